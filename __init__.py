@@ -1,0 +1,1 @@
+"""Signal Siting: where railway signals may stand."""

@@ -1,0 +1,1 @@
+"""The inside of Signal Siting. Nothing here is public: see the API in the package root."""

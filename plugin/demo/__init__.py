@@ -1,0 +1,1 @@
+"""A made-up line to try the plugin on."""

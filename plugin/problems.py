@@ -1,0 +1,37 @@
+"""The two ways to tell a user about bad input: refuse the run, or note the row and go on."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+
+class InputError(Exception):
+    """The run cannot go on. The message is one sentence that names the file and the cause."""
+
+
+class Problem(NamedTuple):
+    """A row that was skipped or doubted."""
+
+    layer: str
+    feature: str | None
+    message: str
+    xy: tuple[float, float] | None = None  # in the working plane
+
+
+class Problems:
+    """The rows of `input_problems`, each once, in the order found."""
+
+    def __init__(self) -> None:
+        self._found: dict[Problem, None] = {}
+
+    def add(self, layer: str, feature: str | None, message: str, xy: Iterable[float] | None = None) -> None:
+        place = None
+        if xy is not None:
+            x, y = xy
+            place = (float(x), float(y))
+        self._found[Problem(layer, feature, message, place)] = None
+
+    def __iter__(self) -> Iterator[Problem]:
+        return iter(self._found)
+
+    def __len__(self) -> int:
+        return len(self._found)

@@ -1,0 +1,1 @@
+"""Rulebooks, and the checks that read them."""

@@ -1,0 +1,1 @@
+"""Kilometres, centrelines, the network and the profile."""

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real lines and reference cases, which is not part of the project."""
+    if not SHARED.is_dir():
+        pytest.skip("the real lines and reference cases are not beside the checkout, in ../shared")
+    return SHARED
