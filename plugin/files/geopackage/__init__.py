@@ -1,0 +1,47 @@
+"""Writing our layers into a GeoPackage, all of them or none, and leaving the rest of the file as it is.
+
+The tables are written with sqlite3 because GDAL, as geopandas offers it, commits each layer on its own.
+"""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from ...i18n import tr
+from ...progress import UNWATCHED, Progress
+from ..layer import Source
+from ..styles import style_of
+from .ownership import refuse_to_lose_layers
+from .stored_styles import store_style
+from .tables import drop_layer, write_table
+from .transaction import transaction
+
+
+def write_layers(
+    path: str | os.PathLike[str],
+    layers: Mapping[str, pd.DataFrame],
+    *,
+    inputs: Iterable[Source] = (),
+    overwrite_inputs: bool = False,
+    progress: Progress = UNWATCHED,
+) -> None:
+    """Create or replace `layers`, with their styles. On any error, cancel or kill the file keeps its old content.
+
+    `inputs` are the sources of this run, each as "FILE|layername=NAME" or a plain path. Neither they nor a
+    layer of the user's are replaced without `overwrite_inputs`.
+    """
+    target = Path(path)
+    total = sum(len(layer) + 1 for layer in layers.values())
+    done = 0
+    with transaction(target) as database:
+        refuse_to_lose_layers(database, target, layers, inputs, overwrite_inputs)
+        for name, layer in layers.items():
+            share = progress.part(done / total, (done + len(layer) + 1) / total, tr("Writing the GeoPackage"))
+            done += len(layer) + 1
+            drop_layer(database, name)
+            geometry_column = write_table(database, name, layer, share)
+            if geometry_column and (style := style_of(name, layer.columns)):
+                store_style(database, name, geometry_column, style)
+        progress.stop_if_cancelled()

@@ -1,0 +1,191 @@
+"""One layer as a table of a GeoPackage, with its entries in the catalogue and its spatial index."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from ...i18n import tr
+from ...progress import Progress
+from ..frames import distinct_names, free_name
+from ..schema import LAYERS
+from .blobs import POLYGON, TO_MULTI, TYPE_NAMES, Shape, shape_of
+from .catalogue import (
+    describe_columns,
+    ensure_table,
+    has_table,
+    insert,
+    insert_rows,
+    quoted,
+    register_extension,
+    srs_id,
+)
+from .cells import stored_column
+from .ownership import MARK
+
+_BATCH = 5000  # rows between two looks at the cancel button
+
+# The standard's triggers, which keep the index true when the user edits the layer.
+_PRESENT = "NEW.{geom} NOTNULL AND NOT ST_IsEmpty(NEW.{geom})"
+_ABSENT = "NEW.{geom} ISNULL OR ST_IsEmpty(NEW.{geom})"
+_ADD = """INSERT OR REPLACE INTO {index} VALUES
+    (NEW.{key}, ST_MinX(NEW.{geom}), ST_MaxX(NEW.{geom}), ST_MinY(NEW.{geom}), ST_MaxY(NEW.{geom}));"""
+_REMOVE = "DELETE FROM {index} WHERE id = OLD.{key};"
+_REMOVE_BOTH = "DELETE FROM {index} WHERE id IN (OLD.{key}, NEW.{key});"
+_TRIGGERS = {
+    "insert": ("INSERT", _PRESENT, _ADD),
+    "update1": ("UPDATE OF {geom}", "OLD.{key} = NEW.{key} AND (" + _PRESENT + ")", _ADD),
+    "update2": ("UPDATE OF {geom}", "OLD.{key} = NEW.{key} AND (" + _ABSENT + ")", _REMOVE),
+    "update3": ("UPDATE", "OLD.{key} != NEW.{key} AND (" + _PRESENT + ")", _REMOVE + _ADD),
+    "update4": ("UPDATE", "OLD.{key} != NEW.{key} AND (" + _ABSENT + ")", _REMOVE_BOTH),
+    "delete": ("DELETE", "OLD.{geom} NOTNULL", _REMOVE),
+}
+
+# Every table that names a layer; gpkg_contents last, because the others refer to it.
+_REGISTERS = (
+    "gpkg_geometry_columns",
+    "gpkg_extensions",
+    "gpkg_data_columns",
+    "gpkg_ogr_contents",
+    "gpkg_metadata_reference",
+    "gpkg_tile_matrix",
+    "gpkg_tile_matrix_set",
+    "gpkg_contents",
+)
+
+
+def drop_layer(database: sqlite3.Connection, name: str) -> None:
+    """Remove a layer, if it is there. Its styles stay."""
+    ensure_table(database, "gpkg_geometry_columns")  # a file of rasters alone lacks it
+    query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ? COLLATE NOCASE"
+    for (column,) in database.execute(query, [name]).fetchall():
+        database.execute(f"DROP TABLE IF EXISTS {quoted(f'rtree_{name}_{column}')}")
+    query = "SELECT type FROM sqlite_master WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE"
+    for (kind,) in database.execute(query, [name]).fetchall():
+        database.execute(f"DROP {kind} {quoted(name)}")
+    for register in _REGISTERS:
+        if has_table(database, register):
+            # What the user wrote about the layer as a whole still holds.
+            keep = " AND reference_scope != 'table'" if register == "gpkg_metadata_reference" else ""
+            database.execute(f"DELETE FROM {register} WHERE table_name = ? COLLATE NOCASE{keep}", [name])  # nosec B608
+
+
+def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, progress: Progress) -> str | None:
+    """Create and fill the table. Returns the name of its geometry column, if it has one."""
+    geometry = _geometry_of(layer)
+    fields = layer if geometry is None else layer.drop(columns=geometry.name)
+    columns = {
+        column: stored_column(fields.iloc[:, position])
+        for position, column in enumerate(distinct_names(fields.columns))
+    }
+    # The user's own `fid` and `geom` keep their names; ours give way.
+    taken = {column.lower() for column in columns}
+    key, geometry_column = free_name("fid", taken), free_name("geom", taken)
+    if name in LAYERS:
+        described = {field.name: tr(field.description) for field in LAYERS[name].fields if field.name in columns}
+        describe_columns(database, name, described)
+
+    if geometry is None:
+        _register(database, name, data_type="attributes")
+        _fill(database, name, key, columns, len(layer), progress)
+        return None
+
+    shapes = [None if each is None else shape_of(each.wkb) for each in progress.part(0, 0.4).each(list(geometry))]
+    drawn = [shape for shape in shapes if shape]
+    layer_type, srs = _layer_type(name, drawn), srs_id(database, geometry.crs)
+    _register(database, name, data_type="features", srs_id=srs, **_extent(drawn))
+    insert(
+        database,
+        "gpkg_geometry_columns",
+        table_name=name,
+        column_name=geometry_column,
+        geometry_type_name=TYPE_NAMES[layer_type],
+        srs_id=srs,
+        z=_presence({shape.has_z for shape in drawn}),
+        m=_presence({shape.has_m for shape in drawn}),
+    )
+    blobs = (shape.blob(srs, layer_type) if shape else None for shape in shapes)
+    with_geometry = {geometry_column: (TYPE_NAMES[layer_type], blobs), **columns}
+    _fill(database, name, key, with_geometry, len(layer), progress.part(0.4, 0.7))
+    _index(database, name, key, geometry_column, shapes, progress.part(0.7, 1))
+    return geometry_column
+
+
+def _geometry_of(layer: pd.DataFrame) -> gpd.GeoSeries | None:
+    # A GeoDataFrame without a geometry column raises AttributeError too.
+    geometry = getattr(layer, "geometry", None)
+    return geometry if isinstance(geometry, gpd.GeoSeries) else None
+
+
+def _layer_type(name: str, shapes: Sequence[Shape]) -> int:
+    """The narrowest type that holds every shape. An output layer has its own even when it is empty."""
+    types = {shape.type for shape in shapes}
+    if name in LAYERS and (declared := LAYERS[name].geometry):
+        types.add(TYPE_NAMES.index(declared.upper()))
+    if len(types) == 1 or (types and min(types) <= POLYGON and types == {min(types), min(types) + TO_MULTI}):
+        return max(types)
+    return TYPE_NAMES.index("GEOMETRY")
+
+
+def _presence(found: set[bool]) -> int:
+    """The standard's code for Z or M: 0 on no geometry, 1 on all, 2 on some."""
+    return 2 if len(found) == 2 else int(True in found)
+
+
+def _extent(shapes: Sequence[Shape]) -> dict[str, float]:
+    ends = {"min_x": min, "max_x": max, "min_y": min, "max_y": max} if shapes else {}
+    return {name: pick(shape.bounds[at] for shape in shapes) for at, (name, pick) in enumerate(ends.items())}
+
+
+def _register(database: sqlite3.Connection, name: str, **values: object) -> None:
+    # The identifier is a unique title, which a renamed layer may have kept.
+    in_use = database.execute("SELECT 1 FROM gpkg_contents WHERE identifier = ?", [name]).fetchall()
+    insert(database, "gpkg_contents", table_name=name, identifier=None if in_use else name, description=MARK, **values)
+
+
+def _fill(
+    database: sqlite3.Connection,
+    name: str,
+    key: str,
+    columns: dict[str, tuple[str, Any]],
+    length: int,
+    progress: Progress,
+) -> None:
+    definitions = [f"{quoted(key)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL"]
+    definitions += [f"{quoted(column)} {declared}" for column, (declared, _) in columns.items()]
+    database.execute(f"CREATE TABLE {quoted(name)} ({', '.join(definitions)})")
+    rows = zip(range(1, length + 1), *(cells for _, cells in columns.values()), strict=True)
+    _insert_in_batches(database, name, [key, *columns], rows, length, progress)
+
+
+def _index(
+    database: sqlite3.Connection, name: str, key: str, column: str, shapes: Sequence[Shape | None], progress: Progress
+) -> None:
+    index = f"rtree_{name}_{column}"
+    database.execute(f"CREATE VIRTUAL TABLE {quoted(index)} USING rtree(id, minx, maxx, miny, maxy)")
+    boxes = ((number, *shape.bounds) for number, shape in enumerate(shapes, 1) if shape)
+    _insert_in_batches(database, index, ("id", "minx", "maxx", "miny", "maxy"), boxes, len(shapes), progress)
+    names = {"index": quoted(index), "key": quoted(key), "geom": quoted(column)}
+    for suffix, parts in _TRIGGERS.items():
+        event, condition, action = (part.format(**names) for part in parts)
+        trigger = quoted(f"{index}_{suffix}")
+        database.execute(
+            f"CREATE TRIGGER {trigger} AFTER {event} ON {quoted(name)} WHEN {condition} BEGIN {action} END"
+        )
+    register_extension(database, name, column, "gpkg_rtree_index", "extension_rtree", "write-only")
+
+
+def _insert_in_batches(
+    database: sqlite3.Connection,
+    table: str,
+    columns: Sequence[str],
+    rows: Iterator[Any],
+    length: int,
+    progress: Progress,
+) -> None:
+    for done in range(0, length, _BATCH):
+        progress.reach(done / length)
+        insert_rows(database, table, columns, islice(rows, _BATCH))
