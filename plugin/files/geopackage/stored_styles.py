@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from ..styles import SIGNATURE
+from ..styles.qml import SIGNATURE
 from .catalogue import ensure_table, insert
 
 STYLE_NAME = "Signal Siting"

@@ -2,10 +2,34 @@
 
 from collections.abc import Callable, Iterable
 
-SIGNATURE = "<!-- Signal Siting -->"
+from . import boards, results, signals, track
+from .qml import without_columns
 
-_STYLES: dict[str, Callable[[], str]] = {}
+_STYLES: dict[str, Callable[[], str]] = {
+    "signals": signals.signals,
+    "boards": boards.boards,
+    "findings": results.findings,
+    "sight_lines": results.sight_lines,
+    "obstructions": results.obstructions,
+    "approaches": results.approaches,
+    "keep_clear": results.keep_clear,
+    "windows": results.windows,
+    "braking": results.braking,
+    "input_problems": results.input_problems,
+    "located": results.by_km,
+    "measured": results.by_km,
+    "centrelines": track.tracks,
+    "tracks": track.tracks,
+    "switches": track.switches,
+    "km_posts": track.km_posts,
+    "points": track.points,
+    "obstacles": track.obstacles,
+}
 
 
 def style_of(layer_name: str, columns: Iterable[object] | None = None) -> str | None:
-    return _STYLES[layer_name]() if layer_name in _STYLES else None
+    """The QML for one of our layers; None for a table. Given `columns`, it takes any other column for NULL."""
+    if layer_name not in _STYLES:
+        return None
+    qml = _STYLES[layer_name]()
+    return qml if columns is None else without_columns(qml, columns)
