@@ -1,0 +1,161 @@
+"""LandXML 1.2 and Inframodel: each alignment becomes a track with its own km posts and gradients."""
+
+import math
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from shapely.geometry import LineString, Point
+
+from ...i18n import tr
+from ...problems import InputError, Problems
+from ...progress import Progress
+from . import limits
+from .frames import Row, layer, table
+from .landxml_crs import choose_crs, metres_in
+from .landxml_plan import Plan, read_plan
+from .landxml_profile import read_gradients
+from .landxml_stations import Stations, read_stations
+from .landxml_values import METRES_IN, Flaw, UnknownCurve, Values
+from .safe_xml import Node, read_branches
+
+_BRANCHES = ("Units", "CoordinateSystem", "CgPoints", "Alignments", "FeatureDictionary")
+
+
+class Alignment(NamedTuple):
+    name: str
+    plan: Plan
+    stations: Stations
+    gradients: list[Row]
+
+
+def landxml_layers(file: Path, crs: CRS | None, problems: Problems, progress: Progress) -> dict[str, pd.DataFrame]:
+    root = _document(file, progress.part(0, 0.5, tr("Reading {file}", file=file.name)))
+    values = _values(file, root, problems)
+    alignments = _alignments(file, root, values, problems, progress.part(0.5, 1))
+    report = partial(problems.add, "tracks", None)
+    crs = choose_crs(file.name, root.first("CoordinateSystem"), crs, alignments[0].plan.at(0), report)
+    # A file in "foot" under a CRS in survey feet means the CRS's foot.
+    unit = values.unit if math.isclose(values.unit, metres_in(crs), rel_tol=1e-5) else metres_in(crs)
+
+    tracks: list[Row] = []
+    posts: list[Row] = []
+    gradients: list[Row] = []
+    for name, plan, stations, rows in alignments:
+        centreline = LineString(np.column_stack([plan.points.real, plan.points.imag]) / unit)
+        tracks.append({"id": name, "line": name, "track": name, "geometry": centreline})
+        for station in stations.posts():
+            place = plan.at(station - stations.start) / unit
+            km, back = stations.ahead(station), stations.back(station)
+            point = Point(place.real, place.imag)
+            posts.append({"line": name, "km": km, "km_back": None if back == km else back, "geometry": point})
+        gradients += [{"line": name, **row} for row in rows]
+    progress.reach(1)
+    return {
+        "tracks": layer(tracks, ("id", "line", "track"), crs),
+        "km_posts": layer(posts, ("line", "km", "km_back"), crs),
+        "gradients": table(gradients, ("line", "km_from", "km_to", "gradient", "elevation", "radius")),
+    }
+
+
+def _document(file: Path, progress: Progress) -> Node:
+    branches: list[Node] = []
+    count = 0
+
+    def take(branch: Node) -> None:
+        nonlocal count
+        count += sum(1 for _ in _descendants(branch))
+        limits.check_count(file, count, limits.XML_ELEMENTS)
+        branches.append(branch)
+
+    root = read_branches(file, _BRANCHES, take, progress)
+    root.children = branches
+    return root
+
+
+def _descendants(node: Node) -> Iterator[Node]:
+    yield node
+    for child in node.children:
+        yield from _descendants(child)
+
+
+def _values(file: Path, root: Node, problems: Problems) -> Values:
+    units = next((node for branch in root.all("Units") for node in branch.children if node.get("linearUnit")), None)
+    if units is None:
+        problems.add("tracks", None, tr("The file states no unit of length, so metres are assumed."))
+    linear = units.get("linearUnit") if units else "meter"
+    vertical = (units.get("elevationUnit") if units else "") or linear
+    for name in (linear, vertical):
+        if name.lower() not in METRES_IN:
+            raise InputError(tr("{file} is in an unknown unit, '{unit}'.", file=file.name, unit=name[:40]))
+    points = {
+        node.get("name"): node.text
+        for group in root.all("CgPoints")
+        for node in _descendants(group)
+        if node.tag == "CgPoint" and node.get("name")
+    }
+    return Values(METRES_IN[linear.lower()], METRES_IN[vertical.lower()], points)
+
+
+def _alignments(file: Path, root: Node, values: Values, problems: Problems, progress: Progress) -> list[Alignment]:
+    marks = [*root.attributes.values(), *(node.get("name") for node in root.all("FeatureDictionary"))]
+    is_inframodel = any("inframodel" in mark.lower() for mark in marks)
+    nodes = [node for group in root.all("Alignments") for node in group.all("Alignment")]
+    if not nodes:
+        raise InputError(tr("{file} holds no alignment.", file=file.name))
+    found: list[Alignment] = []
+    flaws: list[tuple[str, Flaw]] = []
+    vertices = 0
+    for node, name in progress.each(list(zip(nodes, _names(nodes), strict=True))):
+        try:
+            if node.get("state") in ("abandoned", "destroyed"):
+                raise Flaw(tr("Its state is '{state}'.", state=node.get("state")))
+            plan = read_plan(node, values, partial(problems.add, "tracks", name))
+            stations = read_stations(node, plan.length, is_inframodel, values, partial(problems.add, "km_posts", name))
+            gradients = read_gradients(node, stations, values, partial(problems.add, "gradients", name))
+        except UnknownCurve as curve:
+            message = tr(
+                "Alignment {name} in {file} has a curve of type '{kind}', which cannot be drawn.",
+                name=name,
+                file=file.name,
+                kind=str(curve)[:40],
+            )
+            raise InputError(message) from None
+        except Flaw as flaw:
+            flaws.append((name, flaw))
+            problems.add("tracks", name, tr("The alignment is left out. {cause}", cause=flaw))
+            continue
+        vertices += len(plan.points)
+        limits.check_count(file, vertices, limits.VERTICES)
+        found.append(Alignment(name, plan, stations, gradients))
+    if not found:
+        name, cause = flaws[0]
+        raise InputError(
+            tr("Alignment {name} in {file} cannot be used. {cause}", name=name, file=file.name, cause=cause)
+        )
+    return found
+
+
+def _names(nodes: list[Node]) -> list[str]:
+    """A line name for each alignment, which no reader can take for another's: `1`, `01` and `1.0` are one line."""
+
+    def key(name: str) -> str:
+        return str(float(name.replace(",", "."))) if re.fullmatch(r"\d+([.,]\d*)?", name) else name.casefold()
+
+    written = [" ".join(node.get("name").split()) or str(number) for number, node in enumerate(nodes, 1)]
+    taken = Counter(map(key, written))
+    suffixes: defaultdict[str, int] = defaultdict(int)
+    names = []
+    for name in written:
+        unique = name
+        while taken[key(unique)] > (unique == name):
+            suffixes[key(name)] += 1
+            unique = f"{name} ({suffixes[key(name)]})"
+        names.append(unique)
+    return names

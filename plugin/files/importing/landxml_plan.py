@@ -1,0 +1,236 @@
+"""An alignment in plan: lines, arcs and transition curves, drawn as one polyline.
+
+Points are complex numbers, so a turn is a product. Shapes come from coordinates, radii and lengths alone: programs
+disagree on the zero and the sense of a direction.
+"""
+
+import cmath
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...i18n import tr
+from . import limits
+from .landxml_values import Flaw, Report, UnknownCurve, Values, label, numbers
+from .safe_xml import Node
+
+SAG = 0.003  # m between a chord and its curve
+LONGEST_CHORD = 100.0  # m, so that a straight survives a change of projection
+DOUBT = 0.01  # m by which the file may contradict itself unreported
+BREAK = 0.5  # m by which it may at all
+TIGHTEST = 1.0  # m of radius
+
+# The share of the change of curvature that is made at t, from 0 to 1 along the curve.
+_RAMPS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "clothoid": lambda t: t,
+    "bloss": lambda t: 3 * t**2 - 2 * t**3,
+    "biquadratic": lambda t: np.where(t < 0.5, 2 * t**2, 1 - 2 * (1 - t) ** 2),
+    "cosine": lambda t: (1 - np.cos(np.pi * t)) / 2,
+    "sinusoid": lambda t: t - np.sin(2 * np.pi * t) / (2 * np.pi),
+}
+_RAMPS["biquadraticparabola"] = _RAMPS["biquadratic"]
+_CUBICS = ("cubicparabola", "japanesecubic")
+
+
+class Plan(NamedTuple):
+    points: np.ndarray
+    along: np.ndarray  # at each point, in the file's own metres from the start
+
+    @property
+    def length(self) -> float:
+        return float(self.along[-1])
+
+    def at(self, along: float) -> complex:
+        return complex(np.interp(along, self.along, self.points))
+
+
+def read_plan(alignment: Node, values: Values, report: Report) -> Plan:
+    elements = [node for part in alignment.all("CoordGeom") for node in part.children if node.tag != "Feature"]
+    points: list[np.ndarray] = []
+    along: list[np.ndarray] = []
+    length, count = 0.0, 0
+    for node in elements:
+        if node.tag not in _SHAPES:
+            raise UnknownCurve(node.tag)
+        piece = _SHAPES[node.tag](node, values, report)
+        run = np.concatenate([[0], np.cumsum(np.abs(np.diff(piece)))])
+        if run[-1] < 1e-6:
+            continue
+        run *= _stated_length(node, run[-1], values, report) / run[-1]
+        if points:
+            _check_joint(node, abs(piece[0] - points[-1][-1]), report)
+        skip = 1 if points else 0
+        points.append(piece[skip:])
+        along.append(length + run[skip:])
+        length, count = length + run[-1], count + len(piece)
+        _check_extent(length, count)
+    if not points:
+        raise Flaw(tr("It has no lines or curves."))
+    stated = values.optional(alignment, "length")
+    if stated and abs(stated - length) > BREAK:
+        message = tr(
+            "It is said to be {stated:.1f} m long, but its lines and curves make {length:.1f} m.",
+            stated=stated,
+            length=length,
+        )
+        report(message)
+    return Plan(np.concatenate(points), np.concatenate(along))
+
+
+def _stated_length(node: Node, drawn: float, values: Values, report: Report) -> float:
+    """The file's stations add up its stated lengths, so those hold wherever they are credible."""
+    stated = values.optional(node, "length")
+    if not stated:
+        return drawn
+    if abs(stated - drawn) > 5 * DOUBT:
+        message = tr(
+            "{element} is said to be {stated:.3f} m long, but its coordinates make it {drawn:.3f} m.",
+            element=label(node),
+            stated=stated,
+            drawn=drawn,
+        )
+        report(message)
+    return stated if abs(stated - drawn) < 0.005 * drawn else drawn
+
+
+def _check_joint(node: Node, gap: float, report: Report) -> None:
+    if gap > DOUBT:
+        message = tr("{element} starts {gap:.3f} m from the end of the one before.", element=label(node), gap=gap)
+        if gap > BREAK:
+            raise Flaw(message)
+        report(message)
+
+
+def _check_fit(node: Node, miss: float, report: Report) -> None:
+    if miss > DOUBT:
+        message = tr("{element} misses its own coordinates by {miss:.3f} m.", element=label(node), miss=miss)
+        if miss > BREAK:
+            raise Flaw(message)
+        report(message)
+
+
+def _check_extent(length: float, vertices: float) -> None:
+    if length > limits.ALIGNMENT_KM * 1000 or vertices > limits.VERTICES:
+        message = tr(
+            "It is longer than {km} km, or needs more than {vertices} vertices.",
+            km=limits.ALIGNMENT_KM,
+            vertices=limits.VERTICES,
+        )
+        raise Flaw(message)
+
+
+def _steps(length: float, curvature: float) -> np.ndarray:
+    """From 0 to 1, close enough for the chords to stay within SAG of the curve."""
+    count = length * max(1 / LONGEST_CHORD, math.sqrt(curvature / (8 * SAG)))
+    _check_extent(length, count)
+    return np.linspace(0, 1, math.ceil(count) + 1 if count else 2)
+
+
+def _curvature(node: Node, radius: float) -> float:
+    if abs(radius) < TIGHTEST:
+        raise Flaw(tr("{element} has a radius of {radius:.3f} m.", element=label(node), radius=radius))
+    return 1 / abs(radius)
+
+
+def _hand(node: Node) -> int:
+    """1 for a curve to the left."""
+    hand = {"ccw": 1, "cw": -1}.get(node.get("rot").lower())
+    if hand is None:
+        raise Flaw(tr("{element} does not say whether it turns cw or ccw.", element=label(node)))
+    return hand
+
+
+def _line(node: Node, values: Values, report: Report) -> np.ndarray:
+    start, end = values.point(node, "Start"), values.point(node, "End")
+    return start + (end - start) * _steps(abs(end - start), 0)
+
+
+def _polyline(node: Node, values: Values, report: Report) -> np.ndarray:
+    listed = node.first("PntList2D") or node.first("PntList3D")
+    found = np.array(numbers(listed.text, node) if listed else []) * values.unit
+    width = 3 if listed and listed.tag == "PntList3D" else 2
+    if len(found) % width:
+        raise Flaw(tr("{element} has an incomplete list of points.", element=label(node)))
+    inner = found[1::width] + 1j * found[0::width]
+    points = np.concatenate([[values.point(node, "Start")], inner, [values.point(node, "End")]])
+    return points[np.concatenate([[True], np.diff(points) != 0])]
+
+
+def _arc(node: Node, values: Values, report: Report) -> np.ndarray:
+    start, end, hand = values.point(node, "Start"), values.point(node, "End"), _hand(node)
+    if abs(end - start) < 1e-6 and (values.optional(node, "length") or 0) < DOUBT:
+        return np.array([start, end])
+    centre = values.point(node, "Center") if node.first("Center") else _centre(node, values, start, end, hand)
+    radius = abs(start - centre)
+    curvature = _curvature(node, radius)
+    _check_fit(node, abs(abs(end - centre) - radius), report)
+    angle = hand * cmath.phase((end - centre) / (start - centre)) % math.tau or math.tau
+    stated = values.optional(node, "length")
+    # With the wrong hand the arc goes the long way round its circle.
+    if stated and angle > math.pi > stated / radius and angle * radius - stated > BREAK:
+        _check_fit(node, angle * radius - stated, report)
+    t = _steps(angle * radius, curvature)
+    points = centre + (start - centre) * np.exp(1j * hand * angle * t)
+    return points + (end - points[-1]) * t
+
+
+def _centre(node: Node, values: Values, start: complex, end: complex, hand: int) -> complex:
+    radius, chord = abs(values.required(node, "radius")), end - start
+    if not 0 < abs(chord) <= 2 * radius + DOUBT:
+        raise Flaw(tr("{element} has a radius of {radius:.3f} m.", element=label(node), radius=radius))
+    side = -hand if (values.optional(node, "length") or 0) > math.pi * radius else hand
+    return start + chord / 2 + 1j * side * chord / abs(chord) * math.sqrt(max(0, radius**2 - abs(chord) ** 2 / 4))
+
+
+def _spiral(node: Node, values: Values, report: Report) -> np.ndarray:
+    kind = node.get("spiType") or "clothoid"
+    # A straight is INF in the schema; some programs write 0 or nothing.
+    radii = [
+        None if node.get(name).lower().lstrip("+-") in ("inf", "infinity") else values.optional(node, name)
+        for name in ("radiusStart", "radiusEnd")
+    ]
+    first, last = (_curvature(node, radius) if radius else 0.0 for radius in radii)
+    is_cubic = kind.lower() in _CUBICS and (first == 0) != (last == 0)
+    if not is_cubic and kind.lower() not in _RAMPS:
+        raise UnknownCurve(kind)
+    start, end, length = values.point(node, "Start"), values.point(node, "End"), values.required(node, "length")
+    if min(length, abs(end - start)) < DOUBT:
+        _check_fit(node, abs(abs(end - start) - length), report)
+        return np.array([start, end])
+    t = _steps(length, max(first, last))
+    if is_cubic:
+        straight, curved = (start, end) if first == 0 else (end, start)
+        points = _cubic(node, straight, values.point(node, "PI"), curved, t, report)
+        return points if first == 0 else points[::-1]
+
+    shape = length * _integrate(_RAMPS[kind.lower()], _hand(node) * length * np.array([first, last]), len(t) - 1)
+    miss = abs(abs(shape[-1]) - abs(end - start))
+    if node.first("PI") and (tangent := values.point(node, "PI") - start):
+        miss = max(miss, abs(start + shape[-1] * tangent / abs(tangent) - end))
+    _check_fit(node, miss, report)
+    # Set on its chord, which is longer than the tangent and so less upset by rounding.
+    return start + shape * (end - start) / shape[-1]
+
+
+def _integrate(ramp: Callable[[np.ndarray], np.ndarray], curvatures: np.ndarray, chords: int) -> np.ndarray:
+    """A curve of length 1 that leaves the origin eastwards, at the ends of equal chords."""
+    fine = max(4, math.ceil(1024 / chords))
+    count = chords * fine
+    curvature = curvatures[0] + (curvatures[1] - curvatures[0]) * ramp((np.arange(count) + 0.5) / count)
+    heading = (np.cumsum(curvature) - curvature / 2) / count
+    return np.concatenate([[0], np.cumsum(np.exp(1j * heading)) / count])[::fine]
+
+
+def _cubic(node: Node, straight: complex, pi: complex, curved: complex, t: np.ndarray, report: Report) -> np.ndarray:
+    """y = kx³ from the straight end. Railways differ on k, so it is taken from where the curve ends."""
+    heading = cmath.rect(1, cmath.phase(pi - straight))
+    end = (curved - straight) / heading
+    # Its tangents meet at two thirds of x. Another curve's do not, and it strays by about that error times the slope.
+    slope = 3 * abs(end.imag) / max(end.real, DOUBT)
+    _check_fit(node, abs(abs(pi - straight) - 2 * end.real / 3) * slope, report)
+    return straight + heading * (end.real * t + 1j * end.imag * t**3)
+
+
+_SHAPES = {"Line": _line, "IrregularLine": _polyline, "Curve": _arc, "Spiral": _spiral}

@@ -1,0 +1,83 @@
+"""Numbers, units and points as LandXML writes them. Everything leaves here in metres."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from ...i18n import tr
+from .safe_xml import Node
+
+Report: TypeAlias = Callable[[str], None]
+
+METRES_IN = {
+    "millimeter": 0.001,
+    "centimeter": 0.01,
+    "meter": 1.0,
+    "kilometer": 1000.0,
+    "inch": 0.0254,
+    "foot": 0.3048,
+    "feet": 0.3048,
+    "ussurveyfoot": 1200 / 3937,
+    "mile": 1609.344,
+    "miles": 1609.344,
+}
+_LARGEST = 1e12
+
+
+class Flaw(Exception):
+    """One alignment, or its profile, cannot be used. The rest of the file still can."""
+
+
+class UnknownCurve(Exception):
+    """A curve whose shape we do not know, and will not guess."""
+
+
+def label(node: Node) -> str:
+    """Enough to find an element in the file."""
+    first = node.children[0].text if node.children else node.text
+    mark = node.get("name") or node.get("staStart") or node.get("staInternal") or " ".join(first[:80].split())
+    return f"{node.tag} '{mark[:60]}'" if mark else node.tag
+
+
+def numbers(text: str, owner: Node) -> list[float]:
+    found = []
+    for word in text.split():
+        try:
+            value = float(word)
+        except ValueError:
+            value = math.nan
+        if not abs(value) < _LARGEST or "_" in word:
+            raise Flaw(tr("{element} has '{text}' where a number belongs.", element=label(owner), text=word[:40]))
+        found.append(value)
+    return found
+
+
+@dataclass(frozen=True)
+class Values:
+    unit: float  # metres in the file's unit of length
+    elevation_unit: float
+    named_points: dict[str, str]
+
+    def optional(self, node: Node, name: str) -> float | None:
+        text = node.get(name)
+        if text.lower() in ("", "nan"):
+            return None
+        value, *more = numbers(text, node)
+        if more:
+            raise Flaw(tr("{element} has '{text}' where a number belongs.", element=label(node), text=text[:40]))
+        return value * self.unit
+
+    def required(self, node: Node, name: str) -> float:
+        value = self.optional(node, name)
+        if value is None:
+            raise Flaw(tr("{element} has no {name}.", element=label(node), name=name))
+        return value
+
+    def point(self, node: Node, name: str) -> complex:
+        """Easting + i × northing. The file has the northing first."""
+        child = node.first(name)
+        found = numbers(child.text or self.named_points.get(child.get("pntRef"), ""), node) if child else []
+        if len(found) not in (2, 3):
+            raise Flaw(tr("{element} has no northing and easting for its {name}.", element=label(node), name=name))
+        return complex(found[1], found[0]) * self.unit

@@ -1,0 +1,108 @@
+"""OpenStreetMap PBF through GDAL: its own bindings where QGIS is, pyogrio where it is not."""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TypeAlias
+
+from shapely import wkb
+from shapely.errors import ShapelyError
+
+from ...i18n import tr
+from ...problems import InputError, Problems
+from ...progress import Progress
+from . import limits
+from .osm_tags import OBSTACLES, Element, is_wanted
+from .osm_text import report_shapeless, shaped
+
+Record: TypeAlias = tuple[str, str, bytes | None]  # id, tags as hstore, WKB
+
+_LAYERS = {"points": "n", "lines": "w", "multipolygons": "r"}
+# Our own settings put every tag in one field; the installed ones spread them over columns and differ by version.
+_SETTINGS = "closed_ways_are_polygons=building\n" + "".join(
+    f"[{name}]\nosm_id=yes\nall_tags=yes\n" for name in (*_LAYERS, "multilinestrings", "other_relations")
+)
+_MARKS = ['"railway"=>', '"building"=>', *(f'"{key}"=>"{value}"' for key in OBSTACLES for value in OBSTACLES[key])]
+_FILTER = " OR ".join(f"all_tags LIKE '%{mark}%'" for mark in _MARKS)
+_PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', re.DOTALL)
+_ESCAPE = re.compile(r"\\(.)", re.DOTALL)
+
+
+def read_pbf(file: Path, problems: Problems, progress: Progress) -> list[Element]:
+    elements: list[Element] = []
+    with tempfile.TemporaryDirectory() as folder:
+        settings = Path(folder, "osmconf.ini")
+        settings.write_text(_SETTINGS, encoding="ascii")
+        # GDAL's own index of nodes fails on a file that is not sorted by id.
+        options = {"CONFIG_FILE": str(settings), "USE_CUSTOM_INDEXING": "NO"}
+        read = _with_osgeo if find_spec("osgeo") else _with_pyogrio
+        try:
+            for name, text, shape in read(file, options, progress):
+                progress.stop_if_cancelled()
+                tags = {_plain(key): _plain(value).strip() for key, value in _PAIR.findall(text)}
+                if not is_wanted(tags):
+                    continue
+                try:
+                    elements.append(shaped(name, tags, wkb.loads(shape or b"")))
+                except ShapelyError:
+                    report_shapeless(name, tags, problems)
+                limits.check_count(file, len(elements), limits.OSM_OBJECTS)
+        except (RuntimeError, UnicodeError) as error:
+            raise InputError(tr("{file} is damaged or cut short: {cause}", file=file.name, cause=error)) from error
+    return elements
+
+
+def _plain(text: str) -> str:
+    return _ESCAPE.sub(r"\1", text) if "\\" in text else text
+
+
+def _name(layer: str, osm_id: str | None, way_id: str | None) -> str:
+    return f"w{way_id}" if way_id else f"{_LAYERS[layer]}{osm_id}"
+
+
+def _with_osgeo(file: Path, options: dict[str, str], progress: Progress) -> Iterator[Record]:
+    from osgeo import gdal
+
+    failures: list[str] = []
+    # Whether GDAL raises is a setting of the whole process, and not ours to change.
+    gdal.PushErrorHandler(lambda level, number, text: failures.append(text) if level >= gdal.CE_Failure else None)
+    try:
+        source = gdal.OpenEx(str(file.absolute()), gdal.OF_VECTOR, ["OSM"], [f"{k}={v}" for k, v in options.items()])
+        if source is None:
+            raise RuntimeError(*failures[:1])
+        for name in _LAYERS:
+            source.GetLayerByName(name).SetAttributeFilter(_FILTER)
+        # The layers come interleaved: asking one for its features would pile up the others' in memory.
+        shown = 0.0
+        while True:
+            feature, layer, done = source.GetNextFeature(include_pct=True)
+            if failures:
+                raise RuntimeError(failures[0])
+            if feature is None:
+                return
+            if done > shown:
+                progress.reach(shown := min(done, 1.0))
+            if (name := layer.GetName()) in _LAYERS:
+                way_id = feature.GetField("osm_way_id") if name == "multipolygons" else None
+                geometry = feature.GetGeometryRef()
+                shape = bytes(geometry.ExportToWkb()) if geometry else None
+                yield _name(name, feature.GetField("osm_id"), way_id), feature.GetField("all_tags") or "", shape
+    finally:
+        gdal.PopErrorHandler()
+
+
+def _with_pyogrio(file: Path, options: dict[str, str], progress: Progress) -> Iterator[Record]:
+    from pyogrio.raw import read
+
+    for layer in progress.each(_LAYERS):
+        with warnings.catch_warnings():
+            # GDAL's remarks on open rings and empty layers; an object that is lost by them gets its own report.
+            warnings.simplefilter("ignore")
+            meta, _, shapes, columns = read(file.absolute(), layer=layer, where=_FILTER, **options)
+        fields = dict(zip(meta["fields"], columns, strict=True))
+        for index, shape in enumerate(shapes):
+            way_id = fields["osm_way_id"][index] if layer == "multipolygons" else None
+            yield _name(layer, fields["osm_id"][index], way_id), fields["all_tags"][index] or "", shape
