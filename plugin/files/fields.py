@@ -1,0 +1,240 @@
+"""The fields of each input, and which of a user's columns hold them. Plain data: it imports no library."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from ..i18n import translatable
+from . import words
+from .headers import LAST_RESORTS, LAYER_SYNONYMS, SYNONYMS, split_header
+from .words import Words, fold
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: Literal["text", "identifier", "km", "number", "bool", "choice"]
+    about: str  # pass it to tr
+    unit: str = ""
+    limits: tuple[float, float] = (-1e9, 1e9)
+    words: Words | None = None
+    is_open: bool = False  # a choice that lets other words through
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        return self.words.ours if self.words and self.type == "choice" else ()
+
+
+@dataclass(frozen=True)
+class Role:
+    fields: tuple[Field, ...]
+    geometry: tuple[str, ...] = ()  # any of "point", "line", "polygon"; none for a table
+    required: tuple[str, ...] = ()
+    by_km: tuple[str, ...] = ()  # the fields that may stand in for a geometry
+
+    def field(self, name: str) -> Field:
+        return next(field for field in self.fields if field.name == name)
+
+
+def _metres(name: str, low: float, high: float, about: str) -> Field:
+    return Field(name, "number", about, "m", (low, high))
+
+
+def _level(name: str, about: str) -> Field:
+    return _metres(name, -1000, 9000, about)
+
+
+def _gradient(name: str, about: str) -> Field:
+    return Field(name, "number", about, "‰", (-500, 500))  # the steepest rack railway has 480‰
+
+
+def _flag(name: str, about: str, vocabulary: Words = words.YES_NO) -> Field:
+    return Field(name, "bool", about, words=vocabulary)
+
+
+def _choice(name: str, vocabulary: Words, about: str, is_open: bool = False) -> Field:
+    return Field(name, "choice", about, words=vocabulary, is_open=is_open)
+
+
+_ID = Field("id", "identifier", translatable("Identifier, used in findings and messages"))
+_NAME = Field("name", "text", translatable("Name"))
+_LINE = Field("line", "identifier", translatable("Line whose kilometres apply"))
+_TRACK = Field("track", "identifier", translatable("Track name or number"))
+_KM = Field("km", "km", translatable("Position, as 12+345.6 or 12.3456"))
+_STRETCH = (
+    _LINE,
+    _TRACK,
+    Field("km_from", "km", translatable("Where the stretch begins")),
+    Field("km_to", "km", translatable("Where the stretch ends")),
+)
+_ENDS = ("km_from", "km_to")
+_SPEED = Field("speed", "number", translatable("Highest speed, for rank A"), "km/h", (1, 600))
+_SPEED_B = Field("speed_b", "number", translatable("Highest speed, for rank B"), "km/h", (1, 600))
+_DIRECTION = _choice("direction", words.DIRECTION, translatable("Direction of the trains that it applies to"))
+_SIDE = _choice("side", words.SIDE, translatable("Side of the track, as the driver sees it"))
+_OFFSET = translatable("Distance from the centreline")
+_ANY = ("point", "line", "polygon")
+
+ROLES: Mapping[str, Role] = {
+    "tracks": Role(
+        (
+            _ID,
+            _LINE,
+            _TRACK,
+            _SPEED,
+            _SPEED_B,
+            _flag("tunnel", translatable("In a tunnel"), words.TUNNEL),
+            _flag("bridge", translatable("On a bridge"), words.BRIDGE),
+            _flag("electrified", translatable("Electrified"), words.ELECTRIFIED),
+            _flag("cab_signalling", translatable("Signals are repeated in the cab")),
+            _choice("service", words.SERVICE, translatable("Use of a track that is not a running line"), is_open=True),
+            _choice("category", words.CATEGORY, translatable("Line category, which overrides the speeds")),
+        ),
+        geometry=("line",),
+    ),
+    "km_posts": Role(
+        (_ID, _LINE, _TRACK, _KM, Field("km_back", "km", translatable("At a jump, the km that ends here"))),
+        geometry=("point",),
+        required=("km",),
+    ),
+    "gradients": Role(
+        (
+            *_STRETCH,
+            _gradient("gradient", translatable("Gradient, positive if it rises from km_from to km_to")),
+            _choice("up_down", words.UP_DOWN, translatable("Whether a gradient without a sign rises or falls")),
+            _gradient("up", translatable("Rising gradient, where rises and falls have a column each")),
+            _gradient("down", translatable("Falling gradient, where rises and falls have a column each")),
+            _KM,
+            _level("elevation", translatable("Rail level at km_from, or at km")),
+            _metres("radius", -1e7, 1e7, translatable("Radius of the vertical curve at km_from, or at km")),
+        ),
+        required=(*_ENDS, "gradient"),  # or km and elevation
+    ),
+    "signals": Role(
+        (
+            _ID,
+            _NAME,
+            _choice("kind", words.SIGNAL_KIND, translatable("Kind of signal"), is_open=True),
+            _choice("function", words.FUNCTION, translatable("Function of a main signal")),
+            _flag("function_inferred", translatable("The function was inferred from the switches")),
+            _LINE,
+            _TRACK,
+            _KM,
+            _DIRECTION,
+            _SIDE,
+            _metres("offset", -100, 100, _OFFSET),
+            _metres("height", 0, 30, translatable("Lamp above the rail")),
+            _metres("overlap", 0, 5000, translatable("Length of the overlap beyond the signal")),
+            _metres("coded_length", 0, 50_000, translatable("Length of coded track before the signal")),
+            _flag("semaphore", translatable("A semaphore, or an incomplete distant signal")),
+            _flag("standing_start", translatable("Trains only start from a stand at this signal")),
+            _flag("imperative", translatable("An imperative signal")),
+            _flag("dwarf", translatable("A dwarf signal")),
+            _choice("screen", words.SCREEN, translatable("Shape of the screen")),
+        ),
+        geometry=("point",),
+        required=("kind", "direction"),
+        by_km=("km",),
+    ),
+    "points": Role(
+        (
+            _ID,
+            _NAME,
+            _choice("kind", words.POINT_KIND, translatable("Kind of point"), is_open=True),
+            _LINE,
+            _TRACK,
+            _KM,
+            _DIRECTION,
+            _metres("width", 0, 1000, translatable("Width of a level crossing, along the track")),
+            _metres("length", 0, 100_000, translatable("Length along the track")),
+            _flag("barriers", translatable("The level crossing has barriers"), words.BARRIERS),
+        ),
+        geometry=("point",),
+        required=("kind",),
+        by_km=("km",),
+    ),
+    "obstacles": Role(
+        (
+            _ID,
+            _NAME,
+            _metres("height", 0, 1000, translatable("Top, above the ground")),
+            _metres("clearance", 0, 1000, translatable("Underside, above the ground")),
+            _level("top", translatable("Top, as an elevation")),
+            _level("bottom", translatable("Underside, as an elevation")),
+            _metres("radius", 0, 500, translatable("Radius of an obstacle drawn as a point")),
+        ),
+        geometry=_ANY,
+    ),
+    "tunnels": Role((_ID, _NAME, *_STRETCH), geometry=("line",), by_km=_ENDS),
+    "speeds": Role((*_STRETCH, _SPEED, _SPEED_B), required=(*_ENDS, "speed")),
+    "restrictions": Role(
+        (_ID, _choice("kind", words.RESTRICTION_KIND, translatable("Kind of restriction")), *_STRETCH, _SPEED),
+        required=("kind", "km_from"),
+    ),
+    "no_go": Role((_ID, _NAME, *_STRETCH), geometry=("line", "polygon"), by_km=_ENDS),
+    "derogations": Role(
+        (
+            Field("signal", "identifier", translatable("Signal of the finding")),
+            Field("rule", "text", translatable("Rule of the finding")),
+            Field("other", "identifier", translatable("Other object of the finding")),
+            Field("reference", "text", translatable("Document that grants the derogation")),
+            Field("actual", "number", translatable("Value for which it was granted")),
+        ),
+        required=("signal", "rule"),
+    ),
+    "table": Role(
+        (_ID, _LINE, _TRACK, _KM, _metres("offset", -10_000, 10_000, _OFFSET), _SIDE, _DIRECTION), required=("km",)
+    ),
+    "features": Role((_ID, _LINE, _TRACK), geometry=_ANY),
+}
+
+
+def match_columns(role: str, column_names: Iterable[str]) -> dict[str, str]:
+    """Our field name: the user's column. A field that two columns claim equally is left out."""
+    return {name: rivals[0] for name, rivals in claims(role, column_names).items() if len(rivals) == 1}
+
+
+def claims(role: str, column_names: Iterable[str], chosen: Mapping[str, str] | None = None) -> dict[str, list[str]]:
+    """For each field, the columns with the best claim to it. `chosen` settles some beforehand."""
+    chosen = chosen or {}
+    names = [field.name for field in ROLES[role].fields]
+    free = [column for column in column_names if column not in chosen.values()]
+    found = best_claims(names, free) | {name: [column] for name, column in chosen.items()}
+    if "km_from" in names and "km_from" not in found and ("km_to" in found or "km" not in names):
+        starts = found.pop("km", None) or best_claims(["km"], free).get("km")
+        if starts:
+            found["km_from"] = starts
+    if role == "gradients" and "gradient" not in found:
+        # Steigung, rampe and pente mean one way only when they stand beside their opposite.
+        if "up" in found and "down" not in found:
+            found["gradient"] = found.pop("up")
+        elif "up" not in found and "down" in found and split_header(found["down"][0])[0] == "pente":
+            found["gradient"] = found.pop("down")
+    return found
+
+
+def best_claims(names: Iterable[str], columns: Iterable[str]) -> dict[str, list[str]]:
+    """Our own name beats the same with another case or a unit, which beats a synonym."""
+    plain = {name: fold(name) for name in names}
+    ranked: dict[str, list[tuple[int, str]]] = {}
+    for column in columns:
+        # The whole header first: `Da km` is not `Da` in km, nor `Speed (B)` a speed in B.
+        for key in (fold(column), split_header(column)[0]):
+            ranks = [(rank, name) for name in plain if (rank := _rank(column, key, name, plain[name])) is not None]
+            if ranks:
+                rank, name = min(ranks)
+                ranked.setdefault(name, []).append((rank, column))
+                break
+    return {name: [column for rank, column in rivals if rank == min(rivals)[0]] for name, rivals in ranked.items()}
+
+
+def _rank(column: str, key: str, name: str, plain_name: str) -> int | None:
+    tests = (column == name, key == plain_name, key in SYNONYMS[name], key in LAST_RESORTS.get(name, ()))
+    return tests.index(True) if any(tests) else None
+
+
+def match_layers(role: str, layer_names: Iterable[str]) -> list[str]:
+    """The layers that are named as the role, else those named by a synonym."""
+    folded = {name: fold(name) for name in layer_names}
+    exact = [name for name, key in folded.items() if key == fold(role)]
+    return exact or [name for name, key in folded.items() if key in LAYER_SYNONYMS[role]]

@@ -1,0 +1,252 @@
+"""The geometry of each row and the CRS of the layer: from the file's shapes, or from columns of coordinates."""
+
+import math
+import re
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+from shapely import geometry, ops, wkt
+from shapely.errors import ShapelyError
+from shapely.geometry.base import BaseGeometry
+from shapely.validation import explain_validity
+
+from ..i18n import tr, translatable
+from ..problems import InputError
+from ..progress import Progress
+from .fields import ROLES, Field, best_claims
+from .headers import COORDINATES
+from .raw import RawLayer, listed, shown
+from .values import decimal_mark, is_blank, read_number
+from .wkb import decode
+
+ARC_TOLERANCE = 0.01  # m
+_EARTH_RADIUS = 6_378_137.0
+_FARTHEST = 1e9  # no grid has larger coordinates
+_KINDS = {"Point": "point", "LineString": "line", "LinearRing": "line", "Polygon": "polygon"}
+_KIND_NAMES = {"point": translatable("points"), "line": translatable("lines"), "polygon": translatable("polygons")}
+_COORDINATE = Field("coordinate", "number", "", "m", (-_FARTHEST, _FARTHEST))
+_MEASURED_LINE = re.compile(r"(?:multi)?linestring ?(z)?m ?(\(.*\))", re.IGNORECASE | re.DOTALL)
+_PART = re.compile(r"\(([^()]*)\)")
+
+
+@dataclass
+class Shapes:
+    geometries: list[BaseGeometry | None]
+    crs: CRS | None = None
+    measures: dict[int, list[np.ndarray]] = field(default_factory=dict)
+    faults: dict[int, str] = field(default_factory=dict)
+
+
+def has_shapes(raw: RawLayer) -> bool:
+    return raw.wkb is not None and (any(raw.wkb) or not raw.wkb)
+
+
+def shapes_from_columns(raw: RawLayer, columns: Sequence[str], crs: str | None) -> dict[int, str] | None:
+    """Give a table the geometry in its WKT or coordinate columns. Returns the rows that failed; None if it has none."""
+    found = best_claims(COORDINATES, columns)
+    names = next((names for names in (("wkt",), ("x", "y"), ("lon", "lat")) if set(names) <= set(found)), None)
+    if names is None:
+        return None
+    if names == ("x", "y") and crs is None and {"lon", "lat"} <= set(found):
+        names = ("lon", "lat")
+    for name in names:
+        if len(found[name]) > 1:
+            raise two_columns(raw.name, name, found[name])
+    if names == ("lon", "lat") and not (crs and _users_crs(crs).is_geographic):
+        raw.crs = "EPSG:4326"
+    cells = [raw.cells(found[name][0]) for name in names]
+    mark = decimal_mark(cell for column in cells for cell in column) or raw.decimal_mark
+    shapes: list[bytes | None] = []
+    faults = {}
+    for at, row in enumerate(zip(*cells, strict=True)):
+        try:
+            shapes.append(None if all(map(is_blank, row)) else _wkb_of(row, mark))
+        except ValueError as error:
+            shapes.append(None)
+            faults[at] = str(error)
+    raw.wkb = shapes
+    return faults
+
+
+def two_columns(file: str, name: str, rivals: Sequence[str]) -> InputError:
+    return InputError(
+        tr(
+            "{file} has several columns that could be {field} ({columns}): name the right one '{field}'.",
+            file=file,
+            field=name,
+            columns=listed(rivals),
+        )
+    )
+
+
+def _wkb_of(cells: tuple[Any, ...], mark: str | None) -> bytes:
+    if len(cells) == 2:
+        if any(map(is_blank, cells)):
+            raise ValueError(tr("one of its coordinates is empty"))
+        return struct.pack("<BIdd", 1, 1, *(read_number(cell, _COORDINATE, None, mark) for cell in cells))
+    text = str(cells[0])
+    try:
+        if measured := _MEASURED_LINE.fullmatch(text.strip()):
+            return _measured_line(measured)
+        return wkt.loads(text).wkb
+    except (ShapelyError, ValueError, NotImplementedError):
+        raise ValueError(tr("'{text}' is not a point, line or polygon in WKT", text=shown(text))) from None
+
+
+def _measured_line(match: re.Match[str]) -> bytes:
+    """Older versions of shapely would take the M of `LINESTRING M` for a Z."""
+    thousands, width = (3000, 4) if match[1] else (2000, 3)
+    parts = [np.array([vertex.split() for vertex in part.split(",")], dtype="<f8") for part in _PART.findall(match[2])]
+    if not parts or any(part.shape[1] != width for part in parts):
+        raise ValueError(match[0])
+    lines = [struct.pack("<BII", 1, thousands + 2, len(part)) + part.tobytes() for part in parts]
+    return lines[0] if len(lines) == 1 else struct.pack("<BII", 1, thousands + 5, len(lines)) + b"".join(lines)
+
+
+def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -> Shapes:
+    own = _own_crs(raw)
+    shapes = _decoded(raw, own or (_users_crs(crs) if crs else None), progress)
+    bounds = {at: shape.bounds for at, shape in enumerate(shapes.geometries) if shape is not None}
+    if not bounds:
+        return shapes
+    _keep_kinds(raw.name, shapes, role)
+
+    off_globe = [
+        at for at, (west, south, east, north) in bounds.items() if max(-west, east, -4 * south, 4 * north) > 360
+    ]
+    is_grid = 2 * len(off_globe) > len(bounds)
+    if is_grid and own and own.is_geographic:
+        # GDAL says WGS 84 of any GeoJSON that names no CRS, whatever its coordinates.
+        shapes = _decoded(raw, _users_crs(crs) if crs else None, progress)
+        _keep_kinds(raw.name, shapes, role)
+        if shapes.crs is None:
+            raise InputError(
+                tr(
+                    "{file} has coordinates that are not degrees, and no CRS for them: give one with --crs.",
+                    file=raw.name,
+                )
+            )
+    if shapes.crs is None:
+        raise InputError(tr("{file} has no CRS: give one with --crs, such as EPSG:32632.", file=raw.name))
+    if shapes.crs.is_geographic:
+        if is_grid:
+            raise InputError(tr("{file} has coordinates that are not degrees, but {crs} is.", file=raw.name, crs=crs))
+        for at in off_globe:
+            _reject(shapes, at, tr("its coordinates are not degrees, as those of the layer are"))
+    return shapes
+
+
+def _own_crs(raw: RawLayer) -> CRS | None:
+    try:
+        crs = CRS.from_user_input(raw.crs) if raw.crs else None
+    except CRSError:
+        return None
+    # A GeoPackage without a CRS names a stand-in.
+    return crs if crs and (crs.is_projected or crs.is_geographic) and "undefined" not in crs.name.lower() else None
+
+
+def _users_crs(text: str) -> CRS:
+    try:
+        crs = CRS.from_user_input(text)
+    except CRSError:
+        crs = None
+    if crs is None or not (crs.is_projected or crs.is_geographic):
+        raise InputError(tr("'{crs}' is not the CRS of a map: write it as EPSG:32632.", crs=shown(text)))
+    return crs
+
+
+def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> Shapes:
+    unit = crs.axis_info[0].unit_conversion_factor * (_EARTH_RADIUS if crs.is_geographic else 1) if crs else 1.0
+    shapes = Shapes([None] * len(raw.table), crs)
+    for at, data in enumerate(progress.each(raw.wkb or [])):
+        if not data:
+            continue
+        try:
+            shape, measures = decode(data, ARC_TOLERANCE / unit)
+        except ValueError:
+            shapes.faults[at] = tr("its geometry is damaged, or has too few vertices")
+            continue
+        if shape.is_empty:
+            continue
+        if fault := _fault(shape):
+            shapes.faults[at] = fault
+            continue
+        shapes.geometries[at] = _as_drawn(shape, ARC_TOLERANCE / unit) if raw.is_drawing else shape
+        if measures:
+            shapes.measures[at] = measures
+    return shapes
+
+
+def _parts(shape: BaseGeometry) -> list[BaseGeometry]:
+    return [part for each in shape.geoms for part in _parts(each)] if hasattr(shape, "geoms") else [shape]
+
+
+def _vertices(shape: BaseGeometry) -> np.ndarray:
+    rings = [
+        ring
+        for part in _parts(shape)
+        for ring in ([part.exterior, *part.interiors] if hasattr(part, "exterior") else [part])
+    ]
+    return np.vstack([np.asarray(ring.coords) for ring in rings if not ring.is_empty])
+
+
+def _fault(shape: BaseGeometry) -> str | None:
+    reason = explain_validity(shape)
+    if reason.startswith("Invalid Coordinate") or max(map(abs, shape.bounds)) > _FARTHEST:
+        return tr("its geometry has a coordinate that is not a finite number, or is beyond any map")
+    if reason.startswith("Too few points"):
+        # A stray part of no length does no harm beside others.
+        return (
+            None if shape.length > 0 and "Line" in shape.geom_type else tr("its geometry has too few distinct vertices")
+        )
+    if reason != "Valid Geometry":
+        return tr("its geometry is not valid ({reason})", reason=reason)
+    if shape.has_z and shape.geom_type != "GeometryCollection" and not math.isfinite(_vertices(shape).sum()):
+        return tr("its geometry has a Z that is not a finite number")
+    return None
+
+
+def _as_drawn(shape: BaseGeometry, tolerance: float) -> BaseGeometry:
+    """A flat drawing has Z = 0, which would make the line level."""
+    if shape.has_z and shape.geom_type != "GeometryCollection" and not _vertices(shape)[:, 2].any():
+        shape = ops.transform(lambda x, y, z=None: (x, y), shape)
+    return shape if shape.has_z else shape.simplify(tolerance / 2)
+
+
+def _keep_kinds(file: str, shapes: Shapes, role: str) -> None:
+    """Reject each geometry of a kind that the role does not take; refuse the layer if none is left."""
+    taken = ROLES[role].geometry
+    if len(taken) == len(_KIND_NAMES):
+        return
+    wanted = ", ".join(tr(_KIND_NAMES[kind]) for kind in taken)
+    wrong = set()
+    for at, shape in enumerate(shapes.geometries):
+        if shape is None or _KINDS.get(kind := shape.geom_type) in taken:
+            continue
+        parts = _parts(shape)
+        kinds = {_KINDS[part.geom_type] for part in parts}
+        if not kinds <= set(taken):
+            wrong |= kinds
+            _reject(shapes, at, tr("it is a {found}, but {role} takes {wanted}", found=kind, role=role, wanted=wanted))
+        elif kinds == {"point"}:
+            shapes.geometries[at] = parts[0]
+            if len(parts) > 1:
+                _reject(shapes, at, tr("it has {count} points in place of one", count=len(parts)))
+        elif kind == "GeometryCollection" and kinds == {"line"}:
+            shapes.geometries[at] = geometry.MultiLineString(parts)
+    if wrong and all(shape is None for shape in shapes.geometries):
+        found = ", ".join(tr(_KIND_NAMES[kind]) for kind in sorted(wrong))
+        raise InputError(
+            tr("{file} holds {found}, but {role} takes {wanted}.", file=file, found=found, role=role, wanted=wanted)
+        )
+
+
+def _reject(shapes: Shapes, at: int, cause: str) -> None:
+    shapes.geometries[at] = None
+    shapes.measures.pop(at, None)
+    shapes.faults[at] = cause
