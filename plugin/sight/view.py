@@ -1,0 +1,174 @@
+"""What a driver sees of one signal along one approach."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..i18n import tr, translatable
+from ..track.polyline import cross, dot, stretches
+from ..track.routes import Ending, Route
+from ..track.trackside import Signal
+from .rays import Rays, State
+from .scene import Scene
+from .tracing import Tracer
+
+_EYE_STEP = 2.0
+_REFINEMENT = 8  # each change between seen and hidden is then narrowed to this part of a step
+_MOST_REFINED = 24
+
+UNKNOWNS = {
+    "gradient": translatable("the gradient"),
+    "ground": translatable("the ground beyond the formation"),
+    "coarse": translatable("a terrain model fine enough to prove the view"),
+    "datum": translatable("a terrain model on the rail's height datum"),
+    "obstacle": translatable("the height of an obstacle"),
+    "elevation": translatable("the rail's elevation"),
+    "edge": translatable("the track beyond the edge of the data"),
+}
+
+
+class Stretch(NamedTuple):
+    start: float  # metres before the signal
+    end: float
+    state: State
+    cause: str | None  # what hides it, or a key of UNKNOWNS
+
+
+class Obstruction(NamedTuple):
+    name: str  # profile, terrain, tunnel, train, beam, or an obstacle's id
+    xy: np.ndarray
+    before: float  # about how far before the signal it is
+    excess: float  # how far it reaches into the line of sight
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    signal: Signal
+    approach: Route  # back from the signal, as far as was searched
+    lamp: np.ndarray
+    rays: Rays
+    seen: float  # it is surely in view, without a break, from this far
+    possible: float  # and surely not from further; infinite if nothing was found to hide it
+    missing: str | None  # the key of UNKNOWNS that lies between the two
+    obstruction: Obstruction | None
+
+    @property
+    def is_whole(self) -> bool:
+        """In view from the buffer stop: no train can be further off."""
+        return self.approach.ending is Ending.BUFFER and self.seen >= self.approach.length
+
+    @property
+    def glimpse(self) -> float:
+        """The furthest that it is seen from at all."""
+        return float(self.rays.distance[self.rays.state == State.SEEN].max(initial=0))
+
+    @property
+    def blocked_by(self) -> str | None:
+        return self.obstruction.name if self.obstruction else None
+
+    def limiting_line(self) -> np.ndarray:
+        """From the eye to the lamp, where the unbroken view begins."""
+        number = min(int(np.searchsorted(self.rays.distance, self.seen)), len(self.rays.distance) - 1)
+        return np.array((self.lamp + self.rays.to_eye[number], self.lamp))
+
+    def stretches(self) -> list[Stretch]:
+        distance, state, cause = self.rays.distance, self.rays.state, self.rays.cause
+        changes = np.flatnonzero((state[1:] != state[:-1]) | (cause[1:] != cause[:-1])) + 1
+        return [
+            Stretch(float(distance[a - 1]) if a else 0.0, float(distance[b - 1]), State(state[a]), cause[a])
+            for a, b in pairwise([0, *changes, len(state)])
+        ]
+
+
+def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View:
+    """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
+    length = approach.length
+    lamp = signal.mast(scene.settings)
+    if length < 0.1:
+        rays = Rays.clear(np.zeros(1), (signal.position.point() - lamp)[None], np.zeros(1))
+        return View(signal, approach, lamp, rays, length, math.inf, _at_the_end(approach), None)
+    tracer = Tracer(scene, signal, approach)
+    step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
+    distances = np.unique(np.append(np.arange(step, length, step), (min(required, length) or length, length)))
+    if tracer.outlines:
+        distances = np.union1d(distances, _aimed_through(tracer.outlines.middles(), tracer, distances))
+    rays = tracer.trace(distances, required)
+
+    changes = np.flatnonzero(np.diff(rays.state))[:_MOST_REFINED]
+    if len(changes):
+        finer = np.linspace(distances[changes], distances[changes + 1], _REFINEMENT + 1)[1:-1].T.ravel()
+        rays = rays.merged(tracer.trace(finer, required))
+
+    state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
+    before = np.concatenate(([0.0], rays.distance))
+    doubt, hidden = (next(iter(np.flatnonzero(state >= least)), None) for least in (State.UNKNOWN, State.HIDDEN))
+    seen = length if doubt is None else float(before[doubt])
+    unknown = rays.cause[(rays.state == State.UNKNOWN) & (rays.distance > seen)]
+    missing = _at_the_end(approach) if doubt is None else None if doubt == hidden else unknown[0]
+    if hidden is None:
+        return View(signal, approach, lamp, rays, seen, math.inf, missing, None)
+    return View(
+        signal, approach, lamp, rays, seen, float(before[hidden]), missing, _obstruction(rays, hidden, required, lamp)
+    )
+
+
+def tested_against(scene: Scene, view: View) -> list[str]:
+    """What a verdict on this view rests on."""
+    profiles = {
+        "table": tr("the gradient table"),
+        "z": tr("the profile from Z"),
+        "terrain": tr("a profile from the terrain"),
+    }
+    sources = {leg.track.profile.source for leg in view.approach.legs}
+    tested = [text for source, text in profiles.items() if source in sources]
+    if any(traits.tunnel for traits in view.approach.traits()):
+        tested.append(tr("the tunnel's bore"))
+    if scene.terrain:
+        tested.append(tr("terrain of {pixel:.3g} m pixels", pixel=scene.terrain.pixel))
+    if scene.obstacles:
+        tested.append(tr("obstacles") if scene.terrain else tr("obstacles on ground at rail level"))
+    if scene.settings.adjacent_train:
+        tested.append(tr("a train on the adjacent track"))
+    if scene.settings.beam_angle:
+        tested.append(tr("a beam of {angle:g}°", angle=scene.settings.beam_angle))
+    return tested
+
+
+def _at_the_end(approach: Route) -> str | None:
+    return "edge" if approach.ending is Ending.EDGE else None
+
+
+def _aimed_through(points: np.ndarray, tracer: Tracer, distances: np.ndarray) -> np.ndarray:
+    """The distances at which the line of sight sweeps over each point."""
+    distances = np.append(0.0, distances)
+    to_eyes = tracer.to_eyes(distances)
+    side = cross(to_eyes[:, None], points)
+    eye, point = np.nonzero((side[:-1] > 0) != (side[1:] > 0))
+    share = side[eye, point] / (side[eye, point] - side[eye + 1, point])
+    aimed = distances[eye] + share * (distances[eye + 1] - distances[eye])
+    return aimed[(dot(to_eyes[eye], points[point]) > 0) & (aimed > 0)]
+
+
+def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
+    """A break counts from the last place seen to the next, and only if the view does come back."""
+    state = rays.state.copy()
+    before = np.concatenate(([0.0], rays.distance))
+    # One that may be short or long, as an unknown stretch beside it turns out, is itself unknown.
+    for broken, becomes in ((rays.state == State.HIDDEN, State.UNKNOWN), (rays.state != State.SEEN, State.SEEN)):
+        for first, end in stretches(broken) if longest else ():
+            if end < len(state) and rays.distance[end] - before[first] < longest:
+                state[first:end] = becomes
+    return state
+
+
+def _obstruction(rays: Rays, first: int, required: float, lamp: np.ndarray) -> Obstruction:
+    """Where it reaches furthest into the required view. At the very limit of the view a crest would reach 0 m."""
+    same = (rays.state == State.HIDDEN) & (rays.cause == rays.cause[first]) & (rays.distance <= required)
+    same[:first], same[first] = False, True
+    worst = first if rays.cause[first] in ("tunnel", "beam") else int(np.argmax(np.where(same, rays.excess, -np.inf)))
+    share = float(rays.share[worst])
+    xy = lamp + share * rays.to_eye[worst]
+    return Obstruction(rays.cause[first], xy, share * float(rays.distance[worst]), float(rays.excess[worst]))

@@ -1,0 +1,168 @@
+"""Build the network: decide where trains can go at each node, and string the edges into tracks."""
+
+from bisect import insort
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+
+from ..i18n import tr
+from ..problems import Problems
+from .centreline import Centreline
+from .joining import JOIN, Edge, join
+from .network import Network, Node, Position, Section, Track
+from .plane import Plane
+from .polyline import cross
+
+Port = tuple[Edge, int]  # an edge, by its start (0) or its end (1)
+
+_AT_NODE = 5.0  # over which a leg's direction is taken
+_BEYOND_NODE = 40.0  # by when the two legs of a switch, tangent at its toe, have parted
+_FLATTEST_DIAMOND = 1 / 50  # legs that part more gently than this are tangent, as at a toe
+_SLIP_REACH = 5.0
+_GAP_BESIDE = 2.0  # no two real tracks are this close
+_GAP_AHEAD = 25.0
+
+
+def build_network(plane: Plane, centrelines: list[Centreline], slips: np.ndarray, problems: Problems) -> Network:
+    """`slips` are the places where what is drawn as a diamond lets trains turn off."""
+    edges = join(centrelines, problems)
+    ports: dict[int, list[Port]] = defaultdict(list)
+    for edge in edges:
+        for end in (0, 1):
+            ports[edge.nodes[end]].append((edge, end))
+    moves = {node: _moves(legs, slips) for node, legs in ports.items()}
+    through: dict[Port, Port] = {}
+    for node, legs in ports.items():
+        through.update(_straight_on(legs, moves[node]))
+
+    chains = _chains(edges, through)
+    tracks, leaving = _tracks(plane, chains)
+    nodes = []
+    for node, legs in ports.items():
+        positions = [leaving[port] for port in legs]
+        _link(positions, moves[node])
+        if len(legs) > 2:
+            nodes.append(Node(positions, moves[node]))
+    network = Network(plane, tracks, nodes)
+    _report_gaps(network, problems)
+    return network
+
+
+def _moves(legs: list[Port], slips: np.ndarray) -> set[tuple[int, int]]:
+    if len(legs) < 2:
+        return set()
+    headings = [edge.heading(end, _AT_NODE) for edge, end in legs]
+    pairs = [(a, b) for a, b in combinations(range(len(legs)), 2) if headings[a] @ headings[b] <= 1e-9]
+    if len(legs) == 4:
+        edge, end = legs[0]
+        if not (np.hypot(*(slips - edge.points[-end, :2]).T) <= _SLIP_REACH).any():
+            pairs = _diamond(legs) or pairs
+    return {*pairs, *((b, a) for a, b in pairs)}
+
+
+def _diamond(legs: list[Port]) -> list[tuple[int, int]]:
+    """The two ways over a diamond; none if the four legs are two switches toe to toe."""
+    headings = np.array([edge.heading(end, _AT_NODE) for edge, end in legs])
+    a, b, c, d = np.argsort(np.arctan2(headings[:, 1], headings[:, 0])).tolist()
+
+    def bend(pairs: list[tuple[int, int]]) -> float:
+        return sum(1 + headings[i] @ headings[j] for i, j in pairs)
+
+    crossing, touching = [(a, c), (b, d)], ([(a, b), (c, d)], [(a, d), (b, c)])
+    straight = all(headings[i] @ headings[j] < 0 for i, j in crossing) and bend(crossing) <= min(map(bend, touching))
+    return crossing if straight and abs(cross(headings[a], headings[b])) > _FLATTEST_DIAMOND else []
+
+
+def _straight_on(legs: list[Port], moves: set[tuple[int, int]]) -> dict[Port, Port]:
+    """Pair the legs that are one track running through the node."""
+
+    def unlikeness(move: tuple[int, int]) -> tuple[bool, bool, float]:
+        (one, one_end), (other, other_end) = legs[move[0]], legs[move[1]]
+        bend = one.heading(one_end, _BEYOND_NODE) @ other.heading(other_end, _BEYOND_NODE)
+        return one.traits.service != other.traits.service, one.traits.track != other.traits.track, bend
+
+    choices = sorted((a, b) for a, b in moves if a < b and legs[a][0].source.line == legs[b][0].source.line)
+    through: dict[Port, Port] = {}
+    for a, b in sorted(choices, key=unlikeness) if len(choices) > 1 else choices:
+        if legs[a] not in through and legs[b] not in through:
+            through[legs[a]], through[legs[b]] = legs[b], legs[a]
+    return through
+
+
+def _chains(edges: list[Edge], through: dict[Port, Port]) -> list[list[Port]]:
+    """Each track's edges in order, each with the end by which it is entered."""
+    chains, used = [], set()
+    for edge in edges:
+        if edge in used:
+            continue
+        used.add(edge)
+        halves: list[list[Port]] = [[], []]
+        for out in (1, 0):  # onwards first, so that a ring starts where its first feature does
+            port = through.get((edge, out))
+            while port and port[0] not in used:
+                used.add(port[0])
+                halves[out].append(port)
+                port = through.get((port[0], 1 - port[1]))
+        chain = [*_turned(halves[0]), (edge, 0), *halves[1]]
+        as_drawn = sum((-1 if end else 1) * np.hypot(*np.diff(e.points[:, :2], axis=0).T).sum() for e, end in chain)
+        chains.append(chain if as_drawn >= 0 else _turned(chain))
+    return chains
+
+
+def _turned(chain: list[Port]) -> list[Port]:
+    return [(edge, 1 - end) for edge, end in reversed(chain)]
+
+
+def _tracks(plane: Plane, chains: list[list[Port]]) -> tuple[list[Track], dict[Port, Position]]:
+    tracks: list[Track] = []
+    leaving = {}
+    for chain in chains:
+        parts = [edge.points[:: -1 if end else 1] for edge, end in chain]
+        starts, ends = np.concatenate([p[:-1] for p in parts]), np.concatenate([p[1:] for p in parts])
+        xy = np.concatenate((starts[:1, :2], ends[:, :2]))
+        s = np.concatenate(([0.0], np.cumsum(plane.lengths(xy[:-1], xy[1:]))))
+        z = np.append(starts[:, 2], np.nan)
+        z[1:] = np.where(np.isnan(z[1:]), ends[:, 2], z[1:])
+        joints = s[np.cumsum([0, *(len(part) - 1 for part in parts)])].tolist()
+        sections = [Section(edge.traits, edge.source.label, edge.source.row, -1 if end else 1) for edge, end in chain]
+        m = np.column_stack((starts[:, 3], ends[:, 3]))
+        track = Track(len(tracks), chain[0][0].source.line, xy, s, z, m, joints[:-1], sections)
+        for number, (edge, end) in enumerate(chain):
+            leaving[edge, end] = Position(track, joints[number], 1)
+            leaving[edge, 1 - end] = Position(track, joints[number + 1], -1)
+        tracks.append(track)
+    return tracks, leaving
+
+
+def _link(legs: list[Position], moves: set[tuple[int, int]]) -> None:
+    for entry, exit_ in sorted(moves):
+        arrival = legs[entry].reversed()
+        if legs[exit_] != arrival:
+            arrival.track.turnouts.setdefault((arrival.s, arrival.way), []).append(legs[exit_])
+            if arrival.s not in arrival.track.node_s:
+                insort(arrival.track.node_s, arrival.s)
+
+
+def _report_gaps(network: Network, problems: Problems) -> None:
+    """Dead ends that look as if they were meant to join something."""
+    ends = [Position(t, t.end(way), way) for t in network.tracks for way in (-1, 1) if t.is_dead_end(way)]
+    if not ends:
+        return
+    points = np.array([end.point() for end in ends])
+    for end, xy, near in zip(ends, points, network.near_each(points, _GAP_AHEAD), strict=True):
+        for gap, other in near:
+            if other.track is end.track:
+                continue
+            towards = other.point() - xy
+            at_its_end = other.s in (0.0, other.track.length)
+            in_line = at_its_end and towards @ end.heading() > 0 and abs(cross(end.heading(), towards)) < _GAP_BESIDE
+            if gap < _GAP_BESIDE or in_line:
+                message = (
+                    tr("It ends {gap:.1f} m from track feature {other}, too far to join: no train passes here.")
+                    if gap > JOIN
+                    else tr("It meets track feature {other} at an angle that no train can take.")
+                )
+                label = other.track.section_at(other.s).label
+                problems.add("tracks", end.track.section_at(end.s).label, message.format(gap=gap, other=label), xy)
+                break

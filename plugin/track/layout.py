@@ -1,0 +1,98 @@
+"""The network with its signals and points, and the questions that rules ask of it."""
+
+from bisect import bisect_left, bisect_right, insort
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+from .network import Network, Position, Track
+from .routes import Ending, Leg, Route, walk
+from .trackside import Mark, Signal
+
+Placed = TypeVar("Placed", Signal, Mark)
+
+_SAME_PLACE = 1e-6
+
+
+class Reached(NamedTuple):
+    """A route in the direction of travel, and the signal at its far end, if the walk came to one."""
+
+    route: Route
+    signal: Signal | None
+    ending: Ending  # how the walk ended, whichever way it went
+
+
+class Layout:
+    """Signals can be added and removed, so that a position can be tried."""
+
+    def __init__(self, network: Network, marks: Iterable[Mark] = (), signals: Iterable[Signal] = ()) -> None:
+        self.network = network
+        self.marks = list(marks)
+        self.signals: dict[str, Signal] = {}
+        self._marks: dict[Track, list[Mark]] = defaultdict(list)
+        self._signals: dict[tuple[Track, int], list[Signal]] = defaultdict(list)
+        for mark in sorted(self.marks, key=_s):
+            self._marks[mark.position.track].append(mark)
+        for signal in signals:
+            self.put(signal)
+
+    def put(self, signal: Signal) -> None:
+        """Add a signal, in place of any with its id."""
+        if old := self.signals.get(signal.id):
+            self._signals[old.position.track, old.position.way].remove(old)
+        self.signals[signal.id] = signal
+        insort(self._signals[signal.position.track, signal.position.way], signal, key=_s)
+
+    def remove(self, signal_id: str) -> None:
+        old = self.signals.pop(signal_id)
+        self._signals[old.position.track, old.position.way].remove(old)
+
+    def ahead(self, start: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
+        """Each route from here to the first wanted signal that faces the train."""
+        return self._search(start, wanted, reach, facing=1)
+
+    def behind(self, end: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
+        """Each route to here from the last wanted signal that the train has passed."""
+        found = self._search(end.reversed(), wanted, reach, facing=-1)
+        return [one._replace(route=one.route.reversed()) for one in found]
+
+    def signals_on(self, route: Route) -> Iterator[tuple[float, Signal]]:
+        """Those that face a train on the route, ends included, in order and with their distances."""
+        for leg, before in zip(route.legs, route.starts, strict=True):
+            for signal in _on(self._signals.get((leg.track, leg.way), []), leg):
+                yield before + abs(signal.position.s - leg.start), signal
+
+    def marks_on(self, route: Route, kinds: Collection[str]) -> list[tuple[float, Mark]]:
+        """The nearest first. A distance is negative where the route starts within the mark's setback."""
+        found = []
+        for leg, before in zip(route.legs, route.starts, strict=True):
+            for mark in _on(self._marks.get(leg.track, []), leg):
+                along = abs(mark.position.s - leg.start)
+                # A train that has just come onto this track did not pass through the switch by this leg.
+                by_another_leg = mark.at_node and along < _SAME_PLACE and leg is not route.legs[0]
+                if mark.kind in kinds and (mark.both_ways or mark.position.way == leg.way) and not by_another_leg:
+                    found.append((before + along - mark.setback, mark))
+        return sorted(found, key=lambda one: one[0])
+
+    def _search(self, start: Position, wanted: Callable[[Signal], bool], reach: float, facing: int) -> list[Reached]:
+        """A signal at the very start is found too: `wanted` must turn down the one that asks."""
+
+        def first(leg: Leg) -> Signal | None:
+            return next(filter(wanted, _on(self._signals.get((leg.track, leg.way * facing), []), leg)), None)
+
+        def target(leg: Leg) -> float | None:
+            return signal.position.s if (signal := first(leg)) else None
+
+        return [
+            Reached(route, first(route.legs[-1]) if route.ending is Ending.TARGET else None, route.ending)
+            for route in walk(start, reach, target)
+        ]
+
+
+def _s(placed: Signal | Mark) -> float:
+    return placed.position.s
+
+
+def _on(placed: list[Placed], leg: Leg) -> list[Placed]:
+    low, high = sorted(leg[1:3])
+    return placed[bisect_left(placed, low, key=_s) : bisect_right(placed, high, key=_s)][:: leg.way]

@@ -1,0 +1,148 @@
+"""Give every track its profile: from the gradient table, else from Z, else from the terrain."""
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from ..i18n import tr
+from ..problems import Problems
+from ..progress import Progress
+from .gradients import Grade, GradientTable
+from .network import Network, Position, Track
+from .polyline import stretches
+from .profile import Profile
+from .routes import Leg, Route, straight_on
+
+# The terrain is averaged over this many pixels along the track, within these lengths. Less leaves a coarse model's
+# noise as summits; more flattens the real ones of a fine model.
+_SMOOTHING_PIXELS = 30
+_SMOOTHING_LIMITS = (60.0, 1500.0)
+_LONGEST_TUNNEL = 20_000.0  # how far past a track's end to look for open ground
+_FIT_SAMPLES = 400
+
+
+class Ground(Protocol):
+    pixel: float
+
+    def heights(self, xy: np.ndarray) -> np.ndarray:
+        """Elevations at points of the working plane, NaN where unknown."""
+
+
+def level(network: Network, grades: list[Grade], ground: Ground | None, problems: Problems, progress: Progress) -> None:
+    tables = _tables(network, grades, problems)
+    drawn_flat = not any(np.nan_to_num(track.z).any() for track in network.tracks)
+    if drawn_flat and not grades and any(not np.isnan(track.z).all() for track in network.tracks):
+        problems.add("tracks", None, tr("Every Z is 0, as in a flat drawing, so Z is not taken as the profile."))
+    for track in progress.each(sorted(network.tracks, key=lambda track: track.scale.rank if track.scale else -1)):
+        table = track.scale and tables.get(track.scale.line)
+        if track.scale and table and (profile := table.profile(track, track.scale)):
+            track.profile = _with_elevations(profile, track, network, ground)
+        elif np.nan_to_num(track.z).any():
+            track.profile = Profile.of_elevations("z", track.s, _drawn_heights(track))
+        elif ground:
+            track.profile = _from_terrain(track, ground)
+    for table in tables.values():
+        table.report_unused()
+
+
+def open_ground_offsets(track: Track, profile: Profile, ground: Ground, low: float, high: float) -> np.ndarray:
+    """The terrain's height above `profile.rise`, sampled where the track is neither in a tunnel nor on a bridge."""
+    s = np.linspace(low, high, min(int((high - low) / 10) + 2, _FIT_SAMPLES))
+    s = s[~track.has("tunnel", s) & ~track.has("bridge", s)]
+    return ground.heights(track.points(s)) - profile.rise_at(s) if len(s) else s
+
+
+def _tables(network: Network, grades: list[Grade], problems: Problems) -> dict[str | None, GradientTable]:
+    lines = {track.scale.line for track in network.tracks if track.scale}
+    named = {grade.line for grade in grades}
+    by_line = defaultdict(list)
+    for grade in grades:
+        if grade.line in lines:
+            by_line[grade.line].append(grade)
+        elif len(lines) == 1 and (grade.line is None or (None in lines and len(named) == 1)):
+            by_line[next(iter(lines))].append(grade)
+        elif grade.line is None:
+            problems.add("gradients", grade.label, tr("It names no line, and the tracks have several."))
+        else:
+            problems.add("gradients", grade.label, tr("No track belongs to line {line}.", line=grade.line))
+    return {line: GradientTable(rows, problems) for line, rows in by_line.items()}
+
+
+def _with_elevations(profile: Profile, track: Track, network: Network, ground: Ground | None) -> Profile:
+    """Where the table gives no elevation, take the neighbouring track's, else fit the gradients to Z or the terrain."""
+    datum = profile.datum.copy()
+    for part in profile.known_parts():
+        if not np.isnan(datum[part]).all():
+            continue
+        low, high = profile.s[part][[0, -1]]
+        offsets = np.empty(0)
+        if track.scale and track.scale.follows:
+            other, there, here = track.scale.follows
+            if low <= here <= high:
+                offsets = np.array([network.tracks[other].profile.elevation(there) - profile.rise_at(here)])
+        if np.isnan(offsets).all():
+            on_part = (track.s >= low) & (track.s <= high)
+            offsets = _drawn_heights(track)[on_part] - profile.rise_at(track.s[on_part])
+        if np.isnan(offsets).all() and ground:
+            offsets = open_ground_offsets(track, profile, ground, low, high)
+        if not np.isnan(offsets).all():
+            datum[part] = np.nanmedian(offsets)
+    return replace(profile, datum=datum)
+
+
+def _drawn_heights(track: Track) -> np.ndarray:
+    """Z, less the zeros that CAD and QGIS give a vertex with no height: those beside a vertex far from sea level."""
+    z = track.z.copy()
+    for first, end in stretches(z == 0):
+        steep = [
+            abs(z[beside]) > 0.15 * abs(track.s[beside] - track.s[own])
+            for own, beside in ((first, first - 1), (end - 1, end))
+            if 0 <= beside < len(z)
+        ]
+        if any(steep) or not steep:
+            z[first:end] = np.nan
+    return z
+
+
+def _from_terrain(track: Track, ground: Ground) -> Profile:
+    window = float(np.clip(_SMOOTHING_PIXELS * ground.pixel, *_SMOOTHING_LIMITS))
+    # Smoothing runs on past both ends, so that the profile is the same wherever a line changes its name.
+    behind, ahead = (_run_out(Position(track, track.end(way), way), window) for way in (-1, 1))
+    route = Route([*behind.reversed().legs, Leg(track, 0.0, track.length, 1), *ahead.legs])
+    half = 15
+    along = np.linspace(0, route.length, int(route.length / window * 2 * half) + 2)
+    raw = ground.heights(route.points(along))
+    carried = route.has("tunnel", along) | route.has("bridge", along)
+    # A pixel beside a portal or an abutment is partly hill or valley.
+    spread = int(ground.pixel / along[1] + 0.5)
+    carried = np.convolve(carried, np.ones(2 * spread + 1))[spread : spread + len(along)] > 0
+    z, doubt = np.full(len(along), np.nan), np.zeros(len(along))
+    for first, end in stretches(carried | ~np.isnan(raw)):
+        open_ = first + np.flatnonzero(~carried[first:end])
+        if len(open_) < 2:
+            continue
+        part = slice(open_[0], open_[-1] + 1)
+        straight = np.interp(along[part], along[open_], raw[open_])
+        z[part] = _smoothed(straight, half)
+        # Where the terrain strays from the smoothed line, so may the rail.
+        strays = np.interp(along[part], along[open_], ((straight - z[part]) ** 2)[open_ - open_[0]])
+        doubt[part] = np.sqrt(np.maximum(_smoothed(strays, half, "even"), 0))
+    s = along - behind.length
+    knots = np.concatenate(([0.0], s[(s > 0) & (s < track.length)], [track.length]))
+    return Profile.of_elevations("terrain", knots, np.interp(knots, s, z), np.interp(knots, s, doubt))
+
+
+def _run_out(end: Position, window: float) -> Route:
+    route = straight_on(end, window)
+    last = route.position(route.length).traits
+    return straight_on(end, _LONGEST_TUNNEL) if last.tunnel or last.bridge else route
+
+
+def _smoothed(values: np.ndarray, half: int, mirror: str = "odd") -> np.ndarray:
+    """A weighted running mean; the odd mirror at each end keeps a constant gradient as it is."""
+    half = min(half, len(values) - 1)
+    weights = np.hanning(2 * half + 3)[1:-1]
+    padded = np.pad(values, half, "reflect", reflect_type="odd" if mirror == "odd" else "even")
+    return np.convolve(padded, weights / weights.sum(), "valid")

@@ -1,0 +1,178 @@
+"""The network: continuous tracks, and the places where a train can pass from one to another."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .centreline import Traits
+from .km import Km
+from .plane import Plane
+from .polyline import left_of, points_at, unit
+from .profile import UNKNOWN_PROFILE, Profile
+from .scale import KmScale
+from .segments import SegmentIndex
+
+# A signal that stands on a change of speed must not take the speed of the side that the train never covers.
+_TOUCH = 0.05
+
+
+class Section(NamedTuple):
+    """The part of a track that comes from one drawn feature."""
+
+    traits: Traits
+    label: str
+    row: int
+    drawn: int  # +1 where the feature was drawn the way that s grows
+
+
+@dataclass(eq=False, repr=False)
+class Track:
+    """As much of one line as a train can run straight along, however it was cut into features.
+
+    `s` is the true distance from its first vertex. It has nothing to do with the km, which `scale` gives.
+    """
+
+    index: int
+    line: str | None
+    xy: np.ndarray
+    s: np.ndarray
+    z: np.ndarray  # as drawn; NaN where there is none
+    m: np.ndarray  # at the start and the end of each segment
+    section_starts: list[float]
+    sections: list[Section]
+    node_s: list[float] = field(default_factory=list)  # where it meets another track, rising
+    turnouts: dict[tuple[float, int], list["Position"]] = field(default_factory=dict)  # (s, way): ways off it
+    buffered: set[int] = field(default_factory=set)  # the ways in which it ends at a buffer stop
+    scale: KmScale | None = None
+    profile: Profile = UNKNOWN_PROFILE
+
+    def __repr__(self) -> str:
+        return f"<Track {self.index} of line {self.line}, {self.length:.0f} m>"
+
+    @cached_property
+    def length(self) -> float:
+        return float(self.s[-1])
+
+    @cached_property
+    def _by_column(self) -> np.ndarray:
+        # np.interp copies a strided column at each call, which is slow on a long track.
+        return np.asfortranarray(self.xy)
+
+    def end(self, way: int) -> float:
+        return self.length if way > 0 else 0.0
+
+    def is_dead_end(self, way: int) -> bool:
+        return (self.end(way), way) not in self.turnouts
+
+    def points(self, s: np.ndarray | float) -> np.ndarray:
+        return points_at(self._by_column, self.s, s)
+
+    def headings(self, s: np.ndarray | float) -> np.ndarray:
+        """Unit vectors the way that s grows, taken over a few metres so that a vertex has one too."""
+        return unit(self.points(s + 2.0) - self.points(s - 2.0))
+
+    def section_at(self, s: float) -> Section:
+        return self.sections[max(bisect_right(self.section_starts, s) - 1, 0)]
+
+    def sections_over(self, low: float, high: float) -> list[Section]:
+        if high - low <= 2 * _TOUCH:
+            return [self.section_at((low + high) / 2)]
+        first = max(bisect_right(self.section_starts, low + _TOUCH) - 1, 0)
+        return self.sections[first : bisect_left(self.section_starts, high - _TOUCH)]
+
+    def spans(self) -> Iterator[tuple[float, float, Section]]:
+        return zip(self.section_starts, [*self.section_starts[1:], self.length], self.sections, strict=True)
+
+    def has(self, trait: str, s: np.ndarray) -> np.ndarray:
+        """Whether each place is in a tunnel, say, or on a bridge."""
+        numbers = np.maximum(np.searchsorted(self.section_starts, s, "right") - 1, 0)
+        if not len(numbers):
+            return np.zeros(0, bool)
+        first = numbers.min()
+        flags = [bool(getattr(section.traits, trait)) for section in self.sections[first : numbers.max() + 1]]
+        return np.array(flags)[numbers - first]
+
+    def restate(self, low: float, high: float, **traits: Any) -> None:
+        """Give a stretch other traits, as a table by km does."""
+        for s in (low, high):
+            if 0 < s < self.length and s not in self.section_starts:
+                after = bisect_right(self.section_starts, s)
+                self.section_starts.insert(after, s)
+                self.sections.insert(after, self.sections[after - 1])
+        for number in range(bisect_left(self.section_starts, low), bisect_left(self.section_starts, high)):
+            section = self.sections[number]
+            self.sections[number] = section._replace(traits=section.traits._replace(**traits))
+
+
+class Position(NamedTuple):
+    """A place on a track, and the way a train is going there: +1 with s, -1 against it."""
+
+    track: Track
+    s: float
+    way: int = 1
+
+    def reversed(self) -> "Position":
+        return Position(self.track, self.s, -self.way)
+
+    def point(self, left: float = 0.0) -> np.ndarray:
+        """On the centreline, or so many metres to the driver's left."""
+        centre = self.track.points(self.s)
+        return centre + left * left_of(self.heading()) if left else centre
+
+    def heading(self) -> np.ndarray:
+        return self.way * self.track.headings(self.s)
+
+    @property
+    def traits(self) -> Traits:
+        """Those of the track just behind the train."""
+        return self.track.section_at(self.s - self.way * _TOUCH).traits
+
+    @property
+    def line(self) -> str | None:
+        """The line whose km count here."""
+        return self.track.scale.line if self.track.scale else self.track.line
+
+    @property
+    def km(self) -> Km | None:
+        return self.track.scale.km_at(self.s) if self.track.scale else None
+
+    @property
+    def direction(self) -> str:
+        """In the schedule's words: by the km, or where there are none by the way the feature was drawn."""
+        if self.track.scale:
+            return "increasing" if self.way == self.track.scale.sense else "decreasing"
+        return "forward" if self.way == self.track.section_at(self.s).drawn else "backward"
+
+
+class Node(NamedTuple):
+    """A switch, a diamond or a slip."""
+
+    legs: list[Position]  # each leaving the node
+    moves: set[tuple[int, int]]  # a train that comes in by the first leg can leave by the second
+
+
+@dataclass(eq=False)
+class Network:
+    plane: Plane
+    tracks: list[Track]
+    nodes: list[Node]
+
+    @cached_property
+    def index(self) -> SegmentIndex:
+        return SegmentIndex([track.xy for track in self.tracks], [track.s for track in self.tracks])
+
+    def near(self, xy: np.ndarray, radius: float) -> list[tuple[float, Position]]:
+        """Each track within the radius, at its nearest, and how far off that is; the nearest first."""
+        return self.near_each(xy[None], radius)[0]
+
+    def near_each(self, points: np.ndarray, radius: float) -> list[list[tuple[float, Position]]]:
+        near = self.index.lines_within(points, radius)
+        found: list[list[tuple[float, Position]]] = [[] for _ in points]
+        by_distance = near.take(np.argsort(near.distance, kind="stable"))
+        for point, track, s, distance in zip(*(column.tolist() for column in by_distance[:4]), strict=True):
+            found[point].append((distance, Position(self.tracks[track], s)))
+        return found

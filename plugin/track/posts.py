@@ -1,0 +1,164 @@
+"""Km posts, and M values, as anchors for a track's km scale."""
+
+from collections import Counter, defaultdict
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..i18n import tr
+from ..problems import Problems
+from .km import Km
+from .network import Network, Track
+from .scale import STRETCH_METRES, Anchor, misfit
+
+POST_REACH = 100.0  # a post further than this from every track is not this network's
+_SHARED_WITHIN = 30.0  # a post also serves the tracks that are this little further off than the nearest
+_ONE_PLACE = 2.0
+_LEAST_JUMP = 3.0
+
+
+class Post(NamedTuple):
+    label: str
+    line: str | None
+    xy: np.ndarray
+    km: Km
+    km_back: Km | None = None
+
+
+class Sighted(NamedTuple):
+    """A post as one track passes it."""
+
+    s: float
+    post: Post
+    distance: float
+    nearest: bool  # no other track is closer to it
+
+
+def posts_by_track(network: Network, posts: list[Post], problems: Problems) -> dict[Track, list[Sighted]]:
+    found: dict[Track, list[Sighted]] = defaultdict(list)
+    points = np.array([post.xy for post in posts]).reshape(-1, 2)
+    for post, near in zip(posts, network.near_each(points, POST_REACH), strict=True):
+        own = [(gap, at) for gap, at in near if at.track.line == post.line]
+        if post.line is None and near:
+            own = [(gap, at) for gap, at in near if at.track.line == near[0][1].track.line]
+        elif not own or own[0][0] > near[0][0] + _SHARED_WITHIN:
+            own = [(gap, at) for gap, at in near if at.track.line in (post.line, None)]
+        if not own:
+            message = tr(
+                "Km post {km} is over {reach:g} m from any track of its line, and is not used.",
+                km=post.km,
+                reach=POST_REACH,
+            )
+            problems.add("km_posts", post.label, message, post.xy)
+        for gap, at in own:
+            if gap <= own[0][0] + _SHARED_WITHIN:
+                past_the_end = float((post.xy - at.point()) @ at.heading()) if at.s in (0, at.track.length) else 0.0
+                found[at.track].append(Sighted(at.s + past_the_end, post, gap, at is own[0][1]))
+    return {track: _of_one_line(sighted) for track, sighted in found.items()}
+
+
+def _of_one_line(sighted: list[Sighted]) -> list[Sighted]:
+    """A track that names no line may pass the posts of several."""
+    lines = Counter(one.post.line for one in sighted if one.post.line is not None)
+    wanted = (None, *(line for line, _ in lines.most_common(1)))
+    return sorted((one for one in sighted if one.post.line in wanted), key=lambda one: one.s)
+
+
+def sense_of(sighted: list[Sighted]) -> int | None:
+    """Whether the km grow with s, by a vote of neighbouring posts that a jump or a wrong post cannot sway."""
+    steps = [(b.s - a.s, b.post.km.chainage - a.post.km.chainage) for a, b in pairwise(sighted)]
+    vote = sum(np.sign(km) * min(metres, abs(km)) / max(metres, abs(km)) for metres, km in steps if metres > _ONE_PLACE)
+    return int(np.sign(vote)) or None
+
+
+def anchors_from_posts(sighted: list[Sighted], sense: int, problems: Problems) -> list[Anchor]:
+    places: list[list[Sighted]] = []
+    for one in sighted[::sense]:
+        if places and _same_post(places[-1][0], one):
+            places[-1].append(one)
+        else:
+            places.append([one])
+    anchors: list[Anchor] = []
+    for place, following in zip(places, [*places[1:], None], strict=True):
+        after = following and (sense * following[0].s, following[0].post.km_back or following[0].post.km)
+        anchors.append(_anchor(place, sense, anchors[-1] if anchors else None, after or None))
+    where = {one.post.label: one.post.xy for one in sighted}
+    for stray in _drop_strays(anchors):
+        message = tr("Km post {km} is out of order with its neighbours, and is not used.", km=stray.ahead)
+        problems.add("km_posts", stray.label, message, where[str(stray.label)])
+    return anchors
+
+
+def _same_post(a: Sighted, b: Sighted) -> bool:
+    """One post repeated for each track, or the two faces of a jump."""
+    apart = abs(a.s - b.s)
+    return apart <= _ONE_PLACE or (apart <= STRETCH_METRES and abs(a.post.km.chainage - b.post.km.chainage) < 0.5)
+
+
+def _anchor(place: list[Sighted], sense: int, before: Anchor | None, after: tuple[float, Km] | None) -> Anchor:
+    best = min(place, key=lambda one: (one.post.km_back is None, one.distance))
+    t, post = sense * best.s, best.post
+    low, *_, high = sorted([post.km, *(one.post.km for one in place)], key=lambda km: km.chainage)
+    if post.km_back or high.chainage - low.chainage < _LEAST_JUMP:
+        return Anchor(t, post.km_back or post.km, post.km, post.label)
+
+    def mismatch(pair: tuple[Km, Km]) -> float:
+        behind = abs(pair[0].chainage - before.ahead.chainage - (t - before.t)) if before else 0.0
+        return behind + (abs(after[1].chainage - pair[1].chainage - (after[0] - t)) if after else 0.0)
+
+    return Anchor(t, *min((low, high), (high, low), key=mismatch), post.label)
+
+
+def _drop_strays(anchors: list[Anchor]) -> list[Anchor]:
+    """Remove each lone post that breaks the order. A step back that the posts after it confirm is a jump, and stays."""
+
+    def in_order(a: Anchor, b: Anchor) -> bool:
+        return _address(a.ahead) < _address(b.back)
+
+    def disagreement_without(number: int) -> float:
+        rest = anchors[max(number - 2, 0) : number] + anchors[number + 1 : number + 3]
+        if not all(in_order(a, b) for a, b in pairwise(rest)):
+            return np.inf
+        return sum(abs(b.t - a.t - (b.back.chainage - a.ahead.chainage)) for a, b in pairwise(rest))
+
+    strays, number = [], 1
+    while number < len(anchors):
+        if not in_order(anchors[number - 1], anchors[number]):
+            cost, culprit = min((disagreement_without(n), n) for n in (number, number - 1))
+            neighbours = anchors[max(culprit - 1, 0) : culprit + 2 : 2] if 0 < culprit < len(anchors) - 1 else None
+            if cost < np.inf and not (neighbours and misfit(*neighbours) and _confirmed(anchors, culprit)):
+                strays.append(anchors.pop(culprit))
+                continue
+        number += 1
+    return strays
+
+
+def _confirmed(anchors: list[Anchor], number: int) -> bool:
+    return not misfit(anchors[number - 1], anchors[number]) or not misfit(anchors[number], anchors[number + 1])
+
+
+def _address(km: Km) -> tuple[float, float]:
+    return (km.chainage // 1000 if km.long_km is None else km.long_km), km.chainage
+
+
+def anchors_from_m(track: Track) -> tuple[int, list[Anchor]] | None:
+    """M values in metres or in km, told apart by how fast they grow."""
+    rate = (track.m[:, 1] - track.m[:, 0]) / np.maximum(np.diff(track.s), 1e-9)
+    known = np.flatnonzero(np.isfinite(rate) & (rate != 0))
+    if not len(known):
+        return None
+    usual = float(np.median(rate[known]))
+    factor = next((factor for factor in (1, 1000) if 0.5 < abs(usual) * factor < 2), None)
+    if factor is None:
+        return None
+    sense = 1 if usual > 0 else -1
+    anchors: list[Anchor] = []
+    for segment in known[::sense]:
+        for s, m in zip(track.s[segment : segment + 2][::sense], track.m[segment][::sense], strict=True):
+            km = Km(float(m) * factor)
+            if not anchors or sense * s > anchors[-1].t:
+                anchors.append(Anchor(sense * float(s), km, km))
+            elif abs(km.chainage - anchors[-1].back.chainage) >= _LEAST_JUMP:
+                anchors[-1] = anchors[-1]._replace(ahead=km)
+    return sense, anchors

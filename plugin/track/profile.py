@@ -1,0 +1,46 @@
+"""The height of the rail along one track."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .polyline import stretches
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """Straight between knots. Differences of height are kept apart from elevations, which a table often lacks."""
+
+    source: str  # "table", "z" or "terrain"; empty if there is none
+    s: np.ndarray
+    rise: np.ndarray  # since the first knot, counting unknown stretches as level
+    blind: np.ndarray  # the length since the first knot whose gradient is unknown
+    datum: np.ndarray  # add it to `rise` for the elevation; NaN where there is none
+    doubt: np.ndarray  # how far the height may be out
+
+    @staticmethod
+    def of_elevations(source: str, s: np.ndarray, z: np.ndarray, doubt: np.ndarray | None = None) -> "Profile":
+        """From heights that are NaN where unknown."""
+        steps = np.diff(z)
+        rise = np.concatenate(([0.0], np.cumsum(np.nan_to_num(steps))))
+        blind = np.concatenate(([0.0], np.cumsum(np.diff(s) * np.isnan(steps))))
+        return Profile(source, s, rise, blind, z - rise, np.zeros(len(s)) if doubt is None else doubt)
+
+    def rise_at(self, s: np.ndarray | float) -> np.ndarray:
+        return np.interp(s, self.s, self.rise)
+
+    def elevation(self, s: np.ndarray | float) -> np.ndarray:
+        return self.rise_at(s) + np.interp(s, self.s, self.datum)
+
+    def blind_at(self, s: np.ndarray | float) -> np.ndarray:
+        return np.interp(s, self.s, self.blind)
+
+    def doubt_at(self, s: float) -> float:
+        return float(np.interp(s, self.s, self.doubt))
+
+    def known_parts(self) -> list[slice]:
+        """The knots of each stretch whose gradient is known throughout."""
+        return [slice(first, end + 1) for first, end in stretches(np.diff(self.blind) == 0)]
+
+
+UNKNOWN_PROFILE = Profile.of_elevations("", np.array([0.0, 1e8]), np.full(2, np.nan))

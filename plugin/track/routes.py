@@ -1,0 +1,231 @@
+"""Routes: the ways a train can go from a position, and what it meets along one."""
+
+import heapq
+import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Callable, Iterator
+from enum import Enum
+from itertools import accumulate, count
+from typing import NamedTuple
+
+import numpy as np
+
+from .centreline import Traits
+from .network import Position, Track
+
+_NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
+# Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
+# each switch, and then only those that have met a new speed, category or signalling.
+_ROUTES_KEPT = 4
+
+
+class Range(NamedTuple):
+    """A figure that is only known to lie between two values."""
+
+    low: float
+    high: float
+
+    @property
+    def is_known(self) -> bool:
+        return self.low == self.high
+
+
+class Ending(Enum):
+    TARGET = "target"  # what the walk was looking for
+    REACH = "reach"  # the length that was asked for
+    BUFFER = "buffer"
+    EDGE = "edge"  # a track end with no buffer stop: the railway may go on, but the data do not
+    MERGED = "merged"  # it has joined routes that are shorter and otherwise like it, and they go on
+
+
+class Leg(NamedTuple):
+    track: Track
+    start: float
+    end: float
+    way: int
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+
+class Route:
+    """A path over the network. Its methods take distances from its start."""
+
+    def __init__(self, legs: list[Leg], ending: Ending = Ending.REACH) -> None:
+        self.legs, self.ending = legs, ending
+        *self.starts, self.length = accumulate((leg.length for leg in legs), initial=0.0)
+
+    def position(self, distance: float) -> Position:
+        number = max(bisect_left(self.starts, distance) - 1, 0)
+        leg = self.legs[number]
+        return Position(
+            leg.track, leg.start + leg.way * min(max(distance - self.starts[number], 0), leg.length), leg.way
+        )
+
+    def reversed(self) -> "Route":
+        return Route([Leg(leg.track, leg.end, leg.start, -leg.way) for leg in reversed(self.legs)])
+
+    def cut(self, start: float, end: float) -> "Route":
+        """The part between two distances, as far as the route goes."""
+        if start <= 0 and end >= self.length:
+            return self
+        legs = []
+        for leg, before in zip(self.legs, self.starts, strict=True):
+            low, high = max(start - before, 0), min(end - before, leg.length)
+            if high > low:
+                legs.append(Leg(leg.track, leg.start + leg.way * low, leg.start + leg.way * high, leg.way))
+        if not legs:
+            track, s, way = self.position(start)
+            legs = [Leg(track, s, s, way)]
+        return Route(legs, self.ending if end >= self.length else Ending.REACH)
+
+    def traits(self) -> set[Traits]:
+        legs = [leg for leg in self.legs if leg.length > _NEGLIGIBLE] or self.legs[:1]
+        return {section.traits for leg in legs for section in leg.track.sections_over(*sorted(leg[1:3]))}
+
+    def speed(self) -> Range:
+        """The highest speed along it, in km/h. Where some is unknown, that is at least the highest known."""
+        speeds = [traits.speed for traits in self.traits()]
+        known = max((speed for speed in speeds if speed is not None), default=0.0)
+        return Range(known, math.inf if None in speeds else known)
+
+    def gradient(self) -> Range:
+        """The height difference between its ends over its length, in per mille, positive uphill."""
+        rise = blind = 0.0
+        for track, start, end, _ in self.legs:
+            ends = np.array((start, end))
+            heights, unknown = track.profile.rise_at(ends).tolist(), track.profile.blind_at(ends).tolist()
+            rise += heights[1] - heights[0]
+            blind += abs(unknown[1] - unknown[0])
+        if blind > _NEGLIGIBLE or self.length < _NEGLIGIBLE:
+            return Range(-math.inf, math.inf)
+        first, last = self.legs[0], self.legs[-1]
+        doubt = first.track.profile.doubt_at(first.start) + last.track.profile.doubt_at(last.end)
+        return Range(round((rise - doubt) / self.length * 1000, 2), round((rise + doubt) / self.length * 1000, 2))
+
+    def points(self, distances: np.ndarray) -> np.ndarray:
+        """Like all that take an array, it wants the distances rising."""
+        return np.concatenate([leg.track.points(s) for leg, s in self._shares(distances)])
+
+    def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
+        return np.concatenate([leg.track.has(trait, s) for leg, s in self._shares(distances)])
+
+    def heights(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rail's height above the start, counting the unknown as level; and the length so far that is unknown."""
+        rises, blinds, rise, blind = [], [], 0.0, 0.0
+        for leg, s in self._shares(distances):
+            s = np.concatenate(((leg.start, leg.end), s))
+            heights, unknown = leg.track.profile.rise_at(s), leg.track.profile.blind_at(s)
+            rises.append(rise + heights[2:] - heights[0])
+            blinds.append(blind + np.abs(unknown[2:] - unknown[0]))
+            rise, blind = rise + heights[1] - heights[0], blind + abs(unknown[1] - unknown[0])
+        return np.concatenate(rises), np.concatenate(blinds)
+
+    def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
+        """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""
+        found = [np.array([*self.starts, self.length])]
+        for leg, before in zip(self.legs, self.starts, strict=True):
+            s, (low, high) = places(leg.track), sorted(leg[1:3])
+            found.append(before + np.abs(np.subtract(s[bisect_right(s, low) : bisect_left(s, high)], leg.start)))
+        return np.unique(np.concatenate(found))
+
+    def polyline(self) -> np.ndarray:
+        distances = self.distances_of(lambda track: track.s)
+        return self.points(distances if len(distances) > 1 else np.zeros(2))
+
+    def _shares(self, distances: np.ndarray) -> Iterator[tuple[Leg, np.ndarray]]:
+        cuts = [0, *np.searchsorted(distances, self.starts[1:], "right").tolist(), len(distances)]
+        for number, leg in enumerate(self.legs):
+            yield leg, leg.start + leg.way * (distances[cuts[number] : cuts[number + 1]] - self.starts[number])
+
+
+Target = Callable[[Leg], float | None]
+"""The s of the first thing sought on a leg, if any."""
+
+
+def walk(start: Position, reach: float, target: Target | None = None) -> list[Route]:
+    """The routes from a position, each as far as the target or the reach, with the bound of `_ROUTES_KEPT`."""
+    arrivals: Counter[tuple] = Counter()
+
+    def goes_on(legs: list[Leg], at: Position) -> bool:
+        arrivals[at] += 1
+        if arrivals[at] <= _ROUTES_KEPT:
+            return True
+        route = Route(legs)
+        kinds = frozenset((t.speed_b, t.category, t.cab_signalling) for t in route.traits())
+        arrivals[at, route.speed(), kinds] += 1
+        return arrivals[at, route.speed(), kinds] == 1
+
+    return list(_routes(start, reach, target, goes_on))
+
+
+def every_route(start: Position, reach: float, most: int) -> list[Route] | None:
+    """All routes of that length, or None if there are more than `most`."""
+    forks = count()
+    routes = []
+    for route in _routes(start, reach, None, lambda legs, at: next(forks) < 50 * most):
+        routes.append(route)
+        if route.ending is Ending.MERGED or len(routes) > most:
+            return None
+    return routes
+
+
+def straight_on(start: Position, reach: float) -> Route:
+    """The route that stays on its track, and where that ends takes the least turn."""
+    legs, at, left = [], start, reach
+    while True:
+        track, s, way = at
+        end = min(max(s + way * left, 0.0), track.length)
+        legs.append(Leg(track, s, end, way))
+        left -= legs[-1].length
+        if left <= 1e-9:
+            return Route(legs)
+        if track.is_dead_end(way):
+            return Route(legs, _dead_end(track, way))
+        heading = Position(track, end, way).heading()
+        at = max(track.turnouts[end, way], key=lambda onward: float(onward.heading() @ heading))
+
+
+def _dead_end(track: Track, way: int) -> Ending:
+    return Ending.BUFFER if way in track.buffered else Ending.EDGE
+
+
+def _routes(
+    start: Position, reach: float, target: Target | None, goes_on: Callable[[list[Leg], Position], bool]
+) -> Iterator[Route]:
+    """Shortest first, from node to node."""
+    order = count()
+    queue: list[tuple[float, int, list[Leg], Position]] = [(0.0, next(order), [], start)]
+    while queue:
+        length, _, legs, at = heapq.heappop(queue)
+        if legs and not goes_on(legs, at):
+            yield Route(legs, Ending.MERGED)
+            continue
+        track, s, way = at
+        end, ending = _next_node(at, include_here=not legs), None
+        if abs(end - s) >= reach - length:
+            end, ending = s + way * (reach - length), Ending.REACH
+        if target and (found := target(Leg(track, s, end, way))) is not None:
+            end, ending = found, Ending.TARGET
+        if legs and legs[-1].track is track and legs[-1].end == s:
+            legs = [*legs[:-1], Leg(track, legs[-1].start, end, way)]
+        else:
+            legs = [*legs, Leg(track, s, end, way)]
+        onward = [] if end == track.end(way) else [Position(track, end, way)]
+        onward += track.turnouts.get((end, way), ())
+        if ending or not onward:
+            yield Route(legs, ending or _dead_end(track, way))
+            continue
+        for position in onward:
+            heapq.heappush(queue, (length + abs(end - s), next(order), legs, position))
+
+
+def _next_node(at: Position, include_here: bool) -> float:
+    nodes = at.track.node_s
+    if at.way > 0:
+        number = (bisect_left if include_here else bisect_right)(nodes, at.s)
+        return nodes[number] if number < len(nodes) else at.track.length
+    number = (bisect_right if include_here else bisect_left)(nodes, at.s)
+    return nodes[number - 1] if number else 0.0

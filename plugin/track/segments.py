@@ -1,0 +1,128 @@
+"""Which lines pass near these points?
+
+A grid in numpy rather than an R-tree, because it answers for a million points in one call, which neither rtree 1.0
+nor shapely 1.8 can.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .polyline import counted, cross, least_of_each
+
+CELL = 32.0
+_COLUMN = 1 << 32
+_BATCH = 400_000  # pairs of point and segment held at once
+
+
+class Near(NamedTuple):
+    """Parallel arrays: a point, a line near it, and the nearest place on that line."""
+
+    point: np.ndarray
+    line: np.ndarray
+    along: np.ndarray
+    distance: np.ndarray
+    segment: np.ndarray
+
+    def take(self, which: np.ndarray) -> "Near":
+        return Near(*(column[which] for column in self))
+
+    def nearest(self) -> "Near":
+        """One entry for each point."""
+        return self.take(least_of_each(self.point, self.distance))
+
+    def nearest_of_each_line(self) -> "Near":
+        return self.take(least_of_each(self.point * _COLUMN + self.line, self.distance))
+
+    @staticmethod
+    def joined(parts: "list[Near]") -> "Near":
+        if not parts:
+            whole, real = np.empty(0, int), np.empty(0)
+            return Near(whole, whole, real, real, whole)
+        return parts[0] if len(parts) == 1 else Near(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class SegmentIndex:
+    def __init__(self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray]) -> None:
+        """Index lines whose vertices lie at the distances `along` them."""
+        self.start = np.concatenate([xy[:-1] for xy in lines])
+        self.step = np.concatenate([xy[1:] for xy in lines]) - self.start
+        self.line = np.repeat(np.arange(len(lines)), [len(xy) - 1 for xy in lines])
+        self.along = np.concatenate([s[:-1] for s in along])
+        self.length = np.concatenate([s[1:] for s in along]) - self.along
+        self._x, self._y, self._dx, self._dy = (np.ascontiguousarray(c) for c in (*self.start.T, *self.step.T))
+        self._squared = np.maximum(self._dx**2 + self._dy**2, 1e-18)
+
+        # A segment is filed in pieces no longer than a cell, each under its middle.
+        pieces = np.ceil(np.sqrt(self._squared) / CELL).astype(int)
+        segment, rank = counted(pieces)
+        middle = self.start[segment] + self.step[segment] * ((rank + 0.5) / pieces[segment])[:, None]
+        cell = np.floor(middle / CELL).astype(np.int64)
+        keys = cell[:, 0] * _COLUMN + cell[:, 1]
+        order = np.argsort(keys, kind="stable")
+        self._keys, self._segment, self._middle = keys[order], segment[order], middle[order]
+
+    def within(self, points: np.ndarray, radius: float) -> Near:
+        """Every segment within the radius of each point."""
+        return Near.joined([self._measure(points, *pairs, radius) for pairs in self._pairs(points, radius)])
+
+    def lines_within(self, points: np.ndarray, radius: float) -> Near:
+        """Every line within the radius of each point, at its nearest."""
+        batches = (self._measure(points, *pairs, radius) for pairs in self._pairs(points, radius))
+        return Near.joined([batch.nearest_of_each_line() for batch in batches])
+
+    def nearest(self, points: np.ndarray, limit: float) -> Near:
+        """The nearest line to each point that has one within the limit."""
+        found, left, radius = [], np.flatnonzero(np.isfinite(points[:, 0])), CELL / 2
+        while len(left):
+            radius = min(radius, limit)
+            rest = points[left]
+            near = Near.joined([self._measure(rest, *pairs, radius).nearest() for pairs in self._pairs(rest, radius)])
+            found.append(near._replace(point=left[near.point]))
+            left = np.delete(left, near.point) if radius < limit else left[:0]
+            radius *= 3
+        return Near.joined(found)
+
+    def crossings(self) -> Iterator[tuple[int, float, int, float]]:
+        """Line and distance along it, twice, wherever two segments meet that do not follow one another."""
+        for piece, other in self._pairs(self._middle, CELL / 2):
+            own = self._segment[piece]
+            apart = (other > own + 1) | ((other > own) & (self.line[own] != self.line[other]))
+            own, other = own[apart], other[apart]
+            between, turn = self.start[other] - self.start[own], cross(self.step[own], self.step[other])
+            with np.errstate(divide="ignore", invalid="ignore"):
+                shares = cross(between, self.step[other]) / turn, cross(between, self.step[own]) / turn
+            for i in np.flatnonzero((np.abs(shares[0] - 0.5) <= 0.500001) & (np.abs(shares[1] - 0.5) <= 0.500001)):
+                a, b = own[i], other[i]
+                along_a, along_b = (self.along[k] + t[i] * self.length[k] for k, t in zip((a, b), shares, strict=True))
+                yield int(self.line[a]), float(along_a), int(self.line[b]), float(along_b)
+
+    def _pairs(self, points: np.ndarray, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Points and the segments filed near them, in batches that keep each point's pairs together."""
+        reach = radius + CELL / 2
+        stride = max(1, _BATCH // int(2 * reach / CELL + 2))
+        for base in range(0, len(points), stride):
+            some = points[base : base + stride]
+            low, high = (np.floor((some + side) / CELL).astype(np.int64) for side in (-reach, reach))
+            columns = high[:, 0] - low[:, 0] + 1
+            point, rank = counted(columns)
+            column = (low[point, 0] + rank) * _COLUMN
+            first = np.searchsorted(self._keys, column + low[point, 1])
+            count = np.searchsorted(self._keys, column + high[point, 1], "right") - first
+            edges = np.concatenate(([0], np.cumsum(columns)))
+            batch = np.cumsum(count)[edges[1:] - 1] // _BATCH
+            cuts = edges[np.concatenate(([0], np.flatnonzero(np.diff(batch)) + 1, [len(some)]))]
+            for part in map(slice, cuts[:-1], cuts[1:]):
+                owner, rank = counted(count[part])
+                yield base + point[part][owner], self._segment[first[part][owner] + rank]
+
+    def _measure(self, points: np.ndarray, point: np.ndarray, segment: np.ndarray, radius: float) -> Near:
+        x, y = points[:, 0][point] - self._x[segment], points[:, 1][point] - self._y[segment]
+        dx, dy = self._dx[segment], self._dy[segment]
+        share = np.clip((x * dx + y * dy) / self._squared[segment], 0, 1)
+        squared = (x - share * dx) ** 2 + (y - share * dy) ** 2
+        close = np.flatnonzero(squared <= radius * radius)
+        segment = segment[close]
+        along = self.along[segment] + share[close] * self.length[segment]
+        return Near(point[close], self.line[segment], along, np.sqrt(squared[close]), segment)

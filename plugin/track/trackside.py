@@ -1,0 +1,63 @@
+"""What stands along the track: signals, and the points that they protect."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..settings import Settings
+from .network import Position
+
+MAIN_KINDS = frozenset({"main", "combined"})
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    id: str
+    kind: str
+    position: Position  # its way is that of the trains it governs
+    name: str | None = None
+    function: str | None = None
+    function_inferred: bool = False
+    side: str | None = None
+    offset: float | None = None
+    height: float | None = None
+    overlap: float | None = None
+    coded_length: float | None = None
+    semaphore: bool | None = None
+    standing_start: bool | None = None
+    imperative: bool | None = None
+    dwarf: bool | None = None
+    screen: str | None = None
+    row: int | None = None  # in the user's table; None for a proposal
+    reason: str | None = None  # why a proposal stands here
+
+    def left(self, settings: Settings) -> float:
+        """How far the lamp is to the driver's left. With no side given it is taken to be on the left."""
+        if self.side == "above":
+            return 0.0
+        offset = settings.lamp_offset if self.offset is None else self.offset
+        return -offset if self.side == "right" else offset
+
+    def mast(self, settings: Settings) -> np.ndarray:
+        return self.position.point(self.left(settings))
+
+    def lamp_height(self, settings: Settings) -> float:
+        return settings.lamp_height if self.height is None else self.height
+
+
+class Mark(NamedTuple):
+    """A point on one track: a level crossing, a toe, a fouling point, a portal. One point may mark several tracks."""
+
+    id: str
+    kind: str
+    position: Position
+    both_ways: bool = True  # else it concerns only trains going the way of its position
+    # A train reaches it this far before `position`. A fouling point is marked at its switch, and a crossing's near
+    # edge at its middle, so that a signal standing between the two still finds it ahead.
+    setback: float = 0.0
+    at_node: bool = False  # it belongs to a switch or a diamond, and concerns only the leg it is on
+    name: str | None = None
+    width: float | None = None
+    length: float | None = None
+    barriers: bool | None = None
