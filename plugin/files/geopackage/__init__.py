@@ -16,7 +16,7 @@ from ..styles import style_of
 from .ownership import refuse_to_lose_layers
 from .stored_styles import store_style
 from .tables import drop_layer, write_table
-from .transaction import transaction
+from .transaction import all_or_nothing
 
 
 def write_layers(
@@ -35,7 +35,7 @@ def write_layers(
     target = Path(path)
     total = sum(len(layer) + 1 for layer in layers.values())
     done = 0
-    with transaction(target) as database:
+    with all_or_nothing(target) as database:
         refuse_to_lose_layers(database, target, layers, inputs, overwrite_inputs)
         for name, layer in layers.items():
             share = progress.part(done / total, (done + len(layer) + 1) / total, tr("Writing the GeoPackage"))

@@ -22,7 +22,7 @@ _UNWRITTEN_PAGES = 4_000_000  # bytes: more than SQLite's cache, which it still 
 
 
 @contextmanager
-def transaction(target: Path) -> Iterator[sqlite3.Connection]:
+def all_or_nothing(target: Path) -> Iterator[sqlite3.Connection]:
     try:
         if target.is_dir():
             raise InputError(tr("{file} is a folder, not a GeoPackage.", file=target))

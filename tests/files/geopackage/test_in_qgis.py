@@ -1,0 +1,86 @@
+"""The file while QGIS has it open, and what the user has saved in it from QGIS."""
+
+import pytest
+
+pytest.importorskip("qgis.core")
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProject,
+    QgsRectangle,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+    edit,
+)
+
+from signal_siting.plugin.files.geopackage import write_layers
+
+from .samples import content, result, sql
+
+
+@pytest.fixture
+def path(tmp_path, qgis_app):
+    path = tmp_path / "line.gpkg"
+    write_layers(path, result("old"))
+    return path
+
+
+def signals(path):
+    return QgsVectorLayer(f"{path}|layername=signals", "signals")
+
+
+def ids(layer, *box):
+    request = QgsFeatureRequest(QgsRectangle(*box)) if box else QgsFeatureRequest()
+    return [feature["id"] for feature in layer.getFeatures(request)]
+
+
+@pytest.mark.parametrize("edited", [False, True], ids=["viewed", "edited"])
+def test_an_open_layer_shows_the_new_rows(path, edited):
+    layer = signals(path)
+    if edited:
+        with edit(layer):
+            layer.deleteFeature(1)
+    assert set(ids(layer)) == {"old"}
+    write_layers(path, result("new", 5))
+    assert ids(layer) == ["new"] * 5
+    layer.reload()
+    assert layer.featureCount() == 5
+    assert ids(layer, 500_003.5, 4e6, 500_009, 6e6) == ["new"]
+    del layer
+    assert content(path) == ("new", 5)
+
+
+def test_the_spatial_index_follows_the_users_edits(path):
+    layer = signals(path)
+    with edit(layer):
+        layer.changeGeometry(1, QgsGeometry.fromWkt("POINT (10 20)"))
+        layer.deleteFeature(2)
+    assert sql(path, "SELECT id, minx FROM rtree_signals_geom ORDER BY id") == [(1, 10), (3, 500_002)]
+
+
+@pytest.mark.parametrize(
+    ("name", "as_default", "opens_with"),
+    [("mine", True, "singleSymbol"), ("mine", False, "RuleRenderer"), ("Signal Siting", True, "singleSymbol")],
+)
+def test_the_users_style_and_their_choice_of_default_stay(path, name, as_default, opens_with):
+    if name == "Signal Siting":  # saving over a style asks a question, so make room for it
+        sql(path, "DELETE FROM layer_styles")
+    layer = signals(path)
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsSymbol.defaultSymbol(layer.geometryType())))
+    layer.saveStyleToDatabase(name, "", as_default, "")
+    styles = "SELECT styleName, styleQML, useAsDefault FROM layer_styles WHERE f_table_name = 'signals'"
+    before = sql(path, styles)
+    write_layers(path, result("new"))
+    assert sql(path, styles) == before
+    assert signals(path).renderer().type() == opens_with
+
+
+def test_a_project_in_the_file_stays(path):
+    saved, read, uri = QgsProject(), QgsProject(), f"geopackage:{path}?projectName=plan"
+    saved.addMapLayer(signals(path))
+    assert saved.write(uri)
+    write_layers(path, result("new"))
+    assert read.read(uri)
+    assert ids(read.mapLayersByName("signals")[0]) == ["new"] * 3
