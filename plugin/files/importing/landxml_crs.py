@@ -25,7 +25,7 @@ def choose_crs(file: str, node: Node | None, given: CRS | None, place: complex, 
     chosen = next((crs for crs in stated if _lies_in(crs, place)), None)
     if chosen is None:
         message = tr(
-            "The coordinates of {file}, read northing first, lie outside its CRS, {crs}: give the right one with --crs.",
+            "The coordinates of {file}, read northing first, lie outside its CRS, {crs}: give another with --crs.",
             file=file,
             crs=stated[0].name,
         )

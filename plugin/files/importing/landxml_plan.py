@@ -6,13 +6,13 @@ disagree on the zero and the sense of a direction.
 
 import cmath
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from ...i18n import tr
 from . import limits
+from .landxml_transitions import OFFSETS, SPIRALS, offsets, spiral
 from .landxml_values import Flaw, Report, UnknownCurve, Values, label, numbers
 from .safe_xml import Node
 
@@ -21,17 +21,6 @@ LONGEST_CHORD = 100.0  # m, so that a straight survives a change of projection
 DOUBT = 0.01  # m by which the file may contradict itself unreported
 BREAK = 0.5  # m by which it may at all
 TIGHTEST = 1.0  # m of radius
-
-# The share of the change of curvature that is made at t, from 0 to 1 along the curve.
-_RAMPS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
-    "clothoid": lambda t: t,
-    "bloss": lambda t: 3 * t**2 - 2 * t**3,
-    "biquadratic": lambda t: np.where(t < 0.5, 2 * t**2, 1 - 2 * (1 - t) ** 2),
-    "cosine": lambda t: (1 - np.cos(np.pi * t)) / 2,
-    "sinusoid": lambda t: t - np.sin(2 * np.pi * t) / (2 * np.pi),
-}
-_RAMPS["biquadraticparabola"] = _RAMPS["biquadratic"]
-_CUBICS = ("cubicparabola", "japanesecubic")
 
 
 class Plan(NamedTuple):
@@ -192,45 +181,25 @@ def _spiral(node: Node, values: Values, report: Report) -> np.ndarray:
         for name in ("radiusStart", "radiusEnd")
     ]
     first, last = (_curvature(node, radius) if radius else 0.0 for radius in radii)
-    is_cubic = kind.lower() in _CUBICS and (first == 0) != (last == 0)
-    if not is_cubic and kind.lower() not in _RAMPS:
+    along = SPIRALS.get(kind.lower())
+    across = OFFSETS.get(kind.lower()) if (first == 0) != (last == 0) else None
+    if not (along or across):
         raise UnknownCurve(kind)
     start, end, length = values.point(node, "Start"), values.point(node, "End"), values.required(node, "length")
     if min(length, abs(end - start)) < DOUBT:
         _check_fit(node, abs(abs(end - start) - length), report)
         return np.array([start, end])
-    t = _steps(length, max(first, last))
-    if is_cubic:
-        straight, curved = (start, end) if first == 0 else (end, start)
-        points = _cubic(node, straight, values.point(node, "PI"), curved, t, report)
-        return points if first == 0 else points[::-1]
-
-    shape = length * _integrate(_RAMPS[kind.lower()], _hand(node) * length * np.array([first, last]), len(t) - 1)
-    miss = abs(abs(shape[-1]) - abs(end - start))
-    if node.first("PI") and (tangent := values.point(node, "PI") - start):
-        miss = max(miss, abs(start + shape[-1] * tangent / abs(tangent) - end))
-    _check_fit(node, miss, report)
-    # Set on its chord, which is longer than the tangent and so less upset by rounding.
-    return start + shape * (end - start) / shape[-1]
-
-
-def _integrate(ramp: Callable[[np.ndarray], np.ndarray], curvatures: np.ndarray, chords: int) -> np.ndarray:
-    """A curve of length 1 that leaves the origin eastwards, at the ends of equal chords."""
-    fine = max(4, math.ceil(1024 / chords))
-    count = chords * fine
-    curvature = curvatures[0] + (curvatures[1] - curvatures[0]) * ramp((np.arange(count) + 0.5) / count)
-    heading = (np.cumsum(curvature) - curvature / 2) / count
-    return np.concatenate([[0], np.cumsum(np.exp(1j * heading)) / count])[::fine]
-
-
-def _cubic(node: Node, straight: complex, pi: complex, curved: complex, t: np.ndarray, report: Report) -> np.ndarray:
-    """y = kx³ from the straight end. Railways differ on k, so it is taken from where the curve ends."""
-    heading = cmath.rect(1, cmath.phase(pi - straight))
-    end = (curved - straight) / heading
-    # Its tangents meet at two thirds of x. Another curve's do not, and it strays by about that error times the slope.
-    slope = 3 * abs(end.imag) / max(end.real, DOUBT)
-    _check_fit(node, abs(abs(pi - straight) - 2 * end.real / 3) * slope, report)
-    return straight + heading * (end.real * t + 1j * end.imag * t**3)
+    chords = len(_steps(length, max(first, last))) - 1
+    pi = values.point(node, "PI") if node.first("PI") or not along else None
+    fits = []
+    if along:
+        fits.append(spiral(along, start, pi, end, length, (_hand(node) * first, _hand(node) * last), chords))
+    if across and pi is not None:
+        fit = offsets(across, end, pi, start, chords) if first else offsets(across, start, pi, end, chords)
+        fits.append(fit._replace(points=fit.points[::-1]) if first else fit)
+    best = min(fits, key=lambda fit: fit.miss)
+    _check_fit(node, best.miss, report)
+    return best.points
 
 
 _SHAPES = {"Line": _line, "IrregularLine": _polyline, "Curve": _arc, "Spiral": _spiral}

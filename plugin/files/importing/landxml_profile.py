@@ -1,5 +1,6 @@
 """An alignment's profile as a gradient table."""
 
+import math
 from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import NamedTuple
@@ -24,22 +25,33 @@ class Vertex(NamedTuple):
         return Vertex(self.station + by, self.elevation + by * slope, radius)
 
 
+class Curve(NamedTuple):
+    vertices: list[Vertex]
+    back: float = 0.0  # m that it reaches from its corner
+    ahead: float = 0.0
+
+
 def read_gradients(alignment: Node, stations: Stations, values: Values, report: Report) -> list[Row]:
     taken: list[list[Vertex]] = []
     for node in (node for profile in alignment.all("Profile") for node in profile.all("ProfAlign")):
         try:
-            vertices = _vertices(node, values)
+            vertices = _vertices(node, values, report)
         except Flaw as flaw:
             report(tr("{element} is left out. {cause}", element=label(node), cause=flaw))
             continue
         low, high = max(vertices[0].station, stations.start), min(vertices[-1].station, stations.end)
-        if high - low <= SAME:
+        if high - low <= OVERLAP:
             report(tr("{element} is left out: it lies beyond the end.", element=label(node)))
         elif any(other[0].station < high - OVERLAP and low + OVERLAP < other[-1].station for other in taken):
             report(tr("{element} is left out: an earlier profile covers the same stretch.", element=label(node)))
         else:
-            for station in (low, high, *(station for station in stations.repeats() if low < station < high)):
+            for station in (low, high):
+                _halve_curve(vertices, station)
                 _cut(vertices, station)
+            # A row that ran through a backward jump could not say which of two places its km means.
+            for station in stations.repeats():
+                if low + SAME < station < high - SAME:
+                    _cut(vertices, station)
             taken.append([vertex for vertex in vertices if low <= vertex.station <= high])
     missing = stations.end - stations.start - sum(part[-1].station - part[0].station for part in taken)
     if missing > OVERLAP:
@@ -70,7 +82,7 @@ def _reach(vertices: list[Vertex], index: int) -> float:
     return vertex.radius * abs(_slope(vertex, after) - _slope(before, vertex)) / 2
 
 
-def _vertices(profile: Node, values: Values) -> list[Vertex]:
+def _vertices(profile: Node, values: Values, report: Report) -> list[Vertex]:
     nodes: list[Node] = []
     corners: list[Vertex] = []
     for node in profile.children:
@@ -93,50 +105,73 @@ def _vertices(profile: Node, values: Values) -> list[Vertex]:
 
     vertices, reached = [corners[0]], corners[0].station
     for node, before, corner, after in zip(nodes[1:], corners, corners[1:], corners[2:], strict=False):
-        curve, back, ahead = _curve(node, corner, _slope(before, corner), _slope(corner, after), values)
-        is_in_order = vertices[-1].station < curve[0].station and curve[-1].station < after.station
-        is_clear = corner.station - back > reached - OVERLAP and corner.station + ahead < after.station + OVERLAP
-        if not (is_in_order and is_clear):
-            raise Flaw(tr("{element} is too long for the gradients beside it.", element=label(node)))
-        vertices += curve
-        reached = corner.station + ahead
+        curves = _readings(node, corner, _slope(before, corner), _slope(corner, after), values)
+        fitting = [
+            curve
+            for curve in curves
+            if corner.station - curve.back > reached - OVERLAP
+            and corner.station + curve.ahead < after.station + OVERLAP
+            and vertices[-1].station < curve.vertices[0].station
+            and curve.vertices[-1].station < after.station
+        ]
+        curve = fitting[0] if fitting else Curve([corner])
+        if not fitting:
+            report(
+                tr("{element} is too long for the gradients beside it, so they meet unrounded.", element=label(node))
+            )
+        elif not math.isclose(curves[0].back, curves[-1].back, rel_tol=0.02, abs_tol=OVERLAP):
+            message = tr(
+                "The radius and the length of {element} disagree. A radius of {radius:.0f} m is used.",
+                element=label(node),
+                radius=curve.vertices[0].radius,
+            )
+            report(message)
+        vertices += curve.vertices
+        reached = corner.station + curve.ahead
     return [*vertices, corners[-1]]
 
 
-def _curve(
-    node: Node, corner: Vertex, before: float, after: float, values: Values
-) -> tuple[list[Vertex], float, float]:
-    """The vertices of a vertical curve, and how far it reaches back and ahead."""
+def _readings(node: Node, corner: Vertex, before: float, after: float, values: Values) -> list[Curve]:
+    """The curve as the file gives it. A circle is given twice: by its radius, and then by its length."""
     change = abs(after - before)
     if node.tag == "PVI" or change < 1e-9:
-        return [corner], 0.0, 0.0
+        return [Curve([corner])]
     if node.tag == "UnsymParaCurve":
         back, ahead = abs(values.required(node, "lengthIn")), abs(values.required(node, "lengthOut"))
         if min(back, ahead) <= SAME:
-            return [corner], 0.0, 0.0
+            return [Curve([corner])]
         # Two plain parabolas, which share a tangent at the corner's station.
         radius = (back + ahead) / change
         first = corner.moved(-back / 2, before, radius * back / ahead)
-        return [first, corner.moved(ahead / 2, after, radius * ahead / back)], back, ahead
+        return [Curve([first, corner.moved(ahead / 2, after, radius * ahead / back)], back, ahead)]
     stated = values.optional(node, "radius") if node.tag == "CircCurve" else None
-    radius = abs(stated or values.required(node, "length") / change)
-    return [corner._replace(radius=radius)], radius * change / 2, radius * change / 2
+    radii = [abs(stated)] if stated else []
+    if not stated or values.optional(node, "length"):
+        radii.append(abs(values.required(node, "length")) / change)
+    return [Curve([corner._replace(radius=radius)], radius * change / 2, radius * change / 2) for radius in radii]
 
 
-def _cut(vertices: list[Vertex], station: float) -> None:
-    """Put a vertex at a station without changing the profile: a curve that spans it becomes two."""
+def _halve_curve(vertices: list[Vertex], station: float) -> None:
+    """Make two of a curve that spans a station, so that what lies on one side can be dropped."""
     nearest = bisect_left(vertices, station, key=lambda vertex: vertex.station)
     for index in (nearest, nearest - 1):
         reach = _reach(vertices, index)
-        if reach and abs(station - vertices[index].station) < reach - SAME:
+        if reach and abs(station - vertices[index].station) < reach - 4 * SAME:
             before, vertex, after = vertices[index - 1 : index + 2]
             offset = station - vertex.station
             first = vertex.moved((offset - reach) / 2, _slope(before, vertex), vertex.radius)
             second = vertex.moved((offset + reach) / 2, _slope(vertex, after), vertex.radius)
             if before.station < first.station and second.station < after.station:
                 vertices[index : index + 1] = [first, second]
-                break
-    index = bisect_right(vertices, station, key=lambda vertex: vertex.station) - 1
-    if (vertex := vertices[index]).station < station:
-        cut = vertex.moved(station - vertex.station, _slope(vertex, vertices[index + 1]), 0.0)
-        vertices.insert(index + 1, cut._replace(station=station))
+                return
+
+
+def _cut(vertices: list[Vertex], station: float) -> None:
+    """Have a vertex at exactly this station, without changing the profile."""
+    index = bisect_right(vertices, station + SAME, key=lambda vertex: vertex.station) - 1
+    vertex = vertices[index]
+    if station - vertex.station > SAME:
+        elevation = vertex.elevation + (station - vertex.station) * _slope(vertex, vertices[index + 1])
+        vertices.insert(index + 1, Vertex(station, elevation))
+    elif index == 0 or vertices[index - 1].station < station:
+        vertices[index] = vertex._replace(station=station)

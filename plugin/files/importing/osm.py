@@ -17,7 +17,7 @@ from ...progress import Progress
 from .frames import Row, layer
 from .osm_posts import post_rows
 from .osm_signals import REACH, signal_rows
-from .osm_tags import Element, is_set, metres, obstacle_kind, parts, report_unread, speed
+from .osm_tags import Element, is_area, is_set, metres, obstacle_kind, parts, report_unread, speed
 from .osm_ways import Way, Ways, tracks_at
 
 STATION_REACH = 150.0  # m: a station is mapped at its middle, or on its building
@@ -142,7 +142,7 @@ def _point(element: Element, ways: Ways, problems: Problems) -> Row | None:
         "name": tags.get("name") or tags.get("ref"),
         "kind": kind,
         "line": lines.pop() if len(lines) == 1 else None,
-        "barriers": tags.get("crossing:barrier") if is_crossing else None,
+        "barriers": is_set(tags, "crossing:barrier") if is_crossing and "crossing:barrier" in tags else None,
         "width": metres(element, "width", "points", problems) if is_crossing else None,
         "geometry": element.geometry.centroid if element.geometry.geom_type != "Point" else element.geometry,
     }
@@ -156,6 +156,8 @@ def _obstacles(elements: list[Element], ways: Ways, problems: Problems, progress
         kind, geometry = obstacle_kind(element.tags), element.geometry
         if kind is None:
             continue
+        if geometry.geom_type == "LineString" and is_area(element.tags):
+            problems.add("obstacles", element.id, tr("Its outline is not closed, so only that line hides anything."))
         if not geometry.is_valid:
             geometry = make_valid(geometry)
             if geometry.geom_type == "GeometryCollection":

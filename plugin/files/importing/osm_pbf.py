@@ -22,7 +22,7 @@ Record: TypeAlias = tuple[str, str, bytes | None]  # id, tags as hstore, WKB
 
 _LAYERS = {"points": "n", "lines": "w", "multipolygons": "r"}
 # Our own settings put every tag in one field; the installed ones spread them over columns and differ by version.
-_SETTINGS = "closed_ways_are_polygons=building\n" + "".join(
+_SETTINGS = "closed_ways_are_polygons=area\n" + "".join(
     f"[{name}]\nosm_id=yes\nall_tags=yes\n" for name in (*_LAYERS, "multilinestrings", "other_relations")
 )
 _MARKS = ['"railway"=>', '"building"=>', *(f'"{key}"=>"{value}"' for key in OBSTACLES for value in OBSTACLES[key])]

@@ -1,4 +1,4 @@
-"""Milestones. OpenStreetMap does not say which line one counts for, and on the wrong line it would bend that line's km."""
+"""Milestones. No tag says which line one counts for, and on the wrong line it would bend that line's km."""
 
 import re
 from collections import defaultdict
@@ -68,9 +68,9 @@ def _post(element: Element, ways: Ways, problems: Problems) -> Post | None:
             problems.add("km_posts", element.id, tr("It is left out: no track is within {reach:g} m.", reach=REACH))
         return None
     running = [way for way in tracks if way.lines or "service" not in way.element.tags] or tracks
-    lines: list[str | None] = list(dict.fromkeys(line for way in running for line in way.lines or [None]))
+    lines = list(dict.fromkeys(line for way in running for line in (way.line, *way.lines)))
     values = _values(element, problems)
-    return Post(element, values, lines, len(values) == len(lines) == 1 and tracks == near) if values else None
+    return Post(element, values, lines, len(values) == len(lines) == 1 and not near[0].left_out) if values else None
 
 
 def _values(element: Element, problems: Problems) -> list[Km]:

@@ -48,7 +48,8 @@ def signal_rows(element: Element, ways: Ways, problems: Problems) -> list[Row]:
     kind, key = _kind(tags)
     directions = _directions(tags.get(_PREFIX + "direction", ""))
     build = tags.get(f"{key}:height")
-    height = None if build in ("normal", "dwarf", "bridge") else metres(element, f"{key}:height", "signals", problems)
+    is_measured = kind in _CHECKED and build not in ("normal", "dwarf", "bridge")
+    height = metres(element, f"{key}:height", "signals", problems) if is_measured else None
 
     doubts = []
     if kind == "unknown":
@@ -58,7 +59,7 @@ def signal_rows(element: Element, ways: Ways, problems: Problems) -> list[Row]:
             doubts.append(tr("Its tags do not say which way it faces."))
         if build == "dwarf":
             doubts.append(tr("It is a dwarf signal: give its height, or its lamp is taken to be as high as any other."))
-    if first.distance > 0.01:
+    if first.distance > 0.05:
         doubts.append(
             tr("It is not a node of a track. It is taken to belong to the nearest, {way}.", way=first.way.element.id)
         )

@@ -67,7 +67,7 @@ class Ways:
 
     def on(self, point: Point) -> list[Touch]:
         """The ways through a node, in the order of the tracks layer."""
-        return [_touch(way, point) for way in self._at.get(complex(point.x, point.y), [])]
+        return [_touch(way, point) for way in self._at.get(complex(_rounded(point.x, point.y)), [])]
 
     def beside(self, point: Point, reach: float) -> list[Touch]:
         """The ways within `reach` metres, nearest first."""
@@ -100,7 +100,7 @@ def _ways_of(element: Element, problems: Problems) -> list[Way]:
     if geometry.geom_type == "MultiLineString":
         pieces = [Element(f"{element.id}-{number}", tags, line) for number, line in enumerate(geometry.geoms, 1)]
         return [way for piece in pieces for way in _ways_of(piece, problems)]
-    if geometry.geom_type != "LineString" or not geometry.length:
+    if geometry.geom_type != "LineString" or np.ptp(np.array(geometry.coords)[:, :2], axis=0).max() < 2e-7:
         if kind not in _OTHERS:
             problems.add("tracks", element.id, tr("It is tagged as a track but is not a line, so it is left out."))
         return []
@@ -109,8 +109,13 @@ def _ways_of(element: Element, problems: Problems) -> list[Way]:
     if kind == "narrow_gauge" and gauge.isdecimal() and float(gauge) < NARROWEST:
         left_out = f"narrow_gauge < {NARROWEST} mm"
     xy = np.array(geometry.coords)
-    vertices = xy[:, 0] + 1j * xy[:, 1]
+    vertices = _rounded(xy[:, 0], xy[:, 1])
     return [Way(element, vertices[np.concatenate([[True], np.diff(vertices) != 0])], left_out)]
+
+
+def _rounded(longitude: float | np.ndarray, latitude: float | np.ndarray) -> np.ndarray:
+    """To OpenStreetMap's seven decimals: GDAL gives a node and the same vertex of its way different last bits."""
+    return np.round(longitude, 7) + 1j * np.round(latitude, 7)
 
 
 def _touch(way: Way, point: Point) -> Touch:
@@ -123,7 +128,7 @@ def _touch(way: Way, point: Point) -> Touch:
 
 
 def tracks_at(ways: Ways, element: Element, reach: float, layer: str, problems: Problems) -> list[Touch]:
-    """Our tracks through a node, else the nearest within reach. None for what belongs to a tram or a closed line."""
+    """Our tracks through a node, else the nearest within reach. Empty for what belongs to a tram or a closed line."""
     point = element.geometry.centroid if element.geometry.geom_type != "Point" else element.geometry
     touches = ways.on(point) or ways.beside(point, reach)[:1]
     if not touches:

@@ -1,0 +1,294 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+
+from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.track.km import parse_km
+
+from .samples import METRIC, ORIGIN, UTM, alignment, element, landxml, line, load, profile, rows
+
+GRADIENT = ("km_from", "km_to", "gradient", "elevation", "radius")
+INFRAMODEL = "http://www.inframodel.fi/inframodel"
+
+
+def posts(layers):
+    frame = layers["km_posts"].assign(along=(layers["km_posts"].geometry.x - ORIGIN.real).round(3))
+    return rows(frame, "along", "km", "km_back")
+
+
+def test_a_negative_start(tmp_path):
+    layers, _ = load(tmp_path, landxml(alignment(line(0, 1200), start=-150)))
+    assert posts(layers) == [
+        (0, "-0+150.000", None),
+        (150, "0+000.000", None),
+        (1150, "1+000.000", None),
+        (1200, "1+050.000", None),
+    ]
+
+
+@pytest.mark.parametrize("place", ['staInternal="10400" staBack="10400"', 'staInternal="10400"', 'staBack="10400"'])
+@pytest.mark.parametrize("prefix", ["", "lx:"])
+def test_a_station_equation(tmp_path, place, prefix):
+    text = landxml(alignment(line(0, 900), f'<StaEquation {place} staAhead="12100" desc="3"/>', start=10_000))
+    text = re.sub(r"<(/?)", rf"<\1{prefix}", text).replace("xmlns=", "xmlns:lx=")
+    layers, _ = load(tmp_path, text)
+    assert posts(layers) == [(0, "10+000.000", None), (400, "12+100.000", "10+400.000"), (900, "12+600.000", None)]
+
+
+def test_a_second_equation_counts_on_from_the_first_and_may_count_down(tmp_path):
+    equations = (
+        '<StaEquation staInternal="600" staBack="5400" staAhead="9900" staIncrement="decreasing"/>'
+        '<StaEquation staInternal="200" staBack="210" staAhead="5000"/>'
+    )
+    layers, problems = load(tmp_path, landxml(alignment(line(0, 900), equations)))
+    assert posts(layers)[1:] == [
+        (200, "5+000.000", "0+200.000"),
+        (600, "9+900.000", "5+400.000"),
+        (900, "9+600.000", None),
+    ]
+    assert ["210.000" in message for layer, _, message in problems if layer == "km_posts"] == [True]
+
+
+def test_inframodel_km_posts_make_long_and_short_kilometres(tmp_path):
+    equations = "".join(
+        f'<StaEquation staBack="{back}" staAhead="{at}" staInternal="{at}" desc="{km}"/>'
+        for back, at, km in [(990, 300, 41), (1020, 1320, 42), (995, 2315, 43)]
+    )
+    slope = profile("<PVI>0 10</PVI><PVI>1310 23.1</PVI><PVI>3000 23.1</PVI>")
+    layers, problems = load(tmp_path, landxml(alignment(more=equations + slope), namespace=INFRAMODEL))
+    assert posts(layers) == [
+        (0, "40+690.000", None),
+        (300, "41+000.000", "40+990.000"),
+        (1320, "42+000.000", "41+1020.000"),
+        (2315, "43+000.000", "42+995.000"),
+        (3000, "43+685.000", None),
+    ]
+    assert rows(layers["gradients"], *GRADIENT) == [
+        ("40+690.000", "41+1010.000", 10, 10, None),
+        ("41+1010.000", "43+685.000", 0, 23.1, None),
+    ]
+    assert not problems
+
+
+@pytest.mark.parametrize(
+    "curve",
+    [
+        '<ParaCurve length="300">1000 110</ParaCurve>',
+        '<CircCurve length="300" radius="-20000">1000 110</CircCurve>',
+    ],
+)
+def test_a_vertical_curve(tmp_path, curve):
+    layers, problems = load(tmp_path, landxml(alignment(more=profile(f"<PVI>0 100</PVI>{curve}<PVI>3000 100</PVI>"))))
+    assert rows(layers["gradients"], *GRADIENT) == [
+        ("0+000.000", "1+000.000", 10, 100, None),
+        ("1+000.000", "3+000.000", -5, 110, 20_000),
+    ]
+    assert not problems
+
+
+def test_an_unsymmetrical_parabola_is_two(tmp_path):
+    curve = '<UnsymParaCurve lengthIn="100" lengthOut="200">1000 110</UnsymParaCurve>'
+    layers, _ = load(tmp_path, landxml(alignment(more=profile(f"<PVI>0 100</PVI>{curve}<PVI>3000 100</PVI>"))))
+    # It passes 100 × 200 × 0.015 / (2 × 300) = 0.5 m under the corner, and is level there.
+    assert rows(layers["gradients"], *GRADIENT)[1:] == [
+        ("0+950.000", "1+100.000", 0, 109.5, 10_000),
+        ("1+100.000", "3+000.000", -5, 109.5, 40_000),
+    ]
+
+
+def test_a_profile_is_cut_at_the_ends_even_inside_a_curve(tmp_path):
+    points = '<PVI>-1000 90</PVI><ParaCurve length="400">0 100</ParaCurve><PVI>4000 60</PVI>'
+    layers, _ = load(tmp_path, landxml(alignment(more=profile(points))))
+    # The crest is level, 400 × 0.02 / 8 = 1 m under the corner.
+    assert rows(layers["gradients"], *GRADIENT) == [
+        ("0+000.000", "0+100.000", 0, 99, None),
+        ("0+100.000", "3+000.000", -10, 99, 20_000),
+    ]
+
+
+def test_a_gradient_is_split_at_a_backward_jump(tmp_path):
+    more = '<StaEquation staInternal="1500" staAhead="1400"/>' + profile("<PVI>0 0</PVI><PVI>3000 30</PVI>")
+    layers, _ = load(tmp_path, landxml(alignment(more=more)))
+    assert rows(layers["gradients"], *GRADIENT) == [
+        ("0+000.000", "1+500.000", 10, 0, None),
+        ("1+400.000", "2+900.000", 10, 15, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("points", "cause", "count"),
+    [
+        ("<PVI>0 0</PVI><PVI>2000 5</PVI><PVI>1000 5</PVI>", "out of order", 0),
+        ('<PVI>0 0</PVI><ParaCurve length="900">100 1</ParaCurve><PVI>3000 1</PVI>', "too long", 2),
+        ("<PVI>0 0</PVI><PVI>1000 5</PVI>", "no profile over 2000.0 m", 1),
+    ],
+)
+def test_a_faulty_profile_is_reported_and_the_track_kept(tmp_path, points, cause, count):
+    layers, problems = load(tmp_path, landxml(alignment(more=profile(points))))
+    assert (len(layers["tracks"]), len(layers["gradients"])) == (1, count)
+    assert any(cause in message for _, _, message in problems)
+
+
+def test_alignments_never_share_a_line(tmp_path):
+    layers, _ = load(tmp_path, landxml(*(alignment(name=name) for name in ("1", "01", "1 (1)", "b", "B", " C "))))
+    assert list(layers["tracks"]["line"]) == ["1 (2)", "01 (3)", "1 (1)", "b (1)", "B (2)", "C"]
+    assert set(layers["km_posts"]["line"]) == set(layers["tracks"]["line"])
+
+
+def test_feet(tmp_path):
+    plan = "<Line><Start>200000 1000000</Start><End>200000 1003937</End></Line>"
+    head = '<Units><Imperial linearUnit="USSurveyFoot"/></Units><CoordinateSystem epsgCode="2263"/>'
+    layers, _ = load(tmp_path, landxml(alignment(plan, profile("<PVI>0 393.7</PVI><PVI>3937 433.07</PVI>")), head=head))
+    assert layers["tracks"].total_bounds == pytest.approx([1_000_000, 200_000, 1_003_937, 200_000], abs=1e-3)
+    assert rows(layers["gradients"], *GRADIENT) == [("0+000.000", "1+200.000", 10, 120, None)]
+
+
+@pytest.mark.parametrize(
+    ("stated", "option", "code", "doubt"),
+    [
+        ("", "EPSG:32632", 32632, None),
+        ('epsgCode="25832"', "32633", 32633, None),
+        ('name="ETRS89 / UTM zone 32N"', None, 25832, None),
+        ('name="ETRS89 / UTM zone 32N" epsgCode="2056"', None, 25832, "coordinates fit ETRS89"),
+        ('name="ETRS89 / UTM zone 33N" epsgCode="25832"', None, 25832, "Both fit"),
+        ("", "EPSG:2056", 2056, "outside the area"),
+    ],
+)
+def test_the_crs(tmp_path, stated, option, code, doubt):
+    layers, problems = load(tmp_path, landxml(alignment(), head=f"{METRIC}<CoordinateSystem {stated}/>"), crs=option)
+    assert layers["tracks"].crs.to_epsg() == layers["km_posts"].crs.to_epsg() == code
+    assert [doubt in message for layer, _, message in problems if layer == "tracks"] == ([True] if doubt else [])
+
+
+@pytest.mark.parametrize(
+    ("stated", "option", "cause"),
+    [
+        ("", None, "--crs"),
+        ('name="Local"', None, "names no known"),
+        ('epsgCode="2056"', None, "lie outside"),
+        ("", "EPSG:4326", "cannot be in WGS 84"),
+        ("", "foo", "not a known CRS"),
+    ],
+)
+def test_no_crs_is_guessed(tmp_path, stated, option, cause):
+    with pytest.raises(InputError, match=cause):
+        load(tmp_path, landxml(alignment(), head=f"{METRIC}<CoordinateSystem {stated}/>"), crs=option)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "windows-1252", "iso-8859-1"])
+def test_encodings(tmp_path, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding.removesuffix("-sig")}"?>' + landxml(alignment(name="Forlì"))
+    layers, _ = load(tmp_path, text.encode(encoding))
+    assert rows(layers["tracks"], "line") == [("Forlì",)]
+
+
+def test_the_finnish_file_whose_crs_contradicts_itself(shared):
+    layers, problems = load(shared / "data/landxml/testfile_simple.xml")
+    assert layers["tracks"].crs.to_epsg() == 3879
+    assert layers["tracks"].length[0] == pytest.approx(617.216021 + 17.269938 + 30.346722, abs=0.001)
+    assert rows(layers["km_posts"], "km", "km_back") == [
+        ("0+698.486", None),
+        ("1+000.000", "0+1003.441"),
+        ("1+359.878", None),
+    ]
+    assert list(layers["gradients"]["gradient"]) == pytest.approx([0, 1000 * (21.937 - 3.48) / (2247.6125 - 169.514)])
+    assert any("KKJ" in message for _, _, message in problems)
+
+
+def test_the_finnish_file_of_transition_curves(shared):
+    layers, problems = load(shared / "data/landxml/testfile_clothoid_and_parabola.xml")
+    assert layers["tracks"].crs.to_epsg() == 2392
+    assert layers["tracks"].length[0] == pytest.approx(18901.845, abs=0.02)
+    assert [layer for layer, _, _ in problems] == ["gradients"]
+    # No kink: a chord within 3 mm of its sharpest curve, of some 800 m, turns by under 0.006 rad.
+    steps = np.diff(np.array(layers["tracks"].geometry[0].coords) @ [1, 1j])
+    assert np.abs(np.angle(steps[1:] / steps[:-1])).max() < 0.006
+
+
+SOUND = landxml(
+    alignment(
+        line(-900, 0)
+        + element("Spiral", {"Start": 0, "PI": 66.702, "End": 99.9 + 3.331j}, rot="ccw", length=100, radiusEnd=500)
+        + element("Curve", {"Start": 99.9 + 3.331j, "End": 197.743 + 23.165j}, rot="ccw", radius=500, length=100),
+        '<StaEquation staInternal="300" staBack="300" staAhead="300" desc="1"/>'
+        '<StaEquation staInternal="700" staAhead="700" desc="2"/>'
+        + profile(
+            '<PVI>-50 10</PVI><ParaCurve length="80">20 11</ParaCurve><CircCurve radius="5000">300 9</CircCurve>'
+            '<UnsymParaCurve lengthIn="40" lengthOut="60">700 12</UnsymParaCurve><PVI>1200 12</PVI>'
+        ),
+    ),
+    head=METRIC + UTM,
+)
+TOKENS = re.findall(r"[\w.-]+|.", SOUND)
+NUMBERS = [index for index, token in enumerate(TOKENS) if re.fullmatch(r"-?[\d.]+", token)]
+WORDS = [index for index, token in enumerate(TOKENS) if token.isalpha() and TOKENS[index - 1] not in "</"]
+ODD = [
+    "",
+    "0",
+    "-0",
+    "NaN",
+    "INF",
+    "-INF",
+    "1e308",
+    "1e-308",
+    "1e11",
+    "-1e11",
+    "1,5",
+    "1 2",
+    "٣",
+    "x",
+    "300.001",
+    "700",
+]
+SWAPS = ["cw", "INF", "length", "radius", "radiusStart", "staBack", "staAhead", "staInternal", "mile", "x"]
+EDITS = st.one_of(
+    st.tuples(st.sampled_from(NUMBERS), st.sampled_from(ODD) | st.floats(-2000, 2000).map(repr)),
+    st.tuples(st.sampled_from(WORDS), st.sampled_from(SWAPS)),
+)
+KINDS = st.sampled_from(["clothoid", "cubicParabola", "biquadratic"])
+FUZZ = settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])
+
+
+def assert_sound_or_refused(folder, content):
+    try:
+        layers, _ = load(folder, content)
+    except InputError as error:
+        assert "sample" in str(error)
+        return
+    assert layers["tracks"].is_valid.all()
+    assert np.isfinite(layers["km_posts"].total_bounds).all()
+    assert np.isfinite(layers["gradients"][["gradient", "elevation"]].to_numpy()).all()
+    assert (layers["gradients"]["radius"].dropna() > 0).all()
+    for km in (*layers["km_posts"]["km"], *layers["km_posts"]["km_back"].dropna(), *layers["gradients"]["km_to"]):
+        parse_km(km)
+
+
+def test_the_file_to_fuzz_is_sound(tmp_path):
+    layers, problems = load(tmp_path, SOUND)
+    assert layers["tracks"].length[0] == pytest.approx(1100, abs=0.01)
+    assert not problems
+
+
+@FUZZ
+@given(st.lists(EDITS, min_size=1, max_size=4), KINDS, st.booleans())
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_fuzzed_values(tmp_path, edits, kind, is_inframodel):
+    changed = dict(edits)
+    text = "".join(changed.get(index, token) for index, token in enumerate(TOKENS))
+    text = text.replace("<Spiral ", f'<Spiral spiType="{kind}" ')
+    assert_sound_or_refused(tmp_path, text.replace("landxml.org", "inframodel.fi") if is_inframodel else text)
+
+
+@FUZZ
+@given(st.integers(0, len(SOUND)), st.integers(0, 80), st.binary(max_size=4))
+def test_fuzzed_bytes(tmp_path, at, cut, put):
+    assert_sound_or_refused(tmp_path, SOUND.encode()[:at] + put + SOUND.encode()[at + cut :])
+
+
+@FUZZ
+@given(st.sampled_from(list(re.finditer(r"<(\w+)[^>]*/>|<(\w+)[^>]*>[^<]*</\2>", SOUND))), st.integers(0, 2))
+def test_fuzzed_elements(tmp_path, found, times):
+    assert_sound_or_refused(tmp_path, SOUND[: found.start()] + found[0] * times + SOUND[found.end() :])
