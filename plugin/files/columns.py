@@ -66,18 +66,33 @@ def _one_form_of_profile(raw: RawLayer, found: dict[str, list[str]], chosen: Map
         found.pop("up_down", None)
     elif "up" in found or "down" in found:
         raise two_columns(raw.name, "gradient", found["gradient"] + found.get("up", []) + found.get("down", []))
-    elif "up_down" not in found:
-        # Missing such a column, whatever its title, would turn every fall into a rise.
+    elif "up_down" not in found and "gradient" not in chosen:
         taken = {column for rivals in found.values() for column in rivals}
-        if senses := [title for title in raw.table.columns if title not in taken and _says_up_or_down(raw, title)]:
+        if senses := _up_down_columns(raw, found["gradient"][0], taken):
             found["up_down"] = senses
     return found
 
 
-def _says_up_or_down(raw: RawLayer, title: str) -> bool:
-    texts = {str(cell).strip() for cell in raw.cells(title) if cell is not None} - {""}
-    senses = {{"+": "up", "-": "down"}.get(text) or words.UP_DOWN.find(text) for text in texts}
-    return None not in senses and "down" in senses and ("up" in senses or any(len(text) > 1 for text in texts))
+def _up_down_columns(raw: RawLayer, gradient: str, taken: set[str]) -> list[str]:
+    """Beside gradients without a sign, to miss such a column would turn every fall into a rise."""
+    if any(str(cell).strip().startswith(("-", "−", "–")) and not is_blank(cell) for cell in raw.cells(gradient)):
+        return []
+    found = []
+    for title in [title for title in raw.table.columns if title not in taken]:
+        texts = {str(cell).strip() for cell in raw.cells(title) if cell is not None} - {""}
+        senses = {text: {"+": "up", "-": "down"}.get(text) or words.UP_DOWN.find(text) for text in texts}
+        if any(sense == "down" and len(text) > 2 for text, sense in senses.items()):
+            found.append(title)
+        elif {"up", "down"} <= set(senses.values()) and None not in senses.values():
+            # S and D may be salita and discesa, or a curve's sinistra and destra.
+            raise InputError(
+                tr(
+                    "{file}, column '{column}' may say which gradients fall: name it 'up_down' if so, else remove it.",
+                    file=raw.name,
+                    column=title,
+                )
+            )
+    return found
 
 
 def column_units(raw: RawLayer, role: str, matched: Mapping[str, str], chosen: Mapping[str, str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
-from shapely import geometry, ops, wkt
+from shapely import geometry, wkb, wkt
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 from shapely.validation import explain_validity
@@ -214,7 +214,7 @@ def _fault(shape: BaseGeometry) -> str | None:
 def _as_drawn(shape: BaseGeometry, tolerance: float) -> BaseGeometry:
     """A flat drawing has Z = 0, which would make the line level."""
     if shape.has_z and shape.geom_type != "GeometryCollection" and not _vertices(shape)[:, 2].any():
-        shape = ops.transform(lambda x, y, z=None: (x, y), shape)
+        shape = wkb.loads(wkb.dumps(shape, output_dimension=2))
     return shape if shape.has_z else shape.simplify(tolerance / 2)
 
 

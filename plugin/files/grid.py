@@ -10,8 +10,10 @@ from . import limits
 from .fields import best_claims, claims
 from .headers import COORDINATES, unit_named
 from .raw import RawLayer, table_of
+from .words import fold, spellings
 
 TITLE_ROWS = 50  # the header is sought among this many rows that are not empty
+_TOTALS = spellings("total, totals, sum, totale, totali, somma, Summe, Gesamt, totaux")
 
 Rows = Sequence[tuple[int, Sequence[Any]]]  # the rows that are not empty, each with its number; None in an empty cell
 
@@ -64,7 +66,7 @@ def layer_of(name: str, rows: Rows, role: str, chosen: Collection[str]) -> tuple
     header = find_header(rows, role, chosen)
     # A table laid out for printing repeats its header on each page.
     repeated = [cells for _, cells in rows[max(0, header.end - 2) : header.end]]
-    body = [row for row in rows[header.end :] if row[1] not in repeated]
+    body = [row for row in rows[header.end :] if row[1] not in repeated and not _is_rule(row[1])]
 
     columns: list[tuple[str, Sequence[Any]]] = []
     by_column = zip_longest(*(cells for _, cells in body))
@@ -73,7 +75,15 @@ def layer_of(name: str, rows: Rows, role: str, chosen: Collection[str]) -> tuple
             columns.append((title or f"column_{at}", cells or [None] * len(body)))
     titles = distinct_titles(name, [title for title, _ in columns], role)
     table = table_of({title: cells for title, (_, cells) in zip(titles, columns, strict=True)}, len(body))
-    return RawLayer(name, table, [number for number, _ in body]), header, body
+    layer = RawLayer(name, table, [number for number, _ in body])
+    if body and fold(str(next(cell for cell in body[-1][1] if cell is not None))) in _TOTALS:
+        layer.broken[len(body) - 1] = tr("it is a row of totals")
+    return layer, header, body
+
+
+def _is_rule(cells: Sequence[Any]) -> bool:
+    """A row of dashes."""
+    return all(cell is None or (isinstance(cell, str) and not cell.strip("-–—=_ ")) for cell in cells)
 
 
 def distinct_titles(name: str, titles: list[str], role: str) -> list[str]:

@@ -45,7 +45,8 @@ _FIELDS = {
     "Führerstandsignalisierung, signalisation en cabine",
     "category": "categoria, categoria linea, Kategorie, catégorie",
     "gradient": "grade, slope, i, pendenza, pend, livelletta, Neigung, Längsneigung, déclivité",
-    "up_down": "direction, sense, rise/fall, senso, verso, andamento, salita/discesa, ascesa/discesa, S/D, Richtung,"
+    "up_down": "sign, segno, Vorzeichen, signe,"
+    "direction, sense, rise/fall, senso, verso, andamento, salita/discesa, ascesa/discesa, S/D, Richtung,"
     "Steigung/Gefälle, sens, rampe/pente, pente/rampe",
     "up": "rise, rising, uphill, salita, ascesa, pendenza salita, pendenza in salita, Steigung, rampe",
     "down": "fall, falling, downhill, discesa, pendenza discesa, pendenza in discesa, Gefälle, pente",

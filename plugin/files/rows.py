@@ -26,7 +26,9 @@ class RowReader:
         fields = [role.field(name) for name in self.matched]
         marks = {field.name: decimal_mark(self.cells[field.name]) for field in fields if field.type in ("km", "number")}
         seen = {mark for mark in marks.values() if mark is not None}
-        usual = seen.pop() if len(seen) == 1 else None if seen else self.raw.decimal_mark
+        usual = seen.pop() if len(seen) == 1 else None
+        if not seen and not usual and not any("," in str(cell) for name in marks for cell in self.cells[name]):
+            usual = self.raw.decimal_mark
         columns = []
         for field in progress.part(0, 0.6).each(fields):
             mark = marks.get(field.name)
@@ -76,7 +78,7 @@ class RowReader:
 
     def _require(self, row: Row, name: str) -> None:
         if name not in row.values and name not in row.unreadable:
-            self._reject(row, name, tr("it is empty, and {field} is required", field=name))
+            self._reject(row, name, tr("it has no value, and {field} is required", field=name))
 
     def _require_place(self, row: Row, by_km: tuple[str, ...]) -> None:
         if by_km and all(name in self.matched for name in by_km):

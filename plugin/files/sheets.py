@@ -30,7 +30,7 @@ _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
 _KM_FORMAT = re.compile(r'[0#][\\" ]*\+[" ]*[0#]{3}')
 _CELL = re.compile(r"([A-Z]{1,3})(\d+)")
 
-Event = tuple[str, str, Any]  # "start", tag, attributes; or "end", tag, the text since the last tag
+Event = tuple[str, str, Any]  # "start" with the tag's attributes; "end" or "text" with the text since the last tag
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -31,9 +31,11 @@ _PLAIN = re.compile(r"\d+[.,]?\d*|[.,]\d+")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _RATIO = re.compile(r"([+-]?) ?1 ?(?::|/|in|su) ?(.+)")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+", re.ASCII)
+_SPACED = re.compile(r"[1-9]\d{0,2}([ '’\u202f]\d{3})+", re.ASCII)
 _DATE = re.compile(r"\d{1,4}([./-])\d{1,2}\1(\d\d|\d{4})( .*)?|\d\d?[-. ]+[a-zäéû]{3,4}\.?|pt\d+h.*|\d+:\d\d:\d\d.*")
 _SIGNS = str.maketrans("−–’‘`´", "--''''", "\u200b\u200e\u200f\u00ad\ufeff")
 _LONGEST_NUMBER = 60
+_CHAINAGE = Field("chainage", "number", "", "m", (-HIGHEST_KM * 1000, HIGHEST_KM * 1000))
 
 
 def is_blank(cell: Any) -> bool:
@@ -74,8 +76,9 @@ def read_cell(cell: Any, field: Field, unit: str | None, mark: str | None) -> An
         raise _date_error(cell)
     if field.type == "identifier":
         text = _text(cell)
-        whole = _WHOLE.fullmatch(text)
-        return whole[1] if whole and not _EITHER.fullmatch(text) else text
+        if whole := _WHOLE.fullmatch(text):
+            return text if _EITHER.fullmatch(text) else whole[1]
+        return re.sub(r"\D", "", text) if _SPACED.fullmatch(text) else text
     if isinstance(cell, str) and cell.strip().lower() in _NOT_KNOWN:
         return None
     if field.words:
@@ -123,6 +126,8 @@ def read_km(cell: Any, unit: str | None, mark: str | None) -> Km:
         cell = _tidy(cell)
         match = _NUMBER.fullmatch(cell)
         metres = bool(match and (unit_named(match[4]) if match[4] else unit) == "m")
+        if match and match[3] and not match[4] and _PLAIN.fullmatch(match[2]):  # 2.5e+00, as programs write
+            cell = float(cell.replace(",", ".").replace(" ", ""))
     if metres:
         return Km(read_number(cell, _CHAINAGE, "m", mark))
     try:
@@ -133,16 +138,13 @@ def read_km(cell: Any, unit: str | None, mark: str | None) -> Km:
         raise
 
 
-_CHAINAGE = Field("chainage", "number", "", "m", (-HIGHEST_KM * 1000, HIGHEST_KM * 1000))
-
-
 def bare_number(cell: Any) -> float | None:
     """The size of a number written with no unit, taking a doubtful mark for a decimal one; else None."""
     if _is_number(cell):
-        return abs(float(cell))
+        return abs(float(cell)) if abs(cell) < 1e15 else None
     match = _NUMBER.fullmatch(_tidy(cell)) if isinstance(cell, str) else None
     readings = _readings(match[2]) if match and not match[4] else []
-    return readings[0] if readings else None
+    return readings[0] * float(f"1{match[3] or ''}") if match and readings else None
 
 
 def _readings(digits: str) -> list[float]:
@@ -164,30 +166,24 @@ def read_number(cell: Any, field: Field, unit: str | None, mark: str | None) -> 
         readings = [round(number * FACTORS[field.unit][unit], 9) for number in readings]
 
     low, high = field.limits
-    possible = [number for number in readings if low <= number <= high]
-    if not possible:
-        raise ValueError(
-            tr(
-                "'{text}' is not between {low:g} and {high}",
-                text=shown(cell),
-                low=low,
-                high=f"{high:g} {field.unit}".strip(),
+    # 4.500 cannot be a lamp's height in any other way; where it could, the table's other numbers decide.
+    if len(readings) == 2 and low <= readings[1] <= high:
+        if not mark:
+            raise ValueError(
+                tr(
+                    "'{text}' could have decimals or a thousands separator; write it without a separator, "
+                    "or with another number of decimals",
+                    text=shown(cell),
+                )
             )
-        )
-    if len(readings) == 1 or possible == readings[:1]:
-        return possible[0]
-    if not mark:
+        if mark not in digits:
+            return readings[1]
+    if not low <= readings[0] <= high:
+        highest = f"{high:.10g} {field.unit}".strip()
         raise ValueError(
-            tr(
-                "'{text}' could have decimals or a thousands separator; write it without a separator, "
-                "or with another number of decimals",
-                text=shown(cell),
-            )
+            tr("'{text}' is not between {low} and {high}", text=shown(cell), low=f"{low:.10g}", high=highest)
         )
-    number = readings[0] if mark in digits else readings[1]
-    if number not in possible:
-        return read_number(number, field, None, mark)
-    return number
+    return readings[0]
 
 
 def _written(cell: Any, field: Field, unit: str | None) -> tuple[list[float], str, str | None]:

@@ -225,7 +225,7 @@ class _Pyogrio:
 
         is_package = info["driver"] == "GPKG"
         column, layer = (name.replace('"', '""') for name in (info["geometry_name"] or "GEOMETRY", info["layer_name"]))
-        query = f'SELECT rowid + 0 AS k, hex("{column}") AS g FROM "{layer}"'  # nosec B608: both names are quoted
+        query = f'SELECT rowid + 0 AS k, hex("{column}") AS g FROM "{layer}"'  # nosec B608
         try:
             with warnings.catch_warnings(action="ignore"):
                 found = pyogrio.raw.read(self.path, sql=query, sql_dialect=None if is_package else "SQLITE")[3]

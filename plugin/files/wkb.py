@@ -1,5 +1,6 @@
 """WKB to shapely, for what shapely cannot read: M values and circular arcs."""
 
+import cmath
 import math
 import struct
 
@@ -101,9 +102,9 @@ def _arc(through: np.ndarray, tolerance: float) -> np.ndarray:
     elif abs(turn) <= 1e-9 * abs(middle) * abs(end):
         return through
     else:
-        centre = 1j * (middle * abs(end) ** 2 - end * abs(middle) ** 2) / (-2 * turn)
+        centre = 1j * (middle * abs(end) ** 2 - end * abs(middle) ** 2) / (2 * turn)
         sense = math.copysign(1, turn)
-    to_middle, to_end = ((sense * np.angle((point - centre) / -centre)) % math.tau for point in (middle, end))
+    to_middle, to_end = ((sense * cmath.phase((point - centre) / -centre)) % math.tau for point in (middle, end))
     to_end = math.tau if end == start else to_end
     step = max(min(math.sqrt(8 * tolerance / abs(centre)), math.pi / 8), to_end / _MOST_CHORDS)
     halves = [np.linspace(a, b, math.ceil((b - a) / step) + 1)[1:] for a, b in ((0, to_middle), (to_middle, to_end))]

@@ -2,11 +2,13 @@
 
 import math
 import re
+from decimal import Decimal
 from typing import NamedTuple
 
 from ..i18n import tr
 
 HIGHEST_KM = 20_000  # twice the longest line on Earth
+_LONGEST = 60  # characters
 
 _WITH_METRES = re.compile(r"(-?)(\d{1,9}(?:[.,]\d{1,3})?)([+-])(\d{1,4}(?:[.,]\d{1,12})?)", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(\d{1,12}([.,]\d{0,20})?|[.,]\d{1,20})", re.ASCII)
@@ -35,7 +37,8 @@ def parse_km(value: object) -> Km:
     """Read `12+345.6`, `012+345`, `12.3456`, `12,345`, `-0+150`, `000-150` or `12+1040`; a plain number is km."""
     km = _read(value)
     if km is None:
-        raise ValueError(tr("'{text}' is not a km: write it as 12+345.6 or 12.3456", text=value))
+        text = f"{Decimal(value):.6g}" if type(value) is int else " ".join(str(value)[:_LONGEST].split())
+        raise ValueError(tr("'{text}' is not a km: write it as 12+345.6 or 12.3456", text=text))
     if abs(km.chainage) > HIGHEST_KM * 1000:
         raise ValueError(tr("km {text} is beyond any line: is it in metres?", text=value))
     return km
@@ -46,7 +49,10 @@ def _read(value: object) -> Km | None:
         return None
     if isinstance(value, int | float):
         return Km(round(value * 1000.0, 6)) if abs(value) < 1e15 else None
-    text = re.sub(r"\s*([+-])\s*", r"\1", str(value).strip().lower().replace("−", "-").replace("–", "-"))
+    text = str(value).strip()
+    if len(text) > _LONGEST:
+        return None
+    text = re.sub(r"\s*([+-])\s*", r"\1", text.lower().replace("−", "-").replace("–", "-"))
     text = _WORD.sub("", text).strip()
     if _PLAIN.fullmatch(text):
         return Km(round(float(text.replace(",", ".")) * 1000, 6))
