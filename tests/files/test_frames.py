@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -42,3 +44,10 @@ def test_a_value_with_no_column_is_not_dropped_in_silence():
         frame("signals", [{"verdikt": "fail"}], 32632)
     with pytest.raises(ValueError, match="rows"):
         frame("signals", [{}], 32632, pd.DataFrame({"note": [1, 2]}))
+
+
+@pytest.mark.parametrize("name", LAYERS)
+def test_the_manual_lists_every_field(name):
+    manual = (Path(__file__).parents[2] / "docs" / "geopackage.md").read_text(encoding="utf-8")
+    [row] = [line for line in manual.splitlines() if line.startswith(f"| `{name}` |")]
+    assert row.endswith("| " + ", ".join(f"`{field.name}`" for field in LAYERS[name].fields) + " |")

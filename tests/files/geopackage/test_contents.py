@@ -81,7 +81,10 @@ def test_the_users_fields_come_through(path):
     own = pd.DataFrame({"FID": ["x", "x"], "geom": [7, 7], "Località": ["Forlì", None], 'a "b"; {c}?': [1.5, None]})
     write_layers(path, {"signals": frame("signals", [{"geometry": Point(1, 2)}] * 2, 32632, own)})
     read = gpd.read_file(path, layer="signals")
-    assert read[own.columns].fillna("-").to_numpy().tolist() == [["x", 7, "Forlì", 1.5], ["x", 7, "-", "-"]]
+    assert read[own.columns].astype(object).where(read.notna(), "-").to_numpy().tolist() == [
+        ["x", 7, "Forlì", 1.5],
+        ["x", 7, "-", "-"],
+    ]
     assert read.geometry[1].wkt == "POINT (1 2)"
     assert sql(path, "SELECT f_geometry_column FROM layer_styles") == [("geom_2",)]
 
