@@ -11,6 +11,7 @@ from ...i18n import tr
 from ...problems import InputError, Problems
 from ...progress import UNWATCHED, Progress
 from . import limits
+from .crs_names import is_called
 from .landxml import landxml_layers
 from .osm import osm_layers
 from .osm_pbf import read_pbf
@@ -43,17 +44,12 @@ def _named_crs(text: str | None) -> CRS | None:
         crs = CRS.from_user_input(text)
     except CRSError:
         crs = None
-    # PROJ takes any word for the nearest name it knows: "foo" is Amersfoort.
     is_code = text.strip().isdigit() or any(mark in text for mark in ":[=")
-    if crs is None or not (is_code or _letters(crs.name) == _letters(text)):
+    if crs is None or not (is_code or is_called(crs, text)):
         raise InputError(tr("'{crs}' is not a known CRS: give its code, such as EPSG:25832.", crs=text))
     if not (crs.is_projected or crs.is_geographic):
         raise InputError(tr("'{crs}' is not the CRS of a map.", crs=text))
     return crs
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, name.lower()))
 
 
 def _form(file: Path) -> str:
@@ -62,6 +58,8 @@ def _form(file: Path) -> str:
     limits.check_size(file, limits.FILE_MB)
     with file.open("rb") as stream:
         head = stream.read(4096)
+    if not head:
+        raise InputError(tr("{file} is empty.", file=file.name))
     if b"\x09OSMHeader" in head[:32]:
         return "pbf"
     first = head.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")[:1]  # past a byte-order mark and UTF-16's zeros

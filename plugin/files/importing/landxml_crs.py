@@ -8,6 +8,7 @@ from pyproj.exceptions import ProjError
 
 from ...i18n import tr
 from ...problems import InputError
+from .crs_names import is_called
 from .landxml_values import Report
 from .safe_xml import Node
 
@@ -68,10 +69,10 @@ def _stated(node: Node) -> tuple[CRS | None, CRS | None]:
     for name in (node.get("horizontalCoordinateSystemName"), node.get("name"), node.get("desc")):
         if code := re.search(r"EPSG\W{0,2}(\d{4,6})", name, re.ASCII | re.IGNORECASE):
             return coded, _projected(f"EPSG:{code[1]}")
-        # Only a plain name, and only its exact match: PROJ would also open files and take the nearest name.
+        # Only a plain name: a PROJ string could refer to other files.
         if re.fullmatch(r"\w[\w /().+-]{3,80}", name):
             named = _projected(name)
-            if named is not None and named.name.lower().replace(" ", "") == name.lower().replace(" ", ""):
+            if named is not None and is_called(named, name):
                 return coded, named
     return coded, None
 

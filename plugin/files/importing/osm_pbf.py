@@ -50,7 +50,8 @@ def read_pbf(file: Path, problems: Problems, progress: Progress) -> list[Element
                 except ShapelyError:
                     report_shapeless(name, tags, problems)
                 limits.check_count(file, len(elements), limits.OSM_OBJECTS)
-        except (RuntimeError, UnicodeError) as error:
+        # GDAL's bindings raise SystemError when its own message quotes bytes that are not text.
+        except (RuntimeError, SystemError, UnicodeError) as error:
             raise InputError(tr("{file} is damaged or cut short: {cause}", file=file.name, cause=error)) from error
     return elements
 

@@ -17,7 +17,7 @@ def railway():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"", "neither"),
+        (b"", "empty"),
         (b"PK\3\4", "neither"),
         ("<html/>", "neither"),
         ("<LandXML/>", "no alignment"),
@@ -31,6 +31,7 @@ def railway():
         ('{"features": [', "not sound JSON"),
         ('{"features": [3, {"properties": {"line": 1}}]}', "no railway"),
         (railway().pbf()[:-9], "damaged"),
+        (railway().pbf().replace(b"OsmSchema", b"Osm\xffchema"), "damaged"),
     ],
 )
 def test_a_file_is_refused_with_its_name_and_the_cause(tmp_path, content, cause):
