@@ -1,6 +1,5 @@
 """The geometry of each row and the CRS of the layer: from the file's shapes, or from columns of coordinates."""
 
-import math
 import re
 import struct
 from collections.abc import Sequence
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
-from shapely import geometry, wkb, wkt
+from shapely import geometry, wkt
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 from shapely.validation import explain_validity
@@ -22,14 +21,13 @@ from .fields import ROLES, Field, best_claims
 from .headers import COORDINATES
 from .raw import RawLayer, listed, shown
 from .values import decimal_mark, is_blank, read_number
-from .wkb import decode
+from .wkb import FARTHEST, decode
 
 ARC_TOLERANCE = 0.01  # m
 _EARTH_RADIUS = 6_378_137.0
-_FARTHEST = 1e9  # no grid has larger coordinates
 _KINDS = {"Point": "point", "LineString": "line", "LinearRing": "line", "Polygon": "polygon"}
 _KIND_NAMES = {"point": translatable("points"), "line": translatable("lines"), "polygon": translatable("polygons")}
-_COORDINATE = Field("coordinate", "number", "", "m", (-_FARTHEST, _FARTHEST))
+_COORDINATE = Field("coordinate", "number", "", "m", (-FARTHEST, FARTHEST))
 _MEASURED_LINE = re.compile(r"(?:multi)?linestring ?(z)?m ?(\(.*\))", re.IGNORECASE | re.DOTALL)
 _PART = re.compile(r"\(([^()]*)\)")
 
@@ -40,6 +38,7 @@ class Shapes:
     crs: CRS | None = None
     measures: dict[int, list[np.ndarray]] = field(default_factory=dict)
     faults: dict[int, str] = field(default_factory=dict)
+    off_globe: list[int] = field(default_factory=list)  # rows whose coordinates cannot be degrees
 
 
 def has_shapes(raw: RawLayer) -> bool:
@@ -111,15 +110,12 @@ def _measured_line(match: re.Match[str]) -> bytes:
 def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -> Shapes:
     own = _own_crs(raw)
     shapes = _decoded(raw, own or (_users_crs(crs) if crs else None), progress)
-    bounds = {at: shape.bounds for at, shape in enumerate(shapes.geometries) if shape is not None}
-    if not bounds:
+    count = sum(shape is not None for shape in shapes.geometries)
+    if not count:
         return shapes
     _keep_kinds(raw.name, shapes, role)
 
-    off_globe = [
-        at for at, (west, south, east, north) in bounds.items() if max(-west, east, -4 * south, 4 * north) > 360
-    ]
-    is_grid = 2 * len(off_globe) > len(bounds)
+    is_grid = 2 * len(shapes.off_globe) > count
     if is_grid and own and own.is_geographic:
         # GDAL says WGS 84 of any GeoJSON that names no CRS, whatever its coordinates.
         shapes = _decoded(raw, _users_crs(crs) if crs else None, progress)
@@ -136,7 +132,7 @@ def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -
     if shapes.crs.is_geographic:
         if is_grid:
             raise InputError(tr("{file} has coordinates that are not degrees, but {crs} is.", file=raw.name, crs=crs))
-        for at in off_globe:
+        for at in shapes.off_globe:
             _reject(shapes, at, tr("its coordinates are not degrees, as those of the layer are"))
     return shapes
 
@@ -162,23 +158,24 @@ def _users_crs(text: str) -> CRS:
 
 def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> Shapes:
     unit = crs.axis_info[0].unit_conversion_factor * (_EARTH_RADIUS if crs.is_geographic else 1) if crs else 1.0
+    tolerance = ARC_TOLERANCE / unit
     shapes = Shapes([None] * len(raw.table), crs)
     for at, data in enumerate(progress.each(raw.wkb or [])):
-        if not data:
-            continue
         try:
-            shape, measures = decode(data, ARC_TOLERANCE / unit)
-        except ValueError:
-            shapes.faults[at] = tr("its geometry is damaged, or has too few vertices")
+            # A flat drawing has Z = 0, which would make the line level.
+            decoded = decode(data, tolerance, zero_is_no_z=raw.is_drawing) if data else None
+            if decoded is None:
+                continue
+            shape = decoded.shape
+            _check_valid(shape)
+        except ValueError as error:
+            shapes.faults[at] = str(error)
             continue
-        if shape.is_empty:
-            continue
-        if fault := _fault(shape):
-            shapes.faults[at] = fault
-            continue
-        shapes.geometries[at] = _as_drawn(shape, ARC_TOLERANCE / unit) if raw.is_drawing else shape
-        if measures:
-            shapes.measures[at] = measures
+        shapes.geometries[at] = shape.simplify(tolerance / 2) if raw.is_drawing and not shape.has_z else shape
+        if decoded.measures:
+            shapes.measures[at] = decoded.measures
+        if not decoded.fits_degrees:
+            shapes.off_globe.append(at)
     return shapes
 
 
@@ -186,36 +183,14 @@ def _parts(shape: BaseGeometry) -> list[BaseGeometry]:
     return [part for each in shape.geoms for part in _parts(each)] if hasattr(shape, "geoms") else [shape]
 
 
-def _vertices(shape: BaseGeometry) -> np.ndarray:
-    rings = [
-        ring
-        for part in _parts(shape)
-        for ring in ([part.exterior, *part.interiors] if hasattr(part, "exterior") else [part])
-    ]
-    return np.vstack([np.asarray(ring.coords) for ring in rings if not ring.is_empty])
-
-
-def _fault(shape: BaseGeometry) -> str | None:
+def _check_valid(shape: BaseGeometry) -> None:
     reason = explain_validity(shape)
-    if reason.startswith("Invalid Coordinate") or max(map(abs, shape.bounds)) > _FARTHEST:
-        return tr("its geometry has a coordinate that is not a finite number, or is beyond any map")
     if reason.startswith("Too few points"):
         # A stray part of no length does no harm beside others.
-        return (
-            None if shape.length > 0 and "Line" in shape.geom_type else tr("its geometry has too few distinct vertices")
-        )
-    if reason != "Valid Geometry":
-        return tr("its geometry is not valid ({reason})", reason=reason)
-    if shape.has_z and shape.geom_type != "GeometryCollection" and not math.isfinite(_vertices(shape).sum()):
-        return tr("its geometry has a Z that is not a finite number")
-    return None
-
-
-def _as_drawn(shape: BaseGeometry, tolerance: float) -> BaseGeometry:
-    """A flat drawing has Z = 0, which would make the line level."""
-    if shape.has_z and shape.geom_type != "GeometryCollection" and not _vertices(shape)[:, 2].any():
-        shape = wkb.loads(wkb.dumps(shape, output_dimension=2))
-    return shape if shape.has_z else shape.simplify(tolerance / 2)
+        if not (shape.geom_type == "MultiLineString" and shape.length > 0):
+            raise ValueError(tr("its geometry has too few distinct vertices"))
+    elif reason != "Valid Geometry":
+        raise ValueError(tr("its geometry is not valid ({reason})", reason=reason))
 
 
 def _keep_kinds(file: str, shapes: Shapes, role: str) -> None:

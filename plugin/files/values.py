@@ -33,7 +33,7 @@ _RATIO = re.compile(r"([+-]?) ?1 ?(?::|/|in|su) ?(.+)")
 _WHOLE = re.compile(r"(-?\d+)[.,]0+", re.ASCII)
 _SPACED = re.compile(r"[1-9]\d{0,2}([ '’\u202f]\d{3})+", re.ASCII)
 _DATE = re.compile(r"\d{1,4}([./-])\d{1,2}\1(\d\d|\d{4})( .*)?|\d\d?[-. ]+[a-zäéû]{3,4}\.?|pt\d+h.*|\d+:\d\d:\d\d.*")
-_SIGNS = str.maketrans("−–’‘`´", "--''''", "\u200b\u200e\u200f\u00ad\ufeff")
+_SIGNS = str.maketrans("−–’‘´", "--'''", "\u200b\u200e\u200f\u00ad\ufeff")
 _LONGEST_NUMBER = 60
 _CHAINAGE = Field("chainage", "number", "", "m", (-HIGHEST_KM * 1000, HIGHEST_KM * 1000))
 
@@ -44,7 +44,8 @@ def is_blank(cell: Any) -> bool:
 
 def _tidy(cell: Any) -> str:
     # Excel keeps a text from turning into a number as ="007" or '007.
-    text = " ".join(str(cell).translate(_SIGNS).lower().split())
+    text = str(cell)
+    text = " ".join((text if text.isascii() else text.translate(_SIGNS)).lower().split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
@@ -120,7 +121,9 @@ def _word(cell: Any, field: Field, vocabulary: words.Words) -> str | bool | None
 
 
 def read_km(cell: Any, unit: str | None, mark: str | None) -> Km:
-    if _is_number(cell):
+    if isinstance(cell, str) and cell.find("+") > 0 and "e+" not in cell.lower():
+        cell, metres = _tidy(cell), False
+    elif _is_number(cell):
         metres = unit == "m"
     else:
         cell = _tidy(cell)

@@ -12,6 +12,7 @@ _LONGEST = 60  # characters
 
 _WITH_METRES = re.compile(r"(-?)(\d{1,9}(?:[.,]\d{1,3})?)([+-])(\d{1,4}(?:[.,]\d{1,12})?)", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(\d{1,12}([.,]\d{0,20})?|[.,]\d{1,20})", re.ASCII)
+_SPACE_AT_SIGN = re.compile(r"\s+(?=[+-])|(?<=[+-])\s+")
 _WORD = re.compile(r"^(km|pk)\.?|km$")
 
 
@@ -23,6 +24,10 @@ class Km(NamedTuple):
 
     def __str__(self) -> str:
         return self.text()
+
+    def order(self) -> tuple[float, float]:
+        """A key that sorts addresses as a train passes them: 2+1080 before 3+000."""
+        return (self.chainage // 1000 if self.long_km is None else self.long_km), self.chainage
 
     def text(self, decimals: int = 1) -> str:
         unit = 10**decimals
@@ -52,7 +57,7 @@ def _read(value: object) -> Km | None:
     text = str(value).strip()
     if len(text) > _LONGEST:
         return None
-    text = re.sub(r"\s*([+-])\s*", r"\1", text.lower().replace("−", "-").replace("–", "-"))
+    text = _SPACE_AT_SIGN.sub("", text.lower().replace("−", "-").replace("–", "-"))
     text = _WORD.sub("", text).strip()
     if _PLAIN.fullmatch(text):
         return Km(round(float(text.replace(",", ".")) * 1000, 6))

@@ -59,6 +59,11 @@ def test_the_sheet_is_chosen_by_name(tmp_path):
         read(path, "signals")
 
 
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    path = workbook(tmp_path / "w.xlsx", {"Leggimi": [["Rilievo di marzo"]], "Foglio1": [["km"], [2]]})
+    assert column(read(path, "table")[0], "km") == [2000]
+
+
 def test_ods(tmp_path):
     def cell(text, attributes='office:value-type="string"'):
         return f"<table:table-cell {attributes}><text:p>{text}</text:p></table:table-cell>"
