@@ -75,7 +75,7 @@ def _by_osgeo(path: Path) -> Iterator["_Osgeo"]:
         if level >= gdal.CE_Failure:
             failures.append(message)
 
-    # Every setting is for this thread alone: QGIS and its other plugins share the library.
+    # Every setting is put back: QGIS and its other plugins share the library.
     with ExitStack() as stack:
         for module in (gdal, ogr, osr):
             if hasattr(module, "ExceptionMgr"):
@@ -83,6 +83,9 @@ def _by_osgeo(path: Path) -> Iterator["_Osgeo"]:
         for key, value in _OPTIONS.items():
             stack.callback(gdal.SetThreadLocalConfigOption, key, gdal.GetThreadLocalConfigOption(key, None))
             gdal.SetThreadLocalConfigOption(key, value)
+        # Importing pyogrio turns curves off for the whole process, and GDAL's own chords have an M of 0.
+        stack.callback(ogr.SetNonLinearGeometriesEnabledFlag, ogr.GetNonLinearGeometriesEnabledFlag())
+        ogr.SetNonLinearGeometriesEnabledFlag(True)
         gdal.PushErrorHandler(note)
         stack.callback(gdal.PopErrorHandler)
         try:
