@@ -62,7 +62,9 @@ class Railway:
         for row, one in enumerate(tracks):
             one.label, one.row = str(row + 1), row
         self.plane = Plane(TRUE_GRID, np.zeros((1, 2)))
-        self.network = build_network(self.plane, list(tracks), np.array(slips, float).reshape(-1, 2), self.problems)
+        self.network = build_network(
+            self.plane, list(tracks), np.array(slips, float).reshape(-1, 2), self.problems, UNWATCHED
+        )
         calibrate(self.network, list(posts), self.problems, UNWATCHED)
         level(self.network, list(grades), ground and ground(self.plane), self.problems, UNWATCHED)
         self.addresses = Addresses(self.network)

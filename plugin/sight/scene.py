@@ -7,6 +7,7 @@ import numpy as np
 
 from ..i18n import tr
 from ..problems import Problems
+from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
 from ..track.network import Network
@@ -75,7 +76,7 @@ class Scene:
         return trains
 
 
-def examine_terrain(scene: Scene, problems: Problems) -> None:
+def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> None:
     """Say if the terrain cannot prove a view, and stop trusting one that lies far below the rail."""
     if not (terrain := scene.terrain):
         return
@@ -88,7 +89,7 @@ def examine_terrain(scene: Scene, problems: Problems) -> None:
         )
         problems.add("terrain", terrain.name, message)
     offsets, covered = [], False
-    for track in scene.network.tracks:
+    for track in progress.each(scene.network.tracks):
         ground = open_ground_offsets(track, track.profile, terrain, 0.0, track.length)
         covered |= not np.isnan(ground).all() or not len(ground)
         if track.profile.source in ("table", "z") and not np.isnan(track.profile.datum).all():

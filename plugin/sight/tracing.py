@@ -67,6 +67,9 @@ class Tracer:
         rays = Rays.clear(distances, self.to_eyes(distances), eye_height - self.lamp_height)
         rays.doubt(np.flatnonzero(distances > self._known_up_to), "gradient")
         levelled = rays.state == State.SEEN
+        if self.signal.lamp_unknown:
+            rays.doubt(np.arange(len(distances)), "lamp")
+            return rays
         pierced = self._pierce(rays)
         if self._tunnel.any():
             self._against_tunnel(rays, pierced, levelled)

@@ -26,6 +26,7 @@ UNKNOWNS = {
     "datum": translatable("a terrain model on the rail's height datum"),
     "obstacle": translatable("the height of an obstacle"),
     "elevation": translatable("the rail's elevation"),
+    "lamp": translatable("the lamp's side, offset or height"),
     "edge": translatable("the track beyond the edge of the data"),
 }
 
@@ -64,6 +65,12 @@ class View:
     def glimpse(self) -> float:
         """The furthest that it is seen from at all."""
         return float(self.rays.distance[self.rays.state == State.SEEN].max(initial=0))
+
+    @property
+    def seconds(self) -> float | None:
+        """In view without a break, at the highest speed over that length."""
+        speed = self.approach.cut(0, self.seen).speed()
+        return self.seen / (speed.high / 3.6) if speed.is_known else None
 
     @property
     def blocked_by(self) -> str | None:

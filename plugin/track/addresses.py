@@ -58,7 +58,7 @@ class Addresses:
 
     def stretch(self, line: str | None, ends: tuple[Km, Km], name: str | None) -> list[tuple[Track, float, float]]:
         """Each track between two km, with its lower and higher s. Inside a backward jump it takes all it may mean."""
-        low, high = sorted(ends, key=lambda km: km.chainage)
+        low, high = sorted(ends, key=Km.order)
         tracks, kms, found = self.tracks_of(line), km_arrays([low, high]), []
         for track, scale in tracks:
             extent = scale.extent()

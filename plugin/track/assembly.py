@@ -8,6 +8,7 @@ import numpy as np
 
 from ..i18n import tr
 from ..problems import Problems
+from ..progress import Progress
 from .centreline import Centreline
 from .joining import JOIN, Edge, join
 from .network import Network, Node, Position, Section, Track
@@ -24,20 +25,22 @@ _GAP_BESIDE = 2.0  # no two real tracks are this close
 _GAP_AHEAD = 25.0
 
 
-def build_network(plane: Plane, centrelines: list[Centreline], slips: np.ndarray, problems: Problems) -> Network:
+def build_network(
+    plane: Plane, centrelines: list[Centreline], slips: np.ndarray, problems: Problems, progress: Progress
+) -> Network:
     """`slips` are the places where what is drawn as a diamond lets trains turn off."""
-    edges = join(centrelines, problems)
+    edges = join(centrelines, problems, progress.part(0, 0.5))
     ports: dict[int, list[Port]] = defaultdict(list)
     for edge in edges:
         for end in (0, 1):
             ports[edge.nodes[end]].append((edge, end))
-    moves = {node: _moves(legs, slips) for node, legs in ports.items()}
+    moves = {node: _moves(legs, slips) for node, legs in progress.part(0.5, 0.7).each(ports.items())}
     through: dict[Port, Port] = {}
-    for node, legs in ports.items():
+    for node, legs in progress.part(0.7, 0.8).each(ports.items()):
         through.update(_straight_on(legs, moves[node]))
 
     chains = _chains(edges, through)
-    tracks, leaving = _tracks(plane, chains)
+    tracks, leaving = _tracks(plane, chains, progress.part(0.8, 1))
     nodes = []
     for node, legs in ports.items():
         positions = [leaving[port] for port in legs]
@@ -65,13 +68,9 @@ def _diamond(legs: list[Port]) -> list[tuple[int, int]]:
     """The two ways over a diamond; none if the four legs are two switches toe to toe."""
     headings = np.array([edge.heading(end, _AT_NODE) for edge, end in legs])
     a, b, c, d = np.argsort(np.arctan2(headings[:, 1], headings[:, 0])).tolist()
-
-    def bend(pairs: list[tuple[int, int]]) -> float:
-        return sum(1 + headings[i] @ headings[j] for i, j in pairs)
-
-    crossing, touching = [(a, c), (b, d)], ([(a, b), (c, d)], [(a, d), (b, c)])
-    straight = all(headings[i] @ headings[j] < 0 for i, j in crossing) and bend(crossing) <= min(map(bend, touching))
-    return crossing if straight and abs(cross(headings[a], headings[b])) > _FLATTEST_DIAMOND else []
+    crossing, angle = [(a, c), (b, d)], abs(cross(headings[a], headings[b]))
+    bend = max(np.hypot(*(headings[i] + headings[j])) for i, j in crossing)
+    return crossing if angle > _FLATTEST_DIAMOND and bend < angle / 2 else []
 
 
 def _straight_on(legs: list[Port], moves: set[tuple[int, int]]) -> dict[Port, Port]:
@@ -114,10 +113,10 @@ def _turned(chain: list[Port]) -> list[Port]:
     return [(edge, 1 - end) for edge, end in reversed(chain)]
 
 
-def _tracks(plane: Plane, chains: list[list[Port]]) -> tuple[list[Track], dict[Port, Position]]:
+def _tracks(plane: Plane, chains: list[list[Port]], progress: Progress) -> tuple[list[Track], dict[Port, Position]]:
     tracks: list[Track] = []
     leaving = {}
-    for chain in chains:
+    for chain in progress.each(chains):
         parts = [edge.points[:: -1 if end else 1] for edge, end in chain]
         starts, ends = np.concatenate([p[:-1] for p in parts]), np.concatenate([p[1:] for p in parts])
         xy = np.concatenate((starts[:1, :2], ends[:, :2]))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..i18n import tr
 from ..problems import Problems
+from ..progress import Progress
 from .centreline import Centreline, Traits
 from .polyline import distances_to, points_at, run_lengths, unit
 from .segments import Near, SegmentIndex
@@ -30,8 +31,8 @@ class Edge:
         return unit(points_at(xy, run_lengths(xy), reach) - xy[0])
 
 
-def join(centrelines: list[Centreline], problems: Problems) -> list[Edge]:
-    return _without_doubles(_Joiner(centrelines).edges(), problems)
+def join(centrelines: list[Centreline], problems: Problems, progress: Progress) -> list[Edge]:
+    return _without_doubles(_Joiner(centrelines).edges(progress), problems)
 
 
 class _Joiner:
@@ -46,13 +47,13 @@ class _Joiner:
         self.cuts: dict[int, list[tuple[float, int]]] = defaultdict(list)
         self.anchored: dict[int, np.ndarray] = {}  # an end that was brought onto another line: where
 
-    def edges(self) -> list[Edge]:
+    def edges(self, progress: Progress) -> list[Edge]:
         near = SegmentIndex([line.xy for line in self.lines], self.along).within(self.xy, JOIN)
         self._join_ends(near)
         self._join_middles(near)
         places = {node: self.xy[ends].mean(axis=0) for node, ends in self._nodes().items()}
         places.update((self._node(end), xy) for end, xy in self.anchored.items())
-        return [edge for number in range(len(self.lines)) for edge in self._split(number, places)]
+        return [edge for number in progress.each(range(len(self.lines))) for edge in self._split(number, places)]
 
     def _join_ends(self, near: Near) -> None:
         own = np.repeat(near.point, 2)

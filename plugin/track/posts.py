@@ -114,7 +114,7 @@ def _drop_strays(anchors: list[Anchor]) -> list[Anchor]:
     """Remove each lone post that breaks the order. A step back that the posts after it confirm is a jump, and stays."""
 
     def in_order(a: Anchor, b: Anchor) -> bool:
-        return _address(a.ahead) < _address(b.back)
+        return a.ahead.order() < b.back.order()
 
     def disagreement_without(number: int) -> float:
         rest = anchors[max(number - 2, 0) : number] + anchors[number + 1 : number + 3]
@@ -136,10 +136,6 @@ def _drop_strays(anchors: list[Anchor]) -> list[Anchor]:
 
 def _confirmed(anchors: list[Anchor], number: int) -> bool:
     return not misfit(anchors[number - 1], anchors[number]) or not misfit(anchors[number], anchors[number + 1])
-
-
-def _address(km: Km) -> tuple[float, float]:
-    return (km.chainage // 1000 if km.long_km is None else km.long_km), km.chainage
 
 
 def anchors_from_m(track: Track) -> tuple[int, list[Anchor]] | None:

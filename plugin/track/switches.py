@@ -37,7 +37,7 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
         exits = [sum(entry == leg for entry, _ in node.moves) for leg in range(len(node.legs))]
         name = f"SW{number}" if max(exits) > 1 else f"X{number}"
         for leg, ways_on in zip(node.legs, exits, strict=True):
-            arrival = Mark(name, "toe", leg.reversed(), both_ways=False, at_node=True)
+            arrival = Mark(name, "toe", leg.reversed(), both_ways=False, at_node=True, computed=True)
             if ways_on > 1:
                 marks.append(arrival)
             if rivals := _converging(node, leg):
@@ -46,13 +46,13 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
     return _with_given(marks, given)
 
 
-def switch_points(marks: list[Mark], given_ids: set[str]) -> list[SwitchPoint]:
+def switch_points(marks: list[Mark]) -> list[SwitchPoint]:
     """Where those marks lie on the ground."""
     points, diamonds = [], set()
     for mark in marks:
         if mark.kind not in ("toe", "fouling_point"):
             continue
-        given = mark.id in given_ids
+        given = not mark.computed
         if not given and mark.id.startswith("X") and mark.id not in diamonds:
             diamonds.add(mark.id)
             points.append(SwitchPoint(mark.id, "diamond", mark.position))
@@ -139,7 +139,7 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
         if options:
             _, number, setback = min(options)
             if number not in replaced or setback > marks[number].setback:
-                marks[number] = computed[number]._replace(id=own.id, name=own.name, setback=setback)
+                marks[number] = computed[number]._replace(id=own.id, name=own.name, setback=setback, computed=False)
             replaced.add(number)
             taken.add(own.id)
     return [*marks, *(own for own in given if own.id not in taken)]

@@ -29,6 +29,7 @@ class Signal:
     imperative: bool | None = None
     dwarf: bool | None = None
     screen: str | None = None
+    lamp_unknown: bool = False  # its side, offset or height was given but could not be read
     row: int | None = None  # in the user's table; None for a proposal
     reason: str | None = None  # why a proposal stands here
 
@@ -57,6 +58,7 @@ class Mark(NamedTuple):
     # edge at its middle, so that a signal standing between the two still finds it ahead.
     setback: float = 0.0
     at_node: bool = False  # it belongs to a switch or a diamond, and concerns only the leg it is on
+    computed: bool = False  # from the centrelines, not given by the user
     name: str | None = None
     width: float | None = None
     length: float | None = None
