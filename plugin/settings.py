@@ -63,6 +63,14 @@ class Settings:
         10_000.0, "m", 2000, 100_000, translatable("How far to look for the next or the previous signal")
     )
     fouling_spacing: float = _number(3.555, "m", 1, 10, translatable("Distance between centrelines at a fouling point"))
+    track_spacing: float = _number(12.0, "m", 3, 100, translatable("Furthest apart that two tracks lie side by side"))
+    station_length: float = _number(
+        2000.0, "m", 200, 10_000, translatable("Longest station: a track that rejoins within this is a loop")
+    )
+    track_end: float = _number(
+        50.0, "m", 0, 500, translatable("A signal this near a buffer stop is at the track's end")
+    )
+    tolerance: float = _number(20.0, "%", 0, 100, translatable("Leeway on a distance that a rule gives as 'about'"))
     max_axles: int | None = _number(None, "", 2, 2000, translatable("Axles of the longest train"))
     deceleration: float | None = _number(None, "m/s²", 0.01, 5, translatable("Braking rate on level track"))
     reaction_time: float | None = _number(None, "s", 0, 60, translatable("Time until the brakes act"))

@@ -1,0 +1,99 @@
+"""What a distant must show before two main signals, from the true distance between them."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..track.routes import Route
+from ..track.trackside import MAIN_KINDS, Signal
+from .braking import braking_need, missing_settings
+from .checks.subject import Subject, is_station_pair
+from .needs import Facts, cases
+from .tables import Aspects, Bands, Group, Groups, ShortSections
+
+_CLEAR, _STOP = "clear", "stop"
+
+
+class Aspect(NamedTuple):
+    signal: str
+    first: str
+    second: str
+    distance: float  # between the two main signals, by the shortest route
+    route: str  # the speed limit beyond the first, or "clear"
+    second_shows: str
+    aspect: str
+    clause: str
+
+
+def aspects_of(subject: Subject) -> list[Aspect]:
+    """Of several routes, and of all that an unknown allows, the most restrictive aspect holds."""
+    book = subject.rulebook
+    found: list[Aspect] = []
+    if book.short_sections and not missing_settings(subject.settings):
+        found += _short_sections(subject, book.short_sections)
+    if book.aspects and book.groups:
+        for first, route, second in _pairs(subject):
+            if first.kind == "combined" or round(route.length, 1) <= book.aspects.up_to:
+                found += _cells(subject, book.aspects, book.groups, first.signal, route, second)
+    rank = {aspect: number for number, aspect in enumerate(book.aspects.order if book.aspects else ())}
+    cells: dict[tuple[str, ...], Aspect] = {}
+    for one in found:
+        cell = one.first, one.second, one.route, one.second_shows
+        if old := cells.get(cell):
+            stricter = one if rank.get(one.aspect, 0) > rank.get(old.aspect, 0) else old
+            one = stricter._replace(distance=min(one.distance, old.distance))
+        cells[cell] = one
+    return list(cells.values())
+
+
+def _pairs(subject: Subject) -> Iterator[tuple[Subject, Route, Signal]]:
+    if subject.signal.kind not in ("distant", "combined"):
+        return
+    for signal in dict.fromkeys(one.signal for one in subject.onward if one.signal):
+        first = Subject(subject.site, signal)
+        for route, second, _ in first.onward:
+            if second:
+                yield first, route, second
+
+
+def _cells(
+    subject: Subject, aspects: Aspects, groups: Groups, first: Signal, route: Route, second: Signal
+) -> Iterator[Aspect]:
+    table = aspects.complete
+    if subject.signal.semaphore:
+        table = (is_station_pair(first, second) and aspects.semaphore_station) or aspects.semaphore or table
+    distance, gradient, coded = round(route.length, 1), route.gradient(), second.coded_length
+    arrives_uncoded = first.function == "home" and (second.position.traits.cab_signalling is False or coded == 0)
+    possible = cases(groups.rows, Facts.of(route, subject.rulebook), lambda row: gradient)
+    for group, cab in dict.fromkeys((case.row, case.cab) for case in possible):
+        too_close = cab and distance < (aspects.cab_below or 0)
+        short_code = cab and not too_close and not arrives_uncoded and coded is not None
+        for limit, bands in table.routes.items():
+            counted = 0.0 if too_close and not (arrives_uncoded and limit != _CLEAR) else distance
+            rows = [(table.clause, _band(bands, counted, groups, group, cab))]
+            coded_bands = aspects.coded and aspects.coded.routes.get(limit)
+            if short_code and aspects.coded and coded_bands and (coded or 0) < (aspects.coded_below or 0):
+                rows.append((aspects.coded.clause, _band(coded_bands, coded or 0, groups, group, cab)))
+            for clause, row in rows:
+                for shows, aspect in zip(aspects.second_shows, row, strict=True):
+                    yield Aspect(subject.signal.id, first.id, second.id, distance, limit, shows, aspect, clause)
+
+
+def _band(bands: Bands, distance: float, groups: Groups, group: Group | None, cab: bool) -> tuple[str, ...]:
+    """A band includes its lower end."""
+    reached = []
+    for start, row in bands.items():
+        metres = groups.metres(start, group, cab) if group else None if isinstance(start, str) else start
+        if metres is not None and metres <= distance:
+            reached.append((metres, row))
+    return max(reached, key=lambda one: one[0])[1]
+
+
+def _short_sections(subject: Subject, short: ShortSections) -> Iterator[Aspect]:
+    sections = [(first.signal, *rest, short.earlier_shows, short.earlier_clause) for first, *rest in _pairs(subject)]
+    if subject.signal.kind in MAIN_KINDS:
+        onward = [(route, second) for route, second, _ in subject.onward if second]
+        sections += [(subject.signal, *one, short.first_shows, short.first_clause) for one in onward]
+    for first, route, second, aspect, clause in sections:
+        need, distance = braking_need(second.position, subject.settings, route), round(route.length, 1)
+        if distance < (need.required or round(need.low, 1)):
+            yield Aspect(subject.signal.id, first.id, second.id, distance, _CLEAR, _STOP, aspect, clause)

@@ -1,0 +1,125 @@
+"""Braking distance, integrated over the profile up to the stopping point."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..i18n import tr
+from ..settings import Settings
+from ..track.network import Position
+from ..track.routes import Ending, Leg, Range, Route, walk
+from .needs import Need, finite, gradient_text, setting, speed_text, unknown
+
+GRAVITY = 9.81
+_FIRST_REACH = 1500.0
+_NEGLIGIBLE = 0.05
+
+
+class Braking(NamedTuple):
+    """One approach to a stopping point."""
+
+    distance: Range  # the worst case is infinite if something is unknown; both are if the train cannot stop
+    route: Route  # in the direction of travel, from where braking starts, or from as far back as is known
+    speed: Range
+    missing: str | None
+
+    def need(self) -> Need:
+        if not self.distance.low:
+            return Need(0, self.distance.high, missing=self.missing, speed=finite(self.speed.high))
+        gradient = self.route.gradient()
+        why = tr("braking from {speed}, {gradient}", speed=speed_text(self.speed), gradient=gradient_text(gradient))
+        return Need(*self.distance, why, self.missing, finite(self.speed.high), finite(gradient.low))
+
+
+def missing_settings(settings: Settings) -> str | None:
+    names = [name for name in ("deceleration", "reaction_time") if getattr(settings, name) is None]
+    if len(names) == 2:
+        return tr("the settings deceleration and reaction_time")
+    return setting(names[0]) if names else None
+
+
+def braking_distances(stop: Position, settings: Settings, via: Route | None = None) -> list[Braking]:
+    """For each approach, the worst first. With `via`, a route that ends at the stop, only those that come by it.
+
+    The speed is the highest over the braking distance itself, and over `via`.
+    """
+    last = (via or Route([_standing(stop)])).reversed()
+    speed = last.speed() if via else Range(0, 0)
+    if missing := missing_settings(settings):
+        return [Braking(Range(0, math.inf), last.reversed(), last.speed(), missing)]
+    start, reach = last.position(last.length) if via else stop.reversed(), _FIRST_REACH
+    while True:
+        found: dict[tuple, Braking] = {}
+        final, complete = reach >= settings.route_search, True
+        for further in walk(start, reach):
+            back = Route([*last.legs, *further.legs], further.ending) if via else further
+            braking = _along(back, speed, settings)
+            if braking.route.length < back.length or back.ending in (Ending.BUFFER, Ending.EDGE):
+                found[tuple(braking.route.legs)] = braking
+            elif back.ending is Ending.REACH:
+                found[tuple(braking.route.legs)], complete = braking, False
+        if complete or final:
+            return sorted(found.values(), key=lambda one: (-one.distance.high, -one.distance.low))
+        reach = min(reach * 3, settings.route_search)
+
+
+def braking_need(stop: Position, settings: Settings, via: Route | None = None) -> Need:
+    """The worst approach governs, in the best case as in the worst."""
+    approaches = braking_distances(stop, settings, via)
+    surest = max(approaches, key=lambda one: one.distance.low)
+    governing = surest if surest.distance.high == approaches[0].distance.high else approaches[0]
+    return governing.need()._replace(low=surest.distance.low)
+
+
+def _standing(at: Position) -> Leg:
+    return Leg(at.track, at.s, at.s, at.way)
+
+
+def _along(back: Route, at_least: Range, settings: Settings) -> Braking:
+    """A longer distance may take in a faster stretch, which lengthens it again."""
+    distances = back.distances_of(lambda track: track.profile.s)
+    rise, blind = back.heights(distances)
+    known = int(np.searchsorted(blind, _NEGLIGIBLE, "right"))
+    # The energy, per kilogram, that brakes and gravity take from a train between each place and the stop.
+    shed = ((settings.deceleration or 0) * distances - GRAVITY * rise)[:known]
+    distances = distances[:known]
+    beyond = "gradient" if known < len(blind) else "edge"
+
+    speed = _faster(at_least, back.cut(0, 1).speed())
+    while True:
+        v = speed.low / 3.6
+        reaction, energy = v * (settings.reaction_time or 0), v * v / 2
+        doubt = GRAVITY * sum(_doubt(back.position(at)) for at in (0, min(_reached(distances, shed, energy), 1e9)))
+        best, worst = (_reached(distances, shed, energy + sign * doubt) for sign in (-1, 1))
+        low, high = reaction + min(best, float(distances[-1])), reaction + worst
+        stretch = back.cut(0, high if math.isfinite(high) else low)
+        if (faster := _faster(speed, stretch.speed())) == speed:
+            break
+        speed = faster
+
+    missing = unknown(beyond) if math.isinf(worst) else unknown("gradient") if low != high else None
+    if not speed.is_known:
+        high, missing = math.inf, unknown("speed")
+    runs_away = math.isinf(best) and beyond == "edge" and distances[-1] > 0 and shed[-1] + doubt <= 0
+    if runs_away:
+        low, high, missing = math.inf, math.inf, None
+    elif back.ending is Ending.BUFFER:  # no train comes from further off
+        low, high = min(low, back.length), min(high, back.length)
+    return Braking(Range(low, high), stretch.reversed(), speed, missing if low != high else None)
+
+
+def _reached(distances: np.ndarray, shed: np.ndarray, energy: float) -> float:
+    enough = np.flatnonzero(shed >= energy)
+    if not len(enough):
+        return math.inf
+    around = slice(max(enough[0] - 1, 0), enough[0] + 1)
+    return float(np.interp(energy, shed[around], distances[around]))
+
+
+def _doubt(at: Position) -> float:
+    return at.track.profile.doubt_at(at.s)
+
+
+def _faster(one: Range, other: Range) -> Range:
+    return Range(max(one.low, other.low), max(one.high, other.high))

@@ -1,0 +1,129 @@
+"""A rulebook applied to a layout."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..i18n import tr, translatable
+from ..sight.scene import Scene
+from ..track.layout import Layout
+from ..track.trackside import Signal
+from . import schema
+from .aspects import Aspect, aspects_of
+from .checks import protection, sides, sighting, spacing, stations, trackwork, warning
+from .checks.subject import Site, Subject
+from .derogations import Derogation, derogated
+from .finding import Finding, Verdict
+from .rulebook import Rulebook
+
+_OF_SIGNALS: dict[type, Callable[[Subject, Any], Iterator[Finding]]] = {
+    schema.Sighting: sighting.sighting,
+    schema.WarningDistance: warning.warning_distance,
+    schema.Attention: warning.attention,
+    schema.SpeedLimit: warning.speed_limit,
+    schema.Announcement: warning.announcement,
+    schema.Coupling: spacing.coupling,
+    schema.Spacing: spacing.spacing,
+    schema.CodedLength: spacing.coded_length,
+    schema.Protection: protection.protection,
+    schema.TrainLength: protection.train_length,
+    schema.CrossingGroup: protection.crossing_group,
+    schema.Portal: stations.portal,
+    schema.StoppingPoint: stations.stopping_point,
+    schema.DeadEnd: stations.dead_end,
+    schema.BlockCabin: stations.block_cabin,
+    schema.BlockJoint: stations.block_joint,
+    schema.Side: sides.side,
+    schema.SameSide: sides.same_side,
+    schema.DoubleTrack: sides.double_track,
+    schema.Naming: sides.naming,
+}
+_OF_THE_LAYOUT: dict[type, Callable[[Site, Any], Iterator[Finding]]] = {
+    schema.Terminus: trackwork.terminus,
+    schema.InsulatedJoint: trackwork.insulated_joint,
+}
+_UNLISTED = {
+    "level_crossing": translatable("The data list no level crossings, so no signal was checked against one."),
+    "shunting_limit": translatable("The data list no shunting limits, so no signal was checked against one."),
+    "portal": translatable("The data list no sectioning portals, so no signal was checked against one."),
+    "stopping_point": translatable("The data list no stopping points, so no signal was checked against one."),
+    "buffer_stop": translatable("The data list no buffer stops, so no track was checked as a dead end."),
+}
+_POINTS_READ: dict[type, tuple[str, ...]] = {
+    schema.Portal: ("portal",),
+    schema.StoppingPoint: ("stopping_point",),
+    schema.DeadEnd: ("buffer_stop",),
+    schema.Terminus: ("buffer_stop",),
+}
+
+
+class Checker:
+    """It remembers nothing about signals: move them in the layout and ask again."""
+
+    def __init__(
+        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: Iterable[Derogation] = ()
+    ) -> None:
+        self.layout, self.scene, self.rulebook = layout, scene, rulebook
+        self._site = Site(layout, scene, rulebook)
+        self._by_kind: dict[str, list[schema.SignalRule]] = {}
+        for rule in rulebook.rules.values():
+            if isinstance(rule, schema.SignalRule):
+                for kind in set(rule.kinds):
+                    self._by_kind.setdefault(kind, []).append(rule)
+        self._derogations: dict[str, list[Derogation]] = defaultdict(list)
+        for derogation in derogations:
+            self._derogations[derogation.signal].append(derogation)
+
+    def checks(self, signal: Signal) -> bool:
+        """Whether any rule applies to it."""
+        return any(self._rules_for(signal))
+
+    def check(self, signal: Signal, rules: Collection[str] | None = None, skip: Collection[str] = ()) -> list[Finding]:
+        """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
+        subject = Subject(self._site, signal)
+        governing: dict[tuple[str, str | None], Finding] = {}
+        for rule in self._rules_for(signal):
+            if rule.id in skip or (rules is not None and rule.id not in rules):
+                continue
+            for finding in _OF_SIGNALS[type(rule)](subject, rule):
+                old = governing.get((rule.id, finding.other))
+                if old is None or finding.severity < old.severity:
+                    governing[rule.id, finding.other] = _with_caveat(finding, rule, signal)
+        derogations = self._derogations.get(signal.id, [])
+        return [derogated(finding, derogations) for finding in governing.values()]
+
+    def check_layout(self) -> list[Finding]:
+        """The findings that belong to no signal."""
+        rules = [rule for rule in self.rulebook.rules.values() if type(rule) in _OF_THE_LAYOUT]
+        return [finding for rule in rules for finding in _OF_THE_LAYOUT[type(rule)](self._site, rule)]
+
+    def aspects(self, signal: Signal) -> list[Aspect]:
+        return aspects_of(Subject(self._site, signal))
+
+    def silences(self) -> list[str]:
+        """What went unchecked for want of data, to be told once, so that nobody takes silence for a pass."""
+        signals = self.layout.signals.values()
+        rules: set[schema.Rule] = {rule for signal in signals for rule in self._rules_for(signal)}
+        rules |= {rule for rule in self.rulebook.rules.values() if type(rule) in _OF_THE_LAYOUT}
+        read = {kind for rule in rules for kind in getattr(rule, "points", _POINTS_READ.get(type(rule), ()))}
+        told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - self._site.mark_kinds]
+        if any(isinstance(rule, schema.Naming) for rule in rules) and not all(signal.name for signal in signals):
+            told.append(tr("The naming of signals that have no name was not checked."))
+        return told
+
+    def _rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
+        for rule in self._by_kind.get(signal.kind, ()):
+            if (
+                (not rule.functions or (signal.function or "home") in rule.functions)
+                and all(getattr(signal, flag) for flag in rule.only)
+                and not any(getattr(signal, flag) for flag in rule.unless)
+            ):
+                yield rule
+
+
+def _with_caveat(finding: Finding, rule: schema.SignalRule, signal: Signal) -> Finding:
+    if not (rule.functions and signal.function_inferred and finding.verdict in (Verdict.FAIL, Verdict.WARNING)):
+        return finding
+    caveat = tr("Its function, {function}, was inferred from the switches.", function=signal.function)
+    return replace(finding, message=f"{finding.message} {caveat}")

@@ -1,0 +1,151 @@
+"""The room between a signal and what it protects."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...i18n import tr, translatable
+from ...track.routes import Ending, Route
+from ...track.trackside import Mark
+from ..braking import braking_need
+from ..finding import Finding, Verdict
+from ..needs import Need, figure, setting, unknown
+from ..schema import Clearance, CrossingGroup, Protection, TrainLength
+from .subject import STOP_KINDS, Subject, called
+
+_BEFORE = {
+    "toe": translatable("It stands {distance} m before the facing toe of {name}."),
+    "fouling_point": translatable("It stands {distance} m before the fouling point of {name}."),
+    "shunting_limit": translatable("It stands {distance} m before the shunting limit {name}."),
+    "level_crossing": translatable("It stands {distance} m before the near edge of the level crossing {name}."),
+}
+_PAST = translatable("It stands {distance} m past the point where {name} begins.")
+
+
+def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
+    if rule.distance is None:
+        yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
+        return
+    need = _need(subject, rule, trains=int(rule.plus_train))
+    # Where the data have no such point at all, their edge hides nothing that the rest would have shown.
+    listed = bool(subject.site.mark_kinds.intersection(rule.points))
+    for reached in subject.onward:
+        marks = subject.layout.marks_on(reached.route, rule.points)
+        if need is None:
+            if marks:
+                yield subject.lacking(rule, setting("max_axles"))
+                return
+        elif marks:
+            distance, mark = marks[0]
+            text = _BEFORE[mark.kind] if round(distance, 1) >= 0 else _PAST
+            told = tr(text, distance=figure(abs(distance)), name=called(mark))
+            stretch = reached.route.cut(0, max(distance, 1.0))
+            yield subject.measured(rule, need, distance, told, other=mark, stretch=stretch)
+        elif listed or "toe" in rule.points:
+            yield from subject.cut_short(rule, reached, need)
+
+
+def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
+    overlap = subject.signal.overlap
+    if rule.overlap is not None and overlap is not None and round(overlap, 1) >= rule.overlap:
+        message = tr(
+            "Its overlap of {overlap} m excuses it: {least} m is enough.",
+            overlap=figure(overlap),
+            least=figure(rule.overlap),
+        )
+        yield subject.finding(rule, Verdict.PASS, message, required=rule.overlap, actual=overlap)
+        return
+    if (need := _need(subject, rule, trains=1 + rule.plus_train)) is None:
+        yield subject.lacking(rule, setting("max_axles"))
+        return
+    note = _no_figure(rule) if rule.distance is None else None
+    for reached in subject.onward:
+        route, signal, ending = reached
+        stops = subject.layout.marks_on(route, ("stopping_point",)) if subject.signal.function != "block" else []
+        if stops or signal:
+            distance, stop = stops[0] if stops else (route.length, signal)
+            told = tr(
+                "A train stops at {name}, {distance} m beyond it.",
+                name=stop and called(stop),
+                distance=figure(distance),
+            )
+            yield subject.measured(rule, need, distance, told, note, other=stop, stretch=route.cut(0, distance))
+        elif ending is Ending.BUFFER and not route.position(route.length).traits.service:
+            told = tr("A train stops at a buffer stop, {distance} m beyond it.", distance=figure(route.length))
+            yield subject.measured(rule, need, route.length, told, note, stretch=route)
+        else:
+            yield from subject.cut_short(rule, reached, need)
+
+
+def _need(subject: Subject, rule: Clearance, trains: int) -> Need | None:
+    """None for want of the longest train."""
+    train, axles, why = subject.rulebook.train, subject.settings.max_axles, ""
+    least = rule.distance or 0.0
+    if trains:
+        if not train or axles is None:
+            return None
+        length = train.length(axles)
+        why = tr(
+            "{trains} × {length} m for a train of {axles} axles, and {clear} m",
+            trains=trains,
+            length=figure(length),
+            axles=axles,
+            clear="?" if rule.distance is None else figure(least),
+        ).removeprefix("1 × ")
+        least += trains * length
+    return Need(least, math.inf if rule.distance is None else least, why, unknown("row"))
+
+
+def _no_figure(rule: Clearance) -> str:
+    return tr(rule.note) if rule.note else tr("The rulebook gives no distance.")
+
+
+def crossing_group(subject: Subject, rule: CrossingGroup) -> Iterator[Finding]:
+    """Which crossings a signal covers is not in the data: it is taken to be those before the next signal."""
+    for route, _, _ in subject.ahead((*STOP_KINDS, "crossing")):
+        crossings = subject.layout.marks_on(route, ("level_crossing",))
+        if len(crossings) < 2:
+            continue
+        barriers = crossings[0][1].barriers
+        readings = [
+            _covers(subject, rule, route, crossings, barred) for barred in (True, False) if barriers in (None, barred)
+        ]
+        if len({reading.verdict for reading in readings}) == 1:
+            yield readings[0]
+        else:
+            yield subject.lacking(rule, tr("whether the level crossings have barriers"), stretch=readings[0].stretch)
+
+
+def _covers(
+    subject: Subject, rule: CrossingGroup, route: Route, crossings: list[tuple[float, Mark]], barriers: bool
+) -> Finding:
+    most, covered = rule.most if barriers else rule.most_open, 1
+    for (previous, _), (distance, _) in pairwise(crossings):
+        if covered > most:
+            break
+        if barriers:
+            gap, need = distance - crossings[0][0], Need(rule.within, rule.within)
+        else:
+            gap = distance - previous
+            need = braking_need(route.position(distance), subject.settings, route.cut(previous, distance))
+        if round(gap, 1) > round(need.high, 1):
+            break
+        if round(gap, 1) > round(need.low, 1):
+            return subject.lacking(rule, need.missing or unknown("gradient"), stretch=route.cut(0, distance))
+        covered += 1
+    verdict, note = Verdict.PASS, None
+    if covered > most:
+        verdict = rule.miss
+    elif covered < len(crossings):
+        verdict = Verdict.WARNING
+        note = tr("{name} is too far on to be covered with them.", name=called(crossings[covered][1]))
+    allowed = (
+        tr("With barriers it may cover {most} within {limit} m.", most=most, limit=figure(rule.within))
+        if barriers
+        else tr("Without barriers it may cover {most}, no more than braking distance apart.", most=most)
+    )
+    told = tr("{count} level crossings follow it before the next signal.", count=len(crossings))
+    stretch = route.cut(0, crossings[-1][0])
+    return subject.finding(
+        rule, verdict, told, allowed, note, required=most, actual=len(crossings), at_most=True, stretch=stretch
+    )

@@ -1,0 +1,111 @@
+"""Where the signal stands across the track, and what it is called."""
+
+import re
+from collections.abc import Iterator
+
+from ...i18n import tr, translatable
+from ..finding import Finding, Verdict
+from ..neighbours import second_lines
+from ..schema import DoubleTrack, Naming, SameSide, Side
+from .subject import Subject, called
+
+_STANDS = {
+    "left": translatable("It stands on the left."),
+    "right": translatable("It stands on the right."),
+    "above": translatable("It hangs over its track."),
+}
+_BELONGS = {
+    "left": translatable("Its place is on the left."),
+    "right": translatable("Its place is on the right."),
+}
+_OUTSIDE = {
+    "left": translatable("On the left-hand track of a double line its place is on the left."),
+    "right": translatable("On the right-hand track of a double line its place is on the right."),
+}
+_OPPOSITE = {"left": "right", "right": "left"}
+_MAIN_NAME = re.compile(r"[A-Z] ?\d*")
+
+
+def side(subject: Subject, rule: Side) -> Iterator[Finding]:
+    signal = subject.signal
+    if signal.side is None:
+        yield subject.lacking(rule, tr("the signal's side"))
+        return
+    free = rule.standing_start_free and bool(signal.standing_start) and signal.function in (None, "departure")
+    told = tr(_STANDS[signal.side])
+    if signal.side != "above" and _has_a_track_between(subject):
+        # One signal may serve a whole fan of tracks from which trains start, but the data do not say which do.
+        verdict = Verdict.WARNING if free else Verdict.FAIL
+        yield subject.finding(rule, verdict, told, tr("Another track lies between it and its own."))
+    if rule.screens and signal.screen and not (free and signal.screen == "round"):
+        if signal.side == "right" and signal.screen != "square":
+            yield subject.finding(rule, Verdict.FAIL, told, tr("There its screen must be square, not round."))
+        elif signal.side != "right" and signal.screen != "round":
+            yield subject.finding(rule, Verdict.FAIL, told, tr("There its screen must be round, not square."))
+    if signal.side == "above":
+        yield subject.finding(rule, Verdict.PASS, told)
+    elif free:
+        yield subject.finding(rule, Verdict.PASS, told, tr("Where trains start from rest either side will do."))
+    else:
+        verdict, why = _placed(subject, rule, signal.side)
+        yield subject.finding(rule, verdict, told, why)
+
+
+def _placed(subject: Subject, rule: Side, stands: str) -> tuple[Verdict, str]:
+    if rule.outside_on_double and len(subject.second_lines) == 1:
+        outside = _OPPOSITE[next(iter(subject.second_lines))]
+        return Verdict.PASS if stands == outside else Verdict.FAIL, tr(_OUTSIDE[outside])
+    if stands == rule.side:
+        return Verdict.PASS, tr(_BELONGS[rule.side])
+    if rule.outermost_free and not any((left > 0) == (stands == "left") for left, _ in subject.beside):
+        return Verdict.PASS, tr("That is allowed where no other track lies on that side.")
+    if rule.tunnel_free and subject.signal.position.traits.tunnel and len(subject.beside) == 1:
+        return Verdict.PASS, tr("In a double-track tunnel it may stand between the tracks.")
+    return rule.miss, tr(_BELONGS[rule.side])
+
+
+def _has_a_track_between(subject: Subject) -> bool:
+    if subject.signal.offset is None:  # an assumed offset proves nothing
+        return False
+    mast = subject.signal.left(subject.settings)
+    beside = subject.site.beside(subject.signal.position, max(abs(mast), subject.settings.track_spacing))
+    return bool(mast) and any(0 < left / mast < 1 for left, _ in beside)
+
+
+def same_side(subject: Subject, rule: SameSide) -> Iterator[Finding]:
+    own = subject.signal.side
+    for route, main, _ in subject.onward:
+        if main and own in _OPPOSITE and main.side == _OPPOSITE[own]:
+            there = subject.site.beside(main.position, subject.settings.track_spacing)
+            # A route over a crossover ends at the other track's signal, which is rightly on the other side.
+            if subject.second_lines and second_lines(main.position, there, subject.settings) == {own}:
+                continue
+            verdict = rule.miss if subject.second_lines else rule.on_single
+            why = tr("Its main signal {other} stands on the other side.", other=called(main))
+            yield subject.finding(rule, verdict, tr(_STANDS[own]), why, other=main, stretch=route)
+
+
+def double_track(subject: Subject, rule: DoubleTrack) -> Iterator[Finding]:
+    if subject.second_lines:
+        yield subject.finding(rule, Verdict.PASS, tr("It stands on double track, as such a signal must."))
+    else:
+        yield subject.finding(rule, rule.miss, tr("It stands on single track, where such a signal is not allowed."))
+
+
+def naming(subject: Subject, rule: Naming) -> Iterator[Finding]:
+    if not (name := subject.signal.name):
+        return
+    told = tr("It is named {name}.", name=name)
+    if subject.signal.kind not in ("distant", "repeater"):
+        verdict = Verdict.PASS if _MAIN_NAME.fullmatch(name) else rule.miss
+        yield subject.finding(rule, verdict, told, tr("A main signal takes a letter, perhaps with its track's number."))
+        return
+    if not (mains := sorted({main.name for _, main, _ in subject.onward if main and main.name})):
+        yield subject.lacking(rule, tr("the name of its main signal"))
+        return
+    # Before the signals of several tracks, C1 and C2 say, it can only take their letter.
+    stems = mains + sorted({main[0] for main in mains}) * (len(mains) > 1)
+    marks = (rule.distant,) if subject.signal.kind == "distant" else rule.repeaters
+    proper = [stem + mark for stem in stems for mark in marks]
+    why = tr("After its main signal it should be {names}.", names=" / ".join(proper))
+    yield subject.finding(rule, Verdict.PASS if name in proper else rule.miss, told, why)

@@ -1,0 +1,216 @@
+"""Is the signal seen from far enough, on every approach?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from ...i18n import tr, translatable
+from ...sight.view import UNKNOWNS, View, tested_against
+from ...track.routes import Ending, Range, Route, every_route, walk
+from ...track.trackside import Signal
+from ..braking import braking_need, missing_settings
+from ..finding import Finding, Verdict
+from ..needs import ANY_GRADIENT, Facts, Need, by_rows, figure, finite, setting, speed_text, unknown
+from ..schema import Sighting
+from ..tables import Row
+from .subject import STOP_KINDS, Subject, called
+
+_UNBOUNDED_SEARCH = 400.0  # how far the view is measured when nothing says how far it must reach
+_FURTHEST_SEARCH = 5000.0
+_PRECISION = 2.0  # of a view
+
+_HIDDEN_BY = {
+    "profile": translatable("Further off a summit hides it, about {before} m before the signal, by {excess} m."),
+    "terrain": translatable("Further off the ground hides it, about {before} m before the signal, by {excess} m."),
+    "tunnel": translatable("Further off the tunnel hides it, about {before} m before the signal."),
+    "train": translatable("Further off a train on the next track hides it, about {before} m before the signal."),
+    "beam": translatable("Further off the driver is outside the lamp's beam."),
+}
+_OBSTACLE = translatable("Further off {name} hides it, about {before} m before the signal, by {excess} m.")
+
+
+def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
+    approaches, all_followed = _approaches(subject, rule)
+    findings = sorted((_judge(subject, rule, *approach) for approach in approaches), key=lambda one: one.severity)
+    finding = replace(findings[0], views=tuple(one.views[0] for one in findings))
+    if not all_followed and finding.verdict in (Verdict.PASS, Verdict.WARNING):
+        note = tr("It has more than {most} approaches, and not all were followed.", most=subject.settings.max_routes)
+        missing = tr("a higher setting of max_routes")
+        finding = replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=f"{finding.message} {note}")
+    elif len(findings) > 1:
+        note = tr("This is the worst of {count} approaches.", count=len(findings))
+        finding = replace(finding, message=f"{finding.message} {note}")
+    yield finding
+
+
+def _approaches(subject: Subject, rule: Sighting) -> tuple[list[tuple[Route, Need]], bool]:
+    """Each runs back from the signal as far as is to be searched. And whether they are all there are."""
+    back, settings = subject.signal.position.reversed(), subject.settings
+    deciding = _deciding_length(subject, rule)
+    bounded = walk(back, deciding)
+    needs = [_need(subject, rule, route) for route in bounded]
+    required = max(map(_length, needs))
+    for search in (partial(_search, subject), _length):
+        reach = max(deciding, *map(search, needs))
+        if routes := every_route(back, reach, settings.max_routes):
+            found: dict[tuple, tuple[Route, Need]] = {}
+            for route in routes:
+                need = _need(subject, rule, route.cut(0, deciding))
+                approach = route.cut(0, search(need))
+                found[(*approach.legs, need.low, need.high)] = approach, need
+            return list(found.values()), True
+    some = every_route(back, required, settings.max_routes)
+    hardest = max(needs, key=lambda need: need.high)._replace(low=min(need.low for need in needs))
+    routes = some or [route for route in walk(back, required) if route.ending is not Ending.MERGED]
+    return [(route, hardest) for route in routes[: settings.max_routes]], some is not None
+
+
+def _deciding_length(subject: Subject, rule: Sighting) -> float:
+    """The longest distance that the rule could ask for: speed and gradient count over this."""
+    if rule.basis == "rows":
+        return max(row.distance for row in (rule.rows or {}).values()) or 1.0
+    if rule.basis == "braking":
+        return _length(braking_need(subject.signal.position, subject.settings))
+    length = 1.0
+    while True:
+        routes = walk(subject.signal.position.reversed(), length)
+        longer = max(route.speed().low for route in routes) / 3.6 * (subject.settings.sighting_time or 0)
+        if longer <= length:
+            return length
+        length = longer
+
+
+def _need(subject: Subject, rule: Sighting, back: Route) -> Need:
+    if rule.basis == "rows":
+        return by_rows(rule, subject.rulebook, back, partial(_gradient, back))
+    if rule.basis == "braking":
+        return braking_need(subject.signal.position, subject.settings, back.reversed())
+    speed, seconds = back.speed(), subject.settings.sighting_time
+    if seconds is None:
+        return Need(0, math.inf, missing=setting("sighting_time"), speed=finite(speed.high))
+    why = tr("{seconds:g} s, {speed}", seconds=seconds, speed=speed_text(speed))
+    return Need(speed.low / 3.6 * seconds, speed.high / 3.6 * seconds, why, unknown("speed"), finite(speed.high))
+
+
+def _gradient(back: Route, row: Row) -> Range:
+    """Each row asks about the stretch of its own length."""
+    if back.ending is Ending.EDGE and round(back.length, 1) < row.distance:
+        return ANY_GRADIENT
+    return back.cut(0, row.distance).reversed().gradient()
+
+
+def _length(need: Need) -> float:
+    """The distance over which the view decides the verdict."""
+    if math.isfinite(need.high):
+        return min(max(need.high, 1.0), _FURTHEST_SEARCH)
+    return min(max(finite(need.low) or 0, _UNBOUNDED_SEARCH), _FURTHEST_SEARCH)
+
+
+def _search(subject: Subject, need: Need) -> float:
+    return max(_length(need), subject.settings.sight_search or (2 if need.required else 1) * _length(need))
+
+
+def _judge(subject: Subject, rule: Sighting, approach: Route, need: Need) -> Finding:
+    view = subject.site.view(subject.signal, approach, _length(need))
+    sure, possible, help_given = view.seen, view.possible, None
+    if need.verdict(sure, rule.miss) is not Verdict.PASS and not view.is_whole:
+        sure, possible, help_given = _helped(subject, rule, view, need)
+    if view.is_whole or need.verdict(sure, rule.miss) is Verdict.PASS:
+        verdict = Verdict.PASS
+    elif math.isinf(need.low) or round(possible, 1) < round(need.low, 1):
+        verdict = need.verdict(0, rule.miss)
+    else:
+        verdict = Verdict.NOT_ASSESSED
+
+    missing, doubt = need.missing, None
+    if view.missing and verdict is not Verdict.PASS:
+        doubt = tr("Further off the view depends on {what}.", what=tr(UNKNOWNS[view.missing]))
+        missing = tr(UNKNOWNS[view.missing]) if need.required else missing
+    if rule.basis == "braking":
+        missing = missing_settings(subject.settings) or missing
+    tested = tested_against(subject.site.scene, view)
+    return subject.measured(
+        rule,
+        need,
+        view.seen,
+        _seen(view),
+        doubt,
+        _hidden(view),
+        help_given,
+        tr(rule.remedy) if rule.remedy and verdict in (Verdict.FAIL, Verdict.WARNING) else None,
+        tr("Tested against {what}.", what=", ".join(tested)) if tested else None,
+        verdict=verdict,
+        margin=None if view.is_whole else need.margin(sure),
+        missing=missing or tr("a longer setting of sight_search"),
+        stretch=approach.cut(0, need.required or max(view.seen, 1.0)).reversed(),
+        views=(view,),
+    )
+
+
+def _seen(view: View) -> str:
+    if view.is_whole:
+        return tr("It is in view all the way from the buffer stop, {distance} m off.", distance=figure(view.seen))
+    if view.seen >= view.approach.length or view.missing:
+        return tr("It is in view for at least {distance} m.", distance=figure(view.seen))
+    return tr("It is in view for {distance} m.", distance=figure(view.seen))
+
+
+def _hidden(view: View) -> str | None:
+    if not (found := view.obstruction):
+        return None
+    text = _HIDDEN_BY.get(found.name, _OBSTACLE)
+    return tr(text, name=found.name, before=round(found.before), excess=figure(max(found.excess, 0.1)))
+
+
+def _helped(subject: Subject, rule: Sighting, view: View, need: Need) -> tuple[float, float, str | None]:
+    """From how far the driver is surely, and possibly, warned by other means than the lamp; and a word on it."""
+    sure, possible = view.seen, view.possible
+    if rule.cab_warning and Facts.of(view.approach.cut(0, rule.cab_warning), subject.rulebook).cab == (True,):
+        told = tr("Cab signalling warns of it from about {distance} m.", distance=figure(rule.cab_warning))
+        return max(sure, rule.cab_warning), max(possible, rule.cab_warning), told
+    if rule.attention_mends and (attention := _attention(subject, view.approach.cut(0, _length(need)))):
+        distance, signal = attention
+        told = tr(
+            "The attention signal {name} stands {distance} m before it.", name=called(signal), distance=figure(distance)
+        )
+        return max(sure, distance), max(possible, distance), told
+    repeaters, repeated, maybe = _repeated(subject, view, _length(need))
+    if not repeaters or not need.required:
+        return sure, possible, None
+    names = ", ".join(map(called, repeaters))
+    restored = round(repeated, 1) >= need.required
+    if rule.repeater_mends:
+        told = tr("With the repeater {names} it is in view for {distance} m.", names=names, distance=figure(repeated))
+        return repeated, maybe, told
+    told = tr("The repeater {names} restores the view, but this rulebook does not count it.", names=names)
+    return sure, possible, told if restored else None
+
+
+def _attention(subject: Subject, approach: Route) -> tuple[float, Signal] | None:
+    """The nearest attention signal, if every train that comes by this approach passes one."""
+    found = []
+    for route, signal, _ in subject.earlier:
+        shared = min(route.length, approach.length)
+        if route.position(route.length - shared).track is approach.position(shared).track:
+            if not signal or signal.kind != "attention":
+                return None
+            found.append((route.length, signal))
+    return min(found, key=lambda one: one[0], default=None)
+
+
+def _repeated(subject: Subject, view: View, length: float) -> tuple[list[Signal], float, float]:
+    """The repeaters that carry the view on without a gap, and how far they surely, and possibly, do."""
+    approach = view.approach.cut(0, length)
+    repeaters, sure, possible = [], view.seen, view.possible
+    for along, signal in reversed(list(subject.layout.signals_on(approach.reversed()))):
+        before = approach.length - along
+        if before > possible + _PRECISION or (signal.kind in STOP_KINDS and signal.id != subject.signal.id):
+            break
+        if signal.kind == "repeater":
+            own = subject.site.view(signal, view.approach.cut(before, math.inf), max(length - before, 1.0))
+            possible = max(possible, before + own.possible)
+            if before <= sure + _PRECISION:
+                sure = max(sure, before + own.seen)
+            repeaters.append(signal)
+    return repeaters, sure, possible

@@ -1,0 +1,152 @@
+"""The distance from one main signal to the next."""
+
+from collections.abc import Iterator
+
+from ...i18n import tr
+from ...track.layout import Reached
+from ...track.routes import Ending, Range, Route
+from ...track.trackside import Signal
+from ..finding import Finding, Verdict
+from ..keys import COLUMNS
+from ..needs import ANY_GRADIENT, Facts, Need, cases, figure, of_groups, unknown
+from ..schema import CodedLength, Coupling, Spacing
+from .subject import Subject, is_station_pair, stands_before
+
+_JUST_OVER = 0.1
+
+
+def spacing(subject: Subject, rule: Spacing) -> Iterator[Finding]:
+    for reached in subject.onward:
+        route, second, ending = reached
+        if second:
+            yield _spacing_to(subject, rule, route, second)
+        elif ending is Ending.EDGE:
+            yield from subject.cut_short(rule, reached, _needs(subject, rule, route, ANY_GRADIENT, None)[0])
+
+
+def _needs(subject: Subject, rule: Spacing, route: Route, gradient: Range, second: Signal | None) -> list[Need]:
+    """The normal distance and the least. The normal one is never the shorter."""
+    normals = [rule.normal]
+    if rule.semaphore is not None:
+        station = second and is_station_pair(subject.signal, second) and rule.semaphore_station
+        normals = [rule.normal if complete else station or rule.semaphore for complete in _has_light_distant(subject)]
+    *each, least = of_groups(
+        subject.rulebook,
+        route,
+        gradient,
+        *(lambda cab, limit=limit: limit for limit in normals),
+        lambda cab: rule.least_cab if cab and rule.least_cab is not None else rule.least,
+    )
+    low, high = max(min(one.low for one in each), least.low), max(one.high for one in (*each, least))
+    missing = next((one.missing for one in (*each, least) if one.missing), unknown("edge"))
+    return [each[0]._replace(low=low, high=high, missing=missing), least]
+
+
+def _has_light_distant(subject: Subject) -> set[bool]:
+    """On every approach; both answers if one leaves the data first."""
+    for _, earlier, ending in subject.earlier:
+        if ending is Ending.REACH:
+            return {False}
+        if earlier and (earlier.semaphore or Subject(subject.site, earlier).kind not in ("distant", "combined")):
+            return {False}
+    return {True, False} if any(one.ending is Ending.EDGE for one in subject.earlier) else {True}
+
+
+def _spacing_to(subject: Subject, rule: Spacing, route: Route, second: Signal) -> Finding:
+    gradient, distance = route.gradient(), round(route.length, 1)
+    normal, least = _needs(subject, rule, route, gradient, second)
+    deciding, note = least, None
+    if (verdict := least.verdict(distance, rule.miss)) is Verdict.PASS:
+        deciding, verdict = normal, normal.verdict(distance, Verdict.WARNING)
+        if verdict is Verdict.WARNING:
+            note = _band(subject, route, gradient) or tr("That is a reduced distance.")
+    elif distance < rule.floor:
+        note = tr("Under {floor} m no derogation is possible.", floor=figure(rule.floor))
+    elif least.required:
+        note = tr("Under {least} m it needs a derogation.", least=figure(least.required))
+    return subject.measured(
+        rule,
+        normal,
+        distance,
+        stands_before(distance, second),
+        note,
+        verdict=verdict,
+        margin=deciding.margin(distance),
+        missing=deciding.missing,
+        derogable=rule.derogation and distance >= rule.floor,
+        other=second,
+        stretch=route,
+    )
+
+
+def _band(subject: Subject, route: Route, gradient: Range) -> str | None:
+    """The reduced distance that it reaches, if that is the same however the unknowns turn out."""
+    if not (groups := subject.rulebook.groups):
+        return None
+    bands = set()
+    for case in cases(groups.rows, Facts.of(route, subject.rulebook), lambda row: gradient):
+        limits = [(column, case.row and groups.metres(column, case.row, case.cab)) for column in COLUMNS]
+        bands.add(next(((name, one) for name, one in limits if one and round(route.length, 1) >= one), None))
+    if len(bands) > 1 or not (band := bands.pop()):
+        return None
+    return tr(
+        "It lies in the band of the reduced distance {column}, from {low} m.", column=band[0], low=figure(band[1])
+    )
+
+
+def coupling(subject: Subject, rule: Coupling) -> Iterator[Finding]:
+    for reached in subject.onward:
+        if reached.signal and reached.signal.imperative:  # which never has a distant
+            continue
+        if subject.kind == "combined":
+            yield from _combined(subject, rule, reached)
+        elif reached.signal:
+            yield _plain(subject, rule, reached.route, reached.signal)
+        else:
+            yield from subject.cut_short(rule, reached, Need(rule.within, rule.within))
+
+
+def _plain(subject: Subject, rule: Coupling, route: Route, second: Signal) -> Finding:
+    distance = round(route.length, 1)
+    return subject.finding(
+        rule,
+        Verdict.PASS if distance > rule.within else rule.miss,
+        stands_before(distance, second),
+        tr("It is not combined, as it must be up to {limit} m.", limit=figure(rule.within))
+        if distance <= rule.within
+        else tr("Beyond {limit} m it need not be combined.", limit=figure(rule.within)),
+        other=second,
+        required=rule.within,
+        actual=distance,
+        margin=round(distance - rule.within - _JUST_OVER, 1),
+        stretch=route,
+    )
+
+
+def _combined(subject: Subject, rule: Coupling, reached: Reached) -> Iterator[Finding]:
+    route, second, ending = reached
+    distance = round(route.length, 1)
+    if not second and (distance <= rule.up_to or ending in (Ending.BUFFER, Ending.MERGED)):
+        yield from subject.cut_short(rule, reached, Need(rule.up_to, rule.up_to))
+        return
+    yield subject.finding(
+        rule,
+        Verdict.PASS if distance <= rule.up_to else rule.too_far,
+        stands_before(distance, second)
+        if second
+        else tr("On one route no main signal follows it in {distance} m.", distance=figure(distance)),
+        tr("It is combined, which is allowed up to {limit} m.", limit=figure(rule.up_to)),
+        other=second,
+        required=rule.up_to,
+        actual=distance if second else None,
+        margin=round(rule.up_to - distance, 1) if second else None,
+        at_most=True,
+        stretch=route if second else route.cut(0, rule.up_to),
+    )
+
+
+def coded_length(subject: Subject, rule: CodedLength) -> Iterator[Finding]:
+    if length := subject.signal.coded_length:
+        told = tr("The track before it is coded for {length} m.", length=figure(length))
+        need = Need(rule.distance, rule.distance)
+        yield subject.measured(rule, need, length, told, margin=None, stretch=subject.approach(length))

@@ -1,0 +1,163 @@
+"""A signal against the fixed points of a station or a block post."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...i18n import tr
+from ...track.routes import Ending, Route, straight_on
+from ...track.trackside import MAIN_KINDS, Mark
+from ..finding import Finding, Verdict
+from ..functions import SWITCH_POINTS
+from ..needs import Need, figure
+from ..schema import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
+from .subject import Subject, called, stands_before
+
+
+class Nearby(NamedTuple):
+    ahead: float  # negative behind the signal
+    mark: Mark
+    stretch: Route
+
+    def sentence(self) -> str:
+        if self.ahead >= 0:
+            return stands_before(self.ahead, self.mark)
+        return tr("It stands {distance} m beyond {other}.", distance=figure(-self.ahead), other=called(self.mark))
+
+
+def _nearby(subject: Subject, kind: str) -> list[Nearby]:
+    """The points of a kind on its own track, between the main signals before and after it; the nearest first."""
+    if kind not in subject.site.mark_kinds:
+        return []
+    reach, found = subject.settings.station_length, []
+    for route, sign in ((straight_on(subject.signal.position, reach), 1), (subject.approach(reach), -1)):
+        origin = 0 if sign > 0 else route.length
+        mains = [
+            abs(along - origin)
+            for along, signal in subject.layout.signals_on(route)
+            if signal.kind in MAIN_KINDS and signal.id != subject.signal.id
+        ]
+        for along, mark in subject.layout.marks_on(route, (kind,)):
+            if abs(along - origin) <= min(mains, default=reach):
+                found.append(Nearby(round(along - origin, 1), mark, route.cut(*sorted((origin, along)))))
+    return sorted(found, key=lambda one: abs(one.ahead))
+
+
+def portal(subject: Subject, rule: Portal) -> Iterator[Finding]:
+    electrified = subject.signal.position.traits.electrified
+    if electrified is False:
+        return
+    if portals := _nearby(subject, "portal"):
+        nearest = portals[0]
+        yield subject.finding(
+            rule,
+            Verdict.PASS if nearest.ahead > 0 else rule.miss,
+            nearest.sentence(),
+            tr("It must stand before the sectioning portal."),
+            other=nearest.mark,
+            required=0.0,
+            actual=nearest.ahead,
+            margin=round(nearest.ahead - 0.1, 1),
+            stretch=nearest.stretch,
+        )
+    elif electrified and "portal" in subject.site.mark_kinds and _leads_into_a_station(subject):
+        yield subject.lacking(rule, tr("the station's sectioning portal"))
+
+
+def _leads_into_a_station(subject: Subject) -> bool:
+    return any(signal and signal.function in ("departure", "intermediate") for _, signal, _ in subject.onward)
+
+
+def stopping_point(subject: Subject, rule: StoppingPoint) -> Iterator[Finding]:
+    for nearest in _nearby(subject, "stopping_point")[:1]:
+        yield subject.finding(
+            rule,
+            Verdict.PASS if nearest.ahead <= 0 else rule.miss,
+            nearest.sentence(),
+            tr("It must stand beyond the stopping point."),
+            other=nearest.mark,
+            required=0.0,
+            actual=0.0 - nearest.ahead,
+            margin=0.0 - nearest.ahead,
+            stretch=nearest.stretch,
+        )
+
+
+def dead_end(subject: Subject, rule: DeadEnd) -> Iterator[Finding]:
+    routes = [route for route, _, ending in subject.onward if ending is Ending.BUFFER]
+    if not routes or (route := min(routes, key=lambda one: one.length)).length > subject.settings.station_length:
+        return
+    buffers = subject.layout.marks_on(route, ("buffer_stop",))
+    distance, buffer = buffers[0] if buffers else (route.length, None)
+    told = tr("It stands {distance} m before the buffer stop of a dead end.", distance=figure(distance))
+    need = Need(rule.distance, rule.distance)
+    if subject.layout.marks_on(route, SWITCH_POINTS):
+        yield subject.measured(rule, need, distance, told, other=buffer, stretch=route)
+    else:
+        note = tr("It is on the dead end itself, not before the switch that leads there.")
+        yield subject.measured(
+            rule, need, distance, told, note, verdict=rule.miss, margin=None, other=buffer, stretch=route
+        )
+
+
+def block_cabin(subject: Subject, rule: BlockCabin) -> Iterator[Finding]:
+    for cabin in _nearby(subject, "block_cabin")[:1]:
+        if _has_a_nearer_signal(subject, cabin):
+            return
+        more = {"other": cabin.mark, "stretch": cabin.stretch}
+        if subject.second_lines:
+            yield _about(subject, rule, rule.distance, cabin.ahead, cabin.sentence(), **more)
+        elif cabin.ahead <= 0:
+            note = tr("It should stand before the cabin.")
+            margin = round(cabin.ahead - 0.1, 1)
+            yield subject.finding(rule, rule.miss, cabin.sentence(), note, actual=cabin.ahead, margin=margin, **more)
+        else:
+            yield _against_the_opposing_signal(subject, rule)
+
+
+def _has_a_nearer_signal(subject: Subject, cabin: Nearby) -> bool:
+    at = cabin.stretch.position(cabin.stretch.length if cabin.ahead >= 0 else 0)
+    search = subject.layout.ahead if cabin.ahead >= 0 else subject.layout.behind
+    found = search(at, lambda other: other.kind in MAIN_KINDS and other.id != subject.signal.id, abs(cabin.ahead))
+    return any(one.signal for one in found)
+
+
+def _against_the_opposing_signal(subject: Subject, rule: BlockCabin) -> Finding:
+    route = straight_on(subject.signal.position, subject.settings.station_length)
+    facing = [one for one in subject.layout.signals_on(route.reversed()) if one[1].kind in MAIN_KINDS]
+    if not facing:
+        return subject.lacking(rule, tr("the block signal for the other direction"))
+    distance, opposing = route.length - facing[-1][0], facing[-1][1]
+    told = tr("It stands {distance} m from the opposing {other}.", distance=figure(distance), other=called(opposing))
+    return _about(subject, rule, rule.apart, distance, told, other=opposing, stretch=route.cut(0, distance))
+
+
+def _about(subject: Subject, rule: Rule, wanted: float, actual: float, told: str, **more: object) -> Finding:
+    leeway, actual = wanted * subject.settings.tolerance / 100, round(actual, 1)
+    margin = round(leeway - abs(actual - wanted), 1)
+    return subject.finding(
+        rule,
+        Verdict.PASS if margin >= 0 else rule.miss,
+        told,
+        tr("Required: about {wanted} m, taken as within {leeway} m.", wanted=figure(wanted), leeway=figure(leeway)),
+        required=wanted,
+        actual=actual,
+        margin=margin,
+        at_most=actual > wanted,
+        **more,
+    )
+
+
+def block_joint(subject: Subject, rule: BlockJoint) -> Iterator[Finding]:
+    for route, earlier, _ in subject.earlier:
+        if earlier and earlier.kind == "distant":
+            message = tr("The distant {other} precedes it, and it must have none.", other=called(earlier))
+            yield subject.finding(rule, rule.miss, message, stretch=route)
+    if not (joints := _nearby(subject, "block_joint")):
+        yield subject.lacking(rule, tr("the joint between station and line"))
+        return
+    joint = joints[0]
+    more = {"other": joint.mark, "stretch": joint.stretch}
+    if joint.ahead < rule.distance:
+        yield subject.measured(rule, Need(rule.distance, rule.distance), joint.ahead, joint.sentence(), **more)
+    else:
+        yield _about(subject, rule, rule.distance, joint.ahead, joint.sentence(), **more)

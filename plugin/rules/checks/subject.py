@@ -1,0 +1,166 @@
+"""A signal under examination: what lies around it, worked out once for all the rules."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from ...i18n import tr
+from ...sight.scene import Scene
+from ...sight.view import View, look
+from ...track.layout import Layout, Reached
+from ...track.network import Position
+from ...track.routes import Ending, Leg, Route, straight_on
+from ...track.trackside import MAIN_KINDS, Mark, Signal
+from ..finding import Finding, Verdict
+from ..needs import Need, figure, unknown
+from ..neighbours import Neighbour, neighbours, second_lines
+from ..rulebook import Rulebook
+from ..schema import Rule
+
+STOP_KINDS = MAIN_KINDS | {"second_category"}
+_ONE_MAST = 2.0
+_VIEWS_KEPT = 512
+_PLACES_KEPT = 4096
+
+
+class Site:
+    """All that stays the same while signals are moved."""
+
+    def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook) -> None:
+        self.layout, self.scene, self.rulebook, self.settings = layout, scene, rulebook, scene.settings
+        self.beside: Callable[[Position, float], list[Neighbour]] = lru_cache(_PLACES_KEPT)(
+            lambda at, radius: neighbours(layout.network, at, radius)
+        )
+        self._view = lru_cache(_VIEWS_KEPT)(self._look)
+        self.mark_kinds = {mark.kind for mark in layout.marks}
+
+    def view(self, signal: Signal, approach: Route, required: float) -> View:
+        lamp = signal.position, signal.side, signal.offset, signal.height
+        return replace(self._view(*lamp, tuple(approach.legs), approach.ending, required), signal=signal)
+
+    def _look(
+        self,
+        at: Position,
+        side: str | None,
+        offset: float | None,
+        height: float | None,
+        legs: tuple[Leg, ...],
+        ending: Ending,
+        required: float,
+    ) -> View:
+        lamp = Signal("", "main", at, side=side, offset=offset, height=height)
+        return look(self.scene, lamp, Route(list(legs), ending), required)
+
+
+class Subject:
+    """It lives for one check of one signal, so that nothing in it outlasts a move."""
+
+    def __init__(self, site: Site, signal: Signal) -> None:
+        self.site, self.signal = site, signal
+        self.layout, self.rulebook, self.settings = site.layout, site.rulebook, site.settings
+
+    def ahead(self, kinds: Collection[str]) -> list[Reached]:
+        return self.layout.ahead(self.signal.position, self._wanted(kinds), self.settings.route_search)
+
+    def behind(self, kinds: Collection[str]) -> list[Reached]:
+        return self.layout.behind(self.signal.position, self._wanted(kinds), self.settings.route_search)
+
+    @cached_property
+    def onward(self) -> list[Reached]:
+        """Each route to the next signal that can stop a train."""
+        return self.ahead(MAIN_KINDS if self.signal.kind in (*MAIN_KINDS, "distant") else STOP_KINDS)
+
+    @cached_property
+    def earlier(self) -> list[Reached]:
+        """Each route from the last signal that could stop a train or warn of this one."""
+        found = self.behind((*STOP_KINDS, "distant", "attention"))
+        return [one for one in found if one.ending is not Ending.MERGED]
+
+    @cached_property
+    def on_its_mast(self) -> set[str]:
+        """The kinds of the other signals there. A distant on a main signal's mast refers to the next one."""
+        track, s, way = self.signal.position
+        around = Route([Leg(track, s - way * _ONE_MAST, s + way * _ONE_MAST, way)])
+        return {other.kind for _, other in self.layout.signals_on(around) if other.id != self.signal.id}
+
+    @property
+    def kind(self) -> str:
+        """A main signal with a distant on its mast does the work of a combined one."""
+        return "combined" if self.signal.kind == "main" and "distant" in self.on_its_mast else self.signal.kind
+
+    @property
+    def beside(self) -> list[Neighbour]:
+        return self.site.beside(self.signal.position, self.settings.track_spacing)
+
+    @cached_property
+    def second_lines(self) -> set[str]:
+        return second_lines(self.signal.position, self.beside, self.settings)
+
+    def approach(self, length: float) -> Route:
+        return straight_on(self.signal.position.reversed(), length).reversed()
+
+    def finding(self, rule: Rule, verdict: Verdict, *sentences: str | None, **more: Any) -> Finding:
+        other = more.pop("other", None)
+        more.setdefault("derogable", rule.derogation)
+        if verdict is not Verdict.NOT_ASSESSED:
+            more.pop("missing", None)
+        message = " ".join(filter(None, sentences))
+        return Finding(
+            self.signal.id,
+            rule.id,
+            rule.clause,
+            verdict,
+            message,
+            other and other.id,
+            other_is_signal=isinstance(other, Signal),
+            **more,
+        )
+
+    def measured(self, rule: Rule, need: Need, actual: float, *sentences: str | None, **more: Any) -> Finding:
+        """A distance against its least. The requirement is told after the first sentence."""
+        values = {
+            "required": need.required,
+            "actual": round(actual, 1) + 0.0,
+            "margin": need.margin(actual),
+            "speed": need.speed,
+            "gradient": need.gradient,
+            "missing": need.missing,
+        }
+        verdict = more.pop("verdict", None) or need.verdict(actual, rule.miss)
+        return self.finding(rule, verdict, sentences[0], need.sentence(), *sentences[1:], **values | more)
+
+    def lacking(self, rule: Rule, missing: str, **more: Any) -> Finding:
+        message = tr("It cannot be assessed without {what}.", what=missing)
+        return self.finding(rule, Verdict.NOT_ASSESSED, message, missing=missing, **more)
+
+    def cut_short(self, rule: Rule, reached: Reached, need: Need) -> Iterator[Finding]:
+        """Nothing is known of what stands beyond the edge of the data, which matters if that is too near."""
+        route = reached.route
+        if reached.ending is Ending.EDGE and round(route.length, 1) < round(need.required or need.low, 1):
+            message = tr("The data end {distance} m beyond it on one route.", distance=figure(route.length))
+            more = {"required": need.required, "stretch": route, "missing": unknown("edge")}
+            yield self.finding(rule, Verdict.NOT_ASSESSED, message, need.sentence(), **more)
+
+    def _wanted(self, kinds: Collection[str]) -> Callable[[Signal], bool]:
+        own = self.signal
+
+        def wanted(other: Signal) -> bool:
+            if other.kind not in kinds or other.id == own.id:
+                return False
+            here = other.position.track is own.position.track and abs(other.position.s - own.position.s) <= _ONE_MAST
+            return not (here and {own.kind, other.kind} == {"main", "distant"})
+
+        return wanted
+
+
+def called(thing: Signal | Mark) -> str:
+    return f"{thing.name} ({thing.id})" if thing.name and thing.name != thing.id else thing.id
+
+
+def stands_before(distance: float, other: Signal | Mark) -> str:
+    return tr("It stands {distance} m before {other}.", distance=figure(distance), other=called(other))
+
+
+def is_station_pair(first: Signal, second: Signal) -> bool:
+    return (first.function, second.function) == ("home", "departure")

@@ -1,0 +1,104 @@
+"""A rulebook in Markdown that also reads well in a terminal. It shows the keys that a user's own file can change."""
+
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields
+from typing import Any
+
+from ..i18n import tr, translatable
+from .rulebook import Rulebook
+from .tables import Aspects, Conditions
+
+_WIDTH = 110
+_TABLES = {
+    "category": translatable("Line categories"),
+    "groups": translatable("Normal and reduced distances"),
+    "train": translatable("The longest train"),
+    "short_sections": translatable("Main signals less than braking distance apart"),
+}
+_ASPECT_TABLES = {
+    "complete": translatable("A complete light distant, by the distance between the two main signals"),
+    "semaphore": translatable("A semaphore or incomplete distant, by the distance between the two main signals"),
+    "semaphore_station": translatable("A semaphore or incomplete distant before a home and a departure signal"),
+    "coded": translatable("With cab signalling, by the coded length before the second main signal"),
+}
+
+
+def describe(rulebook: Rulebook, level: int = 1) -> str:
+    """`level` is that of its first heading."""
+    return "\n\n".join(filter(None, _blocks(rulebook, "#" * level))) + "\n"
+
+
+def _blocks(rulebook: Rulebook, heading: str) -> Iterator[str]:
+    yield f"{heading} {rulebook.id}: {rulebook.title}"
+    yield _paragraph(rulebook.note)
+    if rulebook.settings:
+        yield f"{heading}# {tr('Defaults that it changes')}"
+        yield _table([tr("Setting"), tr("Value")], [[name, _cell(one)] for name, one in rulebook.settings.items()])
+    for name, rule in rulebook.rules.items():
+        yield f"{heading}# {rule.id} ({rule.clause})"
+        yield _paragraph(rule.about, rule.note)
+        yield from _keys(rule, f"rules.{name}")
+    for name, title in _TABLES.items():
+        if section := getattr(rulebook, name):
+            clause = f" ({section.clause})" if hasattr(section, "clause") else ""
+            yield f"{heading}# {tr(title)}{clause}"
+            yield from _keys(section, name)
+    if rulebook.aspects:
+        yield f"{heading}# {tr('Aspects')}"
+        yield from _aspects(rulebook.aspects)
+
+
+def _keys(section: Any, name: str) -> Iterator[str]:
+    """Those that say something: a key left at a default of nothing is not shown."""
+    lines = []
+    for one in fields(section):
+        value = getattr(section, one.name)
+        unset = value == one.default and (not value or one.metadata["unit"])
+        if one.metadata["about"] and not unset:
+            lines.append([one.name, _cell(value, one.metadata["unit"]), tr(one.metadata["about"])])
+    yield _table([f"`[{name}]`", tr("Value"), tr("Meaning")], lines)
+    if getattr(section, "basis", "rows") == "rows" and (rows := getattr(section, "rows", None)):
+        yield _rows(rows)
+
+
+def _rows(rows: Mapping[str, Conditions]) -> str:
+    columns = fields(next(iter(rows.values())))
+    used = [one for one in columns if any(getattr(row, one.name) is not None for row in rows.values())]
+    lines = [
+        [f"rows.{name}", *(_cell(getattr(row, one.name), one.metadata["unit"]) for one in used)]
+        for name, row in rows.items()
+    ]
+    return _table([tr("First row that holds"), *(one.name for one in used)], lines)
+
+
+def _aspects(aspects: Aspects) -> Iterator[str]:
+    yield _paragraph(translatable("The columns are what the second main signal shows."), aspects.note)
+    yield from _keys(aspects, "aspects")
+    for name, table in aspects.tables().items():
+        yield f"{tr(_ASPECT_TABLES[name])} ({table.clause}):"
+        lines = [
+            [route, _cell(start, "m"), *row] for route, bands in table.routes.items() for start, row in bands.items()
+        ]
+        yield _table([tr("Route"), tr("From"), *aspects.second_shows], lines)
+
+
+def _cell(value: object, unit: str = "") -> str:
+    if isinstance(value, bool):
+        return tr("yes") if value else tr("no")
+    if isinstance(value, float):
+        return f"{value:g} {unit}".strip().replace(" ‰", "‰")
+    if isinstance(value, tuple):
+        return ", ".join(map(_cell, value))
+    text = "" if value is None else str(value).replace("|", "\\|")
+    return f"`{text}`" if "*" in text else text
+
+
+def _paragraph(*sentences: str | None) -> str:
+    return textwrap.fill(" ".join(tr(sentence) for sentence in sentences if sentence), _WIDTH, break_on_hyphens=False)
+
+
+def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    widths = [max(3, *map(len, column)) for column in zip(header, *lines, strict=True)]
+    ruled = [header, ["-" * width for width in widths], *lines]
+    return "\n".join("| " + " | ".join(map(str.ljust, line, widths)) + " |" for line in ruled)

@@ -1,0 +1,58 @@
+"""What a check says about a signal."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ..sight.view import View
+    from ..track.routes import Route
+
+
+class Verdict(StrEnum):
+    """From worst to best."""
+
+    FAIL = "fail"
+    NOT_ASSESSED = "not_assessed"
+    WARNING = "warning"
+    PASS = "pass"  # nosec B105
+
+
+_RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict | None:
+    """None if there are none: what was not checked has not passed."""
+    return min(verdicts, key=_RANK.__getitem__, default=None)
+
+
+@dataclass(frozen=True)
+class Finding:
+    signal: str | None  # the one that the train meets first; None if it concerns no signal
+    rule: str
+    clause: str
+    verdict: Verdict
+    message: str
+    other: str | None = None
+    required: float | None = None  # these four give the worst case, and None where that has no bound
+    actual: float | None = None
+    speed: float | None = None
+    gradient: float | None = None
+    stretch: "Route | None" = None  # in the direction of travel
+    missing: str | None = None  # what kept it from being assessed: the same words for the same cause
+    derogation: str | None = None
+    views: "tuple[View, ...]" = ()  # the governing one first
+    # Metres to spare; if negative, the metres to gain for a better verdict. None where no distance decides it.
+    margin: float | None = None
+    other_is_signal: bool = False
+    at_most: bool = False  # the measure is too great rather than too small, or would be
+    derogable: bool = True
+    fix_signal: str | None = None
+    fix_shift: float | None = None
+    fix_km: str | None = None
+
+    @property
+    def severity(self) -> tuple[int, bool, float]:
+        """Sorts the worst first."""
+        return _RANK[self.verdict], self.derogable, float("inf") if self.margin is None else self.margin

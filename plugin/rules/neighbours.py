@@ -1,0 +1,90 @@
+"""The tracks beside a place, and whether they make a double line or only a station."""
+
+from enum import Enum
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..settings import Settings
+from ..track.network import Network, Position
+from ..track.routes import Ending, Route, straight_on
+
+_PARALLEL = 0.9  # the cosine of the angle between two tracks that run side by side
+_SAME_TRACK = 1.0  # closer than this, two centrelines are the legs of one switch
+_ABREAST = 100.0  # the two tracks of a line may part this far, as for twin tunnels; a branch goes further
+
+
+class Neighbour(NamedTuple):
+    left: float  # metres to the driver's left; negative on the right
+    position: Position  # facing the same way
+
+
+class End(Enum):
+    """What becomes of a track within a station's length."""
+
+    GOES_ON = "goes on"
+    JOINS = "joins"  # it ends in a switch on another track
+    BUFFER = "buffer"
+    EDGE = "edge"
+
+
+class Course(NamedTuple):
+    """A track followed straight on, both ways."""
+
+    ahead: Route
+    behind: Route
+
+    @staticmethod
+    def of(at: Position, settings: Settings) -> "Course":
+        return Course(straight_on(at, settings.station_length), straight_on(at.reversed(), settings.station_length))
+
+    @property
+    def ends(self) -> tuple[End, End]:
+        return _end(self.ahead), _end(self.behind)
+
+    @property
+    def is_running(self) -> bool:
+        """Not a loop, a crossover or a siding, whether or not the data say so."""
+        ends = self.ends
+        return not self.ahead.position(0).traits.service and (End.GOES_ON in ends or End.JOINS not in ends)
+
+
+def neighbours(network: Network, at: Position, radius: float) -> list[Neighbour]:
+    """The nearest first."""
+    point = at.point()
+    others = [(gap, other) for gap, other in network.near(point, radius) if gap >= _SAME_TRACK]
+    if not others:
+        return []
+    found, (east, north) = [], at.heading().tolist()
+    for gap, other in others:
+        x, y = (other.point() - point).tolist()
+        left, along = east * y - north * x, float(other.heading() @ (east, north))
+        if abs(along) >= _PARALLEL and abs(left) >= _PARALLEL * gap:  # else it only ends or crosses nearby
+            found.append(Neighbour(left, other if along > 0 else other.reversed()))
+    return found
+
+
+def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> set[str]:
+    """The sides on which another running line keeps this one company; none if this is not a running line itself."""
+    if not beside or not (own := Course.of(at, settings)).is_running:
+        return set()
+    sides = set()
+    for left, position in beside:
+        side = "left" if left > 0 else "right"
+        if side not in sides and (other := Course.of(position, settings)).is_running and any(map(_abreast, own, other)):
+            sides.add(side)
+    return sides
+
+
+def _abreast(one: Route, other: Route) -> bool:
+    length = min(one.length, other.length)
+    here, there = one.position(length), other.position(length)
+    return here.track is not there.track and float(np.hypot(*(here.point() - there.point()))) <= _ABREAST
+
+
+def _end(route: Route) -> End:
+    for _, leg in pairwise(route.legs):
+        if leg.start != leg.track.end(-leg.way):
+            return End.JOINS
+    return {Ending.BUFFER: End.BUFFER, Ending.EDGE: End.EDGE}.get(route.ending, End.GOES_ON)

@@ -1,0 +1,238 @@
+"""The checks that a rulebook can call on, and the keys that each takes. None of them knows a country."""
+
+# ruff: noqa: RUF009 - `key` is dataclasses.field
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ..i18n import translatable
+from . import keys
+from .finding import Verdict
+from .keys import key
+from .tables import Row
+
+KINDS = ("main", "combined", "distant", "repeater", "second_category", "attention", "crossing", "stop")
+FUNCTIONS = ("home", "departure", "intermediate", "block")
+FLAGS = ("semaphore", "standing_start", "imperative", "dwarf")
+POINTS = ("toe", "fouling_point", "shunting_limit", "level_crossing")
+
+_kinds = keys.list_of(keys.one_of(KINDS))
+_functions = keys.list_of(keys.one_of(FUNCTIONS))
+_flags = keys.list_of(keys.one_of(FLAGS))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rule:
+    about: ClassVar[str]
+    id: str = key(keys.text)  # the name of its table, unless it says otherwise; several may share one
+    clause: str = key(keys.text)
+    note: str | None = key(keys.text, default=None)
+    miss: Verdict = key(keys.miss, translatable("Verdict on a miss"), Verdict.FAIL)
+    derogation: bool = key(keys.flag, translatable("A derogation is possible"), True)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SignalRule(Rule):
+    kinds: tuple[str, ...] = key(_kinds, translatable("Kinds of signal"))
+    functions: tuple[str, ...] = key(_functions, translatable("Only with one of these functions"), ())
+    only: tuple[str, ...] = key(_flags, translatable("Only if marked so"), ())
+    unless: tuple[str, ...] = key(_flags, translatable("Not if marked so"), ())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ByRows(SignalRule):
+    interpolate: bool = key(keys.flag, translatable("A speed between two rows is interpolated"), False)
+    rows: dict[str, Row] | None = key(keys.named(keys.section(Row)), default=None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sighting(ByRows):
+    about = translatable("The lamp is in view, without a break, over the required distance on every approach.")
+    basis: str = key(keys.one_of(("rows", "braking", "time")), translatable("Where the distance comes from"))
+    attention_mends: bool = key(keys.flag, translatable("An attention signal that far off makes up for it"), False)
+    repeater_mends: bool = key(keys.flag, translatable("A repeater that restores the view makes up for it"), False)
+    cab_warning: float | None = keys.metres(translatable("Cab signalling warns of the signal from this far"), None)
+    remedy: str | None = key(keys.text, translatable("Said on a miss"), None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class WarningDistance(ByRows):
+    about = translatable("The signal stands at least the required distance before the next main signal.")
+    basis: str = key(keys.one_of(("rows", "groups", "braking")), translatable("Where the distance comes from"))
+    departure_distance: float | None = keys.metres(translatable("Enough before a departure signal"), None)
+    departure_gradient_from: float = keys.gradient(translatable("That holds from this gradient"), -1000.0)
+    remedy: str | None = key(keys.text, translatable("Said on a miss"), None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Attention(SignalRule):
+    about = translatable("On a faster line an attention signal precedes a second-category signal.")
+    speed_above: float = keys.speed(translatable("Needed above this speed in rank A"))
+    speed_b_above: float = keys.speed(translatable("Needed above this speed in rank B"))
+    distance: float = keys.metres(translatable("Least distance between the two"))
+    barred_from: str | None = key(keys.one_of(("A", "B")), translatable("Barred from lines of this category"), None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SpeedLimit(SignalRule):
+    about = translatable("The signal is allowed only where trains are slow enough.")
+    speed: float = keys.speed(translatable("The limit"))
+    inclusive: bool = key(keys.flag, translatable("The limit itself is allowed"))
+    over: float = keys.metres(translatable("The speed counts over this distance before the signal"), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Announcement(SignalRule):
+    about = translatable("On every approach the signal before it can warn of it.")
+    by: tuple[str, ...] = key(_kinds, translatable("Kinds that can warn"))
+    home_by: tuple[str, ...] = key(_kinds, translatable("Kinds that can warn of a home signal only"), ())
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Coupling(SignalRule):
+    about = translatable("A main signal close before another carries its distant.")
+    within: float = keys.metres(translatable("It must be combined up to this distance"))
+    up_to: float = keys.metres(translatable("It may be combined up to this distance"))
+    too_far: Verdict = key(keys.miss, translatable("Verdict on a combined signal further off"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Spacing(SignalRule):
+    about = translatable("Two main signals stand the normal distance apart; a reduced distance is a warning.")
+    normal: float | str = key(keys.limit, translatable("Normal distance"), unit="m")
+    semaphore: float | str | None = key(
+        keys.limit, translatable("Normal distance if the first has no complete light distant"), None, "m"
+    )
+    semaphore_station: float | str | None = key(
+        keys.limit, translatable("The same, from a home to a departure signal"), None, "m"
+    )
+    least: float | str = key(keys.limit, translatable("Less is a miss"), unit="m")
+    least_cab: float | str | None = key(keys.limit, translatable("Less is a miss with cab signalling"), None, "m")
+    floor: float = keys.metres(translatable("No derogation below this"), 0.0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CodedLength(SignalRule):
+    about = translatable("Where a coded length is recorded before the signal, it is long enough.")
+    distance: float = keys.metres(translatable("Least length"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Clearance(SignalRule):
+    distance: float | None = keys.metres(translatable("Least distance"), None)  # None: the regulation's is lost
+    plus_train: bool = key(keys.flag, translatable("The longest train's length is added"), False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Protection(Clearance):
+    about = translatable("The signal stands far enough before the nearest protected point of each route.")
+    points: tuple[str, ...] = key(keys.list_of(keys.one_of(POINTS)), translatable("Protected points"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TrainLength(Clearance):
+    about = translatable("The signal stands far enough before the tail of the longest train, stopped beyond it.")
+    overlap: float | None = keys.metres(translatable("An overlap this long excuses it"), None)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CrossingGroup(SignalRule):
+    about = translatable("A level crossing's own signal covers only a few crossings, close together.")
+    most: int = key(keys.count, translatable("Most crossings with barriers"))
+    within: float = keys.metres(translatable("From the first of them to the last"))
+    most_open: int = key(keys.count, translatable("Most crossings without barriers, within braking distance"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Portal(SignalRule):
+    about = translatable("On an electrified line the signal stands before the station's sectioning portal.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StoppingPoint(SignalRule):
+    about = translatable("The signal stands beyond the point where trains stop.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DeadEnd(SignalRule):
+    about = translatable("The signal stands before the switch to a dead end, and clear of its buffer stop.")
+    distance: float = keys.metres(translatable("Least distance to the buffer stop"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BlockCabin(SignalRule):
+    about = translatable("Where there is a block cabin, the signal stands before it.")
+    distance: float = keys.metres(translatable("About this far before it, on double track"))
+    apart: float = keys.metres(translatable("About this far from the opposing signal, on single track"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BlockJoint(SignalRule):
+    about = translatable("The signal stands before the joint between station and line, and has no distant.")
+    distance: float = keys.metres(translatable("Distance to the joint"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Side(SignalRule):
+    about = translatable("The signal is over its track, or on the proper side with no other track between.")
+    side: str = key(keys.one_of(("left", "right")), translatable("The proper side"))
+    outside_on_double: bool = key(keys.flag, translatable("On double track it must be on the outer side"), False)
+    outermost_free: bool = key(keys.flag, translatable("The other side will do if no track lies there"), False)
+    tunnel_free: bool = key(keys.flag, translatable("In a double-track tunnel it may be between the tracks"), False)
+    standing_start_free: bool = key(keys.flag, translatable("Either side will do for standing starts"), False)
+    screens: bool = key(keys.flag, translatable("The screen is square on the right, and else round"), False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SameSide(SignalRule):
+    about = translatable("A distant stands on the side of its main signal.")
+    on_single: Verdict = key(keys.miss, translatable("Verdict on a miss on single track"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class DoubleTrack(SignalRule):
+    about = translatable("The signal is allowed only on double track.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Naming(SignalRule):
+    about = translatable("A main signal's name is a letter, perhaps with a number; those before it add a mark.")
+    distant: str = key(keys.text, translatable("Added by its distant"))
+    repeaters: tuple[str, ...] = key(keys.list_of(keys.text), translatable("Added by its repeaters"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Terminus(Rule):
+    about = translatable("A stop signal stands at the end of each dead-end reception track.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class InsulatedJoint(Rule):
+    about = translatable("An insulated joint on a leg of a switch lies beyond the fouling point.")
+    distance: float = keys.metres(translatable("Least distance"))
+
+
+CHECKS: dict[str, type[Rule]] = {
+    "sighting": Sighting,
+    "warning_distance": WarningDistance,
+    "attention": Attention,
+    "speed_limit": SpeedLimit,
+    "announcement": Announcement,
+    "coupling": Coupling,
+    "spacing": Spacing,
+    "coded_length": CodedLength,
+    "protection": Protection,
+    "train_length": TrainLength,
+    "crossing_group": CrossingGroup,
+    "portal": Portal,
+    "stopping_point": StoppingPoint,
+    "dead_end": DeadEnd,
+    "block_cabin": BlockCabin,
+    "block_joint": BlockJoint,
+    "side": Side,
+    "same_side": SameSide,
+    "double_track": DoubleTrack,
+    "naming": Naming,
+    "terminus": Terminus,
+    "insulated_joint": InsulatedJoint,
+}
