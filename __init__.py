@@ -1,1 +1,28 @@
-"""Signal Siting: where railway signals may stand."""
+"""Signal Siting: check and propose the positions of railway signals.
+
+QGIS calls `classFactory`. Programs call `check`, `locate` and `measure`, which raise `InputError` when they refuse.
+All is imported on first use, so that QGIS starts quickly and the command line needs no QGIS.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .plugin.api import check, locate, measure
+    from .plugin.problems import InputError
+
+__all__ = ["InputError", "check", "locate", "measure"]
+
+
+def classFactory(iface: Any) -> Any:
+    from .plugin.gui.plugin import SignalSitingPlugin
+    from .processing.provider import Provider
+
+    return SignalSitingPlugin(iface, Provider)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .plugin import api, problems
+
+    return getattr(problems if name == "InputError" else api, name)

@@ -179,6 +179,7 @@ ROLES: Mapping[str, Role] = {
             Field("other", "identifier", translatable("Other object of the finding")),
             Field("reference", "text", translatable("Document that grants the derogation")),
             Field("actual", "number", translatable("Value for which it was granted")),
+            Field("required", "number", translatable("What was required when it was granted")),
         ),
         required=("signal", "rule"),
     ),

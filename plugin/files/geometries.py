@@ -184,13 +184,10 @@ def _parts(shape: BaseGeometry) -> list[BaseGeometry]:
 
 
 def _check_valid(shape: BaseGeometry) -> None:
-    reason = explain_validity(shape)
-    if reason.startswith("Too few points"):
-        # A stray part of no length does no harm beside others.
-        if not (shape.geom_type == "MultiLineString" and shape.length > 0):
-            raise ValueError(tr("its geometry has too few distinct vertices"))
-    elif reason != "Valid Geometry":
-        raise ValueError(tr("its geometry is not valid ({reason})", reason=reason))
+    """An outline that crosses itself is kept: a building drawn badly still hides a signal."""
+    # A stray part of no length does no harm beside others.
+    if shape.length == 0 and explain_validity(shape).startswith("Too few points"):
+        raise ValueError(tr("its geometry has too few distinct vertices"))
 
 
 def _keep_kinds(file: str, shapes: Shapes, role: str) -> None:

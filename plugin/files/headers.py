@@ -78,6 +78,7 @@ _FIELDS = {
     "other": "altro, altro oggetto, anderes, autre",
     "reference": "ref, riferimento, protocollo, deroga, Referenz",
     "actual": "effettivo, valore effettivo, Istwert, réel",
+    "required": "richiesto, prescritto",
     # Not fields, but where a table keeps its geometry.
     "x": "east, easting, E, est, coord x, x coord, Ost, Rechtswert",
     "y": "north, northing, N, nord, coord y, y coord, Hochwert",

@@ -1,0 +1,79 @@
+"""The Python API, which the package root offers. Paths or GeoDataFrames in, GeoDataFrames out."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from . import study
+from .files.layer import Source
+from .inputs import Inputs
+
+Path = str | os.PathLike[str]
+Layers = dict[str, pd.DataFrame]
+Fields = Mapping[str, Mapping[str, str]]
+
+
+def check(
+    tracks: Source,
+    signals: Source,
+    *,
+    km_posts: Source | None = None,
+    gradients: Source | None = None,
+    points: Source | None = None,
+    obstacles: Source | Sequence[Source] | None = None,
+    terrain: Path | None = None,
+    tunnels: Source | None = None,
+    speeds: Source | None = None,
+    derogations: Source | None = None,
+    rulebook: Path | None = None,
+    settings: Mapping[str, object] | None = None,
+    crs: str | None = None,
+    fields: Fields | None = None,
+    output: Path | None = None,
+    overwrite: bool = False,
+) -> Layers:
+    """Check signals against a rulebook. Returns the GeoPackage's layers by name, and writes them if `output` is given.
+
+    Raises InputError if the run is refused. Rows that were skipped or doubted are in the layer "input_problems".
+    """
+    return _run(study.check, **locals())
+
+
+def locate(
+    tracks: Source,
+    table: Source,
+    *,
+    km_posts: Source | None = None,
+    crs: str | None = None,
+    fields: Fields | None = None,
+    output: Path | None = None,
+    overwrite: bool = False,
+) -> Layers:
+    """Turn a table of km into the points of the layer "located". Rows with no place are in "input_problems"."""
+    return _run(study.locate, **locals())
+
+
+def measure(
+    tracks: Source,
+    features: Source,
+    *,
+    km_posts: Source | None = None,
+    crs: str | None = None,
+    fields: Fields | None = None,
+    output: Path | None = None,
+    overwrite: bool = False,
+) -> Layers:
+    """Give each feature its km and offset, in the layer "measured". Those with none are in "input_problems"."""
+    return _run(study.measure, **locals())
+
+
+def _run(work: Callable[[Inputs], study.Result], output: Path | None, overwrite: bool, **given: Any) -> Layers:
+    given = {name: value for name, value in given.items() if value is not None}
+    if not isinstance(given.get("obstacles", ()), list | tuple):
+        given["obstacles"] = [given["obstacles"]]
+    result = work(Inputs(**given, earlier=output))
+    if output is not None:
+        result.write(output, overwrite)
+    return result.layers

@@ -1,0 +1,162 @@
+"""The command line."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NoReturn
+
+from . import VERSION
+from .i18n import tr
+from .inputs import ABOUT, CHECK_INPUTS, LINE_INPUTS, Inputs
+from .problems import InputError
+from .progress import Progress
+from .settings import parse_assignments
+
+if TYPE_CHECKING:
+    from .study import Result
+
+REFUSED, INTERRUPTED = 2, 130
+_BAR_WIDTH = 30
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(REFUSED, f"{self.prog}: {message}. {tr('See --help.')}\n")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # a Windows console may have no ‰
+            stream.reconfigure(errors="replace")
+    options = _parser().parse_args(arguments)
+    bar = _Bar()
+    try:
+        if options.command == "rules":
+            print(_rules(options.id))
+            return 0
+        progress = Progress(bar.show)
+        result = _run(options, progress.part(0, 0.9))
+        result.write(options.output, options.overwrite, progress.part(0.9, 1))
+    except InputError as error:
+        bar.clear()
+        print(f"signal-siting: {error}", file=sys.stderr)
+        return REFUSED
+    except KeyboardInterrupt:
+        bar.clear()
+        return INTERRUPTED
+    bar.clear()
+    print(*result.summary, tr("Written to {file}.", file=options.output), sep="\n")
+    return int(result.failed and options.strict)
+
+
+def _run(options: argparse.Namespace, progress: Progress) -> "Result":
+    from . import demo, study  # not at the top, so that --help does not wait for geopandas
+
+    if options.command == "import":
+        return study.import_layers(options.file, options.crs, progress)
+    if options.command == "demo":
+        return demo.run(options.output, progress)
+    inputs = Inputs(
+        **{role: value for role in ABOUT if (value := getattr(options, role, None))},
+        rulebook=getattr(options, "rulebook", None),
+        settings=parse_assignments(getattr(options, "set", [])),
+        crs=options.crs,
+        fields=_chosen_fields(options.field),
+        earlier=options.output,
+    )
+    return getattr(study, options.command)(inputs, progress)
+
+
+def _rules(rulebook: str | None) -> str:
+    from .rules.describe import describe
+    from .rules.rulebook import BUILT_IN, load_rulebook
+
+    if rulebook:
+        return describe(load_rulebook(rulebook))
+    return "\n".join(f"{name:22}{load_rulebook(name).title}" for name in BUILT_IN)
+
+
+def _chosen_fields(choices: list[str]) -> dict[str, dict[str, str]]:
+    fields: dict[str, dict[str, str]] = {}
+    for choice in choices:
+        target, _, column = choice.partition("=")
+        role, _, name = target.replace("-", "_").partition(".")
+        if not (role in ABOUT and name and column):
+            raise InputError(
+                tr("Write --field as INPUT.FIELD=COLUMN, such as signals.km=PK, not '{text}'.", text=choice)
+            )
+        fields.setdefault(role, {})[name] = column
+    return fields
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="signal-siting", description=tr("Check and propose the positions of railway signals."))
+    parser.add_argument("--version", action="version", version=VERSION)
+    parser.set_defaults(strict=False, overwrite=False)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(
+        name: str, about: str, roles: Sequence[str] = (), required: Sequence[str] = ()
+    ) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        for role in roles:
+            sub.add_argument(
+                "--" + role.replace("_", "-"),
+                metavar="F",
+                required=role in ("tracks", *required),
+                action="append" if role == "obstacles" else "store",
+                help=tr(ABOUT[role][1]),
+            )
+        if roles:
+            sub.add_argument("--crs", help=tr("The CRS of any input that has none, such as EPSG:32632."))
+            about = tr("Your column for one of our fields, such as signals.km=PK.")
+            sub.add_argument("--field", metavar="INPUT.FIELD=COLUMN", action="append", default=[], help=about)
+            _add_output(sub)
+        return sub
+
+    demo = command("demo", tr("Check the built-in, made-up line."))
+    demo.add_argument(
+        "-o", "--output", metavar="FILE", default="signal-siting-demo.gpkg", help=tr("The GeoPackage to write.")
+    )
+    _add_rules(command("check", tr("Check signals against a rulebook."), CHECK_INPUTS, ["signals"]))
+    command("locate", tr("Turn a table of km into points."), (*LINE_INPUTS, "table"), ["table"])
+    command("measure", tr("Give each feature its km."), (*LINE_INPUTS, "features"), ["features"])
+    importer = command("import", tr("Turn OpenStreetMap or LandXML into input layers."))
+    importer.add_argument("file", metavar="FILE")
+    importer.add_argument("--crs", help=tr("The CRS that LandXML is in, or that OpenStreetMap is to be written in."))
+    _add_output(importer)
+    command("rules", tr("List the rulebooks, or print one.")).add_argument("id", metavar="ID|FILE", nargs="?")
+    return parser
+
+
+def _add_output(sub: argparse.ArgumentParser) -> None:
+    about = tr("The GeoPackage to write. Your other layers in it are kept.")
+    sub.add_argument("-o", "--output", metavar="FILE.gpkg", required=True, help=about)
+    about = tr("Replace a layer even if it is an input of this run, or one of your own.")
+    sub.add_argument("--overwrite", action="store_true", help=about)
+
+
+def _add_rules(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--rulebook", metavar="ID|FILE", help=tr("One that the command `rules` lists, or your own file."))
+    about = tr("A setting, such as eye_height=2.7.")
+    sub.add_argument("--set", metavar="NAME=VALUE", action="extend", nargs="+", default=[], help=about)
+    sub.add_argument("--strict", action="store_true", help=tr("Exit with 1 if any finding fails."))
+
+
+class _Bar:
+    """Drawn only on a terminal, so that a log stays clean."""
+
+    def __init__(self) -> None:
+        self._line = ""
+
+    def show(self, fraction: float, text: str) -> None:
+        filled = int(fraction * _BAR_WIDTH)
+        self._draw(f"[{'#' * filled:.<{_BAR_WIDTH}}] {fraction:4.0%} {text}")
+
+    def clear(self) -> None:
+        self._draw("")
+
+    def _draw(self, line: str) -> None:
+        if line != self._line and sys.stderr.isatty():
+            print(f"\r{line:{len(self._line)}}\r", end="", file=sys.stderr, flush=True)
+            self._line = line

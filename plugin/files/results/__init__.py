@@ -1,0 +1,1 @@
+"""From the model to the layers that a user gets."""

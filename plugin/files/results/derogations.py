@@ -1,0 +1,19 @@
+"""The derogations, written back with what became of each."""
+
+import pandas as pd
+
+from ...problems import Problems
+from ...rules.derogations import Derogation, review
+from ...rules.finding import Finding
+from ..frames import frame
+
+_FIELDS = ("signal", "rule", "other", "reference", "actual", "required")
+
+
+def derogations_layer(derogations: list[Derogation], findings: list[Finding], problems: Problems) -> pd.DataFrame:
+    rows = []
+    for derogation, state, problem in review(derogations, findings) if derogations else ():
+        rows.append({name: getattr(derogation, name) for name in _FIELDS} | {"state": state})
+        if problem:
+            problems.add("derogations", derogation.signal, problem)
+    return frame("derogations", rows, None)

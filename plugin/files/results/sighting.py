@@ -1,0 +1,55 @@
+"""The layers that show what a driver sees."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from shapely.ops import transform
+
+from ...progress import Progress
+from ...rules.finding import Finding
+from ...sight.clearing import area_to_keep_clear
+from ...sight.rays import State
+from ...track.plane import Plane
+from ..frames import frame
+from ..survey import Survey
+from .drawing import Rows, drawn, rounded
+
+
+def sight_layers(findings: Iterable[Finding], plane: Plane, progress: Progress) -> dict[str, pd.DataFrame]:
+    """Each signal's governing approach."""
+    layers: dict[str, Rows] = {"approaches": [], "sight_lines": [], "obstructions": []}
+    for finding in progress.each([finding for finding in findings if finding.views]):
+        view = finding.views[0]
+        common = {"signal": finding.signal, "blocked_by": view.blocked_by, "verdict": finding.verdict}
+        layers["sight_lines"].append(common | {"distance": rounded(view.seen), "geometry": view.limiting_line()})
+        if obstruction := view.obstruction:
+            km = view.approach.position(obstruction.before).km
+            place = {"km": km and str(km), "excess": rounded(obstruction.excess, 2), "geometry": obstruction.xy}
+            layers["obstructions"].append(common | place)
+        layers["approaches"] += [
+            {
+                "signal": finding.signal,
+                "state": state.name.lower(),
+                "blocked_by": cause if state is State.HIDDEN else None,
+                "from_distance": rounded(end),
+                "to_distance": rounded(start),
+                "geometry": view.approach.cut(start, end).polyline()[::-1],
+            }
+            for start, end, state, cause in view.stretches()
+        ]
+    return {name: drawn(name, rows, plane) for name, rows in layers.items()}
+
+
+def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Progress) -> pd.DataFrame:
+    plane, rows = survey.network.plane, []
+    for finding in progress.each([finding for finding in findings if finding.views]):
+        if not finding.required:
+            survey.problems.add("signals", finding.signal, finding.message, finding.views[0].lamp)
+            continue
+        area, lowest = area_to_keep_clear(survey.scene, list(finding.views), finding.required)
+        area = transform(lambda x, y: plane.unproject(np.column_stack((x, y))).T, area)
+        rows.append(
+            {"signal": finding.signal, "distance": finding.required, "lowest": round(lowest, 2), "geometry": area}
+        )
+    return frame("keep_clear", rows, plane.crs)

@@ -1,0 +1,96 @@
+"""Layers of stretches, drawn or by km, such as tunnels and speeds."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ...i18n import tr
+from ...problems import Problems
+from ...track.addresses import Addresses, NoSuchPlace
+from ...track.network import Network, Track
+from ...track.polyline import dot, points_at, run_lengths, stretches, unit
+from ..layer import Layer, Row
+from .shapes import in_plane, report
+
+Stretch = tuple[Track, float, float]
+
+_LINE_REACH = 30.0  # a drawn line is looked for this far from the tracks
+_SAME_BORE = 6.0  # and serves the nearest track, and any this little further off
+_STEP = 5.0
+_PARALLEL = 0.8
+
+
+def stretches_of(
+    layer: Layer, network: Network, addresses: Addresses, problems: Problems
+) -> Iterator[tuple[Row, list[Stretch]]]:
+    """Each row that lies on a track."""
+    shapes = in_plane(layer, network.plane, problems)
+    for row in layer.rows:
+        values = row.values
+        try:
+            if row.index in shapes:
+                yield row, _along([part.lines[0][:, :2] for part in shapes[row.index]], network, values.get("line"))
+            elif {"km_from", "km_to"} <= values.keys() and not row.unreadable & {"line", "track"}:
+                yield (
+                    row,
+                    addresses.stretch(values.get("line"), (values["km_from"], values["km_to"]), values.get("track")),
+                )
+        except NoSuchPlace as error:
+            report(problems, layer, row, str(error))
+
+
+def apply_tunnels(layer: Layer, network: Network, addresses: Addresses, problems: Problems) -> None:
+    for _, found in stretches_of(layer, network, addresses, problems):
+        for track, low, high in found:
+            track.restate(low, high, tunnel=True)
+
+
+def apply_speeds(layer: Layer, network: Network, addresses: Addresses, problems: Problems) -> None:
+    """Where rows overlap the higher speed holds, except that a row for one track beats a row for the line."""
+    claims: dict[Track, list[tuple[float, float, Row]]] = defaultdict(list)
+    for row, found in stretches_of(layer, network, addresses, problems):
+        for track, low, high in found:
+            claims[track].append((low, high, row))
+    for track, rows in claims.items():
+        ends = np.array([claim[:2] for claim in rows])
+        for low, high in pairwise(np.unique(ends).tolist()):
+            here = [rows[number][2] for number in np.flatnonzero((ends[:, 0] <= low) & (ends[:, 1] >= high))]
+            here = [row for row in here if "track" in row.values] or here
+            # A line's speed is not its sidings'.
+            if not here or ("track" not in here[0].values and track.section_at((low + high) / 2).traits.service):
+                continue
+            if len(here) > 1 and high - low > 1:
+                message = tr("It overlaps row {other}: the higher speed is used.", other=here[0].label)
+                report(problems, layer, here[1], message, track.points((low + high) / 2))
+            known = all("speed" in row.values and "speed_b" not in row.unreadable for row in here)
+            speeds = {"speed": max(row.values["speed"] for row in here) if known else None}
+            if "speed_b" in layer.matched:
+                speeds["speed_b"] = max(
+                    (row.values["speed_b"] for row in here if "speed_b" in row.values), default=None
+                )
+            track.restate(low, high, **speeds)
+
+
+def _along(lines: list[np.ndarray], network: Network, line: str | None) -> list[Stretch]:
+    found = []
+    for xy in lines:
+        along = run_lengths(xy)
+        at = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
+        heading = unit(points_at(xy, along, at + 1) - points_at(xy, along, at - 1))
+        near = network.index.lines_within(points_at(xy, along, at), _LINE_REACH)
+        ours = np.array([line in (None, track.line) or track.line is None for track in network.tracks])
+        parallel = np.abs(dot(heading[near.point], unit(network.index.step[near.segment]))) >= _PARALLEL
+        near = near.take(parallel & ours[near.line])
+        least = np.full(len(at), np.inf)
+        np.minimum.at(least, near.point, near.distance)
+        near = near.take(near.distance <= least[near.point] + _SAME_BORE)
+        for number in sorted(set(near.line.tolist())):
+            own = near.take(near.line == number)
+            for first, end in stretches(np.abs(np.diff(own.along)) < 2 * _LINE_REACH):
+                s = own.along[first : end + 1]
+                found.append((network.tracks[number], float(s.min()), float(s.max())))
+    if not found:
+        raise NoSuchPlace(tr("It does not run along any track, and is left out."))
+    return found

@@ -1,0 +1,101 @@
+"""What a study is given. Each front end builds its options from the descriptions here."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from .i18n import translatable
+
+if TYPE_CHECKING:
+    from .files.layer import Source
+
+# For each input: its title, and its help.
+ABOUT = {
+    "tracks": (
+        translatable("Tracks"),
+        translatable("Centrelines in any CRS, order and direction. Ends within 0.5 m join. Z and M are used."),
+    ),
+    "km_posts": (
+        translatable("Km posts"),
+        translatable("Points with a km. Without them M values are used, or the km count from the line's start."),
+    ),
+    "gradients": (
+        translatable("Gradients"),
+        translatable("A table of gradients by km. Without it the profile comes from Z, or else from the terrain."),
+    ),
+    "signals": (
+        translatable("Signals"),
+        translatable("Points, or a table by km, each with a kind and the direction of the trains it governs."),
+    ),
+    "points": (
+        translatable("Trackside points"),
+        translatable("Level crossings, buffer stops, stopping points, portals and the like: points, or a table by km."),
+    ),
+    "obstacles": (
+        translatable("Obstacles"),
+        translatable("Buildings, walls, masts and bridge decks, with a height and perhaps an underside."),
+    ),
+    "terrain": (
+        translatable("Terrain"),
+        translatable("A terrain or surface model in any CRS, with heights in metres on the same datum as the rail."),
+    ),
+    "tunnels": (
+        translatable("Tunnels"),
+        translatable("Lines, or a table by km, for tunnels that the tracks' own field does not mark."),
+    ),
+    "speeds": (translatable("Speeds"), translatable("A table of line speeds by km. It overrides the tracks' speeds.")),
+    "derogations": (
+        translatable("Derogations"),
+        translatable("A table of authorised exceptions. Those already in the output or the signals' file are kept."),
+    ),
+    "table": (
+        translatable("Table"),
+        translatable("Rows with a km, and perhaps a line, a track, a side and an offset."),
+    ),
+    "features": (
+        translatable("Features"),
+        translatable("Points to measure. A line or an area is taken at its middle."),
+    ),
+}
+
+LINE_INPUTS = ("tracks", "km_posts")
+CHECK_INPUTS = (
+    *LINE_INPUTS,
+    "signals",
+    "gradients",
+    "points",
+    "obstacles",
+    "terrain",
+    "tunnels",
+    "speeds",
+    "derogations",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Inputs:
+    tracks: "Source"
+    km_posts: "Source | None" = None
+    gradients: "Source | None" = None
+    signals: "Source | None" = None
+    points: "Source | None" = None
+    obstacles: "Sequence[Source]" = ()
+    terrain: str | os.PathLike[str] | None = None
+    tunnels: "Source | None" = None
+    speeds: "Source | None" = None
+    derogations: "Source | None" = None
+    table: "Source | None" = None
+    features: "Source | None" = None
+    rulebook: str | os.PathLike[str] | None = None  # an id or a file; None for the default
+    settings: Mapping[str, object] = field(default_factory=dict)
+    earlier: str | os.PathLike[str] | None = None  # the GeoPackage about to be written, whose derogations carry over
+    crs: str | None = None  # for layers that have none
+    fields: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # input: {our field: the user's column}
+
+    def given(self) -> "Iterator[tuple[str, Source]]":
+        for role in ABOUT:
+            value = getattr(self, role)
+            for source in value if role == "obstacles" else [value]:
+                if source is not None:
+                    yield role, source
