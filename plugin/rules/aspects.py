@@ -7,6 +7,7 @@ from ..track.routes import Route
 from ..track.trackside import MAIN_KINDS, Signal
 from .braking import braking_need, missing_settings
 from .checks.subject import Subject, is_station_pair
+from .finding import Verdict
 from .needs import Facts, cases
 from .tables import Aspects, Bands, Group, Groups, ShortSections
 
@@ -89,11 +90,16 @@ def _band(bands: Bands, distance: float, groups: Groups, group: Group | None, ca
 
 
 def _short_sections(subject: Subject, short: ShortSections) -> Iterator[Aspect]:
-    sections = [(first.signal, *rest, short.earlier_shows, short.earlier_clause) for first, *rest in _pairs(subject)]
-    if subject.signal.kind in MAIN_KINDS:
-        onward = [(route, second) for route, second, _ in subject.onward if second]
-        sections += [(subject.signal, *one, short.first_shows, short.first_clause) for one in onward]
-    for first, route, second, aspect, clause in sections:
-        need, distance = braking_need(second.position, subject.settings, route), round(route.length, 1)
-        if distance < (need.required or round(need.low, 1)):
-            yield Aspect(subject.signal.id, first.id, second.id, distance, _CLEAR, _STOP, aspect, clause)
+    for first, route, second in _pairs(subject):
+        yield from _if_short(subject, first.signal, route, second, short.earlier_shows, short.earlier_clause)
+    for route, following, _ in subject.onward if subject.signal.kind in MAIN_KINDS else ():
+        if following:
+            yield from _if_short(subject, subject.signal, route, following, short.first_shows, short.first_clause)
+
+
+def _if_short(
+    subject: Subject, first: Signal, route: Route, second: Signal, shows: str, clause: str
+) -> Iterator[Aspect]:
+    need, distance = braking_need(second.position, subject.settings, route), round(route.length, 1)
+    if need.verdict(distance, Verdict.FAIL) is not Verdict.PASS:
+        yield Aspect(subject.signal.id, first.id, second.id, distance, _CLEAR, _STOP, shows, clause)

@@ -4,7 +4,8 @@
 
 import os
 import tomllib
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ..problems import InputError
 from ..settings import Settings
 from . import keys, schema
 from .keys import Mistake, key
-from .tables import Aspects, Category, Groups, ShortSections, Train
+from .tables import Aspects, Category, Conditions, Groups, ShortSections, Train
 
 BUILT_IN = ("rfi-2005", "fs-1954", "fs-32", "circumvesuviana-2011", "ch-r300")
 FORMAT = 1
@@ -132,8 +133,8 @@ def _examine(rulebook: Rulebook) -> None:
     """The mistakes that lie between keys."""
     if not rulebook.rules:
         raise keys.absent("rules")
-    if rulebook.groups and not rulebook.groups.rows:
-        raise keys.absent("groups.rows")
+    if rulebook.groups:
+        _examine_rows(rulebook.groups.rows, "groups.rows")
     for name, rule in rulebook.rules.items():
         _examine_rule(rulebook, rule, f"rules.{name}")
     if rulebook.aspects:
@@ -146,8 +147,10 @@ def _examine_rule(rulebook: Rulebook, rule: schema.Rule, name: str) -> None:
     basis = getattr(rule, "basis", None)
     if isinstance(rule, schema.SignalRule) and not rule.kinds:
         raise keys.absent(f"{name}.kinds")
-    if isinstance(rule, schema.ByRows) and basis == "rows" and not rule.rows:
-        raise keys.absent(f"{name}.rows")
+    if isinstance(rule, schema.ByRows) and basis == "rows":
+        _examine_rows(rule.rows or {}, f"{name}.rows")
+    elif isinstance(rule, schema.ByRows) and rule.rows:
+        raise Mistake(tr("the key '{key}' has no effect with the basis '{basis}'.", key=f"{name}.rows", basis=basis))
     needs_train = isinstance(rule, schema.TrainLength) or (isinstance(rule, schema.Clearance) and rule.plus_train)
     if needs_train and not rulebook.train:
         raise keys.absent("train")
@@ -159,6 +162,21 @@ def _examine_rule(rulebook: Rulebook, rule: schema.Rule, name: str) -> None:
             for column in columns:
                 if getattr(group, column) is None:
                     raise keys.absent(f"groups.rows.{own}.{column}")
+
+
+def _examine_rows(rows: Mapping[str, Conditions], name: str) -> None:
+    """A misspelt name makes a new row with no condition, which would silently take the place of all the others."""
+    if not rows:
+        raise keys.absent(name)
+    for own, row in list(rows.items())[:-1]:
+        if all(getattr(row, condition.name) is None for condition in fields(Conditions)):
+            raise Mistake(
+                tr(
+                    "the key '{key}' is a row with no condition, which hides the rest: the rows are {rows}.",
+                    key=f"{name}.{own}",
+                    rows=", ".join(rows),
+                )
+            )
 
 
 def _examine_aspects(aspects: Aspects) -> None:

@@ -117,7 +117,7 @@ class Subject:
             **more,
         )
 
-    def measured(self, rule: Rule, need: Need, actual: float, *sentences: str | None, **more: Any) -> Finding:
+    def measured(self, rule: Rule, need: Need, actual: float, /, *sentences: str | None, **more: Any) -> Finding:
         """A distance against its least. The requirement is told after the first sentence."""
         values = {
             "required": need.required,
