@@ -1,0 +1,54 @@
+"""The demo in a project: its terrain, its inputs and its results."""
+
+from itertools import count
+from pathlib import Path
+
+from qgis.core import QgsBilinearRasterResampler, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.PyQt.QtCore import QStandardPaths
+
+from ..i18n import tr
+from ..problems import InputError
+from ..progress import Progress
+from .job import Destination, Report
+from .loading import add_layer, group_of, load_layers
+
+
+def new_folder() -> Path:
+    """A name among the user's documents that is still free: they may have edited an earlier demo."""
+    documents = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation))
+    parent = documents if documents.is_dir() else Path.home()
+    folders = (parent / ("signal-siting-demo" + (f"-{number}" if number > 1 else "")) for number in count(1))
+    return next(folder for folder in folders if not folder.exists())
+
+
+def run_demo(folder: Path, progress: Progress) -> Report:
+    """Call it in the runner's thread."""
+    from .. import demo
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(tr("Cannot write {file}: {cause}.", file=folder, cause=error.strerror)) from error
+    file = str(folder / "demo.gpkg")
+    return Destination(file).write(demo.run(file, progress.part(0, 0.9)), progress.part(0.9, 1))
+
+
+def load_demo(project: QgsProject, report: Report) -> dict[str, QgsVectorLayer]:
+    """Returns the layers of the results."""
+    files = {name: file for file, _, name in (source.rpartition("|layername=") for source in report.sources)}
+    terrain, inputs = _hillshade(files.pop("terrain")), files["tracks"]
+    if not project.mapLayers():
+        project.setCrs(terrain.crs())
+    # The results draw the signals and the tracks again.
+    load_layers(project, inputs, dict.fromkeys(files, 1), tr("Demo: inputs"), hidden=("signals", "tracks"))
+    add_layer(project, group_of(project, inputs), terrain, -1)
+    return load_layers(project, report.file, report.rows, tr("Demo: results"))
+
+
+def _hillshade(file: str) -> QgsRasterLayer:
+    layer = QgsRasterLayer(file, "terrain", "gdal")
+    layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45))
+    layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
+    layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())
+    layer.brightnessFilter().setBrightness(40)  # pale, so that the symbols stand out
+    return layer

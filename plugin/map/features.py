@@ -1,0 +1,80 @@
+"""A QGIS layer's rows as a study's input. It imports pandas and pyproj: load it only in a thread of Python's."""
+
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsGeometry
+from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, QTime, QVariant
+
+from ..files import limits
+from ..files.layer import Features
+from ..i18n import tr
+from ..problems import InputError
+from ..progress import Progress
+
+if TYPE_CHECKING:
+    from .sources import Snapshot
+
+
+@dataclass
+class StoredFeatures(Features):
+    """Rows that have a file behind them.
+
+    Being path-like, they get from a study what a path gets: their layer is not overwritten unasked, and the
+    derogations beside it are found.
+    """
+
+    origin: str
+
+    def __fspath__(self) -> str:
+        return self.origin
+
+
+def read_features(snapshot: "Snapshot", progress: Progress) -> Features:
+    columns: dict[str, list[Any]] = {name: [] for name in snapshot.columns}
+    shapes: list[bytes | None] = []
+    rows = snapshot.source.getFeatures(snapshot.request)
+    if not rows.isValid():
+        raise InputError(tr("The layer {layer} cannot be read.", layer=snapshot.name))
+    try:
+        for feature in rows:
+            cells = feature.attributes()
+            for name, index in snapshot.columns.items():
+                columns[name].append(plain_value(cells[index]))
+            # Arcs stay arcs: the reader cuts them to a centimetre, where QGIS's chords would shorten the track.
+            shapes.append(bytes(feature.geometry().asWkb()) if feature.hasGeometry() else None)
+            if len(shapes) % 500 == 0:
+                limits.check_table(snapshot.name, len(shapes), len(columns))
+                progress.reach(len(shapes) / max(len(shapes), snapshot.count))
+    finally:
+        rows.close()
+    parts = (snapshot.name, snapshot.crs, columns, shapes if snapshot.is_spatial else None)
+    return StoredFeatures(*parts, str(snapshot.origin)) if snapshot.origin else Features(*parts)
+
+
+def plain_value(value: Any) -> Any:
+    """An attribute without Qt's types. None for NULL."""
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, QVariant | QDate | QDateTime | QTime | QByteArray | QgsGeometry) and value.isNull():
+        return None
+    match value:
+        case QDateTime():
+            return value.toPyDateTime()
+        case QDate():
+            return value.toPyDate()
+        case QTime():
+            return value.toPyTime().isoformat()
+        case QByteArray():
+            return bytes(value)
+        case QgsGeometry():
+            return value.asWkt()
+        case list() | dict():
+            return json.dumps(value, ensure_ascii=False, default=_json_value)
+    return str(value)
+
+
+def _json_value(value: Any) -> str | None:
+    plain = plain_value(value)
+    return None if plain is None else str(plain)

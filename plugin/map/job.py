@@ -1,0 +1,68 @@
+"""The two ends of a run on QGIS layers: its inputs, and the file that it writes."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProject
+
+from ..i18n import tr
+from ..inputs import Inputs
+from ..problems import InputError
+from ..progress import Progress
+from .origins import open_layers
+from .sources import Snapshot
+
+if TYPE_CHECKING:
+    from ..study import Result
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a run wrote, in plain values that any thread may hold."""
+
+    file: str
+    rows: dict[str, int]  # by layer
+    verdicts: Counter[str]  # of the findings
+    summary: list[str]
+    sources: list[str]  # the files that were read, as FILE|layername=NAME
+
+
+class Destination:
+    """The GeoPackage to write."""
+
+    def __init__(self, file: str, overwrite: bool = False, project: QgsProject | None = None) -> None:
+        self.file, self.overwrite = file, overwrite
+        layers = open_layers(project, file) if project else []
+        self._edited = {name.lower(): layer.name() for name, layer in layers if layer.isModified()}
+
+    def write(self, result: "Result", progress: Progress) -> Report:
+        # Saved later, those edits would land on other rows.
+        for name in result.layers:
+            if name in self._edited:
+                raise InputError(
+                    tr(
+                        "The layer {layer} has unsaved edits and would be replaced: save or discard them, "
+                        "or write to another file.",
+                        layer=self._edited[name],
+                    )
+                )
+        result.write(self.file, self.overwrite, progress)
+        verdicts = Counter(result.layers["findings"]["verdict"] if "findings" in result.layers else ())
+        rows = {name: len(layer) for name, layer in result.layers.items()}
+        return Report(self.file, rows, verdicts, result.summary, result.sources)
+
+
+def read_inputs(given: dict[str, Any], progress: Progress) -> Inputs:
+    """Inputs from its arguments, of which any layer may be a Snapshot. Call it in the runner's thread."""
+    from .features import read_features
+
+    def read(value: Any, part: Progress) -> Any:
+        if isinstance(value, list):
+            return [read(each, part) for each in value]
+        return read_features(value, part) if isinstance(value, Snapshot) else value
+
+    parts = (
+        progress.part(at / len(given), (at + 1) / len(given), tr("Reading the inputs")) for at in range(len(given))
+    )
+    return Inputs(**{name: read(value, part) for (name, value), part in zip(given.items(), parts, strict=True)})

@@ -1,0 +1,167 @@
+"""The algorithms. To add one, describe it here and list it in ALGORITHMS."""
+
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import TYPE_CHECKING
+
+from qgis.core import QgsGeometry, QgsProcessingParameterFile, QgsProcessingParameterPoint
+
+from ..plugin.i18n import tr, translatable
+from ..plugin.inputs import CHECK_INPUTS, LINE_INPUTS, Inputs
+from ..plugin.map.sources import wkt_of
+from ..plugin.problems import InputError
+from ..plugin.progress import Progress
+from ..plugin.settings import Settings
+from . import parameters
+from .arguments import Arguments
+from .base import Algorithm, StudyAlgorithm, Work
+from .parameters import Parameter, with_help
+
+if TYPE_CHECKING:
+    from ..plugin.study import Result
+
+
+def _without(names: tuple[str, ...], *unwanted: str) -> tuple[str, ...]:
+    return tuple(name for name in names if name not in unwanted)
+
+
+ALL_SETTINGS = tuple(setting.name for setting in fields(Settings))
+_CHECK_SETTINGS = _without(ALL_SETTINGS, "block_length")
+_SIGHT_SETTINGS = _without(_CHECK_SETTINGS, "max_axles", "deceleration", "reaction_time", "tolerance")
+
+
+class Check(StudyAlgorithm):
+    command = "check"
+    title = translatable("Check signals")
+    about = translatable(
+        "Checks every signal against a rulebook, on every route, and writes the schedule and the findings to a "
+        "GeoPackage.\nOnly the tracks and the signals are required, but what is unknown never passes: without speeds, "
+        "gradients or terrain, a rule that depends on them may be 'not assessed'.\nColumns are found by their usual "
+        "names. The advanced parameters let you pick others, and change the assumptions."
+    )
+    on_toolbar = True
+    inputs, required, settings = CHECK_INPUTS, ("signals",), _CHECK_SETTINGS
+    layers = ("signals", "findings")
+
+
+class Sighting(StudyAlgorithm):
+    command, function = "sighting", "check_sighting"
+    title = translatable("Check sighting")
+    about = translatable(
+        "Finds from how far the driver sees each signal without a break, and what hides it: the profile, the terrain, "
+        "a tunnel or an obstacle. No other rule is checked."
+    )
+    inputs, required, settings = CHECK_INPUTS, ("signals",), _SIGHT_SETTINGS
+    layers = ("findings", "sight_lines", "obstructions")
+    hidden = frozenset({"input_problems"})
+
+
+class KeepClear(StudyAlgorithm):
+    command = "keep_clear"
+    title = translatable("Draw areas to keep clear")
+    about = translatable(
+        "Draws for each signal the area that the driver's lines of sight sweep over the required distance, "
+        "which must be kept clear of vegetation and building."
+    )
+    inputs, required, settings = _without(CHECK_INPUTS, "derogations"), ("signals",), _SIGHT_SETTINGS
+    layers = ("keep_clear",)
+
+
+class Braking(StudyAlgorithm):
+    command = "braking"
+    title = translatable("Find where braking must start")
+    about = translatable(
+        "Integrates the braking distance over the profile, back from each stopping point. Give signals, trackside "
+        "points, or one point clicked on the map."
+    )
+    inputs = _without(CHECK_INPUTS, "obstacles", "derogations")
+    settings = prominent = ("speed", "deceleration", "reaction_time")
+    layers = ("braking",)
+
+    def extra_parameters(self) -> Iterator[Parameter]:
+        point = QgsProcessingParameterPoint("POINT", tr("Stopping point on the map"), optional=True)
+        yield with_help(point, tr("A place on a track at which to stop, instead of the trackside points."))
+
+    def work(self, arguments: Arguments) -> Work:
+        self._point: tuple[str | None, bytes] | None = None
+        if arguments.each("POINT"):
+            given = (arguments.values, "POINT", arguments.context)
+            if arguments.each("POINTS"):
+                raise InputError(tr("Give either trackside points or a stopping point on the map, not both."))
+            if not self.parameterDefinition("POINT").checkValueIsAcceptable(arguments.one("POINT")):
+                raise InputError(tr("Write POINT as X,Y [CRS], such as 8.69,49.40 [EPSG:4326]."))
+            shape = QgsGeometry.fromPointXY(self.parameterAsPoint(*given))
+            self._point = wkt_of(self.parameterAsPointCrs(*given)), bytes(shape.asWkb())
+        return super().work(arguments)
+
+    def study(self, inputs: Inputs, progress: Progress) -> "Result":
+        from ..plugin.files.layer import Features
+
+        if self._point:
+            crs, shape = self._point
+            inputs = replace(inputs, points=Features("POINT", crs, {"kind": ["stopping_point"]}, [shape]))
+        return super().study(inputs, progress)
+
+
+class Locate(StudyAlgorithm):
+    command, section = "locate", "km"
+    title = translatable("Locate km on the map")
+    about = translatable(
+        "Turns a table of km into points, by way of the km posts, across jumps and long kilometres. Your columns are "
+        "kept. A row that has no place goes to input_problems."
+    )
+    inputs, required = (*LINE_INPUTS, "table"), ("table",)
+    layers = ("located",)
+
+
+class Measure(StudyAlgorithm):
+    command, section = "measure", "km"
+    title = translatable("Measure the km of features")
+    about = translatable("Gives each feature its line, its km and its offset from the track. Your columns are kept.")
+    inputs, required = (*LINE_INPUTS, "features"), ("features",)
+    layers = ("measured",)
+
+
+class Import(Algorithm):
+    command, section = "import", "data"
+    title = translatable("Import OpenStreetMap or LandXML")
+    about = translatable(
+        "Turns OpenStreetMap data into tracks, km posts, signals, trackside points and obstacles; or LandXML and "
+        "Inframodel alignments into tracks, km posts and gradients."
+    )
+    on_toolbar = True
+    layers = ("tracks", "km_posts", "gradients", "signals", "points", "obstacles")
+
+    def own_parameters(self) -> Iterator[Parameter]:
+        kinds = tr("OpenStreetMap and LandXML (*.pbf *.osm *.xml *.landxml *.geojson *.json);;All files (*.*)")
+        file = QgsProcessingParameterFile("FILE", tr("File"), fileFilter=kinds)
+        yield with_help(file, tr("OpenStreetMap as PBF, XML or Overpass GeoJSON; or LandXML 1.2."))
+        about = tr("The CRS that LandXML is in, or that OpenStreetMap is to be written in.")
+        yield parameters.crs(tr("CRS"), about, advanced=False)
+
+    def work(self, arguments: Arguments) -> Work:
+        file, crs = arguments.text("FILE") or "", arguments.crs()
+
+        def run(progress: Progress) -> "Result":
+            from ..plugin import study
+
+            return study.import_layers(file, crs, progress)
+
+        return run
+
+
+class CheckInputs(StudyAlgorithm):
+    command, section, picture = "check_inputs", "data", "inputs"
+    title = translatable("Check the inputs")
+    about = translatable(
+        "Reads the inputs as a check would, and draws their problems on the map: gaps in the track, posts out of "
+        "order, a signal far from any track or between two, a km that disagrees with its point. It also draws the "
+        "tracks and switches as they were understood."
+    )
+    on_toolbar = True
+    inputs, settings = CHECK_INPUTS, ("speed", "coarse_pixel", "fouling_spacing", "track_spacing")
+    layers = ("centrelines", "switches")
+    hidden = frozenset()
+
+
+ALGORITHMS = (Check, Sighting, KeepClear, Braking, Locate, Measure, Import, CheckInputs)
