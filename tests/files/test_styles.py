@@ -183,6 +183,11 @@ def test_only_findings_that_need_a_look_are_drawn(opened, verdict, missing, draw
     assert ink(opened("findings", verdict=verdict, missing=missing)).any() == drawn
 
 
+@pytest.mark.parametrize(("actual", "expected"), [(80, ["overlap\n80 < 100"]), (4000, []), (None, [])])
+def test_a_warning_is_labelled_only_on_a_short_stretch(opened, actual, expected):
+    assert labels(opened("findings", rule="overlap", verdict="warning", actual=actual, required=100)) == expected
+
+
 def test_the_signal_form_offers_the_values(opened):
     layer = opened("signals")
     widget = layer.editorWidgetSetup(layer.fields().indexOf("side"))

@@ -40,6 +40,7 @@ class Label(NamedTuple):
     along_line: bool = False
     distance: float = 0.8
     positions: str | None = None  # an expression for the corners to try, best first
+    leader: bool = False  # a line to its feature
 
 
 def style(
@@ -173,8 +174,16 @@ def _label(label: Label, key: str) -> str:
         _tag("placement", dist=label.distance, distUnits="MM", priority=label.priority, **place),
         _tag("rendering", drawLabels=1, obstacle=int(not label.along_line), obstacleFactor=0.5),
         _expressions("dd_properties", {"PredefinedPositionOrder": label.positions} if label.positions else {}),
+        _leader() if label.leader else "",
+        calloutType="simple",
     )
     return _tag("rule", settings, key=key, filter=label.filter or None, scalemaxdenom=label.within)
+
+
+def _leader() -> str:
+    line = _symbol("leader", (Stroke("SimpleLine", {"line_color": rgba("#8c8c8c"), "line_width": 0.15}),))
+    options = {"enabled": 1, "lineSymbol": line.replace("\n", ""), "offsetFromAnchor": 0.8, "offsetFromLabel": 0.4}
+    return _tag("callout", _option(options), type="simple")
 
 
 def _value_map(field: str, legends: Mapping[str, str]) -> str:

@@ -38,7 +38,10 @@ _MEASURED = """concat("rule", coalesce('\\n' || round("actual", 1) ||
 
 def findings() -> str:
     legends = verdict_legends()
-    fail, warning = """"verdict" = 'fail'""", """"verdict" = 'warning'"""
+    fail = """"verdict" = 'fail'"""
+    # Long stretches share their track by the dozen, and their warnings would bury a station.
+    warning = """"verdict" = 'warning' AND "actual" <= 500"""
+    long_warning = """"verdict" = 'warning' AND ("actual" > 500 OR "actual" IS NULL)"""
     unassessed = """"verdict" = 'not_assessed' AND "missing" IS"""
     rules = [
         Rule(legends["pass"], """"verdict" = 'pass'""", _stretch(GREEN, 0.3), shown=False),
@@ -49,12 +52,15 @@ def findings() -> str:
             shown=False,
         ),
         Rule(legends["not_assessed"], f"{unassessed} NULL", _stretch(BLUE, 0.5, "0.5;0.8"), within=SECTION),
-        Rule(legends["warning"], warning, _stretch(AMBER, 0.7, "2.4;1")),
+        Rule(
+            tr("Warning on a long stretch"), long_warning, (line(AMBER, 0.2, "2.4;2.4", _BESIDE, 0.6),), within=SECTION
+        ),
+        Rule(legends["warning"], warning, _stretch(AMBER, 0.7, "2.4;1"), within=SECTION),
         Rule(legends["fail"], fail, _stretch(VERMILION, 0.9)),
     ]
     labels = [
         Label(_MEASURED, DARK_RED, OVERVIEW // 2, fail, size=7.5, bold=True, priority=8, along_line=True, distance=3.8),
-        Label(_MEASURED, DARK_AMBER, 2 * STATION, warning, size=7.5, priority=5, along_line=True, distance=3.8),
+        Label(_MEASURED, DARK_AMBER, STATION, warning, size=7.5, priority=5, along_line=True, distance=3.8),
     ]
     return style(rules, labels, order=fail)
 
@@ -80,7 +86,7 @@ def obstructions() -> str:
 
 def approaches() -> str:
     rules = (
-        Rule(tr("Signal seen"), """"state" = 'seen'""", (line(GREEN, 0.45, offset=0.75),)),
+        Rule(tr("Signal seen"), """"state" = 'seen'""", (line(GREEN, 0.25, offset=0.65),)),
         Rule(tr("Signal hidden"), """"state" = 'hidden'""", (line(PURPLE, 0.6, "1.2;0.6", 0.8),)),
         Rule(tr("View unknown"), """"state" = 'unknown'""", (line(SKY, 0.35, "0.35;0.9", 0.75),)),
     )

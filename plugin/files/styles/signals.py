@@ -70,15 +70,17 @@ def signals() -> str:
             priority=10,
             distance=1,
             positions=away_from_track(),
+            leader=True,
         ),
         Label(
-            f"if(@map_scale <= {2 * STATION}, {_NAME_AND_KM}, {_NAME})",
+            f"if(@map_scale <= {STATION}, {_NAME_AND_KM}, {_NAME})",
             INK,
-            2 * SECTION,
+            SECTION,
             """"verdict" IS NOT 'fail'""",
             priority=7,
             distance=1,
             positions=away_from_track(),
+            leader=True,
         ),
     ]
     return style(rules, labels, order=_WORST_LAST, choices=choices)
