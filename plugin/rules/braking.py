@@ -12,7 +12,7 @@ from ..track.routes import Ending, Leg, Range, Route, walk
 from .needs import Need, finite, gradient_text, setting, speed_text, unknown
 
 GRAVITY = 9.81
-_FIRST_REACH = 1500.0
+_FIRST_REACH = 500.0
 _NEGLIGIBLE = 0.05
 
 
@@ -44,24 +44,25 @@ def braking_distances(stop: Position, settings: Settings, via: Route | None = No
 
     The speed is the highest over the braking distance itself, and over `via`.
     """
-    last = (via or Route([_standing(stop)])).reversed()
-    speed = last.speed() if via else Range(0, 0)
+    last = (via or Route([Leg(stop.track, stop.s, stop.s, stop.way)])).reversed()
     if missing := missing_settings(settings):
         return [Braking(Range(0, math.inf), last.reversed(), last.speed(), missing)]
+    speed = last.speed() if via else Range(0, 0)
+    if via and (within := _along(last, speed, settings))[1]:
+        return [within[0]]
     start, reach = last.position(last.length) if via else stop.reversed(), _FIRST_REACH
     while True:
         found: dict[tuple, Braking] = {}
-        final, complete = reach >= settings.route_search, True
+        all_complete = True
         for further in walk(start, reach):
             back = Route([*last.legs, *further.legs], further.ending) if via else further
-            braking = _along(back, speed, settings)
-            if braking.route.length < back.length or back.ending in (Ending.BUFFER, Ending.EDGE):
+            braking, complete = _along(back, speed, settings)
+            if complete or back.ending is not Ending.MERGED:
                 found[tuple(braking.route.legs)] = braking
-            elif back.ending is Ending.REACH:
-                found[tuple(braking.route.legs)], complete = braking, False
-        if complete or final:
+                all_complete &= complete or back.ending is not Ending.REACH
+        if all_complete or reach >= settings.route_search:
             return sorted(found.values(), key=lambda one: (-one.distance.high, -one.distance.low))
-        reach = min(reach * 3, settings.route_search)
+        reach = min(reach * 2, settings.route_search)
 
 
 def braking_need(stop: Position, settings: Settings, via: Route | None = None) -> Need:
@@ -72,12 +73,8 @@ def braking_need(stop: Position, settings: Settings, via: Route | None = None) -
     return governing.need()._replace(low=surest.distance.low)
 
 
-def _standing(at: Position) -> Leg:
-    return Leg(at.track, at.s, at.s, at.way)
-
-
-def _along(back: Route, at_least: Range, settings: Settings) -> Braking:
-    """A longer distance may take in a faster stretch, which lengthens it again."""
+def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, bool]:
+    """And whether the route was long enough to tell all that can be known."""
     distances = back.distances_of(lambda track: track.profile.s)
     rise, blind = back.heights(distances)
     known = int(np.searchsorted(blind, _NEGLIGIBLE, "right"))
@@ -86,11 +83,12 @@ def _along(back: Route, at_least: Range, settings: Settings) -> Braking:
     distances = distances[:known]
     beyond = "gradient" if known < len(blind) else "edge"
 
+    # A longer distance may take in a faster stretch, which lengthens it again.
     speed = _faster(at_least, back.cut(0, 1).speed())
     while True:
         v = speed.low / 3.6
         reaction, energy = v * (settings.reaction_time or 0), v * v / 2
-        doubt = GRAVITY * sum(_doubt(back.position(at)) for at in (0, min(_reached(distances, shed, energy), 1e9)))
+        doubt = GRAVITY * sum(_doubt(back.position(at)) for at in (0, _reached(distances, shed, energy)))
         best, worst = (_reached(distances, shed, energy + sign * doubt) for sign in (-1, 1))
         low, high = reaction + min(best, float(distances[-1])), reaction + worst
         stretch = back.cut(0, high if math.isfinite(high) else low)
@@ -98,6 +96,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> Braking:
             break
         speed = faster
 
+    complete = stretch.length < back.length and (math.isfinite(worst) or beyond == "gradient")
     missing = unknown(beyond) if math.isinf(worst) else unknown("gradient") if low != high else None
     if not speed.is_known:
         high, missing = math.inf, unknown("speed")
@@ -106,7 +105,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> Braking:
         low, high, missing = math.inf, math.inf, None
     elif back.ending is Ending.BUFFER:  # no train comes from further off
         low, high = min(low, back.length), min(high, back.length)
-    return Braking(Range(low, high), stretch.reversed(), speed, missing if low != high else None)
+    return Braking(Range(low, high), stretch.reversed(), speed, missing if low != high else None), complete
 
 
 def _reached(distances: np.ndarray, shed: np.ndarray, energy: float) -> float:

@@ -106,6 +106,7 @@ class Checker:
         signals = self.layout.signals.values()
         rules: set[schema.Rule] = {rule for signal in signals for rule in self._rules_for(signal)}
         rules |= {rule for rule in self.rulebook.rules.values() if type(rule) in _OF_THE_LAYOUT}
+        rules = {rule for rule in rules if not (isinstance(rule, schema.Clearance) and rule.distance is None)}
         read = {kind for rule in rules for kind in getattr(rule, "points", _POINTS_READ.get(type(rule), ()))}
         told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - self._site.mark_kinds]
         if any(isinstance(rule, schema.Naming) for rule in rules) and not all(signal.name for signal in signals):

@@ -1,5 +1,6 @@
 """What a main signal is for, where the data do not say."""
 
+from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from ..settings import Settings
@@ -15,18 +16,38 @@ _NEAR_THE_EDGE = 0.25  # of a station's length: a home signal stands about this 
 
 def infer_functions(layout: Layout, settings: Settings) -> None:
     """In doubt it is a home signal, of which the most is asked."""
-    for signal in list(layout.signals.values()):
-        if signal.kind in MAIN_KINDS and signal.function is None:
-            layout.put(replace(signal, function=_function(layout, signal, settings), function_inferred=True))
+    unknown = [signal for signal in layout.signals.values() if signal.kind in MAIN_KINDS and signal.function is None]
+    for signal in unknown:
+        layout.put(replace(signal, function=_function(layout, signal, settings), function_inferred=True))
+    # The tracks of a large station are seldom drawn as plain loops. There it is the order of the signals that tells.
+    homes = [signal for one in unknown if (signal := layout.signals[one.id]).function == "home"]
+    enclosed = {signal.id: signal for signal in homes if _is_between_two_throats(layout, signal, settings)}
+    for signal in [one for one in enclosed.values() if _follows_a_home(layout, one, enclosed, settings)]:
+        layout.put(replace(signal, function="departure"))
+
+
+def _is_between_two_throats(layout: Layout, signal: Signal, settings: Settings) -> bool:
+    """At the far end of one of several tracks, with switches not far behind."""
+    course = Course.of(signal.position, settings)
+    ahead, behind = (layout.marks_on(route, SWITCH_POINTS) for route in course)
+    if not (ahead and behind and ahead[0][0] < behind[0][0] <= settings.station_length / 2):
+        return False
+    return bool(neighbours(layout.network, signal.position, settings.track_spacing))
+
+
+def _follows_a_home(layout: Layout, signal: Signal, doubtful: Collection[str], settings: Settings) -> bool:
+    found = layout.behind(signal.position, _another_main(signal), settings.station_length)
+    return any(one and one.function == "home" and one.id not in doubtful for _, one, _ in found)
+
+
+def _another_main(signal: Signal) -> Callable[[Signal], bool]:
+    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id
 
 
 def _function(layout: Layout, signal: Signal, settings: Settings) -> str:
     if _is_on_a_station_track(layout, signal, settings):
         return "departure"
-    onward = layout.ahead(
-        signal.position, lambda other: other.kind in MAIN_KINDS and other is not signal, settings.station_length
-    )
-    for route, _, ending in onward:
+    for route, _, ending in layout.ahead(signal.position, _another_main(signal), settings.station_length):
         may_hide_one = ending is Ending.EDGE and route.length < _NEAR_THE_EDGE * settings.station_length
         if may_hide_one or ending is Ending.BUFFER or layout.marks_on(route, SWITCH_POINTS):
             return "home"

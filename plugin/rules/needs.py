@@ -82,6 +82,8 @@ class Need(NamedTuple):
             text = tr("Required: {low} to {high} m, depending on {what}.", low=low, high=high, what=self.missing)
         elif self.low > 0:
             text = tr("Required: {low} m or more, depending on {what}.", low=figure(self.low), what=self.missing)
+        elif self.missing == unknown("row"):
+            text = tr("The rulebook gives no distance for this case.")
         else:
             text = tr("The required distance depends on {what}.", what=self.missing)
         return f"{text[:-1]} ({self.why})." if self.why else text

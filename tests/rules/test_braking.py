@@ -70,3 +70,11 @@ def test_no_train_comes_from_behind_a_buffer_stop():
 
 def test_without_its_settings():
     assert braking(line(), Settings(deceleration=1)).missing == "the setting reaction_time"
+
+
+@pytest.mark.parametrize("speed", [78, 79, 80, 81, 82])
+def test_a_doubtful_profile_widens_it_on_both_sides(speed):
+    railway = line(speed=speed)
+    railway.network.tracks[0].profile.doubt[:] = 1.0
+    v, spread = speed / 3.6, 9.81 * 2 / 0.5
+    assert braking(railway).distance == pytest.approx((2 * v + v * v - spread, 2 * v + v * v + spread))

@@ -138,3 +138,11 @@ def test_a_crossover_or_a_siding_beside_a_signal_makes_no_station():
     bench = Bench(railway, railway.signal("A", "main", 0))
     infer_functions(bench.layout, bench.settings)
     assert bench.layout.signals["A"].function == "home"
+
+
+@pytest.mark.parametrize(("earlier", "function"), [("home", "departure"), (None, "departure"), ("departure", "home")])
+def test_between_two_crossovers_the_signal_before_decides(earlier, function):
+    railway = line(parallel(4), graded([(0, 0), (60, 4)]), graded([(700, 4), (760, 0)]))
+    bench = Bench(railway, railway.signal("A", "main", -150, function=earlier), railway.signal("B", "main", 680))
+    infer_functions(bench.layout, bench.settings)
+    assert bench.layout.signals["B"].function == function

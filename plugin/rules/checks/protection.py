@@ -19,6 +19,11 @@ _BEFORE = {
     "shunting_limit": translatable("It stands {distance} m before the shunting limit {name}."),
     "level_crossing": translatable("It stands {distance} m before the near edge of the level crossing {name}."),
 }
+_TRAIN = translatable("{length} m for a train of {axles} axles")
+_TRAINS_AND_ROOM = {
+    1: translatable("{length} m for a train of {axles} axles, and {clear} m"),
+    2: translatable("twice {length} m for a train of {axles} axles, and {clear} m"),
+}
 _PAST = translatable("It stands {distance} m past the point where {name} begins.")
 
 
@@ -27,8 +32,9 @@ def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
         yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
         return
     need = _need(subject, rule, trains=int(rule.plus_train))
-    # Where the data have no such point at all, their edge hides nothing that the rest would have shown.
-    listed = bool(subject.site.mark_kinds.intersection(rule.points))
+    # Where the data list no such point at all, `Checker.silences` says so. But a switch may always lie beyond them.
+    if "toe" not in rule.points and subject.site.mark_kinds.isdisjoint(rule.points):
+        return
     for reached in subject.onward:
         marks = subject.layout.marks_on(reached.route, rule.points)
         if need is None:
@@ -41,7 +47,7 @@ def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
             told = tr(text, distance=figure(abs(distance)), name=called(mark))
             stretch = reached.route.cut(0, max(distance, 1.0))
             yield subject.measured(rule, need, distance, told, other=mark, stretch=stretch)
-        elif listed or "toe" in rule.points:
+        else:
             yield from subject.cut_short(rule, reached, need)
 
 
@@ -58,7 +64,16 @@ def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
     if (need := _need(subject, rule, trains=1 + rule.plus_train)) is None:
         yield subject.lacking(rule, setting("max_axles"))
         return
-    note = _no_figure(rule) if rule.distance is None else None
+    findings = list(_behind_stopped_trains(subject, rule, need))
+    if rule.distance is not None:
+        yield from findings
+    elif misses := [finding for finding in findings if finding.verdict is rule.miss]:  # the train alone does not fit
+        yield from misses
+    else:
+        yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
+
+
+def _behind_stopped_trains(subject: Subject, rule: TrainLength, need: Need) -> Iterator[Finding]:
     for reached in subject.onward:
         route, signal, ending = reached
         stops = subject.layout.marks_on(route, ("stopping_point",)) if subject.signal.function != "block" else []
@@ -69,10 +84,10 @@ def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
                 name=stop and called(stop),
                 distance=figure(distance),
             )
-            yield subject.measured(rule, need, distance, told, note, other=stop, stretch=route.cut(0, distance))
+            yield subject.measured(rule, need, distance, told, other=stop, stretch=route.cut(0, distance))
         elif ending is Ending.BUFFER and not route.position(route.length).traits.service:
             told = tr("A train stops at a buffer stop, {distance} m beyond it.", distance=figure(route.length))
-            yield subject.measured(rule, need, route.length, told, note, stretch=route)
+            yield subject.measured(rule, need, route.length, told, stretch=route)
         else:
             yield from subject.cut_short(rule, reached, need)
 
@@ -86,12 +101,11 @@ def _need(subject: Subject, rule: Clearance, trains: int) -> Need | None:
             return None
         length = train.length(axles)
         why = tr(
-            "{trains} × {length} m for a train of {axles} axles, and {clear} m",
-            trains=trains,
-            length=figure(length),
+            _TRAIN if rule.distance is None else _TRAINS_AND_ROOM[trains],
             axles=axles,
-            clear="?" if rule.distance is None else figure(least),
-        ).removeprefix("1 × ")
+            length=figure(length),
+            clear=figure(least),
+        )
         least += trains * length
     return Need(least, math.inf if rule.distance is None else least, why, unknown("row"))
 

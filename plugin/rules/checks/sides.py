@@ -18,6 +18,10 @@ _BELONGS = {
     "left": translatable("Its place is on the left."),
     "right": translatable("Its place is on the right."),
 }
+_USUALLY = {
+    "left": translatable("As a rule its place is on the left."),
+    "right": translatable("As a rule its place is on the right."),
+}
 _OUTSIDE = {
     "left": translatable("On the left-hand track of a double line its place is on the left."),
     "right": translatable("On the right-hand track of a double line its place is on the right."),
@@ -61,7 +65,9 @@ def _placed(subject: Subject, rule: Side, stands: str) -> tuple[Verdict, str]:
         return Verdict.PASS, tr("That is allowed where no other track lies on that side.")
     if rule.tunnel_free and subject.signal.position.traits.tunnel and len(subject.beside) == 1:
         return Verdict.PASS, tr("In a double-track tunnel it may stand between the tracks.")
-    return rule.miss, tr(_BELONGS[rule.side])
+    if rule.outermost_free:
+        return rule.miss, tr("That is allowed only where no other track lies on that side.")
+    return rule.miss, tr((_USUALLY if rule.miss is Verdict.WARNING else _BELONGS)[rule.side])
 
 
 def _has_a_track_between(subject: Subject) -> bool:

@@ -125,7 +125,7 @@ def _judge(subject: Subject, rule: Sighting, approach: Route, need: Need) -> Fin
 
     missing, doubt = need.missing, None
     if view.missing and verdict is not Verdict.PASS:
-        doubt = tr("Further off the view depends on {what}.", what=tr(UNKNOWNS[view.missing]))
+        doubt = tr("The view is in doubt for want of {what}.", what=tr(UNKNOWNS[view.missing]))
         missing = tr(UNKNOWNS[view.missing]) if need.required else missing
     if rule.basis == "braking":
         missing = missing_settings(subject.settings) or missing
@@ -151,6 +151,10 @@ def _judge(subject: Subject, rule: Sighting, approach: Route, need: Need) -> Fin
 def _seen(view: View) -> str:
     if view.is_whole:
         return tr("It is in view all the way from the buffer stop, {distance} m off.", distance=figure(view.seen))
+    if view.missing and math.isfinite(view.possible):
+        return tr(
+            "It is in view for between {least} and {most} m.", least=figure(view.seen), most=figure(view.possible)
+        )
     if view.seen >= view.approach.length or view.missing:
         return tr("It is in view for at least {distance} m.", distance=figure(view.seen))
     return tr("It is in view for {distance} m.", distance=figure(view.seen))

@@ -1,5 +1,6 @@
 """The distance from one main signal to the next."""
 
+import math
 from collections.abc import Iterator
 
 from ...i18n import tr
@@ -20,8 +21,16 @@ def spacing(subject: Subject, rule: Spacing) -> Iterator[Finding]:
         route, second, ending = reached
         if second:
             yield _spacing_to(subject, rule, route, second)
-        elif ending is Ending.EDGE:
+        elif ending is Ending.EDGE and route.length < _longest(subject, rule):
             yield from subject.cut_short(rule, reached, _needs(subject, rule, route, ANY_GRADIENT, None)[0])
+
+
+def _longest(subject: Subject, rule: Spacing) -> float:
+    """The most that the rule could ask for anywhere."""
+    limits = [one for one in (rule.normal, rule.semaphore, rule.least, rule.least_cab) if one is not None]
+    if not (groups := subject.rulebook.groups):
+        return math.inf
+    return max(groups.metres(limit, group, cab=True) or 0 for limit in limits for group in groups.rows.values())
 
 
 def _needs(subject: Subject, rule: Spacing, route: Route, gradient: Range, second: Signal | None) -> list[Need]:
@@ -135,7 +144,7 @@ def _combined(subject: Subject, rule: Coupling, reached: Reached) -> Iterator[Fi
         stands_before(distance, second)
         if second
         else tr("On one route no main signal follows it in {distance} m.", distance=figure(distance)),
-        tr("It is combined, which is allowed up to {limit} m.", limit=figure(rule.up_to)),
+        tr("A combined signal may stand up to {limit} m before the one that it announces.", limit=figure(rule.up_to)),
         other=second,
         required=rule.up_to,
         actual=distance if second else None,
