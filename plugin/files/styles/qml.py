@@ -181,8 +181,9 @@ def _label(label: Label, key: str) -> str:
 
 
 def _leader() -> str:
-    line = _symbol("leader", (Stroke("SimpleLine", {"line_color": rgba("#8c8c8c"), "line_width": 0.15}),))
-    options = {"enabled": 1, "lineSymbol": line.replace("\n", ""), "offsetFromAnchor": 0.8, "offsetFromLabel": 0.4}
+    line = _symbol("leader", (Stroke("SimpleLine", {"line_color": rgba("#999999"), "line_width": 0.2}),))
+    line = line.replace("\n", "").replace('"', "'")  # within a value, double quotes are for columns alone
+    options = {"enabled": 1, "lineSymbol": line, "offsetFromAnchor": 0.8, "offsetFromLabel": 0.4}
     return _tag("callout", _option(options), type="simple")
 
 
