@@ -1,16 +1,16 @@
 """Signal Siting: check and propose the positions of railway signals.
 
-QGIS calls `classFactory`. Programs call `check`, `locate` and `measure`, which raise `InputError` when they refuse.
+QGIS calls `classFactory`. Programs call `check`, `place`, `locate` and `measure`, which raise `InputError` when they refuse.
 All is imported on first use, so that QGIS starts quickly and the command line needs no QGIS.
 """
 
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .plugin.api import check, locate, measure
+    from .plugin.api import check, locate, measure, place
     from .plugin.problems import InputError
 
-__all__ = ["InputError", "check", "locate", "measure"]
+__all__ = ["InputError", "check", "locate", "measure", "place"]
 
 
 def classFactory(iface: Any) -> Any:

@@ -26,6 +26,8 @@ def check(
     terrain: Path | None = None,
     tunnels: Source | None = None,
     speeds: Source | None = None,
+    restrictions: Source | None = None,
+    no_go: Source | None = None,
     derogations: Source | None = None,
     rulebook: Path | None = None,
     settings: Mapping[str, object] | None = None,
@@ -39,6 +41,31 @@ def check(
     Raises InputError if the run is refused. Rows that were skipped or doubted are in the layer "input_problems".
     """
     return _run(study.check, **locals())
+
+
+def place(
+    tracks: Source,
+    signals: Source | None = None,
+    *,
+    km_posts: Source | None = None,
+    gradients: Source | None = None,
+    points: Source | None = None,
+    obstacles: Source | Sequence[Source] | None = None,
+    terrain: Path | None = None,
+    tunnels: Source | None = None,
+    speeds: Source | None = None,
+    restrictions: Source | None = None,
+    no_go: Source | None = None,
+    derogations: Source | None = None,
+    rulebook: Path | None = None,
+    settings: Mapping[str, object] | None = None,
+    crs: str | None = None,
+    fields: Fields | None = None,
+    output: Path | None = None,
+    overwrite: bool = False,
+) -> Layers:
+    """Propose the signals that the layout lacks, and check them. As `check`, with the layer "windows" too."""
+    return _run(study.place, **locals())
 
 
 def locate(

@@ -119,6 +119,7 @@ def _parser() -> argparse.ArgumentParser:
         "-o", "--output", metavar="FILE", default="signal-siting-demo.gpkg", help=tr("The GeoPackage to write.")
     )
     _add_rules(command("check", tr("Check signals against a rulebook."), CHECK_INPUTS, ["signals"]))
+    _add_rules(command("place", tr("Propose the signals that a layout lacks."), CHECK_INPUTS))
     command("locate", tr("Turn a table of km into points."), (*LINE_INPUTS, "table"), ["table"])
     command("measure", tr("Give each feature its km."), (*LINE_INPUTS, "features"), ["features"])
     importer = command("import", tr("Turn OpenStreetMap or LandXML into input layers."))

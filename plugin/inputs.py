@@ -45,6 +45,14 @@ ABOUT = {
         translatable("Lines, or a table by km, for tunnels that the tracks' own field does not mark."),
     ),
     "speeds": (translatable("Speeds"), translatable("A table of line speeds by km. It overrides the tracks' speeds.")),
+    "restrictions": (
+        translatable("Temporary restrictions"),
+        translatable("A table by km of speed restrictions, notified stops, worksites and pantograph stretches."),
+    ),
+    "no_go": (
+        translatable("No-go stretches"),
+        translatable("Where no signal may be put: lines, areas, or a table by km."),
+    ),
     "derogations": (
         translatable("Derogations"),
         translatable("A table of authorised exceptions. Those already in the output or the signals' file are kept."),
@@ -69,6 +77,8 @@ CHECK_INPUTS = (
     "terrain",
     "tunnels",
     "speeds",
+    "restrictions",
+    "no_go",
     "derogations",
 )
 
@@ -84,6 +94,8 @@ class Inputs:
     terrain: str | os.PathLike[str] | None = None
     tunnels: "Source | None" = None
     speeds: "Source | None" = None
+    restrictions: "Source | None" = None
+    no_go: "Source | None" = None
     derogations: "Source | None" = None
     table: "Source | None" = None
     features: "Source | None" = None

@@ -62,6 +62,13 @@ class Settings:
     route_search: float = _number(
         10_000.0, "m", 2000, 100_000, translatable("How far to look for the next or the previous signal")
     )
+    furthest_distant: float = _number(
+        2000.0,
+        "m",
+        100,
+        100_000,
+        translatable("No distant is expected beyond an edge of the data that is this far off"),
+    )
     fouling_spacing: float = _number(3.555, "m", 1, 10, translatable("Distance between centrelines at a fouling point"))
     track_spacing: float = _number(12.0, "m", 3, 100, translatable("Furthest apart that two tracks lie side by side"))
     station_length: float = _number(
@@ -75,7 +82,34 @@ class Settings:
     deceleration: float | None = _number(None, "m/s²", 0.01, 5, translatable("Braking rate on level track"))
     reaction_time: float | None = _number(None, "s", 0, 60, translatable("Time until the brakes act"))
     sighting_time: float | None = _number(None, "s", 0.1, 60, translatable("Time for which a signal must be in view"))
-    block_length: float | None = _number(None, "m", 100, 100_000, translatable("Spacing of proposed block signals"))
+
+    block_length: float | None = _number(None, "m", 100, 100_000, translatable("Longest block section to propose"))
+    move_search: float = _number(
+        500.0,
+        "m",
+        10,
+        5000,
+        translatable("How far beyond its limit to try a signal, for a proposal, a fix or a window"),
+    )
+    mast_clearance: float = _number(
+        2.2, "m", 0, 10, translatable("A proposed mast from the centreline of another track")
+    )
+    gantry_height: float = _number(
+        5.5, "m", 2, 20, translatable("Lamp above the rail, where one is proposed over the track")
+    )
+    home_distance: float = _number(
+        100.0,
+        "m",
+        0,
+        2000,
+        translatable("A proposed home signal before its switch, where the rulebook gives no distance"),
+    )
+    station_gap: float = _number(
+        1000.0, "m", 50, 10_000, translatable("Switches closer than this are one station or junction")
+    )
+    shortest_track: float = _number(
+        150.0, "m", 10, 2000, translatable("Shortest station track that gets departure signals")
+    )
 
     def changed(self, values: Mapping[str, object]) -> "Settings":
         """A copy with these values, which may be text as a user types it."""

@@ -1,8 +1,9 @@
 """The one entry that every front end calls: inputs in, layers and a summary out."""
 
 import os
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pandas as pd
 
@@ -12,10 +13,17 @@ from .files.importing import import_file
 from .files.results import context, referencing, schedule, sighting
 from .files.results.braking import braking_layer
 from .files.results.derogations import derogations_layer
+from .files.results.windows import windows_layer
 from .files.survey import Line, read_line, read_survey
 from .files.survey.derogations import read_derogations
+from .files.survey.stretches import read_no_go
 from .i18n import tr
 from .inputs import Inputs
+from .placing.proposal import propose
+from .placing.repair import apply_fixes, with_fixes
+from .placing.room import Room
+from .placing.trial import Trials
+from .placing.windows import windows_of
 from .problems import InputError, Problems
 from .progress import UNWATCHED, Progress
 from .rules.braking import missing_settings
@@ -56,6 +64,30 @@ class Study:
         found = [finding for signal in progress.each(signals) for finding in self.checker.check(signal, rules)]
         return found if rules else found + self.checker.check_layout()
 
+    @cached_property
+    def trials(self) -> Trials:
+        survey, layer = self.survey, self.survey.layer("no_go")
+        no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
+        room = Room(self.layout, self.settings, no_go)
+        return Trials(self.layout, survey.scene, self.rulebook, self.derogations, room)
+
+    def checked(self, progress: Progress) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+        """The whole check of the signals as they now stand."""
+        findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
+        findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
+        progress = progress.part(0.7, 1, tr("Drawing the results"))
+        return self.schedule(findings, progress.part(0, 0.7)) | {
+            "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.9)),
+            "switches": context.switches_layer(self.layout),
+            "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
+        }, findings
+
+    def windows(self, progress: Progress) -> pd.DataFrame:
+        progress = progress.part(0, 1, tr("Finding where each signal may stand"))
+        signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
+        found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
+        return windows_layer(found, self.plane)
+
     def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, pd.DataFrame]:
         return {
             "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
@@ -64,11 +96,12 @@ class Study:
             "centrelines": context.centrelines_layer(self.survey.network),
         }
 
-    def result(self, command: str, layers: dict[str, pd.DataFrame], findings: Iterable[Finding] = ()) -> Result:
+    def result(
+        self, command: str, layers: dict[str, pd.DataFrame], findings: Sequence[Finding] = (), news: Sequence[str] = ()
+    ) -> Result:
         facts: dict[str, object] = {"rulebook": self.rulebook.id, "rulebook_title": self.rulebook.title}
         facts |= context.setting_facts(self.settings)
-        findings = list(findings)
-        lines = summary.of_findings(findings, self.rulebook.id) if "findings" in layers else []
+        lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "signals" in layers:
             facts["not_checked"] = " ".join(silences := self.checker.silences()) or None
             lines += silences
@@ -79,14 +112,30 @@ class Study:
 
 def check(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
-    findings = study.findings(progress.part(0.3, 0.8, tr("Checking the signals")))
-    progress = progress.part(0.8, 1, tr("Drawing the results"))
-    layers = study.schedule(findings, progress.part(0, 0.7)) | {
-        "aspects": schedule.aspects_layer(study.checker, study.layout, progress.part(0.7, 0.9)),
-        "switches": context.switches_layer(study.layout),
-        "derogations": derogations_layer(study.derogations, findings, study.survey.problems),
-    }
-    return study.result("check", layers, findings)
+    return study.result("check", *study.checked(progress.part(0.3, 1)))
+
+
+def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
+    study = Study(inputs, progress.part(0, 0.1))
+    proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
+    layers, findings = study.checked(progress.part(0.4, 0.6))
+    layers["windows"] = study.windows(progress.part(0.6, 1))
+    return study.result("place", layers, findings, summary.of_proposal(proposed))
+
+
+def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
+    """Check a copy of the signals in which every fix has been applied."""
+    study = Study(_needing("signals", inputs), progress.part(0, 0.2))
+    shifts = apply_fixes(study.trials, progress.part(0.2, 0.6, tr("Mending the signals")))
+    for name, shift in shifts.items():
+        reason = tr("Moved {shift:+d} m in the direction of travel, to mend a fail.", shift=shift)
+        study.layout.put(replace(study.layout.signals[name], reason=reason))
+    return study.result("fix", *study.checked(progress.part(0.6, 1)), summary.of_moves(shifts))
+
+
+def windows(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
+    study = Study(_needing("signals", inputs), progress.part(0, 0.1))
+    return study.result("windows", {"windows": study.windows(progress.part(0.1, 1))})
 
 
 def check_sighting(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:

@@ -1,23 +1,26 @@
 """A few lines on how a run went."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 
 from .i18n import tr
 from .problems import Problems
 from .rules.finding import Finding, Verdict, worst
+from .track.trackside import Signal
 
 _MOST_LISTED = 12
 
 
-def of_findings(findings: list[Finding], rulebook: str) -> list[str]:
+def of_findings(findings: Sequence[Finding], rulebook: str) -> list[str]:
     verdicts = defaultdict(list)
     for finding in findings:
         if finding.signal:
             verdicts[finding.signal].append(finding.verdict)
-    counts = Counter(worst(each).value for each in verdicts.values())
+    counts = Counter(str(worst(each)) for each in verdicts.values())
     lines = [
         tr(
-            "Signals checked under {rulebook}: {all}. Fail {fail}, not assessed {unknown}, warning {warning}, pass {ok}.",
+            "Signals checked under {rulebook}: {all}. "
+            "Fail {fail}, not assessed {unknown}, warning {warning}, pass {ok}.",
             rulebook=rulebook,
             all=len(verdicts),
             fail=counts["fail"],
@@ -39,6 +42,18 @@ def of_findings(findings: list[Finding], rulebook: str) -> list[str]:
         each = ", ".join(f"{rule} ({count})" for rule, count in rules.most_common())
         lines.append(tr("Not assessed for want of {missing}: {rules}.", missing=missing, rules=each))
     return lines
+
+
+def of_proposal(signals: list[Signal]) -> list[str]:
+    kinds = Counter(signal.function or signal.kind for signal in signals)
+    if not kinds:
+        return [tr("No signal is proposed: no station or junction lacks one. For block signals, set block_length.")]
+    return [tr("Signals proposed: {counts}.", counts=", ".join(f"{kind} {count}" for kind, count in kinds.items()))]
+
+
+def of_moves(shifts: dict[str, int]) -> list[str]:
+    moves = [f"  {name}: {shift:+d} m" for name, shift in shifts.items()]
+    return [tr("Signals moved: {count}.", count=len(moves)), *(moves if len(moves) <= _MOST_LISTED else ())]
 
 
 def of_problems(problems: Problems) -> list[str]:

@@ -1,4 +1,9 @@
-"""The demo railway: 18 km of single track through two stations and a tunnel, with a branch. Figures are metres of track."""
+"""The demo railway: 18 km of single track through two stations and a tunnel, with a branch.
+
+Positions are in metres of track.
+"""
+
+from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
@@ -50,8 +55,8 @@ _EASTBOUND = (
     ("VA-1", "combined", "home", None, 2750),
     ("VA-3", "main", "departure", "1", 3830, "right"),
     ("VA-5", "main", "departure", "2", 3830),
-    ("BI-W", "distant", None, None, 6250),
-    ("BI-1", "main", "home", None, 7080),  # its distant needs only 800 m, for the line climbs at over 10 per mille
+    ("BI-W", "distant", None, None, 6050),
+    ("BI-1", "main", "home", None, 7080),
     ("RO-W", "distant", None, None, 13_020),  # fault: 1,130 m is too short at 130 km/h downhill
     ("RO-1", "combined", "home", None, 14_150),
     ("RO-3", "main", "departure", "1", 15_430, "right"),
@@ -100,7 +105,7 @@ def _tracks() -> list[dict]:
         return {"line": line, "track": track, "speed": speed, "tunnel": tunnel, "geometry": LineString(xy)}
 
     rows, cuts = [row(BRANCH.xy, 70, "B")], [0, *_STATIONS[0], _JUMP, *TUNNEL, *_STATIONS[1], MAIN.s[-1]]
-    for ends in zip(cuts, cuts[1:], strict=False):
+    for ends in pairwise(cuts):
         speed, name = 100 if ends[0] < _JUMP else 130, "1" if ends in _STATIONS else None
         rows.append(row(MAIN.between(*ends), speed, track=name, tunnel=ends == TUNNEL))
     for start, end in _STATIONS:

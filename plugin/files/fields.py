@@ -148,6 +148,7 @@ ROLES: Mapping[str, Role] = {
             _metres("width", 0, 1000, translatable("Width of a level crossing, along the track")),
             _metres("length", 0, 100_000, translatable("Length along the track")),
             _flag("barriers", translatable("The level crossing has barriers"), words.BARRIERS),
+            _flag("own_signal", translatable("The level crossing is to have a signal of its own")),
         ),
         geometry=("point",),
         required=("kind",),

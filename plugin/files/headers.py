@@ -69,6 +69,7 @@ _FIELDS = {
     "screen": "vela, schermo, Schirm, cible",
     "width": "larghezza, Breite, largeur",
     "length": "lunghezza, Länge, longueur",
+    "own_signal": "signalled, segnale proprio, protezione propria",
     "barriers": "barrier, barriere, Schranken",
     "clearance": "min_height, underside, franco, altezza libera, lichte Höhe, hauteur libre",
     "top": "quota superiore, quota sommità, Oberkante, sommet",

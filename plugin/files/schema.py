@@ -45,7 +45,7 @@ _SPEED = Field("speed", "real", translatable("Speed (km/h)"))
 _ACTUAL = Field("actual", "real", translatable("Measured value, in the worst case"))
 _BLOCKED_BY = Field("blocked_by", "text", translatable("What hides the signal"))
 
-_BY_KM = _layer("Point", _LINE, _TRACK, _KM, _CHAINAGE, _X, _Y, _OFFSET)
+_BY_KM = _layer("Point", _LINE, _TRACK, _KM, _CHAINAGE, _X, _Y, _OFFSET, _SIDE)
 
 LAYERS: dict[str, Schema] = {
     "signals": _layer(
@@ -172,6 +172,7 @@ LAYERS: dict[str, Schema] = {
         Field("shift_to", "real", translatable("Move to where it closes (m, positive in the direction of travel)")),
         Field("opened_by", "text", translatable("The rule that opens the window")),
         Field("closed_by", "text", translatable("The rule that closes the window")),
+        Field("verdict", "text", translatable("The worst verdict within it: pass, warning or not_assessed")),
     ),
     "braking": _layer(
         "LineString",
@@ -201,6 +202,7 @@ LAYERS: dict[str, Schema] = {
         _OTHER,
         Field("reference", "text", translatable("Reference of the authorisation")),
         Field("actual", "real", translatable("The measured value that was authorised")),
+        Field("required", "real", translatable("What was required when it was authorised")),
         Field("state", "text", translatable("What became of the derogation in this run")),
     ),
     "input_problems": _layer(

@@ -101,7 +101,7 @@ POINT_KIND = Words(
         " manovre, Rangiergrenze, limite de manœuvre",
         "buffer_stop": "buffer, buffers, paraurti, Prellbock, heurtoir, butoir",
         "stopping_point": "punto di fermata, punto di normale fermata, Halteort, point d'arrêt",
-        "portal": "tunnel portal, imbocco, imbocco galleria, Tunnelportal, tête de tunnel",
+        "portal": "sectioning portal, portale, portale di sezionamento, Streckentrennung, sectionnement",
         "block_cabin": "posto di blocco, cabina di blocco, Blockstelle, poste de block",
         "block_joint": "giunto di blocco, Blockstoss, joint de block",
         "insulated_joint": "giunto, giunto isolante, giunto isolato, Isolierstoss, joint isolant",

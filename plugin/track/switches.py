@@ -37,7 +37,7 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
         exits = [sum(entry == leg for entry, _ in node.moves) for leg in range(len(node.legs))]
         name = f"SW{number}" if max(exits) > 1 else f"X{number}"
         for leg, ways_on in zip(node.legs, exits, strict=True):
-            arrival = Mark(name, "toe", leg.reversed(), both_ways=False, at_node=True, computed=True)
+            arrival = Mark(name, "toe", leg.reversed(), both_ways=False, node=number, computed=True)
             if ways_on > 1:
                 marks.append(arrival)
             if rivals := _converging(node, leg):

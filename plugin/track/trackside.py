@@ -57,9 +57,15 @@ class Mark(NamedTuple):
     # A train reaches it this far before `position`. A fouling point is marked at its switch, and a crossing's near
     # edge at its middle, so that a signal standing between the two still finds it ahead.
     setback: float = 0.0
-    at_node: bool = False  # it belongs to a switch or a diamond, and concerns only the leg it is on
+    node: int = 0  # the number of the switch or diamond that it belongs to, if any
     computed: bool = False  # from the centrelines, not given by the user
     name: str | None = None
     width: float | None = None
     length: float | None = None
     barriers: bool | None = None
+    own_signal: bool = False  # a level crossing that asks for one
+
+    @property
+    def at_node(self) -> bool:
+        """If so, it concerns only the leg that it is on."""
+        return self.node > 0

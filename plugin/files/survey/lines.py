@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -105,7 +106,7 @@ def _between_points(layer: Layer, problems: Problems) -> list[Grade]:
         placed = [row for row in rows if "km" in row.values and not row.unreadable & {"line", "track"}]
         placed.sort(key=lambda row: row.values["km"].order())
         lost = [row.index for row in rows if "km" not in row.values]
-        for row, following in zip(placed, placed[1:], strict=False):
+        for row, following in pairwise(placed):
             km, elevation, radius = (
                 (row.values.get(name), following.values.get(name)) for name in ("km", "elevation", "radius")
             )

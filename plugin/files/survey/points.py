@@ -43,7 +43,7 @@ def read_marks(layer: Layer, network: Network, addresses: Addresses, problems: P
             places = _buffer_stop(layer, found, places, problems)
         if places:
             compare_km(layer, found, places[0], problems)
-        facts = {name: values[name] for name in ("name", "width", "length", "barriers") if name in values}
+        facts = {name: values[name] for name in ("name", "width", "length", "barriers", "own_signal") if name in values}
         setback = values.get("width", 0.0) / 2 if kind == "level_crossing" else 0.0
         for at in places:
             one_way = facing(at, values["direction"]) if "direction" in values else None

@@ -72,6 +72,16 @@ def left_of_train(at: Position, xy: np.ndarray) -> float:
     return float(cross(at.heading(), xy - at.point()))
 
 
+def square_to(at: Position, xy: np.ndarray) -> Position:
+    """The place from which `xy` was set off. Beside a kink in the centreline that is not quite the nearest."""
+    for _ in range(8):
+        along = float((xy - at.point()) @ at.heading()) * at.way
+        if not 0.0005 < abs(along) < _PAST_THE_END:
+            break
+        at = at._replace(s=min(max(at.s + along, 0.0), at.track.length))
+    return at
+
+
 def compare_km(layer: Layer, found: Found, at: Position, problems: Problems) -> None:
     written, true = found.row.values.get("km"), at.km
     if found.xy is not None and written and true and abs(written.chainage - true.chainage) > _KM_DISAGREES:

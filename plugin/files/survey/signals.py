@@ -9,7 +9,7 @@ from ...track.addresses import Addresses
 from ...track.network import Network, Position
 from ...track.trackside import Signal
 from ..layer import Layer, Row
-from .positions import Found, compare_km, facing, find_rows, left_of_train
+from .positions import Found, compare_km, facing, find_rows, left_of_train, square_to
 from .shapes import report
 
 SIGNAL_REACH = 50.0
@@ -53,7 +53,7 @@ def read_signals(
         if found.xy is None:
             at = _by_km(layer, row, options, problems)
         else:
-            at = _by_point(layer, found, options, problems)
+            at = square_to(_by_point(layer, found, options, problems), found.xy)
             compare_km(layer, found, at, problems)
             left = left_of_train(at, found.xy)
             if abs(left) > _ON_CENTRELINE and side != "above":
@@ -128,7 +128,7 @@ def _by_point(layer: Layer, found: Found, options: list[Position], problems: Pro
     nearest = found.distances[0]
     rivals = [(gap, at) for gap, at in zip(found.distances, options, strict=True) if gap <= nearest + _RIVAL]
     if nearest <= _ON_CENTRELINE:
-        # At a joint or a switch several tracks pass through the point; the first in the layer is the one it was drawn on.
+        # At a joint or a switch several tracks pass through the point; it was drawn on the first in the layer.
         return min((at for gap, at in rivals if gap <= nearest + 0.01), key=lambda at: at.track.section_at(at.s).row)
     if len(rivals) > 1 and values.get("side") in ("left", "right"):
         rivals = [r for r in rivals if (left_of_train(r[1], xy) > 0) == (values["side"] == "left")] or rivals

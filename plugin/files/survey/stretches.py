@@ -5,19 +5,22 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
+from shapely.geometry import LineString, Point, Polygon
 
 from ...i18n import tr
+from ...placing.room import NoGo
 from ...problems import Problems
 from ...track.addresses import Addresses, NoSuchPlace
 from ...track.network import Network, Track
 from ...track.polyline import dot, points_at, run_lengths, stretches, unit
 from ..layer import Layer, Row
-from .shapes import in_plane, report
+from .shapes import Part, in_plane, parts_of, report
 
 Stretch = tuple[Track, float, float]
 
 _LINE_REACH = 30.0  # a drawn line is looked for this far from the tracks
 _SAME_BORE = 6.0  # and serves the nearest track, and any this little further off
+_MAST_REACH = 3.0  # an area this near a centreline is where a mast would stand
 _STEP = 5.0
 _PARALLEL = 0.8
 
@@ -31,7 +34,10 @@ def stretches_of(
         values = row.values
         try:
             if row.index in shapes:
-                yield row, _along([part.lines[0][:, :2] for part in shapes[row.index]], network, values.get("line"))
+                found = [one for part in shapes[row.index] for one in _drawn(part, network, values.get("line"))]
+                if not found:
+                    raise NoSuchPlace(tr("It does not run along any track, and is left out."))
+                yield row, found
             elif {"km_from", "km_to"} <= values.keys() and not row.unreadable & {"line", "track"}:
                 yield (
                     row,
@@ -39,6 +45,11 @@ def stretches_of(
                 )
         except NoSuchPlace as error:
             report(problems, layer, row, str(error))
+
+
+def read_no_go(layer: Layer, network: Network, addresses: Addresses, problems: Problems) -> list[NoGo]:
+    rows = stretches_of(layer, network, addresses, problems)
+    return [NoGo(row.values.get("name", row.label), *stretch) for row, found in rows for stretch in found]
 
 
 def apply_tunnels(layer: Layer, network: Network, addresses: Addresses, problems: Problems) -> None:
@@ -73,24 +84,38 @@ def apply_speeds(layer: Layer, network: Network, addresses: Addresses, problems:
             track.restate(low, high, **speeds)
 
 
-def _along(lines: list[np.ndarray], network: Network, line: str | None) -> list[Stretch]:
+def _drawn(part: Part, network: Network, line: str | None) -> list[Stretch]:
+    tracks = [line in (None, track.line) or track.line is None for track in network.tracks]
+    rings = [xy[:, :2] for xy in part.lines]
+    return _within(rings, network) if part.kind == "Polygon" else _along(rings[0], network, np.array(tracks))
+
+
+def _along(xy: np.ndarray, network: Network, wanted: np.ndarray) -> list[Stretch]:
+    along = run_lengths(xy)
+    at = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
+    heading = unit(points_at(xy, along, at + 1) - points_at(xy, along, at - 1))
+    near = network.index.lines_within(points_at(xy, along, at), _LINE_REACH)
+    parallel = np.abs(dot(heading[near.point], unit(network.index.step[near.segment]))) >= _PARALLEL
+    near = near.take(parallel & wanted[near.line])
+    least = np.full(len(at), np.inf)
+    np.minimum.at(least, near.point, near.distance)
+    near = near.take(near.distance <= least[near.point] + _SAME_BORE)
     found = []
-    for xy in lines:
-        along = run_lengths(xy)
-        at = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
-        heading = unit(points_at(xy, along, at + 1) - points_at(xy, along, at - 1))
-        near = network.index.lines_within(points_at(xy, along, at), _LINE_REACH)
-        ours = np.array([line in (None, track.line) or track.line is None for track in network.tracks])
-        parallel = np.abs(dot(heading[near.point], unit(network.index.step[near.segment]))) >= _PARALLEL
-        near = near.take(parallel & ours[near.line])
-        least = np.full(len(at), np.inf)
-        np.minimum.at(least, near.point, near.distance)
-        near = near.take(near.distance <= least[near.point] + _SAME_BORE)
-        for number in sorted(set(near.line.tolist())):
-            own = near.take(near.line == number)
-            for first, end in stretches(np.abs(np.diff(own.along)) < 2 * _LINE_REACH):
-                s = own.along[first : end + 1]
-                found.append((network.tracks[number], float(s.min()), float(s.max())))
-    if not found:
-        raise NoSuchPlace(tr("It does not run along any track, and is left out."))
+    for number in sorted(set(near.line.tolist())):
+        own = near.along[near.line == number]
+        for first, end in stretches(np.abs(np.diff(own)) < 2 * _LINE_REACH):
+            found.append((network.tracks[number], float(own[first : end + 1].min()), float(own[first : end + 1].max())))
+    return found
+
+
+def _within(rings: list[np.ndarray], network: Network) -> list[Stretch]:
+    area = Polygon(rings[0], rings[1:]).buffer(_MAST_REACH)
+    low, high = np.reshape(area.bounds, (2, 2))
+    found = []
+    for _, at in network.near((low + high) / 2, float(np.hypot(*(high - low))) / 2):
+        track, plan = at.track, LineString(at.track.xy)
+        for part in parts_of(plan.intersection(area)):
+            ends = [plan.project(Point(xy)) for xy in part.lines[0][[0, -1]]]
+            s = np.interp(ends, run_lengths(track.xy), track.s)
+            found.append((track, float(s.min()), float(s.max())))
     return found

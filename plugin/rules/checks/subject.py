@@ -36,7 +36,7 @@ class Site:
         self.mark_kinds = {mark.kind for mark in layout.marks}
 
     def view(self, signal: Signal, approach: Route, required: float) -> View:
-        lamp = signal.position, signal.side, signal.offset, signal.height
+        lamp = signal.position, signal.side, signal.offset, signal.height, signal.lamp_unknown
         return replace(self._view(*lamp, tuple(approach.legs), approach.ending, required), signal=signal)
 
     def _look(
@@ -45,11 +45,12 @@ class Site:
         side: str | None,
         offset: float | None,
         height: float | None,
+        lamp_unknown: bool,
         legs: tuple[Leg, ...],
         ending: Ending,
         required: float,
     ) -> View:
-        lamp = Signal("", "main", at, side=side, offset=offset, height=height)
+        lamp = Signal("", "main", at, side=side, offset=offset, height=height, lamp_unknown=lamp_unknown)
         return look(self.scene, lamp, Route(list(legs), ending), required)
 
 

@@ -93,10 +93,10 @@ def announcement(subject: Subject, rule: Announcement) -> Iterator[Finding]:
                 )
             )
             yield subject.finding(rule, Verdict.PASS if warns else rule.miss, message, stretch=route)
-        elif ending is Ending.EDGE:
+        elif ending is Ending.EDGE and round(route.length, 1) < subject.settings.furthest_distant:
             message = tr("On one approach nothing announces it in the {distance} m of data.", distance=distance)
             yield subject.finding(rule, Verdict.NOT_ASSESSED, message, stretch=route, missing=unknown("edge"))
-        elif ending is Ending.REACH:
+        elif ending in (Ending.EDGE, Ending.REACH):
             message = tr("On one approach nothing announces it in the {distance} m searched.", distance=distance)
             yield subject.finding(rule, rule.miss, message, stretch=route)
 

@@ -1,0 +1,29 @@
+"""The `windows` layer."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ...placing.windows import Window
+from ...track.plane import Plane
+from .drawing import drawn
+
+
+def windows_layer(windows: Iterable[Window], plane: Plane) -> pd.DataFrame:
+    rows = []
+    for signal, stretch, shifts, opened_by, closed_by, verdict in windows:
+        start, end = (stretch.position(along).km for along in (0, stretch.length))
+        rows.append(
+            {
+                "signal": signal,
+                "km_from": start and str(start),
+                "km_to": end and str(end),
+                "shift_from": shifts[0],
+                "shift_to": shifts[1],
+                "opened_by": opened_by,
+                "closed_by": closed_by,
+                "verdict": verdict,
+                "geometry": stretch.polyline(),
+            }
+        )
+    return drawn("windows", rows, plane)

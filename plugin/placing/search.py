@@ -1,0 +1,82 @@
+"""Slide a signal along the track, to the nearest whole metre at which nothing objects."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..progress import Progress
+from ..track.layout import Layout
+from ..track.routes import Route, straight_on
+from ..track.trackside import MAIN_KINDS, Signal
+from .room import Objection
+
+# What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So a shortfall is
+# never jumped in one go: the track is tried this often, and an opening shorter than this can be missed.
+STEP = 10
+_APART = 3.0  # from the next signal
+
+Judge = Callable[[Signal, Objection | None], Objection | None]
+"""What objects to a signal there, if anything. It is told the last objection, which is the likeliest."""
+
+
+class Slide(NamedTuple):
+    """The way that a signal may be moved."""
+
+    signal: Signal
+    route: Route
+    back: bool  # the route runs against the trains
+
+    def at(self, metres: float) -> Signal:
+        position = self.route.position(metres)
+        return replace(self.signal, position=position.reversed() if self.back else position)
+
+
+class Outcome(NamedTuple):
+    metres: int | None  # None if there is no such place
+    objections: list[Objection]  # the last word of each rule that objected on the way; the last is what fixed it there
+
+
+def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Progress) -> Outcome:
+    end = math.floor(min(limit, slide.route.length))
+    heard: dict[str, Objection] = {}
+    last, bad, metres = None, start - 1, start
+    while metres <= end:
+        progress.stop_if_cancelled()
+        if (objection := judge(slide.at(metres), last)) is None:
+            if last:
+                metres, last = boundary(slide, judge, bad, metres, last)
+                heard.pop(last.rule, None)
+                heard[last.rule] = last
+            return Outcome(metres, list(heard.values()))
+        heard[objection.rule] = objection
+        last, bad = objection, metres
+        step = min(math.ceil(objection.shortfall or STEP), STEP)
+        metres = end if metres < end < metres + step else metres + step
+    return Outcome(None, list(heard.values()))
+
+
+def boundary(slide: Slide, judge: Judge, bad: int, good: int, objection: Objection) -> tuple[int, Objection]:
+    """The last good metre towards the bad one, and what objects just beyond it."""
+    middle = good + (1 if bad > good else -1)  # a step of the shortfall lands on the very limit, so try that first
+    while abs(good - bad) > 1:
+        if found := judge(slide.at(middle), objection):
+            bad, objection = middle, found
+        else:
+            good = middle
+        middle = (good + bad) // 2
+    return good, objection
+
+
+def free_slide(layout: Layout, signal: Signal, back: bool, reach: float) -> Slide:
+    """As far as it stays the same signal: it passes no other, and a main signal passes no switch."""
+    route = straight_on(signal.position.reversed() if back else signal.position, reach)
+    passed = layout.signals_on(route.reversed() if back else route)
+    ends = [
+        (route.length - along if back else along) - _APART
+        for along, other in passed
+        if other.id != signal.id and (other.kind in MAIN_KINDS or other.kind == signal.kind)
+    ]
+    if signal.kind in MAIN_KINDS:
+        ends += [along + mark.setback for along, mark in layout.marks_on(route, ("toe", "fouling_point"))]
+    return Slide(signal, route.cut(0, max(min(ends, default=math.inf), 0)), back)

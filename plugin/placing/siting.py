@@ -1,0 +1,130 @@
+"""Find one new signal its place and its side, or say why there is none."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+from ..i18n import tr
+from ..progress import Progress
+from ..rules.finding import Finding, Verdict
+from ..rules.schema import Sighting
+from ..track.trackside import Signal
+from .room import Objection
+from .search import Outcome, Slide, nearest
+from .trial import Trials
+
+_FOR_A_SIDE = 300  # metres that it is worth moving to stand beside the track rather than over it
+_HIGHER_LAMPS = (1.0, 2.0, 3.0)
+
+Demand = Callable[[list[Finding]], Objection | None]
+"""What the placer itself wants of a signal, given its findings."""
+
+
+class Sited(NamedTuple):
+    signal: Signal | None  # it stands where it clashes least, if it can stand at all
+    clash: str | None = None
+    meets_distances: bool = True  # if so, a clash is one with sighting alone
+
+
+class Siting:
+    def __init__(self, trials: Trials, progress: Progress) -> None:
+        self.trials, self.progress = trials, progress
+
+    def site(self, slide: Slide, start: int, why: str, demand: Demand | None = None) -> Sited:
+        """The nearest place from `start` on. `why` is the reason for standing there if no rule moves it further."""
+        settings = self.trials.settings
+        blind, seeing = (partial(self._judge, sight=sight, demand=demand) for sight in (False, True))
+        # Over the track nothing depends on the side, so this finds what the distances alone ask.
+        over = slide._replace(signal=replace(slide.signal, side="above", height=settings.gantry_height))
+        base = nearest(over, blind, start, settings.route_search, self.progress)
+        if base.metres is None:
+            return self._regardless(slide, over, start, base)
+
+        options = []
+        for side in ("left", "right"):
+            beside = slide._replace(signal=replace(slide.signal, side=side))
+            found = nearest(beside, blind, base.metres, base.metres + _FOR_A_SIDE, self.progress)
+            if found.metres is not None:
+                options.append((beside, found.metres, [*base.objections, *found.objections]))
+        options.sort(key=lambda option: self._warnings(option[0].at(option[1])))
+        options.append((over, base.metres, base.objections))
+
+        heard: list[Objection] = []
+        for option, metres, objections in options:
+            found = nearest(option, seeing, metres, metres + settings.move_search, self.progress)
+            if found.metres is not None:
+                signal = option.at(found.metres)
+                reason = self._reason(signal, [*objections, *found.objections], why)
+                if heard:
+                    reason += " " + tr("On its usual side it could not be seen.")
+                return Sited(replace(signal, reason=reason))
+            heard = heard or [*objections[-1:], *found.objections]
+        signal = options[0][0].at(options[0][1])
+        clash = f"{clash_text(heard)} {self._remedy(signal)}".strip()
+        return Sited(replace(signal, reason=clash), clash)
+
+    def _judge(self, signal: Signal, last: Objection | None, sight: bool, demand: Demand | None) -> Objection | None:
+        trials = self.trials
+        with trials.standing(signal):
+            if last and last.owner:
+                again = trials.findings(signal, [last.rule], sight)
+                if objection := next(filter(None, map(trials.objection, again)), None):
+                    return objection
+            if objection := trials.room.objection(signal):
+                return objection
+            findings = []
+            for finding in trials.findings(signal, sight=sight):
+                if objection := trials.objection(finding):
+                    return objection
+                findings.append(finding)
+        return demand(findings) if demand else None
+
+    def _regardless(self, slide: Slide, over: Slide, start: int, base: Outcome) -> Sited:
+        room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=slide.route.length)
+        clash = f"{clash_text(base.objections)} {room}" if base.objections else room
+        for option in (slide, over):
+            found = nearest(
+                option, lambda one, _: self.trials.room.objection(one), start, start + _FOR_A_SIDE, self.progress
+            )
+            if found.metres is not None:
+                return Sited(replace(option.at(found.metres), reason=clash), clash, False)
+        return Sited(None, clash, False)
+
+    def _warnings(self, signal: Signal) -> int:
+        with self.trials.standing(signal):
+            return sum(one.verdict is Verdict.WARNING for one in self.trials.findings(signal, sight=False))
+
+    def _reason(self, signal: Signal, objections: list[Objection], why: str) -> str:
+        if not objections:
+            return why
+        last = objections[-1]
+        with self.trials.standing(signal):
+            findings = [one for one in self.trials.findings(signal, [last.rule]) if one.margin is not None]
+        if not (last.owner and findings):
+            return tr("Fixed by {rule}. Any nearer: {message}", rule=last.rule, message=last.message)
+        tightest = min(findings, key=lambda finding: abs(finding.margin or 0))
+        message = tightest.message if tightest.signal == signal.id else f"{tightest.signal}: {tightest.message}"
+        return tr("Fixed by {rule} ({clause}). {message}", rule=last.rule, clause=tightest.clause, message=message)
+
+    def _remedy(self, signal: Signal) -> str:
+        """For a signal that cannot be seen from either side, nor from over the track."""
+        trials = self.trials
+        for extra in _HIGHER_LAMPS:
+            higher = replace(signal, height=signal.lamp_height(trials.settings) + extra)
+            if self._judge(higher, None, sight=True, demand=None) is None:
+                return tr("A lamp {height:g} m above the rail would be seen.", height=higher.height)
+        rules = [r for r in trials.rulebook.rules.values() if isinstance(r, Sighting) and signal.kind in r.kinds]
+        if any(rule.repeater_mends for rule in rules):
+            return tr("Neither the other side nor a higher lamp helps: add a repeater.")
+        if any(rule.attention_mends for rule in rules):
+            return tr("Neither the other side nor a higher lamp helps: add an attention signal.")
+        if all(rule.derogation for rule in rules):
+            return tr("Neither the other side nor a higher lamp helps: a repeater would, with a derogation.")
+        return tr("Neither the other side nor a higher lamp helps.")
+
+
+def clash_text(objections: list[Objection]) -> str:
+    rules = {objection.rule: objection.message for objection in objections}
+    each = " ".join(f"[{rule}] {message}" for rule, message in rules.items())
+    return tr("No position meets every requirement. {objections}", objections=each)

@@ -1,0 +1,76 @@
+"""Try a signal somewhere, and hear what the checks have to say."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ..rules.checker import Checker
+from ..rules.derogations import Derogation
+from ..rules.finding import Finding, Verdict
+from ..rules.rulebook import Rulebook
+from ..rules.schema import Sighting
+from ..sight.scene import Scene
+from ..track.layout import Layout
+from ..track.trackside import MAIN_KINDS, Signal
+from .room import Objection, Room
+
+
+class Trials:
+    def __init__(
+        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: list[Derogation], room: Room
+    ) -> None:
+        self.layout, self.settings, self.rulebook, self.room = layout, scene.settings, rulebook, room
+        # Only the verdict is wanted here, so the view is followed no further than is required.
+        scene = replace(scene, settings=replace(scene.settings, sight_search=1.0))
+        self.checker = Checker(layout, scene, rulebook, derogations)
+        self.sighting = frozenset(rule.id for rule in rulebook.rules.values() if isinstance(rule, Sighting))
+
+    @contextmanager
+    def standing(self, signal: Signal) -> Iterator[None]:
+        """The signal is in the layout, in place of any with its id, for as long as this lasts."""
+        old = self.layout.signals.get(signal.id)
+        self.layout.put(signal)
+        try:
+            yield
+        finally:
+            if old:
+                self.layout.put(old)
+            else:
+                self.layout.remove(signal.id)
+
+    def earlier(self, signal: Signal) -> list[Signal]:
+        """Those that a train passes from the last main signal on. Their findings may measure to this one."""
+        found = self.layout.behind(signal.position, _other_main(signal), self.settings.route_search)
+        passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.route)}
+        return [other for other in passed.values() if other.id != signal.id]
+
+    def later(self, signal: Signal) -> list[Signal]:
+        found = self.layout.ahead(signal.position, _other_main(signal), self.settings.route_search)
+        passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.route)}
+        return [other for other in passed.values() if other.id != signal.id]
+
+    def findings(self, signal: Signal, rules: Collection[str] | None = None, sight: bool = True) -> Iterator[Finding]:
+        """All that concern a signal that is in the layout, the cheapest first."""
+        yield from self.checker.check(signal, rules, self.sighting)
+        for other in self.earlier(signal) if signal.kind not in ("distant", "repeater") else ():
+            yield from (one for one in self.checker.check(other, rules, self.sighting) if one.other == signal.id)
+        if sight and (rules is None or self.sighting.intersection(rules)):
+            yield from self.checker.check(signal, self.sighting)
+
+    def objection(self, finding: Finding) -> Objection | None:
+        """A fail; or a distant that is short of what it may need, since it can stand where it passes regardless."""
+        short = finding.margin is not None and finding.margin < 0
+        owner = self.layout.signals.get(finding.signal or "")
+        in_doubt = finding.verdict is Verdict.NOT_ASSESSED and short and not finding.views
+        if finding.verdict is Verdict.FAIL or (in_doubt and owner and owner.kind == "distant"):
+            return objection_of(finding)
+        return None
+
+
+def objection_of(finding: Finding) -> Objection:
+    shortfall = -finding.margin if finding.margin and finding.margin < 0 and not finding.views else None
+    return Objection(finding.rule, finding.message, shortfall, finding.signal)
+
+
+def _other_main(signal: Signal) -> Callable[[Signal], bool]:
+    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id

@@ -1,0 +1,91 @@
+"""The stretches where a signal may stand, with every other signal where it is."""
+
+import math
+from itertools import groupby
+from typing import NamedTuple
+
+from ..progress import Progress
+from ..rules.finding import Verdict, worst
+from ..track.routes import Route
+from ..track.trackside import Signal
+from .room import Objection
+from .search import Slide, boundary, free_slide
+from .trial import Trials
+
+_STEP = 20
+
+
+class Window(NamedTuple):
+    signal: str
+    stretch: Route  # in the direction of travel
+    shifts: tuple[int, int]  # from the signal to each end
+    opened_by: str  # a rule or a Room's objection; else what ended the search: switch, signal, track_end or move_search
+    closed_by: str
+    verdict: Verdict | None  # the worst met within it. No rule fails there, but one may be a warning or not assessed
+
+
+def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Window]:
+    reach = trials.settings.move_search
+    behind, ahead = (free_slide(trials.layout, signal, back, reach) for back in (True, False))
+    zero = math.floor(behind.route.length)
+    whole = Route([*behind.route.cut(0, zero).reversed().legs, *ahead.route.legs])
+    slide, last = Slide(signal, whole, back=False), zero + math.floor(ahead.route.length)
+    judge = _Judge(trials, signal)
+
+    samples: list[tuple[int, Objection | None, Verdict | None]] = []
+    for metres in sorted({0, *range(zero % _STEP, last, _STEP), last}):
+        progress.stop_if_cancelled()
+        objection = judge(slide.at(metres), samples[-1][1] if samples else None)
+        samples.append((metres, objection, judge.verdict))
+    windows, number = [], 0
+    for is_open, group in groupby(samples, key=lambda sample: sample[1] is None):
+        run = list(group)
+        before, after = samples[:number][-1:], samples[number + len(run) :][:1]
+        number += len(run)
+        if not is_open:
+            continue
+        ends = []
+        for own, outside, half in ((run[0], before, behind), (run[-1], after, ahead)):
+            if outside and (objection := outside[0][1]):
+                metres, objection = boundary(slide, judge, outside[0][0], own[0], objection)
+                ends.append((metres, objection.rule))
+            else:
+                ends.append((own[0], _what_ends(half, reach)))
+        (start, opened_by), (end, closed_by) = ends
+        verdict = worst(verdict for _, _, verdict in run if verdict)
+        windows.append(
+            Window(signal.id, whole.cut(start, end), (start - zero, end - zero), opened_by, closed_by, verdict)
+        )
+    return windows
+
+
+class _Judge:
+    def __init__(self, trials: Trials, signal: Signal) -> None:
+        self.trials = trials
+        self.verdict: Verdict | None = None  # at the last place that nothing objected to
+        self._clearance = trials.room.clearance(signal)
+        # A signal on the wrong side is so everywhere. It still helps to know where it could stand once that is mended.
+        failing = (one for one in trials.findings(signal, sight=False) if one.verdict is Verdict.FAIL)
+        self._regardless = {finding.rule for finding in failing if finding.margin is None}
+
+    def __call__(self, moved: Signal, last: Objection | None) -> Objection | None:
+        trials, verdicts = self.trials, []
+        with trials.standing(moved):
+            for rules in ([last.rule], None) if last and last.owner else (None,):
+                if rules is None and (objection := trials.room.objection(moved, self._clearance)):
+                    return objection
+                for finding in trials.findings(moved, rules):
+                    if finding.rule not in self._regardless and (objection := trials.objection(finding)):
+                        return objection
+                    verdicts.append(finding.verdict)
+        self.verdict = worst(verdicts)
+        return None
+
+
+def _what_ends(slide: Slide, reach: float) -> str:
+    track, s, way = slide.route.position(slide.route.length)
+    if slide.route.length >= reach - 0.001:
+        return "move_search"
+    if any(abs(s - node) < 0.01 for node in track.node_s):
+        return "switch"
+    return "track_end" if s == track.end(way) else "signal"
