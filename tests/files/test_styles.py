@@ -170,11 +170,11 @@ def test_a_signal_is_labelled_with_its_name_or_id_and_its_km(opened):
     assert labels(opened("signals", id="7", name=name, km="1+000.0", verdict="fail")) == [f"{name}\n1+000.0"]
 
 
-def test_a_signals_label_has_a_grey_leader(opened):
+def test_a_signals_label_has_a_cased_leader(opened):
     layer = opened("signals")
     settings = layer.labeling().rootRule().children()[0].settings()
     assert settings.callout().enabled()
-    assert settings.callout().lineSymbol().color().name() == "#999999"
+    assert settings.callout().lineSymbol().symbolLayerCount() == 2
 
 
 def test_a_failing_stretch_is_labelled_even_when_shorter_than_its_label(opened):

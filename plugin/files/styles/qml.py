@@ -181,7 +181,8 @@ def _label(label: Label, key: str) -> str:
 
 
 def _leader() -> str:
-    line = _symbol("leader", (Stroke("SimpleLine", {"line_color": rgba("#999999"), "line_width": 0.2}),))
+    casing = Stroke("SimpleLine", {"line_color": rgba("#ffffff"), "line_width": 0.55})
+    line = _symbol("leader", (casing, Stroke("SimpleLine", {"line_color": rgba("#666666"), "line_width": 0.15})))
     line = line.replace("\n", "").replace('"', "'")  # within a value, double quotes are for columns alone
     options = {"enabled": 1, "lineSymbol": line, "offsetFromAnchor": 0.8, "offsetFromLabel": 0.4}
     return _tag("callout", _option(options), type="simple")
