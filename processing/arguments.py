@@ -22,7 +22,7 @@ from qgis.PyQt.QtCore import QVariant
 from ..plugin.i18n import tr
 from ..plugin.inputs import ABOUT
 from ..plugin.map.job import Destination
-from ..plugin.map.origins import is_file
+from ..plugin.map.origins import CONTAINERS, is_file
 from ..plugin.map.sources import Snapshot, source_of, terrain_of, wkt_of
 from ..plugin.problems import InputError
 from ..plugin.settings import parse_assignments
@@ -125,8 +125,13 @@ class Arguments:
         if isinstance(value, QgsMapLayer):
             return value
         path = _PLAIN_PATH.fullmatch(str(value))
-        may_open = must_open or not (path and is_file(path[1]))
-        return QgsProcessingUtils.mapLayerFromString(str(value), self.context, may_open, hint)
+        if must_open or not (path and is_file(path[1])):
+            return QgsProcessingUtils.mapLayerFromString(str(value), self.context, True, hint)
+        # From a file of several layers each input takes its own, where QGIS would take the first.
+        if not path[2] and Path(value).suffix.lower() in CONTAINERS:
+            return None
+        layers = project.mapLayers().values() if (project := self.context.project()) else ()
+        return next((layer for layer in layers if layer.source() == value), None)
 
     def _path(self, role: str, value: Any) -> str:
         if not isinstance(value, str):

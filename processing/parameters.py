@@ -23,10 +23,12 @@ from qgis.core import (
 from ..plugin.files.fields import ROLES
 from ..plugin.i18n import tr
 from ..plugin.inputs import ABOUT
-from ..plugin.rules.rulebook import BUILT_IN
 
 Parameter: TypeAlias = QgsProcessingParameterDefinition
 
+# As in rules/rulebook.py, whose import would double the time that the plugin takes to load.
+RULEBOOKS = ("rfi-2005", "fs-1954", "fs-32", "circumvesuviana-2011", "ch-r300")
+_SELDOM_GIVEN = ("tunnels", "speeds", "derogations")
 # The fields that have a picker. FIELD reaches the rest.
 PICKED = {
     "tracks": ("line", "track", "speed"),
@@ -55,7 +57,8 @@ def layer(role: str, required: bool) -> Parameter:
         return with_help(several, about)
     # Any other input may be a table: by km, or with its coordinates in columns.
     wanted = types.TypeVectorLine if role == "tracks" else types.TypeVector
-    return with_help(QgsProcessingParameterFeatureSource(name, title, [wanted], optional=not required), about)
+    source = QgsProcessingParameterFeatureSource(name, title, [wanted], optional=not required)
+    return with_help(source, about, advanced=role in _SELDOM_GIVEN and not required)
 
 
 def picker_name(role: str, field: str) -> str:
@@ -71,13 +74,13 @@ def pickers(role: str) -> Iterator[Parameter]:
 
 
 def other_fields() -> Parameter:
-    about = tr("Your column for any of our fields, as INPUT.FIELD=COLUMN, such as obstacles.height=H. Part them with ;")
+    about = tr("Your columns for any of our fields, as INPUT.FIELD=COLUMN, such as obstacles.height=H; signals.side=S.")
     return with_help(QgsProcessingParameterString("FIELD", tr("Other columns"), optional=True), about, advanced=True)
 
 
 def rulebook() -> Iterator[Parameter]:
     choice = QgsProcessingParameterEnum(
-        "RULEBOOK", tr("Rulebook"), BUILT_IN, False, BUILT_IN[0], usesStaticStrings=True
+        "RULEBOOK", tr("Rulebook"), RULEBOOKS, False, RULEBOOKS[0], usesStaticStrings=True
     )
     yield with_help(choice, tr("The regulation that applies. A script may give the path of a rulebook file instead."))
     file = QgsProcessingParameterFile("RULEBOOK_FILE", tr("Your own rulebook"), extension="toml", optional=True)

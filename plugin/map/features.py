@@ -35,8 +35,6 @@ def read_features(snapshot: "Snapshot", progress: Progress) -> Features:
     columns: dict[str, list[Any]] = {name: [] for name in snapshot.columns}
     shapes: list[bytes | None] = []
     rows = snapshot.source.getFeatures(snapshot.request)
-    if not rows.isValid():
-        raise InputError(tr("The layer {layer} cannot be read.", layer=snapshot.name))
     try:
         for feature in rows:
             cells = feature.attributes()
@@ -49,6 +47,9 @@ def read_features(snapshot: "Snapshot", progress: Progress) -> Features:
                 progress.reach(len(shapes) / max(len(shapes), snapshot.count))
     finally:
         rows.close()
+    # A database that no longer answers just gives no rows.
+    if snapshot.count > 0 and snapshot.is_whole and not shapes:
+        raise InputError(tr("The layer {layer} cannot be read: check its data source.", layer=snapshot.name))
     parts = (snapshot.name, snapshot.crs, columns, shapes if snapshot.is_spatial else None)
     return StoredFeatures(*parts, str(snapshot.origin)) if snapshot.origin else Features(*parts)
 

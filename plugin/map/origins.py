@@ -6,6 +6,7 @@ from typing import NamedTuple
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+CONTAINERS = (".gpkg", *WORKBOOKS)
 
 
 class Origin(NamedTuple):
@@ -25,7 +26,7 @@ def origin_of(layer: QgsMapLayer) -> Origin | None:
     file, name = parts.get("path"), parts.get("layerName")
     if not file or parts.get("vsiPrefix") or not is_file(file):
         return None
-    if not name and Path(file).suffix.lower() in (".gpkg", *WORKBOOKS):
+    if not name and Path(file).suffix.lower() in CONTAINERS:
         number = parts.get("layerId") or 0
         sublayers = registry.providerMetadata("ogr").querySublayers(file)
         name = next((each.name() for each in sublayers if each.layerNumber() == number), None)

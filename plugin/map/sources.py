@@ -22,9 +22,9 @@ _TEXT_TABLES = (".csv", ".tsv", ".txt", ".psv")
 class Snapshot:
     """A layer as it is now, with its filter, joins and unsaved edits."""
 
-    def __init__(self, layer: QgsVectorLayer, request: QgsFeatureRequest, chosen: Collection[str]) -> None:
+    def __init__(self, layer: QgsVectorLayer, request: QgsFeatureRequest | None, chosen: Collection[str]) -> None:
         self.source = QgsVectorLayerFeatureSource(layer)
-        self.request = request
+        self.request, self.is_whole = request or QgsFeatureRequest(), request is None
         self.name: str = layer.name()
         self.crs = wkt_of(layer.crs())
         self.is_spatial: bool = layer.isSpatial()
@@ -50,7 +50,7 @@ def source_of(
         return origin.file
     if origin and Path(origin.file).suffix.lower() in WORKBOOKS:
         return str(origin)
-    return Snapshot(layer, request or QgsFeatureRequest(), chosen)
+    return Snapshot(layer, request, chosen)
 
 
 def terrain_of(layer: QgsRasterLayer) -> str:
