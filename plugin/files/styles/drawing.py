@@ -91,11 +91,14 @@ def beside_track(stroke: Stroke, aside: float, ahead: float, *, turn: bool) -> S
 
 
 def away_from_track() -> str:
-    """An expression for the corners in which to try a label, starting on the feature's own side of the track."""
-    corners = ["T", "TR", "R", "BR", "B", "BL", "L", "TL"]
-    orders = (",".join(corners[(first + step) % 8] for step in (0, 1, -1, 2, -2, 3, -3, 4)) for first in range(8))
-    outwards = """coalesce("bearing", 0) + @map_rotation + if("side" = 'right', 90, 270)"""
-    return f"array_get(array({', '.join(map(repr, orders))}), round(({outwards} + 720) / 45) % 8)"
+    """An expression for the corners in which to try a label: first on the feature's own side of the track.
+
+    Never straight ahead, where the line from the label would cross the symbol.
+    """
+    corners = "array('T', 'TR', 'R', 'BR', 'B', 'BL', 'L', 'TL')"
+    ahead = 'round((coalesce("bearing", 0) + @map_rotation + 720) / 45)'
+    corner = f"""array_get({corners}, ({ahead} + @element * if("side" = 'right', 1, -1)) % 8)"""
+    return f"array_to_string(array_foreach(array(2, 3, 4, 1, 5, 6, 7), {corner}))"
 
 
 def badge(verdict: str, size: float) -> Stroke:
