@@ -100,3 +100,14 @@ def test_a_terrain_whose_crs_the_project_overrides_is_refused(tmp_path):
     layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
     with pytest.raises(InputError, match="another CRS"):
         terrain_of(layer)
+
+
+def test_a_sheet_goes_by_its_path_and_name(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for sheet in (book.active, book.create_sheet("Segnali")):
+        for row in (["List of signals"], ["id", "km"], ["A", "1+000"]):
+            sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    source = source_of(QgsVectorLayer(f"{tmp_path}/t.xlsx|layername=Segnali"))
+    assert source == f"{tmp_path}/t.xlsx|layername=Segnali"
+    assert [row.label for row in read_layer(source, "table", Problems()).rows] == ["A"]

@@ -151,3 +151,11 @@ def test_check_inputs_shows_a_signal_beyond_the_track(run):
     assert "D" in [row["feature"] for row in rows(outputs["INPUT_PROBLEMS_LAYER"])]
     (layer,) = QgsProject.instance().mapLayersByName("input_problems")
     assert QgsProject.instance().layerTreeRoot().findLayer(layer).isVisible()
+
+
+@pytest.mark.skipif(not hasattr(QgsProcessingFeatureSourceDefinition(), "filterExpression"), reason="since QGIS 3.32")
+def test_the_filter_of_a_parameter(run):
+    given = line()
+    features = QgsProcessingFeatureSourceDefinition(QgsProject.instance().addMapLayer(given.pop("SIGNALS")).id())
+    features.filterExpression = "kind = 'main'"
+    assert [row["id"] for row in rows(run("measure", given, FEATURES=features)["MEASURED_LAYER"])] == ["M"]
