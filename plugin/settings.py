@@ -111,6 +111,13 @@ class Settings:
         150.0, "m", 10, 2000, translatable("Shortest station track that gets departure signals")
     )
 
+    countdown_boards: int = _number(3, "", 1, 20, translatable("Countdown boards in a row, where no clause says"))
+    countdown_spacing: float = _number(
+        100.0, "m", 10, 1000, translatable("Distance between countdown boards, where no clause says")
+    )
+    mast_spacing: float = _number(50.0, "m", 5, 200, translatable("Distance between catenary masts"))
+    whistle_time: float = _number(15.0, "s", 1, 120, translatable("Running time from a whistle board to its point"))
+
     def changed(self, values: Mapping[str, object]) -> "Settings":
         """A copy with these values, which may be text as a user types it."""
         known = {setting.name: setting for setting in fields(self)}

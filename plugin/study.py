@@ -11,14 +11,17 @@ from . import summary
 from .files.geopackage import write_layers
 from .files.importing import import_file
 from .files.results import context, referencing, schedule, sighting
+from .files.results.boards import boards_layer
 from .files.results.braking import braking_layer
 from .files.results.derogations import derogations_layer
 from .files.results.windows import windows_layer
 from .files.survey import Line, read_line, read_survey
 from .files.survey.derogations import read_derogations
+from .files.survey.restrictions import read_restrictions
 from .files.survey.stretches import read_no_go
 from .i18n import tr
 from .inputs import Inputs
+from .placing.boards import place_boards
 from .placing.proposal import propose
 from .placing.repair import apply_fixes, with_fixes
 from .placing.room import Room
@@ -78,9 +81,16 @@ class Study:
         progress = progress.part(0.7, 1, tr("Drawing the results"))
         return self.schedule(findings, progress.part(0, 0.7)) | {
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.9)),
+            "boards": self.boards(progress.part(0.9, 1)),
             "switches": context.switches_layer(self.layout),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
         }, findings
+
+    def boards(self, progress: Progress) -> pd.DataFrame:
+        survey = self.survey
+        restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
+        found = place_boards(self.layout, survey.scene, self.rulebook, restrictions, survey.problems, progress)
+        return boards_layer(found, self.plane, self.settings)
 
     def windows(self, progress: Progress) -> pd.DataFrame:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))

@@ -44,6 +44,10 @@ def _blocks(rulebook: Rulebook, heading: str) -> Iterator[str]:
             clause = f" ({section.clause})" if hasattr(section, "clause") else ""
             yield f"{heading}# {tr(title)}{clause}"
             yield from _keys(section, name)
+    for name, board in rulebook.boards.items():
+        yield f"{heading}# {tr('Board {name}', name=name)} ({board.clause})"
+        yield _paragraph(board.about, board.note)
+        yield from _keys(board, f"boards.{name}")
     if rulebook.aspects:
         yield f"{heading}# {tr('Aspects')}"
         yield from _aspects(rulebook.aspects)

@@ -13,6 +13,7 @@ from ..i18n import tr
 from ..problems import InputError
 from ..settings import Settings
 from . import keys, schema
+from .boards import BoardRule, examine_boards, read_boards
 from .keys import Mistake, key
 from .tables import Aspects, Category, Conditions, Groups, ShortSections, Train
 
@@ -58,6 +59,7 @@ class Rulebook:
     groups: Groups | None = key(keys.section(Groups), default=None)
     train: Train | None = key(keys.section(Train), default=None)
     rules: dict[str, schema.Rule] = key(_rules)
+    boards: dict[str, BoardRule] = key(read_boards)
     aspects: Aspects | None = key(keys.section(Aspects), default=None)
     short_sections: ShortSections | None = key(keys.section(ShortSections), default=None)
 
@@ -82,7 +84,7 @@ def _load(path: Path, heirs: tuple[Path, ...]) -> tuple[Rulebook, dict[str, Any]
         own = _read(path)
         if (version := own.pop("format", FORMAT)) != FORMAT or isinstance(version, bool):
             raise keys.wrong("format", version, str(FORMAT))
-        inherited: dict[str, Any] = {"settings": {}}
+        inherited: dict[str, Any] = {"settings": {}, "boards": {}}
         # A changed rulebook must not pass for the regulation itself.
         names = {"id": path.stem if path.parent == _FOLDER else path.name, "title": path.stem}
         if "extends" in own:
@@ -93,6 +95,7 @@ def _load(path: Path, heirs: tuple[Path, ...]) -> tuple[Rulebook, dict[str, Any]
         values = _merged(inherited, names | own)
         rulebook = keys.section(Rulebook)(values, "")
         _examine(rulebook)
+        examine_boards(rulebook.boards, values["rules"], rulebook.train is not None)
     except Mistake as mistake:
         raise InputError(tr("In the rulebook {file}, {mistake}", file=path, mistake=mistake)) from None
     return rulebook, values

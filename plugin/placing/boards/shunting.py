@@ -1,0 +1,43 @@
+"""The limit of shunting, inside each home signal of a station."""
+
+from collections.abc import Iterator
+
+from ...i18n import tr
+from ...rules.boards import InsideHome
+from ...rules.functions import SWITCH_POINTS
+from ...rules.needs import figure, setting
+from ...track.routes import straight_on
+from ...track.trackside import Signal
+from .board import Board
+from .site import OPPOSITE, STOP_KINDS, Site, is_home
+
+
+def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:
+    axles, train = site.settings.max_axles, site.rulebook.train
+    for signal in site.layout.signals.values():
+        if signal.kind not in rule.kinds or not is_home(signal) or (room := _room(site, signal)) is None:
+            continue
+        if rule.plus_train and axles is None:
+            site.omissions.lacking(setting("max_axles"), rule, signal.id, signal.position)
+            continue
+        distance = rule.distance + (train.length(axles) if rule.plus_train and train and axles else 0)
+        if round(room, 1) < round(distance, 1):
+            cause = tr("Some boards have no room between the home signal and its first switch.")
+            site.omissions.add(cause, rule, signal.id, signal.position)
+            continue
+        at = straight_on(signal.position, distance).position(distance)
+        why = tr("It stands {distance} m inside {name}.", distance=figure(distance), name=signal.id)
+        yield Board(rule, at.reversed(), OPPOSITE[site.side(at, signal)], rule.text, (signal.id,), why)
+
+
+def _room(site: Site, signal: Signal) -> float | None:
+    """Up to the first switch. None unless it is the last signal before a station whose limit is not given."""
+    route = straight_on(signal.position, site.settings.station_length)
+    marks = site.layout.marks_on(route, (*SWITCH_POINTS, "shunting_limit"))
+    station = next((gap for gap, mark in marks if mark.node in site.station_of), None)
+    if station is None or any(mark.kind == "shunting_limit" and gap <= station for gap, mark in marks):
+        return None
+    met = site.layout.signals_on(route.cut(0, station))
+    if any(other is not signal and other.kind in STOP_KINDS for _, other in met) or site.in_station(signal.position):
+        return None
+    return marks[0][0]
