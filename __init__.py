@@ -1,9 +1,10 @@
 """Signal Siting: check and propose the positions of railway signals.
 
-QGIS calls `classFactory`. Programs call `check`, `place`, `locate` and `measure`, which raise `InputError` when they refuse.
+QGIS calls `classFactory`. Programs call `check`, `place`, `locate` and `measure`, which refuse with `InputError`.
 All is imported on first use, so that QGIS starts quickly and the command line needs no QGIS.
 """
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,6 +15,8 @@ __all__ = ["InputError", "check", "locate", "measure", "place"]
 
 
 def classFactory(iface: Any) -> Any:
+    if sys.version_info < (3, 11):  # noqa: UP036 - QGIS brings its own Python, whatever we require
+        raise ImportError(f"Signal Siting needs Python 3.11 or later, and this QGIS has {sys.version.split()[0]}.")
     from .plugin.gui.plugin import SignalSitingPlugin
     from .processing.provider import Provider
 

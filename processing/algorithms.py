@@ -8,6 +8,7 @@ from qgis.core import QgsGeometry, QgsProcessingParameterFile, QgsProcessingPara
 
 from ..plugin.i18n import tr, translatable
 from ..plugin.inputs import CHECK_INPUTS, LINE_INPUTS, Inputs
+from ..plugin.map.loading import NOISY
 from ..plugin.map.sources import wkt_of
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
@@ -15,6 +16,7 @@ from ..plugin.settings import Settings
 from . import parameters
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, Work
+from .documents import Export, Report
 from .parameters import Parameter, with_help
 
 if TYPE_CHECKING:
@@ -26,7 +28,8 @@ def _without(names: tuple[str, ...], *unwanted: str) -> tuple[str, ...]:
 
 
 ALL_SETTINGS = tuple(setting.name for setting in fields(Settings))
-_CHECK_SETTINGS = _without(ALL_SETTINGS, "block_length")
+_CHECK_SETTINGS = _without(ALL_SETTINGS, "block_length", "gantry_height", "home_distance")
+_SITE_INPUTS = _without(CHECK_INPUTS, "restrictions", "no_go")
 _SIGHT_SETTINGS = _without(_CHECK_SETTINGS, "max_axles", "deceleration", "reaction_time", "tolerance")
 
 
@@ -44,6 +47,42 @@ class Check(StudyAlgorithm):
     layers = ("signals", "findings")
 
 
+class Place(StudyAlgorithm):
+    command = "place"
+    title = translatable("Propose signals")
+    about = translatable(
+        "Finds the stations and junctions from the switches, and proposes the home, departure and distant signals that "
+        "they lack, each as close to its limit as the rulebook allows. Signals that you give stay where they are.\n"
+        "The field 'reason' says which rule fixed each proposal; what could not be placed is in input_problems."
+    )
+    on_toolbar = True
+    inputs, settings, prominent = CHECK_INPUTS, ALL_SETTINGS, ("block_length",)
+    layers = ("signals", "findings", "windows")
+    hidden = NOISY | {"windows"}
+
+
+class Fix(StudyAlgorithm):
+    command = "fix"
+    title = translatable("Apply fixes to a copy")
+    about = translatable(
+        "Moves each failing signal by the least that mends it and breaks nothing else, and checks the result. "
+        "Your own layer is not changed: the moved signals are in the output."
+    )
+    inputs, required, settings = CHECK_INPUTS, ("signals",), _CHECK_SETTINGS
+    layers = ("signals", "findings")
+
+
+class Windows(StudyAlgorithm):
+    command, picture = "windows", "slide"
+    title = translatable("Draw where signals may stand")
+    about = translatable(
+        "Draws for each signal the stretches where it may stand while the others stay where they are, and names the "
+        "rule that closes each end."
+    )
+    inputs, required, settings = _without(CHECK_INPUTS, "restrictions"), ("signals",), _CHECK_SETTINGS
+    layers = ("windows",)
+
+
 class Sighting(StudyAlgorithm):
     command, function = "sighting", "check_sighting"
     title = translatable("Check sighting")
@@ -51,7 +90,7 @@ class Sighting(StudyAlgorithm):
         "Finds from how far the driver sees each signal without a break, and what hides it: the profile, the terrain, "
         "a tunnel or an obstacle. No other rule is checked."
     )
-    inputs, required, settings = CHECK_INPUTS, ("signals",), _SIGHT_SETTINGS
+    inputs, required, settings = _SITE_INPUTS, ("signals",), _SIGHT_SETTINGS
     layers = ("findings", "sight_lines", "obstructions")
     hidden = frozenset({"input_problems"})
 
@@ -63,7 +102,7 @@ class KeepClear(StudyAlgorithm):
         "Draws for each signal the area that the driver's lines of sight sweep over the required distance, "
         "which must be kept clear of vegetation and building."
     )
-    inputs, required, settings = _without(CHECK_INPUTS, "derogations"), ("signals",), _SIGHT_SETTINGS
+    inputs, required, settings = _without(_SITE_INPUTS, "derogations"), ("signals",), _SIGHT_SETTINGS
     layers = ("keep_clear",)
 
 
@@ -74,7 +113,7 @@ class Braking(StudyAlgorithm):
         "Integrates the braking distance over the profile, back from each stopping point. Give signals, trackside "
         "points, or one point clicked on the map."
     )
-    inputs = _without(CHECK_INPUTS, "obstacles", "derogations")
+    inputs = _without(_SITE_INPUTS, "obstacles", "derogations")
     settings = prominent = ("speed", "deceleration", "reaction_time")
     layers = ("braking",)
 
@@ -164,4 +203,4 @@ class CheckInputs(StudyAlgorithm):
     hidden = frozenset()
 
 
-ALGORITHMS = (Check, Sighting, KeepClear, Braking, Locate, Measure, Import, CheckInputs)
+ALGORITHMS = (Check, Place, Fix, Windows, Sighting, KeepClear, Braking, Locate, Measure, Import, CheckInputs)

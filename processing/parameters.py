@@ -28,7 +28,7 @@ Parameter: TypeAlias = QgsProcessingParameterDefinition
 
 # As in rules/rulebook.py, whose import would double the time that the plugin takes to load.
 RULEBOOKS = ("rfi-2005", "fs-1954", "fs-32", "circumvesuviana-2011", "ch-r300")
-_SELDOM_GIVEN = ("tunnels", "speeds", "derogations")
+_SELDOM_GIVEN = ("tunnels", "speeds", "restrictions", "no_go", "derogations")
 # The fields that have a picker. FIELD reaches the rest.
 PICKED = {
     "tracks": ("line", "track", "speed"),

@@ -23,23 +23,31 @@ def terrain() -> tuple[np.ndarray, tuple[float, ...]]:
     weight = from_main**2 / (from_main**2 + from_branch**2 + 1e-9)
     rail = (1 - weight) * rail_level(s) + weight * rail_level(branch_s, on_branch=True)
     gap = np.minimum(from_main, from_branch)
+    valley = np.expm1(-((from_main / 450) ** 2)) * np.expm1(
+        -((from_branch / 450) ** 2)
+    )  # 0 on its floor, 1 on the hills
 
     east_of, north_of = (x - west) / 1000, (y - south) / 1000
-    hills = 70 + 40 * np.sin(2.1 * east_of + 1.7 * north_of) + 25 * np.sin(4.3 * east_of - 3.9 * north_of)
-    hills += 8 * np.sin(11 * east_of + 5 * north_of) * np.sin(9 * north_of - 4 * east_of)
-    ridge = 90 * np.exp(-(((s - np.mean(TUNNEL)) / 260) ** 2))
-    above_rail = hills * (1 - np.exp(-((gap / 450) ** 2))) + ridge - 0.5
+    hills = np.full(s.shape, 90.0)
+    for number in range(1, 25):  # waves that never line up: each shorter, lower, and turned by the golden angle
+        turn, pace = 2.39996 * number, 1.2 * 1.13**number
+        wave = np.sin(pace * (np.cos(turn) * east_of + np.sin(turn) * north_of) + number**2, dtype=np.float32)
+        hills += 42 / pace * wave
+    summit = MAIN.point(sum(TUNNEL) / 2)
+    ridge = 90 * np.exp(-(((x - summit[0]) / 260) ** 2) - ((y - summit[1]) / 700) ** 2)
+    above_rail = (hills + rail_level(x - MAIN.xy[0, 0]) - rail) * valley + ridge - 0.5
     in_cutting = np.minimum(above_rail, np.maximum(gap - 7, 0))
     heights = rail + np.where((s > TUNNEL[0]) & (s < TUNNEL[1]), above_rail, in_cutting)
-    return heights.round(1).astype(np.float32), (west, _PIXEL, 0.0, north, 0.0, -_PIXEL)
+    return heights.round(2).astype(np.float32), (west, _PIXEL, 0.0, north, 0.0, -_PIXEL)
 
 
 def _abreast(line: Alignment, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The nearest place on a line that runs always eastward, and how far off it is: exact near it, and smooth."""
     line_x, line_y = line.xy.T
-    slope = np.interp(x, line_x, np.gradient(line_y, line_x))
-    across = (y - np.interp(x, line_x, line_y)) / np.hypot(1, slope)
-    s = np.interp(x, line_x, line.s) + slope * 60 * np.tanh(across / 60)
+    north = y - np.interp(x, line_x, line_y)
+    slope = np.interp(x, line_x, np.gradient(line_y, line_x)) * np.exp(-((north / 150) ** 2))
+    across = north / np.hypot(1, slope)
+    s = np.interp(x, line_x, line.s) + slope * across
     return s, np.hypot(across, x - np.clip(x, line_x[0], line_x[-1]))
 
 

@@ -18,6 +18,7 @@ class Features:
     crs: str | None  # WKT
     columns: dict[str, list[Any]]  # plain Python values, None for NULL
     wkb: list[bytes | None] | None  # ISO WKB with Z and M, curves as line strings; None for a table
+    numbers: list[int] | None = field(default=None, kw_only=True)  # the feature ids, which label rows that have no id
 
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Features

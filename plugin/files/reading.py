@@ -84,7 +84,13 @@ def _open(source: Source, role: str, chosen: Collection[str], progress: Progress
     if isinstance(source, Features):
         length = len(source.wkb if source.wkb is not None else next(iter(source.columns.values()), []))
         limits.check_table(source.name, length, len(source.columns))
-        return RawLayer(source.name, table_of(source.columns, length), range(1, length + 1), source.wkb, source.crs)
+        return RawLayer(
+            source.name,
+            table_of(source.columns, length),
+            source.numbers or range(1, length + 1),
+            source.wkb,
+            source.crs,
+        )
 
     path, layer = _split(source)
     suffix = path.suffix.lower()

@@ -172,7 +172,7 @@ LAYERS: dict[str, Schema] = {
         Field("shift_to", "real", translatable("Move to where it closes (m, positive in the direction of travel)")),
         Field("opened_by", "text", translatable("The rule that opens the window")),
         Field("closed_by", "text", translatable("The rule that closes the window")),
-        Field("verdict", "text", translatable("The worst verdict within it: pass, warning or not_assessed")),
+        Field("verdict", "text", translatable("The worst verdict within it; a fail is one that no move would mend")),
     ),
     "braking": _layer(
         "LineString",

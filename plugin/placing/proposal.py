@@ -12,7 +12,7 @@ from ..i18n import tr
 from ..problems import Problems
 from ..progress import Progress
 from ..rules.finding import Finding, Verdict
-from ..rules.schema import Announcement, Terminus
+from ..rules.schema import Terminus
 from ..track.network import Position
 from ..track.routes import Ending, Route, straight_on
 from ..track.trackside import MAIN_KINDS, Signal
@@ -134,7 +134,7 @@ class _Proposal:
         self._site(slide, 0, why, 0, omit=True)
 
     def _stop_signals(self) -> None:
-        rules = {rule.id for rule in self.trials.rulebook.rules.values() if isinstance(rule, Terminus)}
+        rules = self.trials.rules_of(Terminus)
         for finding in self.checker.check_layout():
             if finding.rule in rules and finding.verdict is not Verdict.PASS and finding.stretch:
                 signal = self._new("T", "stop", finding.stretch.reversed(), None)
@@ -142,15 +142,23 @@ class _Proposal:
                 self._put(replace(signal, side="above", height=1.5, reason=reason), 0)
 
     def _uncouple(self) -> None:
-        """All were placed as combined, which nothing forbids. Each becomes plain unless that fails."""
+        """All were placed as combined, which nothing forbids. Each becomes plain unless the checks think worse of that.
+
+        Where they allow either, a home signal stays combined: that spares a distant on each track of its station.
+        """
         for name in self.places:
             if (combined := self.layout.signals[name]).kind == "combined":
                 plain = replace(combined, kind="main")
-                if self._fails(plain) <= self._fails(combined):
+                ahead = self.layout.ahead(
+                    plain.position, lambda other: other.function == "departure", self.settings.station_length
+                )
+                useful = self.trials.announcing and plain.function == "home" and any(one.signal for one in ahead)
+                as_plain, as_combined = self._misses(plain), self._misses(combined)
+                if as_plain < as_combined if useful else as_plain[0] <= as_combined[0]:
                     self.layout.put(plain)
 
     def _announce(self, main: Signal) -> None:
-        rules = [rule.id for rule in self.trials.rulebook.rules.values() if isinstance(rule, Announcement)]
+        rules = self.trials.announcing
         tried = set()
         while any(finding.verdict is not Verdict.PASS for finding in self.checker.check(main, rules)):
             approaches = self.layout.behind(
@@ -170,11 +178,13 @@ class _Proposal:
             self._distant(main, back, earlier)
 
     def _distant(self, main: Signal, back: Route, earlier: Signal | None) -> None:
+        no_distance = tr("The rulebook gives it no distance.")
+
         def at_its_distance(findings: list[Finding]) -> Objection | None:
             measured = [one for one in findings if one.other == main.id and one.actual is not None]
             if unproven := next((one for one in measured or findings if one.verdict is Verdict.NOT_ASSESSED), None):
-                return objection_of(unproven)._replace(owner=None)
-            return None if measured else Objection("distant_distance", tr("The rulebook gives it no distance."))
+                return objection_of(unproven)._replace(owner=None, everywhere=True)
+            return None if measured else Objection("distant_distance", no_distance, everywhere=True)
 
         name = self._free(f"{main.id}d")
         signal = Signal(name, "distant", back.position(0).reversed(), side="left")
@@ -198,11 +208,17 @@ class _Proposal:
             self._site(Slide(self._new(f"{mark.id}-", "crossing", back, None), back, back=True), 0, why, 0)
 
     def _is_covered(self, at: Position) -> bool:
+        """On every approach it is the first crossing after a crossing's signal, or one of those that that covers."""
         kinds = ("crossing", *MAIN_KINDS)
-        return all(
-            signal and signal.kind == "crossing" and not self._fails(signal, Verdict.WARNING, Verdict.NOT_ASSESSED)
-            for _, signal, _ in self.layout.behind(at, lambda other: other.kind in kinds, self.settings.station_length)
-        )
+        for route, signal, _ in self.layout.behind(at, lambda other: other.kind in kinds, self.settings.route_search):
+            if not signal or signal.kind != "crossing":
+                return False
+            edge = self.layout.marks_on(route, ("level_crossing",))[-1][0]
+            findings = self.checker.check(signal, skip=self.trials.sighting)
+            covering = (one for one in findings if one.verdict is not Verdict.NOT_ASSESSED)
+            if not any(one.stretch and one.stretch.length >= edge - 0.1 for one in covering):
+                return False
+        return True
 
     def _site(self, slide: Slide, start: int, why: str, place: int, omit: bool = False) -> bool:
         return self._keep(self.siting.site(slide, start, why), slide.signal.id, slide, place, omit)
@@ -226,12 +242,11 @@ class _Proposal:
             self.problems.add("proposal", signal.id, clash, signal.position.point())
             self.layout.put(replace(signal, reason=f"{signal.reason} {clash}"))
 
-    def _fails(self, signal: Signal, *also: Verdict) -> int:
+    def _misses(self, signal: Signal) -> tuple[int, int]:
+        """Its fails and its warnings."""
         with self.trials.standing(signal):
-            findings = self.checker.check(signal, skip=self.trials.sighting)
-        return sum(
-            one.verdict is Verdict.FAIL or (one.verdict in also and one.required is not None) for one in findings
-        )
+            verdicts = Counter(one.verdict for one in self.checker.check(signal, skip=self.trials.sighting))
+        return verdicts[Verdict.FAIL], verdicts[Verdict.WARNING]
 
     def _mains_on(self, back: Route) -> list[tuple[float, Signal]]:
         return [one for one in self.layout.signals_on(back.reversed()) if one[1].kind in MAIN_KINDS]

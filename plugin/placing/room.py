@@ -24,6 +24,7 @@ class Objection(NamedTuple):
     message: str
     shortfall: float | None = None  # metres, where a distance decides it
     owner: str | None = None  # the signal whose finding it is
+    everywhere: bool = False  # moving on would not help
 
 
 class NoGo(NamedTuple):

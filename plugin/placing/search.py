@@ -50,6 +50,8 @@ def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Prog
                 heard[last.rule] = last
             return Outcome(metres, list(heard.values()))
         heard[objection.rule] = objection
+        if objection.everywhere:
+            break
         last, bad = objection, metres
         step = min(math.ceil(objection.shortfall or STEP), STEP)
         metres = end if metres < end < metres + step else metres + step

@@ -9,7 +9,7 @@ from ..i18n import tr
 from ..progress import Progress
 from ..rules.finding import Finding, Verdict
 from ..rules.schema import Sighting
-from ..track.trackside import Signal
+from ..track.trackside import MAIN_KINDS, Signal
 from .room import Objection
 from .search import Outcome, Slide, nearest
 from .trial import Trials
@@ -65,20 +65,9 @@ class Siting:
         return Sited(replace(signal, reason=clash), clash)
 
     def _judge(self, signal: Signal, last: Objection | None, sight: bool, demand: Demand | None) -> Objection | None:
-        trials = self.trials
-        with trials.standing(signal):
-            if last and last.owner:
-                again = trials.findings(signal, [last.rule], sight)
-                if objection := next(filter(None, map(trials.objection, again)), None):
-                    return objection
-            if objection := trials.room.objection(signal):
-                return objection
-            findings = []
-            for finding in trials.findings(signal, sight=sight):
-                if objection := trials.objection(finding):
-                    return objection
-                findings.append(finding)
-        return demand(findings) if demand else None
+        waived = self.trials.announcing if signal.kind in MAIN_KINDS else ()  # it gets its distant once it stands
+        objection, findings = self.trials.hear(signal, last, sight=sight, waived=waived)
+        return objection or (demand(findings) if demand else None)
 
     def _regardless(self, slide: Slide, over: Slide, start: int, base: Outcome) -> Sited:
         room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=slide.route.length)

@@ -8,7 +8,7 @@ from ..rules.checker import Checker
 from ..rules.derogations import Derogation
 from ..rules.finding import Finding, Verdict
 from ..rules.rulebook import Rulebook
-from ..rules.schema import Sighting
+from ..rules.schema import Announcement, Rule, Sighting
 from ..sight.scene import Scene
 from ..track.layout import Layout
 from ..track.trackside import MAIN_KINDS, Signal
@@ -23,7 +23,11 @@ class Trials:
         # Only the verdict is wanted here, so the view is followed no further than is required.
         scene = replace(scene, settings=replace(scene.settings, sight_search=1.0))
         self.checker = Checker(layout, scene, rulebook, derogations)
-        self.sighting = frozenset(rule.id for rule in rulebook.rules.values() if isinstance(rule, Sighting))
+        self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
+
+    def rules_of(self, check: type[Rule]) -> frozenset[str]:
+        """The ids that this rulebook gives to a kind of check."""
+        return frozenset(rule.id for rule in self.rulebook.rules.values() if isinstance(rule, check))
 
     @contextmanager
     def standing(self, signal: Signal) -> Iterator[None]:
@@ -57,7 +61,30 @@ class Trials:
         if sight and (rules is None or self.sighting.intersection(rules)):
             yield from self.checker.check(signal, self.sighting)
 
-    def objection(self, finding: Finding) -> Objection | None:
+    def hear(
+        self,
+        signal: Signal,
+        last: Objection | None,
+        *,
+        sight: bool = True,
+        waived: Collection[str] = (),
+        clearance: float | None = None,
+    ) -> tuple[Objection | None, list[Finding]]:
+        """The first objection to a signal there; or none, and all its findings. The last objector is asked first."""
+        findings = []
+        with self.standing(signal):
+            again = self.findings(signal, [last.rule], sight) if last and last.owner else ()
+            if objection := next(filter(None, map(self._objection, again)), None) or self.room.objection(
+                signal, clearance
+            ):
+                return objection, []
+            for finding in self.findings(signal, sight=sight):
+                if finding.rule not in waived and (objection := self._objection(finding)):
+                    return objection, []
+                findings.append(finding)
+        return None, findings
+
+    def _objection(self, finding: Finding) -> Objection | None:
         """A fail; or a distant that is short of what it may need, since it can stand where it passes regardless."""
         short = finding.margin is not None and finding.margin < 0
         owner = self.layout.signals.get(finding.signal or "")

@@ -21,7 +21,7 @@ class Window(NamedTuple):
     shifts: tuple[int, int]  # from the signal to each end
     opened_by: str  # a rule or a Room's objection; else what ended the search: switch, signal, track_end or move_search
     closed_by: str
-    verdict: Verdict | None  # the worst met within it. No rule fails there, but one may be a warning or not assessed
+    verdict: Verdict | None  # the worst met within it. A fail is of a rule that no move would mend
 
 
 def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Window]:
@@ -62,24 +62,16 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
 class _Judge:
     def __init__(self, trials: Trials, signal: Signal) -> None:
         self.trials = trials
-        self.verdict: Verdict | None = None  # at the last place that nothing objected to
+        self.verdict: Verdict | None = None  # at the last place tried
         self._clearance = trials.room.clearance(signal)
         # A signal on the wrong side is so everywhere. It still helps to know where it could stand once that is mended.
         failing = (one for one in trials.findings(signal, sight=False) if one.verdict is Verdict.FAIL)
         self._regardless = {finding.rule for finding in failing if finding.margin is None}
 
     def __call__(self, moved: Signal, last: Objection | None) -> Objection | None:
-        trials, verdicts = self.trials, []
-        with trials.standing(moved):
-            for rules in ([last.rule], None) if last and last.owner else (None,):
-                if rules is None and (objection := trials.room.objection(moved, self._clearance)):
-                    return objection
-                for finding in trials.findings(moved, rules):
-                    if finding.rule not in self._regardless and (objection := trials.objection(finding)):
-                        return objection
-                    verdicts.append(finding.verdict)
-        self.verdict = worst(verdicts)
-        return None
+        objection, findings = self.trials.hear(moved, last, waived=self._regardless, clearance=self._clearance)
+        self.verdict = worst(finding.verdict for finding in findings)
+        return objection
 
 
 def _what_ends(slide: Slide, reach: float) -> str:

@@ -36,7 +36,7 @@ def test_required_view(book, kind, traits, required, miss):
         found = sighted(railway, distance, kind=kind, book=book, sighting_time=10, **BRAKES)
         assert (found.verdict, found.required) == (verdict, required)
         assert found.actual == pytest.approx(distance, abs=0.5)
-        assert "screen hides it" in found.message
+        assert "'screen' hides it" in found.message
 
 
 def test_each_row_takes_the_gradient_of_its_own_length():

@@ -148,7 +148,12 @@ def test_announcement(book, miss):
 def test_each_approach_needs_its_announcement():
     railway = line(graded([(-4000, 400), (400, 10), (500, 0)], speed=100, line="B"))
     assert pair(railway, "distant", "main", 1200, route_search=3000).one("B", "announcement").verdict == "warning"
-    assert pair(railway, "distant", "main", 1200).one("B", "announcement").verdict == "not_assessed"
+    # The branch's data end 5.2 km back: too far for a distant to stand beyond them, unless the setting says it may.
+    for furthest, verdict in ((5000, "warning"), (5500, "not_assessed")):
+        assert (
+            pair(railway, "distant", "main", 1200, furthest_distant=furthest).one("B", "announcement").verdict
+            == verdict
+        )
 
 
 def test_trains_that_start_at_a_buffer_stop_need_no_announcement():

@@ -159,7 +159,7 @@ def _covers(
         else tr("Without barriers it may cover {most}, no more than braking distance apart.", most=most)
     )
     told = tr("{count} level crossings follow it before the next signal.", count=len(crossings))
-    stretch = route.cut(0, crossings[-1][0])
+    stretch = route.cut(0, crossings[min(covered, most) - 1][0])  # as far as it covers
     return subject.finding(
         rule, verdict, told, allowed, note, required=most, actual=len(crossings), at_most=True, stretch=stretch
     )

@@ -27,7 +27,7 @@ _HIDDEN_BY = {
     "train": translatable("Further off a train on the next track hides it, about {before} m before the signal."),
     "beam": translatable("Further off the driver is outside the lamp's beam."),
 }
-_OBSTACLE = translatable("Further off {name} hides it, about {before} m before the signal, by {excess} m.")
+_OBSTACLE = translatable("Further off '{name}' hides it, about {before} m before the signal, by {excess} m.")
 
 
 def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:

@@ -1,0 +1,183 @@
+"""From the user's rows to the schedule."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from shapely.geometry import LineString, Polygon
+
+from signal_siting import InputError, check, locate, measure
+from signal_siting.plugin import demo, study
+from signal_siting.plugin.files.raster import write_geotiff
+from signal_siting.plugin.inputs import Inputs
+
+from ..layers import found, gradients, line, points, problems, signals, station, tracks
+from ..lines import TRUE_GRID, arc, straight
+
+PAIR = ("Ad", "distant", 1000), ("A", "main", 2100)
+SECOND_TRACK = straight(0, 6000, -4), {"speed": 140, "track": "2"}
+EAST = {"kind": "main", "direction": "increasing"}
+
+
+def schedule(layers):
+    return layers["signals"].set_index("id")
+
+
+def test_the_schedule_holds_the_mast_and_the_worst_verdict():
+    row = schedule(check(**line(6000, gradient=5), signals=signals(*PAIR))).loc["Ad"]
+    assert (row.km, row.chainage, row.x, row.y, row.z) == ("1+000.0", 1000, approx(1000), approx(2.5), approx(105))
+    assert (row.bearing, row.speed, row.verdict) == (90, 140, "fail")
+    assert (row.sight_required, row.sight_actual, row.sight_seconds) == (200, 400, approx(400 / (140 / 3.6), abs=0.1))
+
+
+def test_a_schedule_is_a_valid_input_that_keeps_the_users_fields(tmp_path):
+    inputs, first, second = line(6000, SECOND_TRACK), tmp_path / "first.gpkg", tmp_path / "second.gpkg"
+    rows = signals(*PAIR, ("B", "main", 3000, {"track": "2"}), ("Sh", "shunting", 500))
+    rows = rows.assign(Località="Forlì", fid="007", verdict="mine", track=rows.track.fillna("1"))
+    before = check(**inputs, signals=rows, output=first)["signals"]
+    again = check(**inputs, signals=first, output=second)
+    assert problems(again, "signals") == {}
+    kept = ["id", "kind", "track", "km", "side", "verdict", "Località", "fid", "verdict_input"]
+    pd.testing.assert_frame_equal(again["signals"][kept], before[kept], check_dtype=False)
+    assert list(again["signals"].columns) == list(before.columns)
+    assert (schedule(again).loc["B", "track"], schedule(again).loc["Sh", "verdict"]) == ("2", None)
+
+
+def test_a_point_beats_a_km_and_a_side_and_the_disagreements_are_told():
+    layers = check(**line(6000), signals=points(((1000, -3), EAST | {"id": "A", "km": "1+200", "side": "left"})))
+    assert list(schedule(layers).loc["A", ["km", "side", "offset"]]) == ["1+000.0", "right", 3]
+    assert len(layers["input_problems"].query("feature == 'A'")) == 2
+
+
+def test_a_signal_between_two_tracks_goes_by_its_side_or_is_doubted():
+    rows = ((1000, -2.5), EAST | {"id": "A", "side": "right"}), ((2000, -2.1), EAST | {"id": "B"})
+    layers = check(**line(6000, SECOND_TRACK), signals=points(*rows))
+    assert schedule(layers).loc["A", "track"] == "1"
+    assert list(problems(layers, "signals")) == ["B"]
+
+
+def test_forward_is_the_way_the_feature_was_drawn():
+    inputs = line(6000) | {"tracks": tracks((straight(0, 3000), {}), (straight(6000, 3000), {}))}
+    rows = [((x, 0), {"id": str(x), "kind": "main", "direction": "forward"}) for x in (1000, 4000)]
+    assert list(check(**inputs, signals=points(*rows))["signals"].direction) == ["increasing", "decreasing"]
+
+
+def test_by_km_a_signal_with_no_track_goes_on_the_through_track_or_the_outer_one():
+    looped = check(**line(6000, station(2000, 3000)), signals=signals(("A", "main", 2500)))
+    assert (schedule(looped).track["A"], "through track" in problems(looped, "signals")["A"]) == ("1", True)
+    rows = signals(("A", "main", 2500), ("B", "main", 3500, {"direction": "decreasing"}))
+    assert list(check(**line(6000, SECOND_TRACK), signals=rows)["signals"].track) == ["1", "2"]
+
+
+def test_a_bad_row_is_reported_and_the_rest_is_checked():
+    bad = ("Far", "main", 9000), ("Line", "main", 500, {"line": "X"}), ("Way", "main", 500, {"direction": "up-ish"})
+    layers = check(**line(6000), signals=signals(*PAIR, *bad, ("A", "main", 5000)))
+    assert set(problems(layers, "signals")) == {"Far", "Line", "Way", "A"}
+    assert list(layers["signals"].id) == ["Ad", "A", "A (2)"]
+
+
+def test_a_cell_that_cannot_be_read_never_passes_on_a_default():
+    layers = check(**line(6000), signals=signals(("A", "main", 2100, {"height": "tall"})))
+    assert (found(layers, "A", "sighting").verdict, schedule(layers).height_input["A"]) == ("not_assessed", "tall")
+    layers = check(**line(6000, speed="fast"), signals=signals(*PAIR), settings={"speed": 80})
+    assert found(layers, "Ad", "distant_distance").verdict == "not_assessed"
+
+
+def test_speeds_by_km_override_the_tracks_and_an_overlap_takes_the_higher():
+    speeds = pd.DataFrame({"km_from": [0, 1.5], "km_to": [3, 1.6], "speed": [100, 130]})
+    assert (
+        found(check(**line(6000), signals=signals(*PAIR), speeds=speeds[:1]), "Ad", "distant_distance").required == 1000
+    )
+    assert found(check(**line(6000), signals=signals(*PAIR), speeds=speeds), "Ad", "distant_distance").speed == 130
+
+
+@pytest.mark.parametrize(
+    "tunnels",
+    [
+        pd.DataFrame({"km_from": ["0+900"], "km_to": ["0+300"]}),
+        gpd.GeoDataFrame(geometry=[LineString(arc(500, 900, inset=1)[150:])], crs=TRUE_GRID),
+    ],
+)
+def test_tunnels_come_by_km_or_as_lines(tunnels):
+    inputs = {"tracks": tracks((arc(500, 1000), {"speed": 80})), "gradients": gradients((1000, 0))}
+    layers = check(**inputs, tunnels=tunnels, signals=signals(("A", "main", 700)))
+    assert list(schedule(layers).loc["A", ["sight_actual", "blocked_by"]]) == [approx(77.2, abs=1), "tunnel"]
+    assert layers["centrelines"].length[layers["centrelines"].tunnel].sum() == approx(600, abs=0.1)
+
+
+def test_a_table_of_elevations_gives_the_gradients():
+    table = pd.DataFrame({"km": [6, 0, 3], "elevation": [100, 100, 136]})
+    assert (
+        found(check(**line(6000) | {"gradients": table}, signals=signals(*PAIR)), "Ad", "distant_distance").gradient
+        == 12
+    )
+
+
+def test_a_building_drawn_with_a_twisted_outline_and_no_height_still_hides():
+    twisted = gpd.GeoDataFrame(geometry=[Polygon([(2000, -9), (2020, 9), (2000, 9), (2020, -9)])], crs=TRUE_GRID)
+    layers = check(**line(6000), signals=signals(*PAIR), obstacles=twisted)
+    assert found(layers, "A", "sighting").verdict == "fail"
+    assert "10 m" in problems(layers, "obstacles")[None]
+
+
+def test_a_mosaic_in_another_crs_gives_the_profile(tmp_path):
+    from osgeo import gdal
+
+    inputs = line(6000) | {"gradients": None}
+    west, south, east, north = inputs["tracks"].to_crs(4326).total_bounds + np.array((-0.01, -0.01, 0.01, 0.01))
+    pixel = (east - west) / 1000
+    metres = (np.arange(1000) + 0.5) * pixel * 6000 / (east - west - 0.02)
+    for half in (0, 1):
+        tile = np.tile(100 + 0.012 * metres[half * 500 : half * 500 + 500], (400, 1))
+        place = (west + half * 500 * pixel, pixel, 0, north, 0, (south - north) / 400)
+        write_geotiff(str(tmp_path / f"{half}.tif"), tile, place, "EPSG:4326")
+    gdal.BuildVRT(str(tmp_path / "all.vrt"), [str(tmp_path / f"{half}.tif") for half in (0, 1)])
+    rows = signals(("Ad", "distant", 2500), ("A", "main", 3600))
+    finding = found(check(**inputs, signals=rows, terrain=tmp_path / "all.vrt"), "Ad", "distant_distance")
+    assert (finding.gradient, finding.verdict) == (approx(12, abs=0.05), "pass")
+
+
+def test_a_derogation_survives_a_re_check_and_lapses_when_things_get_worse(tmp_path):
+    def run(at, **more):
+        rows = signals(("A", "main", at, {"function": "home"}))
+        layers = check(**line(8000, station(3000, 4200)), signals=rows, output=tmp_path / "out.gpkg", **more)
+        return found(layers, "A", "protection").verdict, *layers["derogations"][["actual", "state"]].values[0]
+
+    granted = pd.DataFrame([{"signal": "A", "rule": "protection", "reference": "2026/14"}])
+    assert run(2920, derogations=granted) == run(2920) == run(2910) == ("warning", 80, "applied")
+    assert run(2930) == run(2930, derogations=granted) == ("fail", 80, "lapsed")
+
+
+def test_locate_and_measure_undo_each_other():
+    inputs = {name: line(6000)[name] for name in ("tracks", "km_posts")}
+    table = pd.DataFrame({"id": ["a", "b"], "km": ["1+250", "7+000"], "offset": 3, "side": "right", "note": "é"})
+    layers = locate(**inputs, table=table)
+    (row,) = layers["located"].itertuples()
+    assert (row.x, row.y, row.note, list(problems(layers, "table"))) == (approx(1250), approx(-3), "é", ["b"])
+    (row,) = measure(**inputs, features=layers["located"][["id", "geometry"]])["measured"].itertuples()
+    assert (row.id, row.km, row.chainage, row.offset, row.side) == ("a", "1+250.0", 1250, 3, "right")
+
+
+def test_braking_starts_where_the_formula_says():
+    inputs = Inputs(**line(6000, speed=120, gradient=-15), signals=signals(("A", "main", 3000)))
+    with pytest.raises(InputError, match="deceleration"):
+        study.braking(inputs)
+    settings = {"deceleration": 0.7, "reaction_time": 3}
+    (row,) = study.braking(Inputs(**vars(inputs) | {"settings": settings})).layers["braking"].itertuples()
+    v = 120 / 3.6
+    assert (row.distance, row.start_km) == (approx(3 * v + v**2 / (2 * (0.7 - 9.81 * 0.015)), abs=0.1), "1+895.1")
+
+
+def test_the_demo_has_just_its_four_faults_and_each_has_a_fix(tmp_path):
+    layers = demo.run(tmp_path / "demo.gpkg").layers
+    failing = layers["findings"].query("verdict == 'fail'")
+    assert set(zip(failing.signal, failing.rule, strict=True)) == {
+        ("VA-W", "sighting"),
+        ("GA-2", "sighting"),
+        ("RO-W", "distant_distance"),
+        ("RO-2", "protection"),
+    }
+    assert failing.fix_shift.notna().all()
+    assert list(schedule(layers).blocked_by[["VA-W", "GA-2"]]) == ["barn", "tunnel"]
+    assert layers["input_problems"].empty and "not_assessed" not in set(layers["findings"].verdict)
