@@ -203,4 +203,18 @@ class CheckInputs(StudyAlgorithm):
     hidden = frozenset()
 
 
-ALGORITHMS = (Check, Place, Fix, Windows, Sighting, KeepClear, Braking, Locate, Measure, Import, CheckInputs)
+ALGORITHMS = (
+    Check,
+    Place,
+    Fix,
+    Windows,
+    Sighting,
+    KeepClear,
+    Braking,
+    Locate,
+    Measure,
+    Import,
+    CheckInputs,
+    Export,
+    Report,
+)

@@ -1,5 +1,6 @@
 """The surroundings of an approach as the driver sees them from one place."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ _SUN = np.array((-0.45, -0.4, 0.8))
 
 
 class Patch(NamedTuple):
-    outline: list[list[float]]  # x and y from the picture's top left corner
+    outline: np.ndarray  # x and y from the picture's top left corner
     surface: int
     light: float  # 0 in the shade, 1 in full sun
     depth: float  # metres from the eye
@@ -27,7 +28,7 @@ class Patch(NamedTuple):
 
 class Frame(NamedTuple):
     sight: Sight
-    patches: list[Patch]  # the furthest first
+    patches: Iterator[Patch]  # the furthest first; a list of them would keep the garbage collector busy
     horizon: float
     lamp: np.ndarray
     metre: float  # as long as it looks at the lamp
@@ -75,12 +76,12 @@ class Perspective:
         shown = shown[np.lexsort((faces.surface[some[shown]], -depth[some[shown]].round(1)))]
         some, corners = some[shown], corners[shown]
 
-        outlines = projected(corners).tolist()
+        outlines = list(projected(corners))
         for number in np.flatnonzero((corners[..., 2] < _NEAR_PLANE).any(axis=1)):
-            outlines[number] = projected(_before_the_eye(corners[number])).tolist()
+            outlines[number] = projected(_before_the_eye(corners[number]))
         columns = (column[some].tolist() for column in (faces.surface, self._light, depth, faces.name))
         field = float(np.degrees(2 * np.arctan(width / 2 / focal)))
-        return Frame(sight, list(map(Patch, outlines, *columns)), centre[1], projected(lamp), focal / lamp[2], field)
+        return Frame(sight, map(Patch, outlines, *columns), centre[1], projected(lamp), focal / lamp[2], field)
 
 
 def _before_the_eye(corners: np.ndarray) -> np.ndarray:

@@ -111,7 +111,9 @@ class Surroundings:
         yield _faces(lining[np.arange(len(lining)) % 4 < 3], Surface.TUNNEL)
         yield _faces(lining[3::4], Surface.TUNNEL_FLOOR)
         for end, station in ((0, stations.start), (-1, stations.stop - 1)):
-            if 0 < station < len(self._centre) - 1:
+            if station == 0:  # the drawing ends here, not the tunnel
+                yield _faces(_wall(outline[0, 1:3], rail[0], crown[0]), Surface.TUNNEL)
+            elif station < len(self._centre) - 1:
                 here, (right, left) = slice(station, station + 1), walls[end]
                 top = np.fmax(hill[end], rail[end])
                 yield _faces(

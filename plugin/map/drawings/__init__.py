@@ -2,6 +2,7 @@
 
 from .driver import DriversView
 from .palette import DARK, LIGHT, Palette
+from .plan import PlanDrawing
 from .section import SectionDrawing
 
-__all__ = ["DARK", "LIGHT", "DriversView", "Palette", "SectionDrawing"]
+__all__ = ["DARK", "LIGHT", "DriversView", "Palette", "PlanDrawing", "SectionDrawing"]

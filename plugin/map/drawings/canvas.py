@@ -1,15 +1,16 @@
 """A few strokes on a QPainter, measured in the height of its lettering."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
 from .palette import Palette
 
-Points = Iterable[Sequence[float]]
+Points = Iterable[Any]  # pairs of x and y
 
 
 def polygon(points: Points) -> QPolygonF:

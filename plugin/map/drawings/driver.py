@@ -61,7 +61,7 @@ class DriversView:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing, thin)
             painter.setPen(pen if on_paper and not thin else no_pen)
             painter.setBrush(brush)
-            painter.drawPolygon(polygon(outline))
+            painter.drawPolygon(polygon(outline.tolist()))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def _lamp(self, canvas: Canvas, frame: Frame) -> None:
@@ -89,7 +89,7 @@ class DriversView:
         elif not scene.terrain:
             notes.append(tr("No terrain: the ground is taken at rail level"))
         if scene.terrain and (scene.is_coarse or not scene.terrain.trusted):
-            notes.append(tr("The terrain cannot prove a view"))
+            notes.append(tr("The terrain proves nothing beyond the formation"))
         if not self.section.levelled[self.section.distance[:-1] < frame.sight.eye].all():
             notes.append(tr("Unknown gradients are drawn level"))
         for row, note in enumerate(notes):

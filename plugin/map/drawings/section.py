@@ -13,7 +13,7 @@ from ...sight.section import Block, LongSection, Sight
 from ...track.polyline import stretches
 from .canvas import Canvas, round_step
 from .palette import LIGHT, Palette, mixed
-from .wording import STATES, caption, cause_name, gradient_text
+from .wording import STATES, caption, cause_name, gradient_text, seen_text
 
 _HEADROOM = 6.0  # metres shown above the highest line of sight
 
@@ -90,7 +90,7 @@ class SectionDrawing:
         datum = 0.0 if math.isnan(datum) else datum
         step = round_step(max((self._high - self._low) * 1.6 * canvas.em / plot.height(), 1))
         for level in np.arange(math.ceil((self._low + datum) / step) * step, self._high + datum, step):
-            y = self._y(level - datum)
+            y = float(self._y(level - datum))
             canvas.line([(plot.left(), y), (plot.right(), y)], canvas.palette.rule, 0.7)
             canvas.text(f"{level + 0:.0f}", plot.left() - 0.3 * canvas.em, y, faint, align=1)
 
@@ -122,7 +122,7 @@ class SectionDrawing:
                     self._between(distance, rail + low, rail + high), mixed(palette.paper, palette.tunnel, 0.25)
                 )
                 canvas.line(self._xy(distance, rail + (high or low)), palette.faint, 3)
-                middle = (start + end) / 2
+                middle = (start + 3 * end) / 4
                 name = tr("tunnel crown") if trait == "tunnel" else tr("bridge")
                 y = self._y(section.rail_at(middle) + (high or low)) + (-0.8 if high else 0.7) * canvas.em
                 canvas.label(name, [(self.x_of(middle), y)])
@@ -177,11 +177,14 @@ class SectionDrawing:
             canvas.label(name, [(x, y + row * em) for row in (-1.2, 1.2, -2.3)], colour, bold=True, backed=True)
         else:
             canvas.line([eye, lamp], colour, 1.8, dashed=sight.state is State.UNKNOWN)
-        canvas.disc(*eye, 0.22 * em, palette.paper, palette.ink, 1.5)
-        canvas.disc(*lamp, 0.33 * em, palette.lamp, palette.ink, 1.5)
+        canvas.disc(eye[0], eye[1], 0.22 * em, palette.paper, palette.ink, 1.5)
+        canvas.disc(lamp[0], lamp[1], 0.33 * em, palette.lamp, palette.ink, 1.5)
         signal = self.section.view.signal
         canvas.label(
-            canvas.shortened(signal.name or signal.id, 9 * em, True), [(lamp[0], lamp[1] - 1.1 * em)], bold=True
+            canvas.shortened(signal.name or signal.id, 9 * em, True),
+            [(lamp[0], lamp[1] - 1.1 * em)],
+            bold=True,
+            backed=True,
         )
         canvas.label(tr("eye"), [(eye[0] - canvas.width(tr("eye")) / 2 - 0.5 * em, eye[1])], palette.faint)
 
@@ -207,7 +210,7 @@ class SectionDrawing:
             parts = list(group)
             far, near, text = parts[-1].end, parts[0].start, tr(STATES[state])
             if state is State.SEEN and not near:
-                text = tr("seen for {distance:g} m", distance=round(far, 1))
+                text = seen_text(self.section.view, far)
             band(far, near, top, text, palette.of_state(state), palette.paper)
         for far, near, gradient in self._grades:
             band(far, near, top + height + 0.15 * canvas.em, gradient_text(gradient), None, palette.ink)

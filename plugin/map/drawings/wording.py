@@ -3,7 +3,7 @@
 from ...i18n import tr, translatable
 from ...sight.rays import State
 from ...sight.section import Sight
-from ...sight.view import UNKNOWNS
+from ...sight.view import UNKNOWNS, View
 
 STATES = {
     State.SEEN: translatable("seen"),
@@ -31,6 +31,17 @@ def caption(sight: Sight) -> str:
         return tr("Hidden from {distance:.0f} m: {cause}", distance=sight.eye, cause=cause_name(sight.cause or ""))
     what = tr(UNKNOWNS[sight.cause or "ground"])
     return tr("From {distance:.0f} m the view depends on {what}", distance=sight.eye, what=what)
+
+
+def is_lower_bound(view: View) -> bool:
+    """Whether the lamp may well be seen from further than was proved."""
+    return view.possible > view.seen and not view.is_whole
+
+
+def seen_text(view: View, distance: float) -> str:
+    if is_lower_bound(view):
+        return tr("seen for at least {distance:g} m", distance=round(distance, 1))
+    return tr("seen for {distance:g} m", distance=round(distance, 1))
 
 
 def gradient_text(gradient: float | None) -> str:

@@ -1,0 +1,99 @@
+"""The words of the documents, and users' text made safe for them."""
+
+import re
+from dataclasses import fields
+from typing import Any
+
+from ...i18n import tr, translatable
+from ...inputs import ABOUT
+from ...settings import Settings
+from ..styles.signals import _choices, verdict_legends
+
+_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
+
+_TITLES = {
+    "id": translatable("Id"),
+    "name": translatable("Name"),
+    "kind": translatable("Kind"),
+    "function": translatable("Function"),
+    "function_inferred": translatable("Function inferred"),
+    "line": translatable("Line"),
+    "track": translatable("Track"),
+    "km": translatable("Km"),
+    "chainage": translatable("Chainage (m)"),
+    "direction": translatable("Direction"),
+    "side": translatable("Side"),
+    "offset": translatable("Offset (m)"),
+    "height": translatable("Height (m)"),
+    "overlap": translatable("Overlap (m)"),
+    "coded_length": translatable("Coded length (m)"),
+    "semaphore": translatable("Semaphore"),
+    "standing_start": translatable("Standing start"),
+    "imperative": translatable("Imperative"),
+    "dwarf": translatable("Dwarf"),
+    "screen": translatable("Screen"),
+    "bearing": translatable("Bearing (°)"),
+    "speed": translatable("Speed (km/h)"),
+    "sight_required": translatable("Sight required (m)"),
+    "sight_actual": translatable("Sight actual (m)"),
+    "sight_glimpse": translatable("First glimpse (m)"),
+    "sight_seconds": translatable("In view (s)"),
+    "blocked_by": translatable("Blocked by"),
+    "verdict": translatable("Verdict"),
+    "reason": translatable("Reason"),
+    "signal": translatable("Signal"),
+    "other": translatable("Other"),
+    "rule": translatable("Rule"),
+    "clause": translatable("Clause"),
+    "required": translatable("Required"),
+    "actual": translatable("Actual"),
+    "gradient": translatable("Gradient (‰)"),
+    "message": translatable("Message"),
+    "missing": translatable("Missing"),
+    "derogation": translatable("Derogation"),
+    "fix_signal": translatable("Signal to move"),
+    "fix_shift": translatable("Move (m)"),
+    "fix_km": translatable("Move to km"),
+    "first": translatable("First signal"),
+    "second": translatable("Second signal"),
+    "distance": translatable("Distance (m)"),
+    "route": translatable("Route"),
+    "second_shows": translatable("Second shows"),
+    "aspect": translatable("Aspect"),
+    "text": translatable("Text"),
+    "serves": translatable("Serves"),
+    "reference": translatable("Reference"),
+    "state": translatable("State"),
+    "layer": translatable("Layer"),
+    "feature": translatable("Feature"),
+    "value": translatable("Value"),
+}
+
+
+def title_of(field: str) -> str:
+    return tr(_TITLES[field]) if field in _TITLES else field
+
+
+def vocabulary() -> dict[str, dict[Any, str]]:
+    """For each field that holds a code, the words for its values."""
+    verdicts: dict[Any, str] = dict(verdict_legends())
+    return _choices() | {"verdict": verdicts | {None: tr("Not checked")}}
+
+
+def meanings() -> dict[str, str]:
+    """Of the facts of a run."""
+    about = {role: tr(title) for role, (title, _) in ABOUT.items()}
+    for setting in fields(Settings):
+        text, unit = tr(setting.metadata["about"]), setting.metadata["unit"]
+        about[setting.name] = f"{text} ({unit})" if unit else text
+    return about
+
+
+def printable(value: object) -> str:
+    """With a space for each control code but the line break."""
+    return _UNPRINTABLE.sub(" ", str(value).replace("\r\n", "\n"))
+
+
+def is_formula(text: str) -> bool:
+    """Whether a spreadsheet would work it out. It would make 150 of the km -0+150."""
+    return text.lstrip().startswith(("=", "+", "-", "@"))

@@ -1,0 +1,285 @@
+"""One band of the straight-line diagram: labels, tracks, labels, and then the km, speeds and gradients."""
+
+import math
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QFontMetricsF
+
+from ...i18n import tr
+from ...sight.section import grades_of
+from ...track.km import Km
+from ...track.network import Position
+from ...track.trackside import Mark, Signal
+from ..drawings import LIGHT
+from ..drawings.canvas import Canvas, round_step
+from ..drawings.marks import draw_badge, draw_signal
+from ..drawings.palette import mixed
+from ..drawings.wording import gradient_text
+from .pages import MARGIN, MM, SHADE, font, lettered
+from .straightening import Piece, Place, StraightLine
+
+LEFT, WIDTH, SYMBOL = MARGIN + 15 * MM, 250 * MM, 17
+_LETTERS, _LABEL_ROW, _WIDEST_LABEL, _BADGE = 9, 26, 130, 14
+_HEADING, _LEADER, _LANE, _BESIDE, _STRIP, _AXIS, _BELOW = 22, 24, 30, 8, 15, 42, 20
+
+
+class Standing(NamedTuple):
+    signal: Signal
+    place: Place
+    verdict: str | None
+
+    @property
+    def side(self) -> int:
+        """+1 above its track on the page, -1 below, 0 over it."""
+        return {"above": 0, "right": -1}.get(self.signal.side or "", 1) * self.place.way
+
+    @property
+    def row(self) -> tuple[int, int]:
+        return round(self.place.lane), self.side
+
+
+class Label(NamedTuple):
+    x: float  # of what it names
+    lane: float
+    beside: float
+    name: str
+    km: str
+    verdict: str | None = None
+
+    @property
+    def width(self) -> float:
+        widths = (QFontMetricsF(font(_LETTERS, True)).horizontalAdvance(text) for text in (self.name, self.km))
+        return min(max(widths), _WIDEST_LABEL) + _BADGE * bool(self.verdict) + 10
+
+
+def spread(wanted: list[float], widths: list[float], low: float, high: float) -> list[float]:
+    """The middles of labels that keep their order and do not overlap, each as near as may be to its wanted place."""
+    packed = np.cumsum(widths) - np.divide(widths, 2)
+    groups: list[list[float]] = []
+    for shift in np.subtract(wanted, packed):
+        groups.append([shift])
+        while len(groups) > 1 and np.mean(groups[-2]) > np.mean(groups[-1]):
+            groups[-2:] = [groups[-2] + groups[-1]]
+    shifts = [np.mean(group) for group in groups for _ in group]
+    return (np.clip(shifts, low, high - sum(widths)) + packed).tolist()
+
+
+class Band:
+    def __init__(
+        self,
+        line: StraightLine,
+        start: float,
+        scale: int,
+        signals: list[Standing],
+        marks: list[tuple[Mark, Place]],
+        room: float,
+    ) -> None:
+        self.line, self.start, self.scale, self.signals = line, start, scale, signals
+        self._metre = 1000 * MM / scale
+        self.end = min(start + WIDTH / self._metre, line.spine.length)
+        self._marks = [(mark, place) for mark, place in marks if start <= place.x <= self.end]
+        self._pieces = [piece for piece in line.pieces if piece.x.min() <= self.end and piece.x.max() >= start]
+        ends = [lane for piece in self._pieces for _, lane in piece.course]
+        lanes = sorted({0, *map(math.floor, ends), *map(math.ceil, ends)})  # one that is empty here takes no room
+        self._used, self.lanes = lanes, len(lanes)
+        self._above, self._under = (_in_rows(labels) for labels in self._labels(float(np.median(lanes))))
+        self.label_rows = max(len(self._above), len(self._under))
+        around = (
+            _HEADING + 2 * _LEADER + (len(self._above) + len(self._under)) * _LABEL_ROW + _AXIS + 2 * _STRIP + _BELOW
+        )
+        self._lane = max(min(_LANE, (room - around) / max(self.lanes - 1, 1)), 1)
+        self.height = around + self._lane * (self.lanes - 1)
+        self._first_lane = 0.0
+
+    def middle_of(self, one: Standing) -> float:
+        return self._x(one.place.x) + one.place.way * SYMBOL / 2
+
+    def paint(self, top: float, canvas: Canvas) -> None:
+        ends = [self.line.spine.position(x).km for x in (self.start, self.end)]
+        title = tr("Line {line}", line=self.line.line) if self.line.line else tr("Unnamed line")
+        if ends[0] and ends[1]:
+            title = tr("{line}, km {start} to {end}", line=title, start=ends[0].text(0), end=ends[1].text(0))
+        canvas.box(QRectF(MARGIN, top, LEFT + WIDTH - MARGIN, _HEADING - 4), SHADE)
+        canvas.text(canvas.shortened(title, 0.6 * WIDTH, True), MARGIN + 4, top + 9, align=0, bold=True)
+        note = tr("1:{scale} on A4", scale=self.scale)
+        if any(leg.track.profile.source == "terrain" for leg in self.line.spine.cut(self.start, self.end).legs):
+            note = tr("Gradients estimated from the terrain · 1:{scale} on A4", scale=self.scale)
+        canvas.text(note, LEFT + WIDTH - 4, top + 9, LIGHT.faint, align=1)
+
+        canvas = lettered(canvas, _LETTERS)
+        upper = top + _HEADING + len(self._above) * _LABEL_ROW
+        self._first_lane = upper + _LEADER
+        lower = self._first_lane + self._lane * (self.lanes - 1) + _LEADER
+        with canvas.clipped(QRectF(LEFT - 1, top, WIDTH + 2, self.height)):
+            self._tracks(canvas)
+        with canvas.clipped(canvas.rect):
+            self._draw_labels(canvas, self._above, upper, -1)
+            self._draw_labels(canvas, self._under, lower, 1)
+            self._trackside(canvas)
+            self._names(canvas)
+            axis = lower + len(self._under) * _LABEL_ROW + _AXIS
+            self._kilometres(canvas, axis)
+            self._strips(canvas, axis)
+
+    def _x(self, x: float) -> float:
+        return LEFT + (x - self.start) * self._metre
+
+    def _y(self, lane: float) -> float:
+        return self._first_lane + float(np.interp(lane, self._used, range(self.lanes)[::-1])) * self._lane
+
+    def _labels(self, middle: float) -> tuple[list[Label], list[Label]]:
+        above: list[Label] = []
+        under: list[Label] = []
+        for one in self.signals:
+            signal, lane = one.signal, one.place.lane
+            km = str(signal.position.km or "")
+            label = Label(self._x(one.place.x), lane, one.side * _BESIDE, signal.name or signal.id, km, one.verdict)
+            (above if lane + 0.3 * one.side >= middle else under).append(label)
+        for mark, place in {
+            mark.id: (mark, place) for mark, place in self._marks if mark.kind == "level_crossing"
+        }.values():
+            above.append(Label(self._x(place.x), place.lane, 0, mark.name or mark.id, str(mark.position.km or "")))
+        return above, under
+
+    def _draw_labels(self, canvas: Canvas, rows: list[list[Label]], edge: float, way: int) -> None:
+        placed = [
+            (label, x, edge + way * number * _LABEL_ROW)
+            for number, row in enumerate(rows)
+            for label, x in zip(
+                row, spread([one.x for one in row], [one.width for one in row], MARGIN, LEFT + WIDTH), strict=True
+            )
+        ]
+        for label, x, y in placed:
+            leader = [(label.x, self._y(label.lane) - label.beside), (label.x, edge - way * 0.5 * _LEADER), (x, y)]
+            canvas.line(leader, mixed(LIGHT.paper, LIGHT.faint, 0.6), 0.7)
+            canvas.reserve(QRectF(label.x - 1, leader[0][1], 2, leader[1][1] - leader[0][1]).normalized())
+        for label, x, y in placed:
+            left, middle = x - label.width / 2 + 5, y + way * _LABEL_ROW / 2
+            canvas.box(QRectF(left, middle - 11, label.width - 10, 22), LIGHT.paper)
+            if label.verdict:
+                draw_badge(canvas, label.verdict, left + _BADGE / 2 - 1, middle, _BADGE)
+                left += _BADGE
+            canvas.text(canvas.shortened(label.name, _WIDEST_LABEL + 1, True), left, middle - 5.5, align=0, bold=True)
+            canvas.text(label.km, left, middle + 5.5, align=0)
+
+    def _course(self, piece: Piece, low: float, high: float) -> list[tuple[float, float]]:
+        """Between two s."""
+        left, right = sorted((piece.x_at(low), piece.x_at(high)))
+        xs = [left, *(x for x, _ in piece.course if left < x < right), right]
+        return [(self._x(x), self._y(piece.lane_at(x))) for x in xs]
+
+    def _tracks(self, canvas: Canvas) -> None:
+        parts = [
+            (self._course(piece, start, end), section.traits, piece)
+            for piece in self._pieces
+            for start, end, section in piece.track.spans()
+            if start < piece.s[-1] and end > piece.s[0]
+        ]
+        for course, traits, _ in parts:
+            if traits.tunnel:
+                canvas.line(course, mixed(LIGHT.paper, LIGHT.tunnel, 0.25), 16)
+            elif traits.bridge:
+                canvas.line(course, LIGHT.faint, 9)
+                canvas.line(course, LIGHT.paper, 7)
+        for course, traits, piece in parts:
+            minor = traits.service or Position(piece.track, 0).line != self.line.line
+            weight = 3.2 if piece.lane == 0 else 1.2 if minor else 1.8
+            canvas.line(course, LIGHT.faint if minor else LIGHT.ink, weight, dashed=traits.tunnel)
+            for (x0, y0), (x1, y1) in pairwise(course):
+                if x1 > LEFT and x0 < LEFT + WIDTH:
+                    canvas.reserve(QRectF(x0, min(y0, y1) - 1, x1 - x0, abs(y1 - y0) + 2))
+
+    def _trackside(self, canvas: Canvas) -> None:
+        for mark, place in self._marks:
+            x, y = self._x(place.x), self._y(place.lane)
+            if mark.kind == "toe":
+                canvas.disc(x, y, 2, LIGHT.ink, None)
+            elif mark.kind == "buffer_stop":
+                canvas.line([(x, y - 5), (x, y + 5)], LIGHT.ink, 3.5)
+            elif mark.kind == "level_crossing":
+                canvas.disc(x, y, 5, LIGHT.paper, LIGHT.ink)
+                canvas.cross(x, y, 3.5, LIGHT.ink, 1.3)
+            else:
+                canvas.line([(x, y - 4), (x, y + 4)], LIGHT.faint)
+            canvas.reserve(QRectF(x - 3, y - 2, 6, 4))
+        for one in self.signals:
+            x, y = self._x(one.place.x), self._y(one.place.lane) - one.side * _BESIDE
+            box = QRectF(self.middle_of(one) - SYMBOL / 2, y - 4, SYMBOL, 8)
+            canvas.box(box, LIGHT.paper)
+            canvas.reserve(box)
+            draw_signal(canvas, one.signal.kind, x, y, 0 if one.place.way > 0 else math.pi, SYMBOL, LIGHT.ink)
+
+    def _names(self, canvas: Canvas) -> None:
+        """Of tracks, tunnels and switches, where there is room for them."""
+        for piece in self._pieces:
+            line = Position(piece.track, 0).line
+            for start, end, section in piece.track.spans():
+                low, high = np.clip(sorted((piece.x_at(start), piece.x_at(end))), self.start, self.end)
+                name = tr("tunnel") if section.traits.tunnel else section.traits.track
+                name = tr("Line {line}", line=line) if line and line != self.line.line else name
+                if name and (high - low) * self._metre > 12:
+                    x, y = self._x((low + high) / 2), self._y(piece.lane_at((low + high) / 2))
+                    canvas.label(
+                        canvas.shortened(name, _WIDEST_LABEL), [(x, y + down) for down in (-11, 11, 22)], LIGHT.faint
+                    )
+        for mark, place in self._marks:
+            if mark.kind not in ("level_crossing", "buffer_stop") and self.lanes <= 4:
+                x, y = self._x(place.x), self._y(place.lane)
+                name = canvas.shortened(mark.name or mark.id, _WIDEST_LABEL)
+                canvas.label(
+                    name, [(x + aside, y + down) for aside in (0, -16, 16) for down in (9, -9, 20)], LIGHT.faint
+                )
+
+    def _kilometres(self, canvas: Canvas, y: float) -> None:
+        canvas.text(tr("km"), MARGIN, y - 10, LIGHT.faint, align=0)
+        for at, back, ahead in self.line.jumps():
+            if self.start <= at <= self.end:
+                x = self._x(at)
+                canvas.line([(x, y), (x, y - 20)], LIGHT.unknown, 2)
+                canvas.reserve(QRectF(x - 1, y - 17, 2, 17))
+                text = f"{back.text(0)} = {ahead.text(0)}"
+                places = [(x + way * canvas.width(text) / 2, y - up) for way in (0, 1, 2) for up in (24, 36)]
+                canvas.label(text, places, LIGHT.unknown, bold=True)
+        step = round_step(60 / self._metre)
+        for xs, chainages, long_km in self.line.runs():
+            ticks = np.arange(math.ceil(chainages[0] / step * 5), math.floor(chainages[-1] / step * 5) + 1)
+            along = np.interp(ticks * step / 5, chainages, xs)
+            for tick, at in zip(ticks.tolist(), along.tolist(), strict=True):
+                if self.start <= at <= self.end:
+                    canvas.line([(self._x(at), y), (self._x(at), y - (2.5 if tick % 5 else 6))], LIGHT.faint)
+                    if tick % 5 == 0:
+                        canvas.label(Km(tick * step / 5, long_km).text(0), [(self._x(at), y - 12)])
+
+    def _strips(self, canvas: Canvas, y: float) -> None:
+        route = self.line.spine.cut(self.start, self.end)
+
+        def cell(start: float, end: float, top: float, text: str, gradient: float | None = None) -> None:
+            box = QRectF(self._x(self.start + start), top, (end - start) * self._metre, _STRIP)
+            if gradient and round(gradient, 1):
+                high = box.topRight() if gradient > 0 else box.topLeft()
+                canvas.area([(box.left(), box.bottom()), (high.x(), top), (box.right(), box.bottom())], LIGHT.rule)
+            canvas.box(box, None, LIGHT.faint, 0.8)
+            if canvas.width(text) < box.width() - 2:
+                canvas.text(text, box.center().x(), box.center().y())
+
+        canvas.text(tr("km/h"), MARGIN, y + _STRIP / 2, LIGHT.faint, align=0)
+        parts = pairwise(route.distances_of(lambda track: track.section_starts).tolist())
+        for speed, group in groupby(parts, lambda part: route.position(sum(part) / 2).traits.speed):
+            spans = list(group)
+            cell(spans[0][0], spans[-1][1], y, tr("unknown") if speed is None else f"{speed:g}")
+        canvas.text(tr("Gradient"), MARGIN, y + 1.5 * _STRIP, LIGHT.faint, align=0)
+        for start, end, gradient in grades_of(route, 46 / self._metre):
+            cell(start, end, y + _STRIP, gradient_text(gradient), gradient)
+
+
+def _in_rows(labels: list[Label]) -> list[list[Label]]:
+    """As few as will hold them."""
+    labels = sorted(labels, key=lambda label: (label.x, label.lane))
+    for count in range(1, len(labels) + 1):
+        rows = [labels[first::count] for first in range(count)]
+        if all(sum(label.width for label in row) <= WIDTH for row in rows):
+            return rows
+    return []

@@ -1,0 +1,78 @@
+"""Draw the manual's pictures of the sighting method and of the report. Usage: document_pictures.py FOLDER
+
+It needs pdftoppm and pdftotext, from poppler-utils.
+"""
+
+import os
+import subprocess  # nosec B404
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QImage, QPainter
+
+from signal_siting.plugin import demo
+from signal_siting.plugin.map.drawings import LIGHT, PlanDrawing, SectionDrawing
+from signal_siting.plugin.map.drawings.canvas import Canvas
+from signal_siting.plugin.map.report.document import print_report
+from signal_siting.plugin.map.report.pages import font
+from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.sight.section import LongSection
+from signal_siting.plugin.study import Study
+
+WIDTH, HEIGHT, MARGIN = 1400, 800, 20
+CAPTIONS = (
+    (
+        24,
+        "In plan: a line of sight is traced to the lamp from each place on the approach. The first broken one decides",
+    ),
+    (420, "In section: the line of sight from the required distance, and what lies under it"),
+)
+
+
+def method(section):
+    picture = QImage(WIDTH, HEIGHT, QImage.Format.Format_RGB888)
+    picture.fill(Qt.GlobalColor.white)
+    painter = QPainter(picture)
+    painter.setFont(font(18))
+    PlanDrawing(section, QRectF(MARGIN, 50, WIDTH - 2 * MARGIN, 335)).paint(painter)
+    SectionDrawing(section).paint(painter, QRectF(MARGIN, 440, WIDTH - 2 * MARGIN, 350))
+    canvas = Canvas(painter, QRectF(picture.rect()), LIGHT)
+    for y, caption in CAPTIONS:
+        canvas.text(caption, MARGIN, y, align=0, bold=True)
+    painter.end()
+    return picture
+
+
+def save_page(report, words, stem):
+    """The first page that holds the words."""
+    pages = subprocess.check_output(["pdftotext", report, "-"], text=True).split("\f")  # nosec B603 B607
+    number = next(number for number, page in enumerate(pages, 1) if words in page)
+    options = ["-png", "-r", "100", "-singlefile", "-f", str(number)]
+    subprocess.check_call(["pdftoppm", *options, report, stem])  # nosec B603 B607
+
+
+def main(folder):
+    with TemporaryDirectory() as scratch:
+        study = Study(demo.write_inputs(Path(scratch, "demo.gpkg")))
+        _, findings = study.checked(UNWATCHED)
+        hidden = next(one for one in findings if one.views and one.views[0].blocked_by == "barn")
+        picture = method(LongSection(study.survey.scene, hidden.views[0], hidden.required))
+        if not picture.save(str(Path(folder, "sighting-method.png"))):
+            sys.exit(f"Cannot write to {folder}.")
+        report = Path(scratch, "report.pdf")
+        print_report(study, findings, report, title="Demo line", forms=[hidden.signal])
+        save_page(report, "Signalling diagram", Path(folder, "report-diagram"))
+        save_page(report, "Sighting form", Path(folder, "report-form"))
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = QgsApplication([], False)
+    application.initQgis()
+    try:
+        main(*sys.argv[1:])
+    finally:
+        application.exitQgis()
