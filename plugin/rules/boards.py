@@ -12,7 +12,8 @@ KINDS = (
     *("countdown", "painted_mast", "attention", "whistle", "crossing_attention", "crossing_km", "halt", "halt_warning"),
     *("shunting_limit", "shunting_stop", "indicator_post", "no_home", "line_speed", "gradient", "kilometre"),
     *("hectometre", "speed_warning", "speed_start", "speed_end", "stop_warning", "stop", "worksite", "worksite_end"),
-    *("pantograph_warning", "pantograph_lower", "pantograph_raise", "neutral_section", "rack", "marked", "other"),
+    *("pantograph_warning", "pantograph_lower", "pantograph_raise", "neutral_section", "neutral_section_end"),
+    *("warning_countdown", "rack", "marked", "other"),
 )
 # For each kind of row in the table of restrictions, what a board can be measured from.
 RESTRICTION_SUBJECTS = {

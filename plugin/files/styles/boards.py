@@ -41,6 +41,7 @@ _PLATES = {
     "gradient": (translatable("Gradient board"), _WIDE, WHITE, solid("M-8 5L8-5V5z")),
     "kilometre": (translatable("Kilometre board"), "M-5 7V-2a5 5 0 0 1 10 0V7z", WHITE, path("M-5 1H5")),
     "hectometre": (translatable("Hectometre board"), "M-3 4V-1a3 3 0 0 1 6 0V4z", WHITE, ""),
+    "warning_countdown": (translatable("Countdown to a warning"), _TALL, AMBER, path("M-4-4h8M-4 0h8M-4 4h8")),
     "speed_warning": (translatable("Speed restriction warning"), "M0 8L8-7H-8z", AMBER, ""),
     "speed_start": (translatable("Start of speed restriction"), _ROUND, AMBER, path("M-3 4L0-4 3 4M-2 1.5h4")),
     "speed_end": (translatable("End of speed restriction"), _ROUND, GREEN, path("M-4 4L4-4", WHITE, 2.4)),
@@ -52,6 +53,7 @@ _PLATES = {
     "pantograph_lower": (translatable("Lower pantograph"), _DIAMOND, BLUE, path("M-4 0h8", WHITE, 2.2)),
     "pantograph_raise": (translatable("Raise pantograph"), _DIAMOND, BLUE, path("M0-4v8", WHITE, 2.2)),
     "neutral_section": (translatable("Neutral section"), _DIAMOND, BLUE, path("M-2-3v6M2-3v6", WHITE)),
+    "neutral_section_end": (translatable("End of neutral section"), _DIAMOND, BLUE, path("M-2-3v6h4v-6", WHITE)),
     "rack": (translatable("Rack board"), _WIDE, WHITE, path("M-6 2l2-4 2 4 2-4 2 4 2-4 2 4", INK, 1.3)),
     "marked": (translatable("Marked obstacle"), _SQUARE, AMBER, path("M-7 0l7-7M-7 7L7-7M0 7l7-7", INK, 2.2)),
 }

@@ -87,7 +87,12 @@ class Restrictions:
                 chain = _chain(follows, piece, way) if rule.closest else [one]
                 text, adjust = " / ".join(map(_speed_text, chain)), partial(self._warning, rule, one)
                 yield Anchor(
-                    at, ", ".join(each.id for each in chain), text, speed=one.speed or 0, facts=facts, adjust=adjust
+                    at,
+                    ", ".join(dict.fromkeys(each.id for each in chain)),
+                    text,
+                    speed=one.speed or 0,
+                    facts=facts,
+                    adjust=adjust,
                 )
             elif near := [met for met in others if met and met.distance < together]:
                 if near[0].distance > TOUCHING and one.id < near[0].piece.owner.id:
@@ -186,10 +191,15 @@ def _slowest(restrictions: list[Restriction]) -> Iterator[Piece[Restriction]]:
 
 def _chain(follows: dict, piece: Piece[Restriction], way: int) -> list[Restriction]:
     """This restriction and those that adjoin it, in the order met."""
-    reached = [(piece, way)]
-    for each in reached:
-        reached += [onward for onward in dict.fromkeys(follows[each]) if onward not in reached]
-    return list(dict.fromkeys(each.owner for each, _ in reached))
+    changes, queue = {(piece, way): 0}, [(piece, way)]
+    for each in queue:
+        for onward in follows[each]:
+            if onward not in changes:
+                changes[onward] = changes[each] + (onward[0].owner is not each[0].owner)
+                queue.append(onward)
+    # One that goes on beyond a slower one comes twice; its pieces on tracks side by side only once.
+    in_order = dict.fromkeys((changes[each], each[0].owner) for each in sorted(queue, key=changes.__getitem__))
+    return [owner for _, owner in in_order]
 
 
 def _speed_text(one: Restriction) -> str:
