@@ -1,5 +1,6 @@
 """The algorithms whose output is a document to hand over."""
 
+import gc
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any, ClassVar
@@ -59,6 +60,7 @@ class Document(Algorithm):
             raise QgsProcessingException(self._in_our_terms(str(error))) from None
         finally:
             del self._work  # its snapshots hold the layers' files open
+            gc.collect()  # so does a study its terrain, and one still open when QGIS closes GDAL crashes it
         return outputs | {"OUTPUT": self._destination.file}
 
 

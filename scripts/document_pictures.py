@@ -3,6 +3,7 @@
 It needs pdftoppm and pdftotext, from poppler-utils.
 """
 
+import gc
 import os
 import subprocess  # nosec B404
 import sys
@@ -75,4 +76,5 @@ if __name__ == "__main__":
     try:
         main(*sys.argv[1:])
     finally:
+        gc.collect()  # the terrain must be closed before GDAL is
         application.exitQgis()
