@@ -35,8 +35,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
             print(_rules(options.id))
             return 0
         progress = Progress(bar.show)
-        result = _run(options, progress.part(0, 0.9))
-        result.write(options.output, options.overwrite, progress.part(0.9, 1))
+        if options.command == "export":
+            from .files.handover import export_schedule
+
+            summary, failed = export_schedule(options.file, options.output, progress), False
+        else:
+            result = _run(options, progress.part(0, 0.9))
+            result.write(options.output, options.overwrite, progress.part(0.9, 1))
+            summary, failed = result.summary, result.failed
     except InputError as error:
         bar.clear()
         print(f"signal-siting: {error}", file=sys.stderr)
@@ -45,8 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         bar.clear()
         return INTERRUPTED
     bar.clear()
-    print(*result.summary, tr("Written to {file}.", file=options.output), sep="\n")
-    return int(result.failed and options.strict)
+    print(*summary, tr("Written to {file}.", file=options.output), sep="\n")
+    return int(failed and options.strict)
 
 
 def _run(options: argparse.Namespace, progress: Progress) -> "Result":
@@ -126,6 +132,9 @@ def _parser() -> argparse.ArgumentParser:
     importer.add_argument("file", metavar="FILE")
     importer.add_argument("--crs", help=tr("The CRS that LandXML is in, or that OpenStreetMap is to be written in."))
     _add_output(importer)
+    exporter = command("export", tr("Write a checked schedule as a workbook, a table or a CAD drawing."))
+    exporter.add_argument("file", metavar="FILE.gpkg")
+    exporter.add_argument("-o", "--output", metavar="FILE.xlsx|.csv|.dxf", required=True, help=tr("The file to write."))
     command("rules", tr("List the rulebooks, or print one.")).add_argument("id", metavar="ID|FILE", nargs="?")
     return parser
 

@@ -90,7 +90,8 @@ class Siting:
         last = objections[-1]
         with self.trials.standing(signal):
             findings = [one for one in self.trials.findings(signal, [last.rule]) if one.margin is not None]
-        if not (last.owner and findings):
+        # A view that is no longer blocked may still be unproven, which would not tell why the signal moved.
+        if not (last.owner and findings) or last.rule in self.trials.sighting:
             return tr("Fixed by {rule}. Any nearer: {message}", rule=last.rule, message=last.message)
         tightest = min(findings, key=lambda finding: abs(finding.margin or 0))
         message = tightest.message if tightest.signal == signal.id else f"{tightest.signal}: {tightest.message}"

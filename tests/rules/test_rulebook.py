@@ -125,10 +125,9 @@ def test_every_rule_is_described_with_its_clause(name):
 
 
 def test_the_manuals_tables_are_current(tmp_path):
-    subprocess.run([sys.executable, ROOT / "scripts/describe-rulebooks", tmp_path / "new.md"], check=True, cwd=tmp_path)
-    assert (tmp_path / "new.md").read_bytes() == (ROOT / "docs/rulebooks.md").read_bytes(), (
-        "run scripts/describe-rulebooks"
-    )
+    subprocess.run([sys.executable, ROOT / "scripts/generate-docs", tmp_path], check=True, cwd=tmp_path)
+    for page in ("rulebooks.md", "settings.md"):
+        assert (tmp_path / page).read_bytes() == (ROOT / "docs" / page).read_bytes(), "run scripts/generate-docs"
 
 
 def test_rulebooks_load_without_the_geometry_libraries(tmp_path):
