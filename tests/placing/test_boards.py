@@ -186,13 +186,13 @@ def test_shunting_limits(book, train):
     assert any("max_axles" in message for message in Boards(line, *signals, book=book).messages)
 
 
-def test_a_given_shunting_limit_wins_and_one_without_room_is_reported():
+def test_a_given_shunting_limit_wins_and_one_beyond_the_toe_stands_on_each_leg():
     line = station()
     signals = [line.signal(str(x), "main", x, eastward=x < 4000, function="home") for x in (3700, 5080)]
     found = Boards(line, *signals, marks=[line.mark("L", "shunting_limit", 3950)])
     assert found.xs("shunting_limit_given", -1) == [3950]
-    assert not found.of("shunting_limit")
-    assert "no room" in found.messages[0] and "5080" in found.messages[0]
+    assert [round(board.at.point()[0]) for board in found.of("shunting_limit")] == [4980, 4980]
+    assert all("beyond the first switch" in board.message for board in found.of("shunting_limit"))
 
 
 def test_a_junction_has_no_shunting_limit():

@@ -54,7 +54,7 @@ def _measured(site: Site, rule: Measured, temporary: Restrictions, placed: dict[
 def _along_the_line(site: Site, rule: BoardRule) -> Iterator[Board]:
     match rule:
         case InsideHome():
-            yield from shunting.inside_homes(site, rule)
+            yield from each_once(shunting.inside_homes(site, rule))
         case BlindCurves():
             yield from whistling.blind_curves(site, rule)
         case Tunnels():

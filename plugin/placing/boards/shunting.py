@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from ...i18n import tr
 from ...rules.boards import InsideHome
 from ...rules.functions import SWITCH_POINTS
-from ...rules.needs import figure, setting
-from ...track.routes import straight_on
+from ...rules.needs import figure, setting, unknown
+from ...track.routes import Ending, straight_on, walk
 from ...track.trackside import Signal
 from .board import Board
 from .site import OPPOSITE, STOP_KINDS, Site, is_home
@@ -21,13 +21,15 @@ def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:
             site.omissions.lacking(setting("max_axles"), rule, signal.id, signal.position)
             continue
         distance = rule.distance + (train.length(axles) if rule.plus_train and train and axles else 0)
-        if round(room, 1) < round(distance, 1):
-            cause = tr("Some boards have no room between the home signal and its first switch.")
-            site.omissions.add(cause, rule, signal.id, signal.position)
-            continue
-        at = straight_on(signal.position, distance).position(distance)
         why = tr("It stands {distance} m inside {name}.", distance=figure(distance), name=signal.id)
-        yield Board(rule, at.reversed(), OPPOSITE[site.side(at, signal)], rule.text, (signal.id,), why)
+        if round(room, 1) < round(distance, 1):
+            why += " " + tr("That is beyond the first switch, which the signal therefore does not protect.")
+        for route in walk(signal.position, distance):
+            at = route.position(route.length)
+            if route.ending is Ending.REACH:
+                yield Board(rule, at.reversed(), OPPOSITE[site.side(at, signal)], rule.text, (signal.id,), why)
+            elif route.ending is Ending.EDGE:
+                site.omissions.lacking(unknown("edge"), rule, signal.id, at)
 
 
 def _room(site: Site, signal: Signal) -> float | None:
