@@ -105,7 +105,7 @@ class Settings:
         translatable("A proposed home signal before its switch, where the rulebook gives no distance"),
     )
     station_gap: float = _number(
-        1000.0, "m", 50, 10_000, translatable("Switches closer than this are one station or junction")
+        700.0, "m", 50, 10_000, translatable("Switches closer than this are one station or junction")
     )
     shortest_track: float = _number(
         150.0, "m", 10, 2000, translatable("Shortest station track that gets departure signals")

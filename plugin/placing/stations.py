@@ -58,7 +58,7 @@ def find_places(layout: Layout, settings: Settings) -> list[Place]:
     for run in runs:
         place, services = places[group[run.limit.node]], {traits.service for traits in run.back.traits()}
         is_short = run.back.length <= settings.station_length
-        is_bay = run.back.ending is Ending.BUFFER and run.back.length < settings.station_gap
+        is_bay = run.back.ending is Ending.BUFFER and run.back.length < settings.station_length / 2
         if is_bay or (run.origin is not None and group[run.origin] == group[run.limit.node] and is_short):
             wanted = {None} if is_bay else set(_FOR_TRAINS)
             if run.clear_length >= settings.shortest_track and services <= wanted:
@@ -126,11 +126,10 @@ def _groups(runs: list[Run], settings: Settings) -> dict[int, int]:
 
     links = [(run.limit.node, run.origin, run) for run in runs if run.origin is not None]
     for a, b, run in links:
-        if run.back.length < settings.station_gap:
-            unite(a, b)
-    # Further apart, they are one station only if a loop joins them; two running lines are just double track.
-    for a, b, run in links:
-        is_long = settings.station_gap <= run.back.length <= settings.station_length
-        if is_long and not Course.of(run.middle, settings).is_running:
+        length = round(run.back.length)
+        # Further apart, they are one station only if a loop joins them; two running lines are just double track.
+        if length < settings.station_gap or (
+            length <= settings.station_length and not Course.of(run.middle, settings).is_running
+        ):
             unite(a, b)
     return {node: root(node) for node in parent}

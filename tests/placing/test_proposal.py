@@ -90,11 +90,19 @@ def test_a_junction_gets_three_homes_and_no_departures():
     assert only(layers, function="home", direction="decreasing", line="L").chainage == approx(4100 + FOULING, abs=0.1)
 
 
+@pytest.mark.parametrize("gap", [700, 900])
+def test_two_stations_close_together_each_get_their_homes(gap):
+    layers = place(**line(10_000, station(3000, 4000), station(4000 + gap, 5000 + gap)))
+    assert list(proposed(layers, function="home").chainage) == approx([2900, 3900 + gap], abs=0.1)
+    assert set(proposed(layers, function="departure").kind[:2]) == {"combined"}
+    assert "fail" not in set(layers["findings"].verdict)
+
+
 def test_a_siding_in_the_middle_of_a_loop_makes_no_second_departure():
     siding = [(3500, 6), (3550, 11), (3800, 11)], {"service": "spur"}
-    assert len(proposed(place(**line(8000, station(3000, 4200), siding)), function="departure")) == 2
     layers = place(**line(8000, station(3000, 4200), siding))
-    assert len(proposed(layers, function="departure", direction="decreasing")) == 2
+    for direction in ("increasing", "decreasing"):
+        assert len(proposed(layers, function="departure", direction=direction)) == 2
 
 
 def test_on_double_track_signals_stand_outside():

@@ -180,4 +180,5 @@ def test_the_demo_has_just_its_four_faults_and_each_has_a_fix(tmp_path):
     }
     assert failing.fix_shift.notna().all()
     assert list(schedule(layers).blocked_by[["VA-W", "GA-2"]]) == ["barn", "tunnel"]
-    assert layers["input_problems"].empty and "not_assessed" not in set(layers["findings"].verdict)
+    assert list(layers["input_problems"].layer) == ["boards"]  # RO-2 leaves no room for its shunting limit
+    assert "not_assessed" not in set(layers["findings"].verdict)
