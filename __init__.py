@@ -17,6 +17,12 @@ __all__ = ["InputError", "check", "locate", "measure", "place"]
 def classFactory(iface: Any) -> Any:
     if sys.version_info < (3, 11):  # noqa: UP036 - QGIS brings its own Python, whatever we require
         raise ImportError(f"Signal Siting needs Python 3.11 or later, and this QGIS has {sys.version.split()[0]}.")
+    from qgis.core import QgsApplication
+
+    from .plugin.i18n import set_language
+
+    # Only the first knows of `qgis --lang`, and qgis_process may have only the second.
+    set_language(QgsApplication.instance().translation() or QgsApplication.locale())
     from .plugin.gui.plugin import SignalSitingPlugin
     from .processing.provider import Provider
 

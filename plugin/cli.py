@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 from . import VERSION
-from .i18n import tr
+from .i18n import set_language, system_languages, tr, translatable
 from .inputs import ABOUT, CHECK_INPUTS, LINE_INPUTS, Inputs
 from .problems import InputError
 from .progress import Progress
@@ -17,6 +17,19 @@ if TYPE_CHECKING:
 
 REFUSED, INTERRUPTED = 2, 130
 _BAR_WIDTH = 30
+# Python ships no translation of argparse. These are the words of it that our users meet.
+_ARGPARSE_TEXTS = (
+    translatable("usage: "),
+    translatable("options"),
+    translatable("positional arguments"),
+    translatable("show this help message and exit"),
+    translatable("argument %(argument_name)s: %(message)s"),
+    translatable("the following arguments are required: %s"),
+    translatable("unrecognized arguments: %s"),
+    translatable("invalid choice: %(value)r (choose from %(choices)s)"),
+    translatable("expected one argument"),
+    translatable("expected at least one argument"),
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may have no ‰
             stream.reconfigure(errors="replace")
+    set_language(*system_languages())
+    vars(argparse)["_"] = lambda text: tr(text) if text in _ARGPARSE_TEXTS else text
     options = _parser().parse_args(arguments)
     bar = _Bar()
     try:
@@ -97,7 +112,7 @@ def _chosen_fields(choices: list[str]) -> dict[str, dict[str, str]]:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="signal-siting", description=tr("Check and propose the positions of railway signals."))
-    parser.add_argument("--version", action="version", version=VERSION)
+    parser.add_argument("--version", action="version", version=VERSION, help=tr("Show the version."))
     parser.set_defaults(strict=False, overwrite=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 

@@ -1,7 +1,11 @@
+import os
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+# Tests expect English, from our command line and from any QGIS that they start.
+os.environ.update(LANGUAGE="en", LC_ALL="C.UTF-8")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
