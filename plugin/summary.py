@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from .i18n import tr
 from .problems import Problems
 from .rules.finding import Finding, Verdict, worst
+from .rules.terms import term
 from .track.trackside import Signal
 
 _MOST_LISTED = 12
@@ -45,7 +46,7 @@ def of_findings(findings: Sequence[Finding], rulebook: str) -> list[str]:
 
 
 def of_proposal(signals: list[Signal]) -> list[str]:
-    kinds = Counter(signal.function or signal.kind for signal in signals)
+    kinds = Counter(term(signal.function or signal.kind) for signal in signals)
     if not kinds:
         return [tr("No signal is proposed: no station or junction lacks one. For block signals, set block_length.")]
     return [tr("Signals proposed: {counts}.", counts=", ".join(f"{kind} {count}" for kind, count in kinds.items()))]

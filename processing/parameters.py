@@ -21,7 +21,7 @@ from qgis.core import (
 )
 
 from ..plugin.files.fields import ROLES
-from ..plugin.i18n import tr
+from ..plugin.i18n import decimal, tr
 from ..plugin.inputs import ABOUT
 
 Parameter: TypeAlias = QgsProcessingParameterDefinition
@@ -107,7 +107,7 @@ def setting(field: Field, advanced: bool) -> Parameter:
     if field.default is None:
         about = tr("The setting {name}. If unset, the rulebook's value applies, if it has one.", name=field.name)
     else:
-        default = "no" if field.default is False else f"{field.default:g} {unit}".strip()
+        default = "no" if field.default is False else decimal(f"{field.default:g} {unit}").strip()
         about = tr(
             "The setting {name}. If unset, the rulebook's value, or else {default}.", name=field.name, default=default
         )

@@ -42,7 +42,7 @@ _functions = keys.list_of(keys.one_of(schema.FUNCTIONS))
 class BoardRule:
     about: ClassVar[str]
     name: str = key(keys.text)  # that of its table
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     note: str | None = key(keys.text, default=None)
     kind: str = key(keys.one_of(KINDS), translatable("Kind of board"))
     text: str | None = key(keys.text, translatable("Written on it"), None)

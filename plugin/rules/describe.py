@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from ..i18n import tr, translatable
+from ..i18n import decimal, tr, translatable
 from .rulebook import Rulebook
 from .tables import Aspects, Conditions
 
@@ -91,7 +91,7 @@ def _cell(value: object, unit: str = "") -> str:
     if isinstance(value, bool):
         return tr("yes") if value else tr("no")
     if isinstance(value, float):
-        return f"{value:g} {unit}".strip().replace(" ‰", "‰")
+        return decimal(f"{value:g} {unit}").strip().replace(" ‰", "‰")
     if isinstance(value, tuple):
         return ", ".join(map(_cell, value))
     text = "" if value is None else str(value).replace("|", "\\|")

@@ -68,6 +68,11 @@ def text(value: Any, name: str) -> str:
     return value
 
 
+def translated(value: Any, name: str) -> str:
+    """A title or a clause. A user's own is in no catalogue, and stays as it is."""
+    return tr(text(value, name))
+
+
 def miss(value: Any, name: str) -> Verdict:
     return Verdict(one_of((Verdict.FAIL, Verdict.WARNING))(value, name))
 

@@ -52,7 +52,7 @@ def _rules(value: Any, name: str) -> dict[str, schema.Rule]:
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Rulebook:
     id: str = key(keys.text)
-    title: str = key(keys.text)
+    title: str = key(keys.translated)
     note: str | None = key(keys.text, default=None)
     settings: dict[str, object] = key(_settings)  # the defaults that it changes
     category: Category | None = key(keys.section(Category), default=None)

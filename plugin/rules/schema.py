@@ -25,7 +25,7 @@ _flags = keys.list_of(keys.one_of(FLAGS))
 class Rule:
     about: ClassVar[str]
     id: str = key(keys.text)  # the name of its table, unless it says otherwise; several may share one
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     note: str | None = key(keys.text, default=None)
     miss: Verdict = key(keys.miss, translatable("Verdict on a miss"), Verdict.FAIL)
     derogation: bool = key(keys.flag, translatable("A derogation is possible"), True)

@@ -50,7 +50,7 @@ class Group(Conditions):
 class Groups:
     """The normal and reduced distances between a signal and the main signal that it announces."""
 
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     cab_adds_normal: float = keys.metres(translatable("Added to a with cab signalling"), 0.0)
     cab_adds_reduced: float = keys.metres(translatable("Added to b, c and d with cab signalling"), 0.0)
     rows: dict[str, Group] = key(keys.named(keys.section(Group)))
@@ -68,14 +68,14 @@ class Groups:
 class Category:
     """Without this table a line's category is an input."""
 
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     speed_above: float = keys.speed(translatable("Category A above this speed in rank A"))
     speed_b_above: float = keys.speed(translatable("Category A above this speed in rank B"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Train:
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     vehicle: float = keys.metres(translatable("Length of a vehicle of two axles"))
     vehicle_factor: float = key(keys.number(0.1, 10), translatable("Factor on the vehicles"), 1.0)
     locomotives: float = keys.metres(translatable("Length of the locomotives"))
@@ -99,7 +99,7 @@ def _bands(value: Any, name: str) -> Bands:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AspectTable:
-    clause: str = key(keys.text)
+    clause: str = key(keys.translated)
     routes: dict[str, Bands] = key(keys.named(_bands))
 
 
@@ -127,6 +127,6 @@ class ShortSections:
     """What is shown where two main signals stand less than braking distance apart."""
 
     earlier_shows: str = key(keys.text, translatable("Shown by the signal before the first of the two"))
-    earlier_clause: str = key(keys.text, translatable("Its clause"))
+    earlier_clause: str = key(keys.translated, translatable("Its clause"))
     first_shows: str = key(keys.text, translatable("Or else shown by the first of the two"))
-    first_clause: str = key(keys.text, translatable("Its clause"))
+    first_clause: str = key(keys.translated, translatable("Its clause"))

@@ -1,6 +1,6 @@
 """What the drawings say of a line of sight."""
 
-from ...i18n import tr, translatable
+from ...i18n import decimal, tr, translatable
 from ...sight.rays import State
 from ...sight.section import Sight
 from ...sight.view import UNKNOWNS, View
@@ -47,4 +47,4 @@ def seen_text(view: View, distance: float) -> str:
 def gradient_text(gradient: float | None) -> str:
     if gradient is None:
         return tr("gradient unknown")
-    return f"{gradient:+.1f}‰".replace("-", "−") if round(gradient, 1) else tr("level")
+    return decimal(f"{gradient:+.1f}‰").replace("-", "−") if round(gradient, 1) else tr("level")

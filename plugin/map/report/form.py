@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...files.handover.wording import title_of, vocabulary
 from ...files.results.context import assumptions
-from ...i18n import tr
+from ...i18n import decimal, tr
 from ...rules.finding import Finding, worst
 from ...sight.section import LongSection
 from ...study import Study
@@ -91,7 +91,7 @@ def _figures(flow: Flow, study: Study, signal: Signal, sighting: Finding | None)
 
 
 def _figure(value: float | None) -> str | None:
-    return None if value is None else f"{round(value, 1):g}"
+    return None if value is None else decimal(f"{round(value, 1):g}")
 
 
 def _drawings(flow: Flow, study: Study, section: LongSection, findings: int) -> None:

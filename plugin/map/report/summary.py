@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...files.handover.wording import meanings, title_of, vocabulary
 from ...files.results import context
-from ...i18n import tr, translatable
+from ...i18n import decimal, tr, translatable
 from ...rules.finding import Finding, Verdict
 from ...settings import Settings
 from ...study import Study
@@ -140,7 +140,7 @@ def _assumptions(flow: Flow, settings: Settings) -> None:
     about, rows = meanings(), []
     for setting in fields(settings):
         if (value := getattr(settings, setting.name)) is not None:
-            text = f"{value:g}" if isinstance(value, float) else str(value)
+            text = decimal(f"{value:g}") if isinstance(value, float) else str(value)
             text = (tr("yes") if value else tr("no")) if isinstance(value, bool) else text
             rows.append((setting.name, Cell(text, bold=value != setting.default), about[setting.name]))
     flow.table((22, 10, 68), rows, (tr("Setting"), title_of("value"), tr("Meaning; a bold value is not the default")))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...i18n import tr
+from ...i18n import decimal, tr
 from ...rules.boards import AtBraking, AtDistance, AtRule, AtRunningTime, Measured, Series
 from ...rules.braking import GRAVITY, Braking, braking_distances, missing_settings
 from ...rules.needs import ANY_GRADIENT, by_rows, figure, speed_text, unknown
@@ -106,7 +106,7 @@ def _series(site: Site, rule: Series, anchor: Anchor) -> Found:
     if spacing is None:
         name = "mast_spacing" if rule.on_masts else "countdown_spacing"
         spacing = getattr(settings, name)
-        assumed.append(f"{name} {spacing:g} m")
+        assumed.append(decimal(f"{name} {spacing:g} m"))
     assumption = tr("Assumed: {figures}.", figures=", ".join(assumed)) if assumed else ""
     if rule.rule:
         lasts = _at_rule(site, rule.rule, anchor, (count - 1) * spacing)
