@@ -1,7 +1,9 @@
 """The one entry that every front end calls: inputs in, layers and a summary out."""
 
+import gc
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -37,6 +39,20 @@ from .rules.rulebook import BUILT_IN, load_rulebook
 from .settings import Settings
 from .track.trackside import Signal
 
+_RARE_COLLECTIONS = (50_000, 10, 1_000_000)
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """A network is millions of objects and no garbage. Each full collection would stop the run for a second."""
+    before = gc.get_threshold()
+    gc.set_threshold(*_RARE_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if before != _RARE_COLLECTIONS:  # else another run has set it, and will put it back
+            gc.set_threshold(*before)
+
 
 @dataclass(frozen=True)
 class Result:
@@ -45,6 +61,7 @@ class Result:
     failed: bool = False
     sources: list[str] = field(default_factory=list)  # the files that were read, which writing must spare
 
+    @_collecting_rarely()
     def write(self, path: str | os.PathLike[str], overwrite: bool = False, progress: Progress = UNWATCHED) -> None:
         write_layers(path, self.layers, inputs=self.sources, overwrite_inputs=overwrite, progress=progress)
 
@@ -58,7 +75,7 @@ class Study:
         self.settings = Settings().changed(self.rulebook.settings).changed(inputs.settings)
         self.survey = read_survey(inputs, self.settings, progress)
         self.layout, self.plane = self.survey.layout, self.survey.network.plane
-        infer_functions(self.layout, self.settings)
+        infer_functions(self.layout, self.settings, progress.part(1, 1))
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.layout, self.survey.scene, self.rulebook, self.derogations)
 
@@ -80,9 +97,9 @@ class Study:
         findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
         return self.schedule(findings, progress.part(0, 0.7)) | {
-            "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.9)),
-            "boards": self.boards(progress.part(0.9, 1)),
-            "switches": context.switches_layer(self.layout),
+            "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
+            "boards": self.boards(progress.part(0.8, 0.95)),
+            "switches": context.switches_layer(self.layout, progress.part(0.95, 1)),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
         }, findings
 
@@ -102,8 +119,8 @@ class Study:
         return {
             "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
             "findings": schedule.findings_layer(findings, self.plane, progress.part(0.2, 0.7)),
-            **sighting.sight_layers(findings, self.plane, progress.part(0.7, 1)),
-            "centrelines": context.centrelines_layer(self.survey.network),
+            **sighting.sight_layers(findings, self.plane, progress.part(0.7, 0.9)),
+            "centrelines": context.centrelines_layer(self.survey.network, progress.part(0.9, 1)),
         }
 
     def result(
@@ -120,11 +137,13 @@ class Study:
         return _result(command, self.inputs, self.survey, layers, lines, facts, failed)
 
 
+@_collecting_rarely()
 def check(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     return study.result("check", *study.checked(progress.part(0.3, 1)))
 
 
+@_collecting_rarely()
 def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(inputs, progress.part(0, 0.1))
     proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
@@ -133,6 +152,7 @@ def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("place", layers, findings, summary.of_proposal(proposed))
 
 
+@_collecting_rarely()
 def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     """Check a copy of the signals in which every fix has been applied."""
     study = Study(_needing("signals", inputs), progress.part(0, 0.2))
@@ -143,11 +163,13 @@ def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("fix", *study.checked(progress.part(0.6, 1)), summary.of_moves(shifts))
 
 
+@_collecting_rarely()
 def windows(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.1))
     return study.result("windows", {"windows": study.windows(progress.part(0.1, 1))})
 
 
+@_collecting_rarely()
 def check_sighting(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     findings = study.findings(progress.part(0.3, 0.9, tr("Checking the signals")), ["sighting"])
@@ -157,6 +179,7 @@ def check_sighting(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("sighting", layers, findings)
 
 
+@_collecting_rarely()
 def keep_clear(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     findings = study.findings(progress.part(0.3, 0.6, tr("Checking the signals")), ["sighting"])
@@ -164,6 +187,7 @@ def keep_clear(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("keep_clear", {"keep_clear": layer})
 
 
+@_collecting_rarely()
 def braking(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     if inputs.signals is None and inputs.points is None:
         raise InputError(tr("Give the signals or the points at which a train is to stop."))
@@ -173,6 +197,7 @@ def braking(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("braking", {"braking": braking_layer(study.layout, study.settings, progress.part(0.5, 1))})
 
 
+@_collecting_rarely()
 def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(inputs, progress)
     layers = {
@@ -182,6 +207,7 @@ def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("check_inputs", inputs, study.survey, layers, [], {})
 
 
+@_collecting_rarely()
 def locate(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     line = read_line(_needing("table", inputs), Settings(), progress.part(0, 0.6))
     layer = referencing.located_layer(line.layers["table"][0], line, progress.part(0.6, 1))
@@ -189,6 +215,7 @@ def locate(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("locate", inputs, line, {"located": layer}, [done], {})
 
 
+@_collecting_rarely()
 def measure(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     line = read_line(_needing("features", inputs), Settings(), progress.part(0, 0.6))
     layer = referencing.measured_layer(line.layers["features"][0], line, progress.part(0.6, 1))

@@ -2,34 +2,63 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, count
+from types import NoneType
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..progress import UNWATCHED, Progress
+from .bulk import geometry_array
 from .schema import LAYERS, FieldType
 
+Columns = dict[str, Any]  # by field, a list or an array of its cells
 
-def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> pd.DataFrame:
+
+def frame(
+    name: str,
+    rows: Sequence[Mapping[str, Any]],
+    crs: Any,
+    own: pd.DataFrame | None = None,
+    progress: Progress = UNWATCHED,
+) -> pd.DataFrame:
     """The layer `name`: our columns, then the user's `own`, row for row. A GeoDataFrame unless it is a table.
 
     NULL is None in text, NaN in numbers and NA in booleans.
     """
-    schema = LAYERS[name]
+    return frame_of_columns(name, columns_of(rows, progress), len(rows), crs, own, progress)
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns:
+    columns: Columns = {}
+    for name in set().union(*rows):
+        progress.stop_if_cancelled()
+        columns[name] = [row.get(name) for row in rows]
+    return columns
+
+
+def frame_of_columns(
+    name: str, given: Columns, length: int, crs: Any, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
+) -> pd.DataFrame:
+    """As `frame`. A column that is not given is NULL."""
+    schema, nothing = LAYERS[name], [None] * length
     ours = [*(field.name for field in schema.fields), "geometry"]
-    if unknown := set(chain.from_iterable(rows)).difference(ours):
+    if unknown := set(given).difference(ours):
         raise ValueError(f"{name} has no field {', '.join(sorted(unknown))}")
-    columns = {field.name: _column([row.get(field.name) for row in rows], field.type) for field in schema.fields}
+    columns = {}
+    for field in schema.fields:
+        progress.stop_if_cancelled()
+        columns[field.name] = _column(given.get(field.name, nothing), field.type)
     if own is not None and len(own.columns):
-        if len(own) != len(rows):
-            raise ValueError(f"{name} has {len(rows)} rows, but the user's columns have {len(own)}")
+        if len(own) != length:
+            raise ValueError(f"{name} has {length} rows, but the user's columns have {len(own)}")
         for position, column in enumerate(distinct_names(own.columns, ours)):
             columns[column] = own.iloc[:, position].reset_index(drop=True)
     table = pd.DataFrame(columns)
     if schema.geometry is None:
         return table
-    return gpd.GeoDataFrame(table, geometry=gpd.array.from_shapely([row.get("geometry") for row in rows], crs=crs))
+    return gpd.GeoDataFrame(table, geometry=geometry_array(given.get("geometry", nothing), crs))
 
 
 def distinct_names(columns: Iterable[object], reserved: Iterable[str] = ()) -> list[str]:
@@ -54,13 +83,15 @@ def free_name(name: str, taken: set[str]) -> str:
     return next(candidate for candidate in candidates if candidate.lower() not in taken)
 
 
-def _column(values: list[Any], kind: FieldType) -> pd.Series:
-    cells = pd.Series(values, dtype=object)
-    known = cells.notna().to_numpy()
+def _column(values: Sequence[Any], kind: FieldType) -> pd.Series:
+    cells = np.fromiter(values, object, len(values))
+    if kind == "text" and set(map(type, values)) <= {str, NoneType}:
+        return pd.Series(cells, dtype=object)
+    known = pd.notna(cells)
     if kind == "text":
         return pd.Series([str(value) if ok else None for value, ok in zip(values, known, strict=True)], dtype=object)
     if kind == "boolean":
-        return cells.astype("boolean")
+        return pd.Series(cells, dtype=object).astype("boolean")
     numbers = np.full(len(values), np.nan)
-    numbers[known] = cells.to_numpy()[known]
+    numbers[known] = cells[known]
     return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))

@@ -83,14 +83,15 @@ class Checker:
         """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
         subject = Subject(self._site, signal)
         governing: dict[tuple[str, str | None], Finding] = {}
-        for rule in self._rules_for(signal):
-            if rule.id in skip or (rules is not None and rule.id not in rules):
+        for rule in self._by_kind.get(signal.kind, ()):
+            if rule.id in skip or (rules is not None and rule.id not in rules) or not _applies(rule, signal):
                 continue
             for finding in _OF_SIGNALS[type(rule)](subject, rule):
                 old = governing.get((rule.id, finding.other))
                 if old is None or finding.severity < old.severity:
                     governing[rule.id, finding.other] = _with_caveat(finding, rule, signal)
-        derogations = self._derogations.get(signal.id, [])
+        if not (derogations := self._derogations.get(signal.id)):
+            return list(governing.values())
         return [derogated(finding, derogations) for finding in governing.values()]
 
     def check_layout(self) -> list[Finding]:
@@ -114,13 +115,15 @@ class Checker:
         return told
 
     def _rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
-        for rule in self._by_kind.get(signal.kind, ()):
-            if (
-                (not rule.functions or (signal.function or "home") in rule.functions)
-                and all(getattr(signal, flag) for flag in rule.only)
-                and not any(getattr(signal, flag) for flag in rule.unless)
-            ):
-                yield rule
+        return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))
+
+
+def _applies(rule: schema.SignalRule, signal: Signal) -> bool:
+    return (
+        (not rule.functions or (signal.function or "home") in rule.functions)
+        and (not rule.only or all(getattr(signal, flag) for flag in rule.only))
+        and not (rule.unless and any(getattr(signal, flag) for flag in rule.unless))
+    )
 
 
 def _with_caveat(finding: Finding, rule: schema.SignalRule, signal: Signal) -> Finding:

@@ -27,7 +27,7 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict | None:
     return min(verdicts, key=_RANK.__getitem__, default=None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Finding:
     signal: str | None  # the one that the train meets first; None if it concerns no signal
     rule: str

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from ..progress import UNWATCHED, Progress
 from ..settings import Settings
 from ..track.layout import Layout
 from ..track.routes import Ending
@@ -14,14 +15,16 @@ _SHORTEST_LOOP = 150.0  # anything shorter between two switches is a crossover
 _NEAR_THE_EDGE = 0.25  # of a station's length: a home signal stands about this near its switches, or nearer
 
 
-def infer_functions(layout: Layout, settings: Settings) -> None:
+def infer_functions(layout: Layout, settings: Settings, progress: Progress = UNWATCHED) -> None:
     """In doubt it is a home signal, of which the most is asked."""
     unknown = [signal for signal in layout.signals.values() if signal.kind in MAIN_KINDS and signal.function is None]
-    for signal in unknown:
+    for signal in progress.each(unknown):
         layout.put(replace(signal, function=_function(layout, signal, settings), function_inferred=True))
     # The tracks of a large station are seldom drawn as plain loops. There it is the order of the signals that tells.
     homes = [signal for one in unknown if (signal := layout.signals[one.id]).function == "home"]
-    enclosed = {signal.id: signal for signal in homes if _is_between_two_throats(layout, signal, settings)}
+    enclosed = {
+        signal.id: signal for signal in progress.each(homes) if _is_between_two_throats(layout, signal, settings)
+    }
     for signal in [one for one in enclosed.values() if _follows_a_home(layout, one, enclosed, settings)]:
         layout.put(replace(signal, function="departure"))
 

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ..i18n import tr, translatable
 from ..track.centreline import Traits
-from ..track.routes import Range, Route
+from ..track.routes import Range, Route, highest_speed
 from .finding import Verdict
 from .rulebook import Rulebook
 from .schema import ByRows
@@ -38,7 +38,7 @@ def setting(name: str) -> str:
 
 def figure(value: float) -> str:
     """To a tenth, with no needless zero."""
-    return f"{round(value, 1) + 0.0:.1f}".removesuffix(".0")
+    return f"{value:z.1f}".removesuffix(".0")
 
 
 def finite(value: float) -> float | None:
@@ -102,7 +102,7 @@ class Facts(NamedTuple):
         categories = {_category(one, rulebook) for one in traits}
         cab = {one.cab_signalling for one in traits}
         return Facts(
-            route.speed(),
+            highest_speed(traits),
             ("A",) if "A" in categories else ("B", "A") if None in categories else ("B",),
             (True,) if True in cab else (False, True) if None in cab else (False,),
         )
@@ -121,13 +121,11 @@ class Case(NamedTuple, Generic[AnyRow]):
 
 def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyRow], Range]) -> list[Case[AnyRow]]:
     """Unknown figures are tried at their extremes and on both sides of each threshold."""
-    limits = [limit for row in rows.values() for limit in (row.speed_from, row.speed_below, row.speed_up_to)]
+    limits = (limit for row in rows.values() for limit in (row.speed_from, row.speed_below, row.speed_up_to))
     gradients = {name: gradient_for(row) for name, row in rows.items() if row.gradient_from is not None}
-    widest = Range(
-        min((one.low for one in gradients.values()), default=0),
-        max((one.high for one in gradients.values()), default=0),
-    )
-    tried = _trials(widest, [row.gradient_from for row in rows.values()])
+    lows, highs = zip(*gradients.values(), strict=True) if gradients else ((0,), (0,))
+    widest = Range(min(lows), max(highs))
+    tried = _trials(widest, (row.gradient_from for row in rows.values()))
     found = []
     for speed, category, gradient in product(_trials(facts.speed, limits), facts.categories, tried):
         holding = (
@@ -243,14 +241,16 @@ def _category(traits: Traits, rulebook: Rulebook) -> str | None:
 
 
 def _trials(known: Range, limits: Iterable[float | None]) -> list[float]:
-    around = [limit + step for limit in limits if limit is not None for step in (-_JUST, 0, _JUST)]
-    if known.is_known or not around:
+    if known.is_known:
+        return [known.low]
+    if not (around := [limit + step for limit in limits if limit is not None for step in (-_JUST, 0, _JUST)]):
         return [known.low]
     return sorted({known.low, known.high, *(_within(value, known) for value in around)})
 
 
 def _within(value: float, known: Range) -> float:
-    return min(max(value, known.low), known.high)
+    low, high = known
+    return low if value < low else high if value > high else value
 
 
 def _interpolated(rows: Mapping[str, Row], case: Case[Row]) -> float | None:

@@ -1,10 +1,9 @@
 """The tracks beside a place, and whether they make a double line or only a station."""
 
+import math
 from enum import Enum
 from itertools import pairwise
 from typing import NamedTuple
-
-import numpy as np
 
 from ..settings import Settings
 from ..track.network import Network, Position
@@ -52,16 +51,14 @@ class Course(NamedTuple):
 
 def neighbours(network: Network, at: Position, radius: float) -> list[Neighbour]:
     """The nearest first."""
-    point = at.point()
-    others = [(gap, other) for gap, other in network.near(point, radius) if gap >= _SAME_TRACK]
-    if not others:
-        return []
-    found, (east, north) = [], at.heading().tolist()
-    for gap, other in others:
-        x, y = (other.point() - point).tolist()
-        left, along = east * y - north * x, float(other.heading() @ (east, north))
-        if abs(along) >= _PARALLEL and abs(left) >= _PARALLEL * gap:  # else it only ends or crosses nearby
-            found.append(Neighbour(left, other if along > 0 else other.reversed()))
+    point, found = at.point(), []
+    (x0, y0), (east, north) = point.tolist(), at.heading().tolist()
+    for gap, (track, s, _) in network.near(point, radius):
+        if gap >= _SAME_TRACK:
+            (x, y), (other_east, other_north) = track.point_at(s), track.heading_at(s)
+            left, along = east * (y - y0) - north * (x - x0), east * other_east + north * other_north
+            if abs(along) >= _PARALLEL and abs(left) >= _PARALLEL * gap:  # else it only ends or crosses nearby
+                found.append(Neighbour(left, Position(track, s, 1 if along > 0 else -1)))
     return found
 
 
@@ -80,7 +77,7 @@ def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> s
 def _abreast(one: Route, other: Route) -> bool:
     length = min(one.length, other.length)
     here, there = one.position(length), other.position(length)
-    return here.track is not there.track and float(np.hypot(*(here.point() - there.point()))) <= _ABREAST
+    return here.track is not there.track and math.dist(here.point(), there.point()) <= _ABREAST
 
 
 def _end(route: Route) -> End:

@@ -13,6 +13,7 @@ try:
 except (ImportError, OSError):  # QGIS for Windows and macOS comes without it
     Index = None
 
+EYE_REACH = 3.0  # how far an eye can be from the chords that join the cross-sections
 _STEP = 2.0  # the ground under a large obstacle, such as a wood, is sampled this often
 
 
@@ -81,7 +82,8 @@ class Outlines:
         axis = (eyes[-1] - lamp) / max(float(np.hypot(*(eyes[-1] - lamp))), 1e-9)
         turn = np.array((axis, (-axis[1], axis[0]))).T
         fan, turned = np.vstack(((0, 0), eyes - lamp)) @ turn, edges @ turn
-        inside = ((turned.max(axis=1) >= fan.min(axis=0) - 1) & (turned.min(axis=1) <= fan.max(axis=0) + 1)).all(axis=1)
+        low, high = fan.min(axis=0) - EYE_REACH, fan.max(axis=0) + EYE_REACH
+        inside = ((turned.max(axis=1) >= low) & (turned.min(axis=1) <= high)).all(axis=1)
         self._a, self._b, self._owner = a[inside], b[inside], owner[inside]
 
     def middles(self) -> np.ndarray:

@@ -60,5 +60,7 @@ def confirmed(ray: np.ndarray, promise: np.ndarray, holds: Callable[[np.ndarray]
     found = first[holds(first)]
     settled = np.zeros(ray.max() + 1, bool)
     settled[ray[found]] = True
-    rest = np.flatnonzero(~settled[ray])
+    untried = ~settled[ray]
+    untried[first] = False
+    (rest,) = untried.nonzero()
     return np.concatenate((found, rest[holds(rest)])) if len(rest) else found

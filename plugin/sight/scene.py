@@ -53,7 +53,9 @@ class Scene:
         for number in set(near.line.tolist()):
             track, own = self.network.tracks[number], near.line == number
             s = near.along[own]
-            tunnel[own], bridge[own] = track.has("tunnel", s), track.has("bridge", s)
+            nearby = [section.traits for section in track.sections_over(s.min() - 1, s.max() + 1)]
+            if any(traits.tunnel or traits.bridge for traits in nearby):
+                tunnel[own], bridge[own] = track.has("tunnel", s), track.has("bridge", s)
             if track.profile.source in ("table", "z"):
                 elevation[own] = track.profile.elevation(s)
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..i18n import tr, translatable
-from ..track.polyline import cross, dot, stretches
+from ..track.polyline import cross, distinct, dot, stretches
 from ..track.routes import Ending, Route
 from ..track.trackside import Signal
 from .rays import Rays, State
@@ -16,7 +17,7 @@ from .scene import Scene
 from .tracing import Tracer
 
 _EYE_STEP = 2.0
-_REFINEMENT = 8  # each change between seen and hidden is then narrowed to this part of a step
+_REFINEMENT = np.arange(1, 8) / 8  # each change between seen and hidden is then narrowed to an eighth of a step
 _MOST_REFINED = 24
 
 UNKNOWNS = {
@@ -47,14 +48,22 @@ class Obstruction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
+    scene: Scene
     signal: Signal
     approach: Route  # back from the signal, as far as was searched
+    required: float
     lamp: np.ndarray
-    rays: Rays
+    eye: np.ndarray  # where the unbroken view begins
+    parts: list[Stretch]
     seen: float  # it is surely in view, without a break, from this far
     possible: float  # and surely not from further; infinite if nothing was found to hide it
     missing: str | None  # the key of UNKNOWNS that lies between the two
     obstruction: Obstruction | None
+
+    @cached_property
+    def rays(self) -> Rays:
+        """Traced again for whoever draws them: those of a whole network would fill the memory."""
+        return _traced(self.scene, self.signal, self.approach, self.required)
 
     @property
     def is_whole(self) -> bool:
@@ -64,7 +73,7 @@ class View:
     @property
     def glimpse(self) -> float:
         """The furthest that it is seen from at all."""
-        return float(self.rays.distance[self.rays.state == State.SEEN].max(initial=0))
+        return max((part.end for part in self.parts if part.state is State.SEEN), default=0.0)
 
     @property
     def seconds(self) -> float | None:
@@ -78,48 +87,26 @@ class View:
 
     def limiting_line(self) -> np.ndarray:
         """From the eye to the lamp, where the unbroken view begins."""
-        number = min(int(np.searchsorted(self.rays.distance, self.seen)), len(self.rays.distance) - 1)
-        return np.array((self.lamp + self.rays.to_eye[number], self.lamp))
+        return np.array((self.eye, self.lamp))
 
     def stretches(self) -> list[Stretch]:
-        distance, state, cause = self.rays.distance, self.rays.state, self.rays.cause
-        changes = np.flatnonzero((state[1:] != state[:-1]) | (cause[1:] != cause[:-1])) + 1
-        return [
-            Stretch(float(distance[a - 1]) if a else 0.0, float(distance[b - 1]), State(state[a]), cause[a])
-            for a, b in pairwise([0, *changes, len(state)])
-        ]
+        return list(self.parts)
 
 
 def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
-    length = approach.length
-    lamp = signal.mast(scene.settings)
-    if length < 0.1:
-        rays = Rays.clear(np.zeros(1), (signal.position.point() - lamp)[None], np.zeros(1))
-        return View(signal, approach, lamp, rays, length, math.inf, _at_the_end(approach), None)
-    tracer = Tracer(scene, signal, approach)
-    step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
-    distances = np.unique(np.append(np.arange(step, length, step), (min(required, length) or length, length)))
-    if tracer.outlines:
-        distances = np.union1d(distances, _aimed_through(tracer.outlines.middles(), tracer, distances))
-    rays = tracer.trace(distances, required)
-
-    changes = np.flatnonzero(np.diff(rays.state))[:_MOST_REFINED]
-    if len(changes):
-        finer = np.linspace(distances[changes], distances[changes + 1], _REFINEMENT + 1)[1:-1].T.ravel()
-        rays = rays.merged(tracer.trace(finer, required))
-
-    state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
-    before = np.concatenate(([0.0], rays.distance))
-    doubt, hidden = (next(iter(np.flatnonzero(state >= least)), None) for least in (State.UNKNOWN, State.HIDDEN))
-    seen = length if doubt is None else float(before[doubt])
-    unknown = rays.cause[(rays.state == State.UNKNOWN) & (rays.distance > seen)]
-    missing = _at_the_end(approach) if doubt is None else None if doubt == hidden else unknown[0]
-    if hidden is None:
-        return View(signal, approach, lamp, rays, seen, math.inf, missing, None)
-    return View(
-        signal, approach, lamp, rays, seen, float(before[hidden]), missing, _obstruction(rays, hidden, required, lamp)
-    )
+    lamp, rays = signal.mast(scene.settings), _traced(scene, signal, approach, required)
+    seen, possible, missing, obstruction = approach.length, math.inf, _at_the_end(approach), None
+    if rays.state.any():
+        state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
+        doubt, hidden = (_first(state >= least) for least in (State.UNKNOWN, State.HIDDEN))
+        if doubt is not None:
+            seen = _before(rays, doubt)
+            missing = None if doubt == hidden else rays.cause[(rays.state == State.UNKNOWN) & (rays.distance > seen)][0]
+        if hidden is not None:
+            possible, obstruction = _before(rays, hidden), _obstruction(rays, hidden, required, lamp)
+    eye = lamp + rays.to_eye[min(rays.distance.searchsorted(seen), len(rays.distance) - 1)]
+    return View(scene, signal, approach, required, lamp, eye, _parts(rays), seen, possible, missing, obstruction)
 
 
 def tested_against(scene: Scene, view: View) -> list[str]:
@@ -144,6 +131,40 @@ def tested_against(scene: Scene, view: View) -> list[str]:
     return tested
 
 
+def _traced(scene: Scene, signal: Signal, approach: Route, required: float) -> Rays:
+    length = approach.length
+    if length < 0.1:
+        return Rays.clear(np.zeros(1), (signal.position.point() - signal.mast(scene.settings))[None], np.zeros(1))
+    tracer = Tracer(scene, signal, approach)
+    step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
+    distances = distinct(np.concatenate((np.arange(step, length, step), (min(required, length) or length, length))))
+    if tracer.outlines and len(middles := tracer.outlines.middles()):
+        distances = np.union1d(distances, _aimed_through(middles, tracer, distances))
+    rays = tracer.trace(distances, required)
+    changes = (rays.state[1:] != rays.state[:-1]).nonzero()[0][:_MOST_REFINED, None]
+    if not len(changes):
+        return rays
+    finer = distances[changes] + (distances[changes + 1] - distances[changes]) * _REFINEMENT
+    return rays.merged(tracer.trace(finer.ravel(), required))
+
+
+def _first(mask: np.ndarray) -> int | None:
+    return int(mask.argmax()) if mask.any() else None
+
+
+def _before(rays: Rays, number: int) -> float:
+    return float(rays.distance[number - 1]) if number else 0.0
+
+
+def _parts(rays: Rays) -> list[Stretch]:
+    state, cause = rays.state, rays.cause
+    changes = ((state[1:] != state[:-1]) | (cause[1:] != cause[:-1])).nonzero()[0] + 1 if state.any() else ()
+    return [
+        Stretch(_before(rays, first), _before(rays, end), State(state[first]), cause[first])
+        for first, end in pairwise([0, *changes, len(state)])
+    ]
+
+
 def _at_the_end(approach: Route) -> str | None:
     return "edge" if approach.ending is Ending.EDGE else None
 
@@ -151,7 +172,7 @@ def _at_the_end(approach: Route) -> str | None:
 def _aimed_through(points: np.ndarray, tracer: Tracer, distances: np.ndarray) -> np.ndarray:
     """The distances at which the line of sight sweeps over each point."""
     distances = np.append(0.0, distances)
-    to_eyes = tracer.to_eyes(distances)
+    to_eyes = tracer.corridor.to_eyes(distances)
     side = cross(to_eyes[:, None], points)
     eye, point = np.nonzero((side[:-1] > 0) != (side[1:] > 0))
     share = side[eye, point] / (side[eye, point] - side[eye + 1, point])
@@ -161,11 +182,13 @@ def _aimed_through(points: np.ndarray, tracer: Tracer, distances: np.ndarray) ->
 
 def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
     """A break counts from the last place seen to the next, and only if the view does come back."""
+    if not longest:
+        return rays.state
     state = rays.state.copy()
     before = np.concatenate(([0.0], rays.distance))
     # One that may be short or long, as an unknown stretch beside it turns out, is itself unknown.
     for broken, becomes in ((rays.state == State.HIDDEN, State.UNKNOWN), (rays.state != State.SEEN, State.SEEN)):
-        for first, end in stretches(broken) if longest else ():
+        for first, end in stretches(broken):
             if end < len(state) and rays.distance[end] - before[first] < longest:
                 state[first:end] = becomes
     return state

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from .network import Network, Position, Track
@@ -12,6 +13,7 @@ from .trackside import Mark, Signal
 Placed = TypeVar("Placed", Signal, Mark)
 
 _SAME_PLACE = 1e-6
+_s = attrgetter("position.s")
 
 
 class Reached(NamedTuple):
@@ -39,13 +41,12 @@ class Layout:
     def put(self, signal: Signal) -> None:
         """Add a signal, in place of any with its id."""
         if old := self.signals.get(signal.id):
-            self._signals[old.position.track, old.position.way].remove(old)
+            self._take_off(old)
         self.signals[signal.id] = signal
         insort(self._signals[signal.position.track, signal.position.way], signal, key=_s)
 
     def remove(self, signal_id: str) -> None:
-        old = self.signals.pop(signal_id)
-        self._signals[old.position.track, old.position.way].remove(old)
+        self._take_off(self.signals.pop(signal_id))
 
     def ahead(self, start: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
         """Each route from here to the first wanted signal that faces the train."""
@@ -74,6 +75,11 @@ class Layout:
                     found.append((before + along - mark.setback, mark))
         return sorted(found, key=lambda one: one[0])
 
+    def _take_off(self, signal: Signal) -> None:
+        track, s, way = signal.position
+        placed = self._signals[track, way]
+        del placed[placed.index(signal, bisect_left(placed, s, key=_s))]
+
     def _search(self, start: Position, wanted: Callable[[Signal], bool], reach: float, facing: int) -> list[Reached]:
         """A signal at the very start is found too: `wanted` must turn down the one that asks."""
 
@@ -89,10 +95,6 @@ class Layout:
         ]
 
 
-def _s(placed: Signal | Mark) -> float:
-    return placed.position.s
-
-
 def _on(placed: list[Placed], leg: Leg) -> list[Placed]:
-    low, high = sorted(leg[1:3])
+    low, high = leg.span
     return placed[bisect_left(placed, low, key=_s) : bisect_right(placed, high, key=_s)][:: leg.way]

@@ -1,7 +1,8 @@
 """The network: continuous tracks, and the places where a train can pass from one to another."""
 
+import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,13 +12,14 @@ import numpy as np
 from .centreline import Traits
 from .km import Km
 from .plane import Plane
-from .polyline import left_of, points_at, unit
+from .polyline import floats, points_at, unit, value_at
 from .profile import UNKNOWN_PROFILE, Profile
 from .scale import KmScale
 from .segments import SegmentIndex
 
 # A signal that stands on a change of speed must not take the speed of the side that the train never covers.
 _TOUCH = 0.05
+_HEADING_REACH = 2.0  # a heading is taken over a few metres, so that a vertex has one too
 
 
 class Section(NamedTuple):
@@ -62,6 +64,10 @@ class Track:
         # np.interp copies a strided column at each call, which is slow on a long track.
         return np.asfortranarray(self.xy)
 
+    @cached_property
+    def _vertices(self) -> tuple[Sequence[float], ...]:
+        return floats(self.s), *map(floats, self._by_column.T)
+
     def end(self, way: int) -> float:
         return self.length if way > 0 else 0.0
 
@@ -72,8 +78,22 @@ class Track:
         return points_at(self._by_column, self.s, s)
 
     def headings(self, s: np.ndarray | float) -> np.ndarray:
-        """Unit vectors the way that s grows, taken over a few metres so that a vertex has one too."""
-        return unit(self.points(s + 2.0) - self.points(s - 2.0))
+        """Unit vectors the way that s grows."""
+        return unit(self.points(s + _HEADING_REACH) - self.points(s - _HEADING_REACH))
+
+    def point_at(self, s: float) -> tuple[float, float]:
+        along, x, y = self._vertices
+        return value_at(s, along, x), value_at(s, along, y)
+
+    def heading_at(self, s: float) -> tuple[float, float]:
+        (x0, y0), (x1, y1) = self.point_at(s - _HEADING_REACH), self.point_at(s + _HEADING_REACH)
+        length = max(math.hypot(x1 - x0, y1 - y0), 1e-12)
+        return (x1 - x0) / length, (y1 - y0) / length
+
+    def between(self, start: float, end: float) -> slice:
+        """The vertices that lie strictly between two places, rising."""
+        along = self._vertices[0]
+        return slice(bisect_right(along, min(start, end)), bisect_left(along, max(start, end)))
 
     def section_at(self, s: float) -> Section:
         return self.sections[max(bisect_right(self.section_starts, s) - 1, 0)]
@@ -89,12 +109,19 @@ class Track:
 
     def has(self, trait: str, s: np.ndarray) -> np.ndarray:
         """Whether each place is in a tunnel, say, or on a bridge."""
-        numbers = np.maximum(np.searchsorted(self.section_starts, s, "right") - 1, 0)
-        if not len(numbers):
-            return np.zeros(0, bool)
-        first = numbers.min()
-        flags = [bool(getattr(section.traits, trait)) for section in self.sections[first : numbers.max() + 1]]
-        return np.array(flags)[numbers - first]
+        return self.trait(trait, s).astype(bool)
+
+    def trait(self, name: str, s: np.ndarray) -> np.ndarray:
+        """Its value at each place, as objects."""
+        if not len(s):
+            return np.empty(0, object)
+        first, end = (max(bisect_right(self.section_starts, at), 1) for at in (float(s.min()), float(s.max())))
+        values = np.array([getattr(section.traits, name) for section in self.sections[first - 1 : end]], object)
+        return values[np.array(self.section_starts[first:end]).searchsorted(s, "right")]
+
+    def trait_behind(self, name: str, s: np.ndarray, way: int) -> np.ndarray:
+        """As `Position.traits` has it."""
+        return self.trait(name, s - way * _TOUCH)
 
     def restate(self, low: float, high: float, **traits: Any) -> None:
         """Give a stretch other traits, as a table by km does."""
@@ -120,11 +147,13 @@ class Position(NamedTuple):
 
     def point(self, left: float = 0.0) -> np.ndarray:
         """On the centreline, or so many metres to the driver's left."""
-        centre = self.track.points(self.s)
-        return centre + left * left_of(self.heading()) if left else centre
+        x, y = self.track.point_at(self.s)
+        east, north = self.track.heading_at(self.s) if left else (0.0, 0.0)
+        return np.array((x - left * self.way * north, y + left * self.way * east))
 
     def heading(self) -> np.ndarray:
-        return self.way * self.track.headings(self.s)
+        east, north = self.track.heading_at(self.s)
+        return np.array((self.way * east, self.way * north))
 
     @property
     def traits(self) -> Traits:
@@ -167,7 +196,8 @@ class Network:
 
     def near(self, xy: np.ndarray, radius: float) -> list[tuple[float, Position]]:
         """Each track within the radius, at its nearest, and how far off that is; the nearest first."""
-        return self.near_each(xy[None], radius)[0]
+        found = self.index.lines_around(float(xy[0]), float(xy[1]), radius)
+        return [(distance, Position(self.tracks[track], s)) for distance, track, s in found]
 
     def near_each(self, points: np.ndarray, radius: float) -> list[list[tuple[float, Position]]]:
         near = self.index.lines_within(points, radius)

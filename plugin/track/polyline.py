@@ -1,6 +1,28 @@
 """Small geometry on arrays of points."""
 
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
 import numpy as np
+
+_QUARTER_TURN = np.array((-1.0, 1.0))
+
+
+def floats(values: np.ndarray) -> Sequence[float]:
+    """The array as plain numbers. To look up one value, numpy is several times slower than Python."""
+    return memoryview(np.ascontiguousarray(values, float))
+
+
+def value_at(at: float, knots: Sequence[float], values: Sequence[float]) -> float:
+    """np.interp, for one place."""
+    before = bisect_right(knots, at) - 1
+    if before < 0:
+        return values[0]
+    if before == len(knots) - 1 or knots[before] == at:
+        return values[before]
+    slope = (values[before + 1] - values[before]) / (knots[before + 1] - knots[before])
+    return slope * (at - knots[before]) + values[before]
 
 
 def run_lengths(xy: np.ndarray) -> np.ndarray:
@@ -18,7 +40,7 @@ def unit(vectors: np.ndarray) -> np.ndarray:
 
 
 def left_of(heading: np.ndarray) -> np.ndarray:
-    return heading[..., ::-1] * (-1.0, 1.0)
+    return heading[..., ::-1] * _QUARTER_TURN
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -32,31 +54,56 @@ def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def distances_to(points: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """From each of a few points to the nearest point of a line."""
-    step, reach = xy[1:] - xy[:-1], points[:, None] - xy[:-1]
-    share = np.clip(dot(reach, step) / np.maximum(dot(step, step), 1e-18), 0, 1)
-    gap = reach - share[..., None] * step
-    return np.sqrt(dot(gap, gap).min(axis=1))
+    dx, dy = (xy[1:] - xy[:-1]).T
+    x, y = points[:, :1] - xy[:-1, 0], points[:, 1:] - xy[:-1, 1]
+    share = within_unit((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-18))
+    return np.sqrt(((x - share * dx) ** 2 + (y - share * dy) ** 2).min(axis=1))
+
+
+def within_unit(shares: np.ndarray) -> np.ndarray:
+    """np.clip to 0 and 1, which is slow to start before numpy 1.25."""
+    return np.minimum(np.maximum(shares, 0.0), 1.0)
+
+
+def distinct(values: np.ndarray) -> np.ndarray:
+    """np.unique, which is slow to start too."""
+    values = np.sort(values)
+    return values[firsts(values)]
+
+
+def firsts(values: np.ndarray) -> np.ndarray:
+    """Whether each value differs from the one before."""
+    first = np.empty(len(values), bool)
+    first[:1], first[1:] = True, values[1:] != values[:-1]
+    return first
 
 
 def counted(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Counts 2, 3 give the owners 0, 0, 1, 1, 1 and the ranks 0, 1, 0, 1, 2: ragged loops without Python."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    owner = np.arange(len(counts)).repeat(counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
 def least_of_each(group: np.ndarray, value: np.ndarray) -> np.ndarray:
     """The index of the least value in each group, by rising group; the first wins a tie."""
     if not len(group):
         return np.empty(0, int)
-    order = np.argsort(group, kind="stable")
-    group, value = group[order], value[order]
-    first = np.concatenate(([True], group[1:] != group[:-1]))
-    number = np.cumsum(first) - 1
-    best = np.flatnonzero(value == np.minimum.reduceat(value, np.flatnonzero(first))[number])
-    return order[best[np.concatenate(([True], np.diff(number[best]) > 0))]]
+    order = group.argsort(kind="stable")
+    first, value = firsts(group[order]), value[order]
+    number = first.cumsum() - 1
+    (best,) = (value == np.minimum.reduceat(value, first.nonzero()[0])[number]).nonzero()
+    return order[best[firsts(number[best])]]
 
 
 def stretches(mask: np.ndarray) -> list[tuple[int, int]]:
     """The start and the end, exclusive, of each unbroken run of True."""
     edges = np.flatnonzero(np.diff(np.concatenate(([False], mask, [False]))))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def groups(numbers: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+    """Each number, rising, and where it occurs."""
+    order = numbers.argsort(kind="stable")
+    (starts,) = firsts(numbers[order]).nonzero()
+    for start, end in pairwise([*starts.tolist(), len(order)]):
+        yield int(numbers[order[start]]), order[start:end]

@@ -1,10 +1,12 @@
 """The height of the rail along one track."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from .polyline import stretches
+from .polyline import floats, stretches, value_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,18 @@ class Profile:
         return np.interp(s, self.s, self.blind)
 
     def doubt_at(self, s: float) -> float:
-        return float(np.interp(s, self.s, self.doubt))
+        knots, _, _, doubt = self._knots
+        return value_at(s, knots, doubt)
+
+    def climb(self, start: float, end: float) -> tuple[float, float]:
+        """The rise from one place to another, and the length between them whose gradient is unknown."""
+        knots, rise, blind, _ = self._knots
+        unknown = abs(value_at(end, knots, blind) - value_at(start, knots, blind)) if blind[0] != blind[-1] else 0.0
+        return value_at(end, knots, rise) - value_at(start, knots, rise), unknown
+
+    @cached_property
+    def _knots(self) -> tuple[Sequence[float], ...]:
+        return tuple(map(floats, (self.s, self.rise, self.blind, self.doubt)))
 
     def known_parts(self) -> list[slice]:
         """The knots of each stretch whose gradient is known throughout."""

@@ -3,16 +3,17 @@
 import heapq
 import math
 from bisect import bisect_left, bisect_right
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
-from itertools import accumulate, count
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
 from .centreline import Traits
 from .network import Position, Track
+from .polyline import distinct, floats
 
 _NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
 # Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
@@ -29,6 +30,13 @@ class Range(NamedTuple):
     @property
     def is_known(self) -> bool:
         return self.low == self.high
+
+
+def highest_speed(traits: Iterable[Traits]) -> Range:
+    """In km/h. Where some is unknown, it is at least the highest known."""
+    speeds = {one.speed for one in traits}
+    known = max([speed or 0.0 for speed in speeds], default=0.0)
+    return Range(known, math.inf if None in speeds else known)
 
 
 class Ending(Enum):
@@ -49,13 +57,24 @@ class Leg(NamedTuple):
     def length(self) -> float:
         return abs(self.end - self.start)
 
+    @property
+    def span(self) -> tuple[float, float]:
+        """Its lower s and its higher."""
+        _, start, end, _ = self
+        return (start, end) if start < end else (end, start)
+
 
 class Route:
     """A path over the network. Its methods take distances from its start."""
 
+    __slots__ = ("ending", "legs", "length", "starts")
+
     def __init__(self, legs: list[Leg], ending: Ending = Ending.REACH) -> None:
-        self.legs, self.ending = legs, ending
-        *self.starts, self.length = accumulate((leg.length for leg in legs), initial=0.0)
+        self.legs, self.ending, self.length = legs, ending, 0.0
+        self.starts: list[float] = []
+        for _, start, end, _ in legs:
+            self.starts.append(self.length)
+            self.length += abs(end - start)
 
     def position(self, distance: float) -> Position:
         number = max(bisect_left(self.starts, distance) - 1, 0)
@@ -82,23 +101,18 @@ class Route:
         return Route(legs, self.ending if end >= self.length else Ending.REACH)
 
     def traits(self) -> set[Traits]:
-        legs = [leg for leg in self.legs if leg.length > _NEGLIGIBLE] or self.legs[:1]
-        return {section.traits for leg in legs for section in leg.track.sections_over(*sorted(leg[1:3]))}
+        legs = self.legs if len(self.legs) == 1 else [leg for leg in self.legs if leg.length > _NEGLIGIBLE]
+        return {section.traits for leg in legs or self.legs[:1] for section in leg.track.sections_over(*leg.span)}
 
     def speed(self) -> Range:
-        """The highest speed along it, in km/h. Where some is unknown, that is at least the highest known."""
-        speeds = [traits.speed for traits in self.traits()]
-        known = max((speed for speed in speeds if speed is not None), default=0.0)
-        return Range(known, math.inf if None in speeds else known)
+        return highest_speed(self.traits())
 
     def gradient(self) -> Range:
         """The height difference between its ends over its length, in per mille, positive uphill."""
         rise = blind = 0.0
         for track, start, end, _ in self.legs:
-            ends = np.array((start, end))
-            heights, unknown = track.profile.rise_at(ends).tolist(), track.profile.blind_at(ends).tolist()
-            rise += heights[1] - heights[0]
-            blind += abs(unknown[1] - unknown[0])
+            climb, unknown = track.profile.climb(start, end)
+            rise, blind = rise + climb, blind + unknown
         if blind > _NEGLIGIBLE or self.length < _NEGLIGIBLE:
             return Range(-math.inf, math.inf)
         first, last = self.legs[0], self.legs[-1]
@@ -125,18 +139,21 @@ class Route:
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""
-        found = [np.array([*self.starts, self.length])]
+        found = [*self.starts, self.length]
         for leg, before in zip(self.legs, self.starts, strict=True):
-            s, (low, high) = places(leg.track), sorted(leg[1:3])
-            found.append(before + np.abs(np.subtract(s[bisect_right(s, low) : bisect_left(s, high)], leg.start)))
-        return np.unique(np.concatenate(found))
+            s, (low, high), start = places(leg.track), leg.span, leg.start
+            knots = floats(s) if isinstance(s, np.ndarray) else s
+            found += [before + abs(at - start) for at in knots[bisect_right(knots, low) : bisect_left(knots, high)]]
+        return distinct(np.array(found))
 
     def polyline(self) -> np.ndarray:
-        distances = self.distances_of(lambda track: track.s)
-        return self.points(distances if len(distances) > 1 else np.zeros(2))
+        parts: list = [[self.legs[0].track.point_at(self.legs[0].start)]]
+        for track, start, end, way in [leg for leg in self.legs if leg.length] or self.legs[:1]:
+            parts += track.xy[track.between(start, end)][::way], [track.point_at(end)]
+        return np.concatenate(parts)
 
     def _shares(self, distances: np.ndarray) -> Iterator[tuple[Leg, np.ndarray]]:
-        cuts = [0, *np.searchsorted(distances, self.starts[1:], "right").tolist(), len(distances)]
+        cuts = [0, *[distances.searchsorted(start, "right") for start in self.starts[1:]], len(distances)]
         for number, leg in enumerate(self.legs):
             yield leg, leg.start + leg.way * (distances[cuts[number] : cuts[number + 1]] - self.starts[number])
 
@@ -147,7 +164,7 @@ Target = Callable[[Leg], float | None]
 
 def walk(start: Position, reach: float, target: Target | None = None) -> list[Route]:
     """The routes from a position, each as far as the target or the reach, with the bound of `_ROUTES_KEPT`."""
-    arrivals: Counter[tuple] = Counter()
+    arrivals: dict[tuple, int] = defaultdict(int)
 
     def goes_on(legs: list[Leg], at: Position) -> bool:
         arrivals[at] += 1

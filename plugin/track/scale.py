@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .km import Km
+from .polyline import floats, groups, value_at
 
 # Track and posts that disagree by more than both of these make a long or a short kilometre, not a stretched one.
 STRETCH_SHARE = 0.05
@@ -52,15 +53,15 @@ class KmScale:
         """At a jump this is the km ahead, unless `back`."""
         t = self.sense * s
         run = self.runs[max(bisect_right(self._starts, t + (-1e-6 if back else 0.002)) - 1, 0)]
-        return Km(float(np.interp(t, run.t, run.chainage)), run.long_km)
+        return Km(value_at(float(t), floats(run.t), floats(run.chainage)), run.long_km)
 
     def kms_at(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The chainage and the long kilometre, or NaN, of many places."""
         t = self.sense * s
         numbers = np.maximum(np.searchsorted(self._starts, t + 0.002, "right") - 1, 0)
         chainage, long_km = np.empty(len(t)), np.empty(len(t))
-        for number, run in enumerate(self.runs):
-            here = numbers == number
+        for number, here in groups(numbers):
+            run = self.runs[number]
             chainage[here] = np.interp(t[here], run.t, run.chainage)
             long_km[here] = np.nan if run.long_km is None else run.long_km
         return chainage, long_km

@@ -4,12 +4,14 @@ A grid in numpy rather than an R-tree, because it answers for a million points i
 nor shapely 1.8 can.
 """
 
-from collections.abc import Iterator, Sequence
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .polyline import counted, cross, least_of_each
+from .polyline import counted, cross, least_of_each, within_unit
 
 CELL = 32.0
 _COLUMN = 1 << 32
@@ -62,6 +64,8 @@ class SegmentIndex:
         keys = cell[:, 0] * _COLUMN + cell[:, 1]
         order = np.argsort(keys, kind="stable")
         self._keys, self._segment, self._middle = keys[order], segment[order], middle[order]
+        columns = self._x, self._y, self._dx, self._dy, self._squared, self.line, self.along, self.length
+        self._plain = [memoryview(column) for column in columns]
 
     def within(self, points: np.ndarray, radius: float) -> Near:
         """Every segment within the radius of each point."""
@@ -71,6 +75,19 @@ class SegmentIndex:
         """Every line within the radius of each point, at its nearest."""
         batches = (self._measure(points, *pairs, radius) for pairs in self._pairs(points, radius))
         return Near.joined([batch.nearest_of_each_line() for batch in batches])
+
+    def lines_around(self, x: float, y: float, radius: float) -> list[tuple[float, int, float]]:
+        """The same for one point, many times quicker: each line's distance, number and place, the nearest first."""
+        xs, ys, dxs, dys, squares, lines, alongs, lengths = self._plain
+        nearest: dict[int, tuple[float, int, float]] = {}
+        for segment in self._filed_around(x, y, radius):
+            east, north, dx, dy = x - xs[segment], y - ys[segment], dxs[segment], dys[segment]
+            share = (east * dx + north * dy) / squares[segment]
+            share = 0.0 if share < 0 else 1.0 if share > 1 else share
+            gap, line = math.hypot(east - share * dx, north - share * dy), lines[segment]
+            if gap <= radius and (line not in nearest or gap < nearest[line][0]):
+                nearest[line] = gap, line, alongs[segment] + share * lengths[segment]
+        return sorted(nearest.values())
 
     def nearest(self, points: np.ndarray, limit: float) -> Near:
         """The nearest line to each point that has one within the limit."""
@@ -98,6 +115,16 @@ class SegmentIndex:
                 along_a, along_b = (self.along[k] + t[i] * self.length[k] for k, t in zip((a, b), shares, strict=True))
                 yield int(self.line[a]), float(along_a), int(self.line[b]), float(along_b)
 
+    def _filed_around(self, x: float, y: float, radius: float) -> list[int]:
+        if not math.isfinite(x + y):
+            return []
+        keys, segments, reach = memoryview(self._keys), memoryview(self._segment), radius + CELL / 2
+        west, east, south, north = (math.floor(at / CELL) for at in (x - reach, x + reach, y - reach, y + reach))
+        found: list[int] = []
+        for column in range(west * _COLUMN, (east + 1) * _COLUMN, _COLUMN):
+            found += segments[bisect_left(keys, column + south) : bisect_right(keys, column + north)]
+        return found
+
     def _pairs(self, points: np.ndarray, radius: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """Points and the segments filed near them, in batches that keep each point's pairs together."""
         reach = radius + CELL / 2
@@ -108,21 +135,28 @@ class SegmentIndex:
             columns = high[:, 0] - low[:, 0] + 1
             point, rank = counted(columns)
             column = (low[point, 0] + rank) * _COLUMN
-            first = np.searchsorted(self._keys, column + low[point, 1])
-            count = np.searchsorted(self._keys, column + high[point, 1], "right") - first
-            edges = np.concatenate(([0], np.cumsum(columns)))
-            batch = np.cumsum(count)[edges[1:] - 1] // _BATCH
-            cuts = edges[np.concatenate(([0], np.flatnonzero(np.diff(batch)) + 1, [len(some)]))]
-            for part in map(slice, cuts[:-1], cuts[1:]):
+            first = self._keys.searchsorted(column + low[point, 1])
+            count = self._keys.searchsorted(column + high[point, 1], "right") - first
+            for part in _batches(columns, count):
                 owner, rank = counted(count[part])
                 yield base + point[part][owner], self._segment[first[part][owner] + rank]
 
     def _measure(self, points: np.ndarray, point: np.ndarray, segment: np.ndarray, radius: float) -> Near:
         x, y = points[:, 0][point] - self._x[segment], points[:, 1][point] - self._y[segment]
         dx, dy = self._dx[segment], self._dy[segment]
-        share = np.clip((x * dx + y * dy) / self._squared[segment], 0, 1)
+        share = within_unit((x * dx + y * dy) / self._squared[segment])
         squared = (x - share * dx) ** 2 + (y - share * dy) ** 2
-        close = np.flatnonzero(squared <= radius * radius)
+        (close,) = (squared <= radius * radius).nonzero()
         segment = segment[close]
         along = self.along[segment] + share[close] * self.length[segment]
         return Near(point[close], self.line[segment], along, np.sqrt(squared[close]), segment)
+
+
+def _batches(columns: np.ndarray, count: np.ndarray) -> Iterable[slice]:
+    """Given how many columns of cells each point has, and how many segments each of those."""
+    if count.sum() <= _BATCH:
+        return [slice(None)]
+    edges = np.concatenate(([0], np.cumsum(columns)))
+    batch = np.cumsum(count)[edges[1:] - 1] // _BATCH
+    cuts = edges[np.concatenate(([0], np.flatnonzero(np.diff(batch)) + 1, [len(columns)]))]
+    return map(slice, cuts[:-1], cuts[1:])

@@ -22,6 +22,7 @@ TO_MULTI = 3  # add it to a single type
 
 _HAS_Z, _HAS_M = 0x80000000, 0x40000000
 _HEADER = struct.Struct("<2sBBi4d")
+_FLAT_POINT = struct.Struct("<BIdd")
 _LITTLE_ENDIAN_WITH_BOUNDS = 0b11
 
 
@@ -41,6 +42,10 @@ class Shape(NamedTuple):
 
 def shape_of(extended_wkb: bytes) -> Shape | None:
     """None for a geometry that is empty or nowhere."""
+    if len(extended_wkb) == _FLAT_POINT.size and extended_wkb[0]:  # the commonest, and the same in both dialects
+        _, kind, x, y = _FLAT_POINT.unpack(extended_wkb)
+        if kind == POINT:
+            return Shape(POINT, False, False, (x, x, y, y), extended_wkb) if isfinite(x + y) else None
     wkb = bytearray(extended_wkb)
     xs: list[float] = []
     ys: list[float] = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime
+from types import NoneType
 from typing import Any
 
 import pandas as pd
@@ -15,9 +16,16 @@ def stored_column(column: pd.Series) -> tuple[str, list[Any]]:
     if column.dtype.kind == "f":
         return "REAL", column.to_numpy(dtype=float, na_value=float("nan")).tolist()  # SQLite stores NaN as NULL
     cells = column.astype(object).to_numpy()
+    if _is_plain_text(plain := cells.tolist()):
+        return "TEXT", plain
     known = ~pd.isna(cells)
     declared, convert = _type_of(cells[known], column.dtype.kind)
-    return declared, [convert(cell) if ok else None for cell, ok in zip(cells.tolist(), known.tolist(), strict=True)]
+    return declared, [convert(cell) if ok else None for cell, ok in zip(plain, known.tolist(), strict=True)]
+
+
+def _is_plain_text(cells: list[Any]) -> bool:
+    """Most columns are, and need no look at each cell."""
+    return set(map(type, cells)) - {NoneType} == {str} and all(map(str.isascii, filter(None, cells)))
 
 
 def _type_of(values: Any, dtype_kind: str) -> tuple[str, Callable[[Any], Any]]:

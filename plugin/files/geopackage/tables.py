@@ -6,10 +6,12 @@ from itertools import islice
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from ...i18n import tr
 from ...progress import Progress
+from ..bulk import wkb_of
 from ..frames import distinct_names, free_name
 from ..schema import LAYERS
 from .blobs import POLYGON, TO_MULTI, TYPE_NAMES, Shape, shape_of
@@ -79,7 +81,7 @@ def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, pr
     fields = layer if geometry is None else layer.drop(columns=geometry.name)
     columns = {
         column: stored_column(fields.iloc[:, position])
-        for position, column in enumerate(distinct_names(fields.columns))
+        for position, column in enumerate(progress.part(0, 0).each(distinct_names(fields.columns)))
     }
     # The user's own `fid` and `geom` keep their names; ours give way.
     taken = {column.lower() for column in columns}
@@ -93,7 +95,7 @@ def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, pr
         _fill(database, name, key, columns, len(layer), progress)
         return None
 
-    shapes = [None if each is None else shape_of(each.wkb) for each in progress.part(0, 0.4).each(list(geometry))]
+    shapes = [shape_of(wkb) if wkb else None for wkb in wkb_of(progress.part(0, 0.4).each(np.asarray(geometry.values)))]
     drawn = [shape for shape in shapes if shape]
     layer_type, srs = _layer_type(name, drawn), srs_id(database, geometry.crs)
     _register(database, name, data_type="features", srs_id=srs, **_extent(drawn))

@@ -12,6 +12,7 @@ from ... import VERSION
 from ...i18n import tr
 from ...inputs import Inputs
 from ...problems import Problems
+from ...progress import UNWATCHED, Progress
 from ...settings import Settings
 from ...track.layout import Layout
 from ...track.network import Network
@@ -29,24 +30,24 @@ _ASSUMED = (
 )
 
 
-def centrelines_layer(network: Network) -> pd.DataFrame:
+def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> pd.DataFrame:
     rows = []
-    for track in network.tracks:
+    for track in progress.part(0, 0.3).each(network.tracks):
         for traits, group in groupby(track.spans(), key=lambda span: span[2].traits):
             spans = list(group)
             row = {name: getattr(traits, name) for name in ("track", "speed", "tunnel", "bridge", "service")}
             line = Route([Leg(track, spans[0][0], spans[-1][1], 1)]).polyline()
             rows.append(row | {"line": track.line, "geometry": line})
-    return drawn("centrelines", rows, network.plane)
+    return drawn("centrelines", rows, network.plane, progress=progress.part(0.3, 1))
 
 
-def switches_layer(layout: Layout) -> pd.DataFrame:
+def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> pd.DataFrame:
     rows = []
-    for point in switch_points(layout.marks):
+    for point in progress.part(0, 0.6).each(switch_points(layout.marks)):
         row = address(point.position) | {"geometry": point.position.point(), "heading": point.position.heading()}
         del row["chainage"]
         rows.append(row | {"id": point.id, "kind": point.kind, "source": "given" if point.given else "computed"})
-    return drawn("switches", rows, layout.network.plane)
+    return drawn("switches", rows, layout.network.plane, progress=progress.part(0.6, 1))
 
 
 def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> pd.DataFrame:

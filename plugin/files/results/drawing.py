@@ -1,35 +1,55 @@
 """Turn rows whose geometry is an array in the working plane into a layer in the tracks' CRS."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from shapely.geometry import LineString, Point
 
+from ...progress import UNWATCHED, Progress
 from ...track.network import Position
 from ...track.plane import Plane
-from ..frames import frame
+from .. import bulk
+from ..frames import Columns, columns_of, frame_of_columns
 from ..schema import LAYERS
 
 Rows = list[dict[str, Any]]
 
+_BATCH = 2000  # rows between two looks at the cancel button
 
-def drawn(name: str, rows: Rows, plane: Plane, own: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A row's "geometry" is a point, a line or None. It gets `x` and `y` if the layer has them, and a "heading" becomes
-    its `bearing`. All are projected in one call, which is many times quicker than row by row.
+
+def drawn(
+    name: str, rows: Rows, plane: Plane, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
+) -> pd.DataFrame:
+    """A row's "geometry" is a point or a line, as the layer has it, or None.
+
+    It gets `x` and `y` if the layer has them, and a "heading" becomes its `bearing`.
     """
-    shaped = [row for row in rows if row.get("geometry") is not None]
-    if shaped:
-        lines = [np.reshape(row["geometry"], (-1, 2)) for row in shaped]
-        _add_bearings(shaped, lines, plane)
-        points, ends = plane.unproject(np.concatenate(lines)), np.cumsum([len(line) for line in lines]).tolist()
-        has_xy = any(field.name == "x" for field in LAYERS[name].fields)
-        for row, start, end in zip(shaped, [0, *ends], ends, strict=False):
-            row["geometry"] = Point(points[start]) if end - start == 1 else LineString(points[start:end])
-            if has_xy:
-                row["x"], row["y"] = points[start]
-    return frame(name, rows, plane.crs, own)
+    columns = columns_of(rows, progress)
+    plans, headings = columns.pop("geometry", []), columns.pop("heading", None)
+    shaped = np.array([number for number, plan in enumerate(plans) if plan is not None], int)
+    for start in range(0, len(shaped), _BATCH):
+        progress.reach(start / len(shaped))
+        some = shaped[start : start + _BATCH]
+        own_plans = [plans[number] for number in some.tolist()]
+        if LAYERS[name].geometry == "Point":
+            xy = np.array(own_plans)
+            found = point_columns(name, plane.unproject(xy))
+            if headings:
+                found["bearing"] = plane.bearings(xy, np.array([headings[number] for number in some])).round(1)
+        else:
+            counts = np.array([len(plan) for plan in own_plans])
+            found = {"geometry": bulk.lines(plane.unproject(np.concatenate(own_plans)), counts)}
+        for field, cells in found.items():
+            if field not in columns:
+                columns[field] = np.empty(len(rows), object)
+            columns[field][some] = np.fromiter(cells, object, len(some))
+    return frame_of_columns(name, columns, len(rows), plane.crs, own, progress)
+
+
+def point_columns(name: str, xy: np.ndarray) -> Columns:
+    """Of points in the tracks' CRS."""
+    has_xy = any(field.name == "x" for field in LAYERS[name].fields)
+    return {"geometry": bulk.points(xy)} | ({"x": xy[:, 0], "y": xy[:, 1]} if has_xy else {})
 
 
 def address(at: Position) -> dict[str, Any]:
@@ -39,10 +59,3 @@ def address(at: Position) -> dict[str, Any]:
 
 def rounded(value: float | None, decimals: int = 1) -> float | None:
     return None if value is None else round(value, decimals)
-
-
-def _add_bearings(rows: Rows, lines: Sequence[np.ndarray], plane: Plane) -> None:
-    if "heading" in rows[0]:
-        headings = np.array([row.pop("heading") for row in rows])
-        for row, bearing in zip(rows, plane.bearings(np.array([line[0] for line in lines]), headings), strict=True):
-            row["bearing"] = round(float(bearing), 1)

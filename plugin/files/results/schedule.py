@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
 from ...progress import Progress
+from ...rules.aspects import Aspect
 from ...rules.checker import Checker
 from ...rules.finding import Finding, worst
 from ...track.layout import Layout
 from ...track.plane import Plane
 from ...track.trackside import Signal
-from ..frames import frame
+from ..frames import frame_of_columns
 from ..layer import Layer
 from ..schema import LAYERS
 from ..survey import Survey
@@ -31,29 +33,30 @@ def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progres
     for finding in findings:
         by_signal[finding.signal].append(finding)
     signals = sorted(survey.layout.signals.values(), key=_along_the_line)
-    rows = [_signal_row(signal, by_signal[signal.id], survey) for signal in progress.each(signals)]
+    rows = [_signal_row(signal, by_signal[signal.id], survey) for signal in progress.part(0, 0.6).each(signals)]
     layer = survey.layer("signals")
     own = _own_columns(layer, [signal.row for signal in signals]) if layer else None
-    return drawn("signals", rows, survey.network.plane, own)
+    return drawn("signals", rows, survey.network.plane, own, progress.part(0.6, 1))
 
 
 def findings_layer(findings: list[Finding], plane: Plane, progress: Progress) -> pd.DataFrame:
     rows = []
-    for finding in progress.each(findings):
+    for finding in progress.part(0, 0.5).each(findings):
         row = {name: getattr(finding, name) for name in _FINDING_FIELDS}
         row["geometry"] = finding.stretch and finding.stretch.polyline()
         rows.append(row)
-    return drawn("findings", rows, plane)
+    return drawn("findings", rows, plane, progress=progress.part(0.5, 1))
 
 
 def aspects_layer(checker: Checker, layout: Layout, progress: Progress) -> pd.DataFrame:
     aspects = [aspect for signal in progress.each(layout.signals.values()) for aspect in checker.aspects(signal)]
-    return frame("aspects", [aspect._asdict() for aspect in aspects], None)
+    columns = {name: list(map(attrgetter(name), aspects)) for name in Aspect._fields}
+    return frame_of_columns("aspects", columns, len(aspects), None, progress=progress)
 
 
 def _along_the_line(signal: Signal) -> tuple:
     at = signal.position
-    return at.line is None, at.line or "", at.km.order() if at.km else (0, 0), signal.id
+    return at.line is None, at.line or "", km.order() if (km := at.km) else (0, 0), signal.id
 
 
 def _signal_row(signal: Signal, findings: list[Finding], survey: Survey) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from .drawing import Rows, drawn, rounded
 def sight_layers(findings: Iterable[Finding], plane: Plane, progress: Progress) -> dict[str, pd.DataFrame]:
     """Each signal's governing approach."""
     layers: dict[str, Rows] = {"approaches": [], "sight_lines": [], "obstructions": []}
-    for finding in progress.each([finding for finding in findings if finding.views]):
+    for finding in progress.part(0, 0.5).each([finding for finding in findings if finding.views]):
         view = finding.views[0]
         common = {"signal": finding.signal, "blocked_by": view.blocked_by, "verdict": finding.verdict}
         layers["sight_lines"].append(common | {"distance": rounded(view.seen), "geometry": view.limiting_line()})
@@ -38,7 +38,7 @@ def sight_layers(findings: Iterable[Finding], plane: Plane, progress: Progress) 
             }
             for start, end, state, cause in view.stretches()
         ]
-    return {name: drawn(name, rows, plane) for name, rows in layers.items()}
+    return {name: drawn(name, rows, plane, progress=progress.part(1, 1)) for name, rows in layers.items()}
 
 
 def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Progress) -> pd.DataFrame:

@@ -1,0 +1,24 @@
+"""Lines of sight against a tunnel's walls and crown."""
+
+import numpy as np
+
+from .corridor import HEADROOM, Corridor, Piercings
+from .rays import Rays, confirmed
+
+
+def against_tunnel(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
+    half_width, crown = corridor.settings.tunnel_half_width, corridor.settings.tunnel_height
+    inside = pierced.passes & corridor.tunnel
+    beyond = inside & (pierced.offset > half_width + 1e-6)
+    row, section = beyond.nonzero()
+    ray, share = pierced.ray[row], pierced.share[beyond]
+
+    def in_no_other_bore(some: np.ndarray) -> np.ndarray:
+        near = corridor.scene.tracks_near(corridor.places(rays, ray[some], share[some]), half_width)
+        other_level = np.abs(near.elevation - corridor.datum - corridor.rail[section[some]][near.point]) > HEADROOM
+        return np.bincount(near.point[near.tunnel & ~other_level], minlength=len(some)) == 0
+
+    wall = confirmed(ray, pierced.offset[beyond], in_no_other_bore)
+    rays.hide(ray[wall], share[wall], crown - pierced.height[beyond][wall], "tunnel")
+    above = inside & (pierced.height > crown) & levelled[pierced.ray, None]
+    rays.hide(pierced.rays_of(above), pierced.share[above], pierced.height[above] - crown, "tunnel")

@@ -1,0 +1,141 @@
+"""An approach cut into cross-sections, with the lamp as the origin and the rail at the signal as the level 0.
+
+Where a line of sight pierces a cross-section, its offset and its height above the rail settle the crest, the tunnel
+and the formation at once.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..track.polyline import distinct, within_unit
+from ..track.routes import Route
+from ..track.trackside import Signal
+from .rays import Rays
+from .scene import Scene
+
+SECTION_STEP = 5.0
+HEADROOM = 3.0  # rails that differ by more than this are on two levels
+_CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
+_GLANCING = 0.25  # cosine: a line that meets a cross-section more obliquely is crossing a hairpin
+_SHORT = 30.0  # such angles are natural this near the signal
+
+
+class Piercings(NamedTuple):
+    """Matrices with a row for each of some rays, and a column for each cross-section."""
+
+    ray: np.ndarray  # the number of each row's
+    passes: np.ndarray  # the section lies between the lamp and the eye
+    share: np.ndarray
+    offset: np.ndarray  # from the centreline; infinite across a hairpin
+    height: np.ndarray  # above the rail
+
+    def rays_of(self, cells: np.ndarray) -> np.ndarray:
+        """The ray of each cell that is True, in the order in which they index a matrix."""
+        return self.ray.repeat(np.count_nonzero(cells, axis=1))
+
+
+class Corridor:
+    """Points of the plan are complex numbers in here: one call interpolates both axes, and a product turns them."""
+
+    def __init__(self, scene: Scene, signal: Signal, approach: Route) -> None:
+        """`approach` runs back from the signal."""
+        self.scene, self.settings, self.signal, self.approach = scene, scene.settings, signal, approach
+        self.lamp, self.lamp_height = signal.mast(self.settings), signal.lamp_height(self.settings)
+
+        self._vertices = approach.distances_of(lambda track: track.s)
+        self._line = _complex(approach.points(self._vertices) - self.lamp)
+        self.sections = self._section_distances()
+        self._centre, self._heading = self._along(self.sections), self._headings(self.sections)
+        own_axes = self._centre * self._heading.conj()
+        self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
+        self.rail, blind = approach.heights(self.sections)
+        self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
+        self.tunnel = np.zeros(len(self.sections), bool)
+        self.has_tunnel = any(traits.tunnel for traits in approach.traits())
+        for side in (-0.01, 0.01) if self.has_tunnel else ():  # a portal is part of its tunnel
+            self.tunnel |= approach.has("tunnel", np.clip(self.sections + side, 0.001, approach.length))
+
+    @cached_property
+    def datum(self) -> float:
+        """The elevation of the level 0; NaN if it is unknown."""
+        return float(self.signal.position.track.profile.elevation(self.signal.position.s))
+
+    @property
+    def centres(self) -> np.ndarray:
+        """Of the cross-sections, in the working plane."""
+        return self.lamp + _pairs(self._centre)
+
+    def to_eyes(self, distances: np.ndarray) -> np.ndarray:
+        eyes = self._along(distances)
+        if self.settings.eye_offset:  # the headings are against the train
+            eyes -= self.settings.eye_offset * 1j * self._headings(distances)
+        return _pairs(eyes)
+
+    def rail_at(self, distances: np.ndarray) -> np.ndarray:
+        return np.interp(distances, self.sections, self.rail)
+
+    def places(self, rays: Rays, ray: np.ndarray, share: np.ndarray) -> np.ndarray:
+        return self.lamp + share[:, None] * rays.to_eye[ray]
+
+    def heights(self, rays: Rays, ray: np.ndarray, share: np.ndarray) -> np.ndarray:
+        return self.lamp_height + share * rays.climb[ray]
+
+    def keeps_within(self, rays: Rays) -> np.ndarray:
+        """Whether each ray surely stays over the formation, above the rail and inside any bore.
+
+        From the lamp each cross-section is a window between two bearings and two slopes. A ray that is within the
+        narrowest of those before its eye passes them all, and most do: they need not be tried on each.
+        """
+        settings, ahead, aside = self.settings, np.maximum(self._ahead, 1e-9), self._aside
+        half = np.where(self.tunnel, settings.tunnel_half_width, settings.formation)
+        turned, widest = np.angle(self._heading / self._heading[0]), math.acos(_GLANCING)
+        right = np.maximum.accumulate(turned + np.maximum(np.arctan2(aside - half, ahead), -widest))
+        left = np.minimum.accumulate(turned + np.minimum(np.arctan2(aside + half, ahead), widest))
+        # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
+        furthest = np.minimum(np.hypot(ahead, np.abs(aside) + half), ahead / _GLANCING)
+        sill = self.rail - self.lamp_height
+        lowest = np.maximum.accumulate(np.maximum(sill / ahead, sill / furthest))
+
+        eyes, last = _complex(rays.to_eye), self.sections[1:].searchsorted(rays.distance)
+        bearing, slope = np.angle(eyes / self._heading[0]), rays.climb / np.maximum(np.abs(eyes), 1e-9)
+        within = (bearing > right[last]) & (bearing < left[last]) & (slope > lowest[last])
+        if self.has_tunnel:
+            crown = np.where(self.tunnel, sill + settings.tunnel_height, np.inf)
+            within &= slope < np.minimum.accumulate(np.minimum(crown / ahead, crown / furthest))[last]
+        return within
+
+    def pierce(self, rays: Rays, ray: np.ndarray) -> Piercings:
+        distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self._heading
+        forward = to_eye @ np.array((heading.real, heading.imag))
+        share = within_unit(self._ahead / np.maximum(forward, 1e-9))
+        offset = np.abs(share * (to_eye @ np.array((-heading.imag, heading.real))) - self._aside)
+        least = np.where(distance > _SHORT, _GLANCING * np.hypot(*to_eye.T), -np.inf)
+        offset[forward < least[:, None]] = np.inf
+        height = share * rays.climb[ray, None] + (self.lamp_height - self.rail)
+        return Piercings(ray, self.sections < distance[:, None], share, offset, height)
+
+    def _section_distances(self) -> np.ndarray:
+        steps = self._line[1:] - self._line[:-1]
+        turns = steps[1:] * steps[:-1].conj()
+        corners = self._vertices[1:-1][np.abs(turns.imag) > _CORNER * np.abs(turns)]
+        knots = self.approach.distances_of(lambda track: track.profile.s)
+        portals = self.approach.distances_of(lambda track: track.section_starts)
+        return distinct(np.concatenate((np.arange(0, self.approach.length, SECTION_STEP), corners, knots, portals)))
+
+    def _along(self, distances: np.ndarray) -> np.ndarray:
+        return np.interp(distances, self._vertices, self._line)
+
+    def _headings(self, distances: np.ndarray) -> np.ndarray:
+        chords = self._along(distances + 1) - self._along(distances - 1)
+        return chords / np.maximum(np.abs(chords), 1e-12)
+
+
+def _complex(xy: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(xy).view(complex)[:, 0]
+
+
+def _pairs(points: np.ndarray) -> np.ndarray:
+    return points.view(float).reshape(-1, 2)
