@@ -70,6 +70,7 @@ class _Gdal:
         from osgeo import gdal
 
         self._gdal = gdal
+        self._dataset: Any = None
         gdal.PushErrorHandler("CPLQuietErrorHandler")
         try:
             with warnings.catch_warnings(action="ignore", category=FutureWarning):
@@ -83,6 +84,11 @@ class _Gdal:
         self.transform, self.crs = self._dataset.GetGeoTransform(), self._dataset.GetProjection()
         self.scale, self.offset, self.unit = band.GetScale() or 1.0, band.GetOffset() or 0.0, band.GetUnitType() or ""
         self.is_picture = self._dataset.RasterCount >= 3 and band.DataType == gdal.GDT_Byte
+
+    def __del__(self) -> None:
+        # Leaving QGIS shuts GDAL down and closes every dataset. Closing ours a second time would crash.
+        if self._dataset is not None and not self._gdal.GetDriverCount():
+            self._dataset.thisown = False
 
     def read(self, *window: int) -> tuple[np.ndarray, np.ndarray]:
         gdal = self._gdal

@@ -11,9 +11,10 @@ from ..problems import InputError, Problems
 from ..progress import UNWATCHED, Progress
 from . import limits, sheets, text_tables, vectors
 from .columns import column_units, match_fields, no_column, required_fields
-from .fields import ROLES
+from .fields import ROLES, best_claims
 from .geometries import Shapes, has_shapes, read_shapes, shapes_from_columns
 from .grid import distinct_titles
+from .headers import COORDINATES
 from .layer import Features, Layer, Source
 from .raw import RawLayer, listed, table_of
 from .rows import RowReader
@@ -99,6 +100,8 @@ def _open(source: Source, role: str, chosen: Collection[str], progress: Progress
             raise InputError(tr("{file} does not exist.", file=os.fspath(source).partition("|")[0] or "''"))
         if suffix not in _DATABASES:
             limits.check_bytes(path.name, path.stat().st_size)
+        if suffix == ".xls":  # GDAL reads it, but drops its formulas and its yes/no cells without a word
+            raise InputError(tr("{file} is in the old Excel format: save it as XLSX.", file=path.name))
         if suffix in text_tables.SUFFIXES:
             return text_tables.read_text_table(path, role, chosen)
         if suffix in sheets.SUFFIXES:
@@ -130,9 +133,12 @@ def _shapes(raw: RawLayer, role: str, matched: Mapping[str, str], crs: str | Non
     if has_shapes(raw):
         return read_shapes(raw, role, crs, progress)
     has_km_columns = bool(by_km) and all(name in matched for name in by_km)
-    if has_km_columns and not all(map(is_blank, raw.cells(matched[by_km[0]]))):
+    # Coordinates beat a km, but only when it is known what they are in.
+    others = [title for title in raw.table.columns if title not in matched.values()]
+    is_placed = crs or {"lon", "lat"} <= set(best_claims(COORDINATES, others))
+    if has_km_columns and not is_placed and not all(map(is_blank, raw.cells(matched[by_km[0]]))):
         return nothing
-    faults = shapes_from_columns(raw, [title for title in raw.table.columns if title not in matched.values()], crs)
+    faults = shapes_from_columns(raw, others, crs)
     if faults is not None:
         shapes = read_shapes(raw, role, crs, progress)
         shapes.faults |= faults

@@ -46,6 +46,8 @@ def _tidy(cell: Any) -> str:
     # Excel keeps a text from turning into a number as ="007" or '007.
     text = str(cell)
     text = " ".join((text if text.isascii() else text.translate(_SIGNS)).lower().split())
+    if text[:2] in ("'=", "'+", "'-", "'@"):  # as our CSV export keeps a spreadsheet from taking it for a formula
+        return text[1:]
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 

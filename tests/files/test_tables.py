@@ -202,13 +202,26 @@ def test_a_function_given_as_the_kind(tmp_path):
     assert (column(layer, "kind"), column(layer, "function")) == (["main"], ["home"])
 
 
-def test_coordinates_make_points_unless_there_is_a_km(tmp_path):
+def test_coordinates_make_points_unless_there_is_a_km_and_no_crs(tmp_path):
     layer, _ = read_text(tmp_path, "km_posts", "km;Est;Nord\n1;2'600'000,5;1'200'000\n", crs="EPSG:2056")
     assert (layer.rows[0].geometry.coords[0], layer.crs.to_epsg()) == ((2_600_000.5, 1_200_000), 2056)
     layer, _ = read_text(tmp_path, "features", "lat,lon\n43.7,7.2\n", crs="EPSG:2056")
     assert (layer.rows[0].geometry.coords[0], layer.crs.to_epsg()) == ((7.2, 43.7), 4326)
     layer, messages = read_text(tmp_path, "points", "kind,km,x,y\nhalt,1,5,6\n")
     assert (layer.rows[0].geometry, layer.crs, messages) == (None, None, [])
+    for text, crs in (("x,y", "EPSG:2056"), ("lon,lat", None)):
+        layer, _ = read_text(tmp_path, "points", f"kind,km,{text}\nhalt,1,5,6\n", crs=crs)
+        assert layer.rows[0].geometry.coords[0] == (5, 6)
+
+
+def test_the_apostrophe_that_guards_a_formula_is_not_part_of_a_name(tmp_path):
+    assert column(read_text(tmp_path, "table", "id,km\n'=A,1\n'B,2\n")[0], "id") == ["=A", "'B"]
+
+
+def test_the_old_excel_format_is_refused(tmp_path):
+    (tmp_path / "old.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    with pytest.raises(InputError, match="save it as XLSX"):
+        read(tmp_path / "old.xls", "table")
 
 
 @pytest.mark.parametrize("limit", ["ROWS", "COLUMNS", "CELLS", "MEGABYTES"])
