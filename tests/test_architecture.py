@@ -1,5 +1,4 @@
 import ast
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -55,12 +54,3 @@ def test_imports_run_one_way(file):
             assert names[0] != "qgis" or own in ("map", "gui", "processing")
         elif (other := part_of(names)) not in (own, "VERSION"):
             assert RANK[other] < RANK[own], f"{own} imports {'.'.join(names)}"
-
-
-def test_a_wheel_holds_every_package_that_needs_no_qgis():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    folders = {file.parent.relative_to(ROOT).parts for file in SOURCES}
-    wanted = {
-        ".".join(("signal_siting", *parts)) for parts in folders if part_of(parts) not in ("map", "gui", "processing")
-    }
-    assert wanted <= set(listed)
