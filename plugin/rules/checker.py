@@ -16,6 +16,7 @@ from .checks.subject import Site, Subject
 from .derogations import Derogation, derogated
 from .finding import Finding, Verdict
 from .rulebook import Rulebook
+from .terms import term
 
 _OF_SIGNALS: dict[type, Callable[[Subject, Any], Iterator[Finding]]] = {
     schema.Sighting: sighting.sighting,
@@ -129,5 +130,5 @@ def _applies(rule: schema.SignalRule, signal: Signal) -> bool:
 def _with_caveat(finding: Finding, rule: schema.SignalRule, signal: Signal) -> Finding:
     if not (rule.functions and signal.function_inferred and finding.verdict in (Verdict.FAIL, Verdict.WARNING)):
         return finding
-    caveat = tr("Its function, {function}, was inferred from the switches.", function=signal.function)
+    caveat = tr("Its function, {function}, was inferred from the switches.", function=term(signal.function or "home"))
     return replace(finding, message=f"{finding.message} {caveat}")

@@ -7,6 +7,7 @@ from typing import Any
 from ...i18n import tr, translatable
 from ...inputs import ABOUT
 from ...settings import Settings
+from ..styles.boards import board_legends
 from ..styles.signals import _choices, verdict_legends
 
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
@@ -74,10 +75,12 @@ def title_of(field: str) -> str:
     return tr(_TITLES[field]) if field in _TITLES else field
 
 
-def vocabulary() -> dict[str, dict[Any, str]]:
+def vocabulary(layer: str = "signals") -> dict[str, dict[Any, str]]:
     """For each field that holds a code, the words for its values."""
     verdicts: dict[Any, str] = dict(verdict_legends())
-    return _choices() | {"verdict": verdicts | {None: tr("Not checked")}}
+    shown = {"clear": tr("clear"), "stop": tr("stop")}
+    words = _choices() | {"verdict": verdicts | {None: tr("Not checked")}, "route": shown, "second_shows": shown}
+    return words | {"kind": board_legends()} if layer == "boards" else words
 
 
 def meanings() -> dict[str, str]:

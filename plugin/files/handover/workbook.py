@@ -79,9 +79,7 @@ def _fill(sheet: Any, name: str, table: Table, progress: Progress) -> None:
     ours = {field.name for field in LAYERS[name].fields}
     columns = _columns(table, ours)
     titles = [title_of(column) if column in ours else column for column in columns]
-    words = {
-        field: each for field, each in vocabulary().items() if field in ours and (name, field) != ("boards", "kind")
-    }
+    words = {field: each for field, each in vocabulary(name).items() if field in ours}
     rows = [[_value(words.get(key, {}), row[key]) for key in columns] for row in table.rows]
     widths = [_width(title, [row[at] for row in rows]) for at, title in enumerate(titles)]
     formats = [_number_format([row[at] for row in rows]) for at in range(len(columns))]

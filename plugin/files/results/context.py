@@ -9,7 +9,7 @@ import pandas as pd
 from pyproj import CRS
 
 from ... import VERSION
-from ...i18n import tr
+from ...i18n import decimal, tr
 from ...inputs import Inputs
 from ...problems import Problems
 from ...progress import UNWATCHED, Progress
@@ -77,7 +77,7 @@ def setting_facts(settings: Settings) -> dict[str, object]:
 
 
 def assumptions(settings: Settings) -> str:
-    figures = ", ".join(f"{name} {getattr(settings, name):g} m" for name in _ASSUMED)
+    figures = ", ".join(decimal(f"{name} {getattr(settings, name):g} m") for name in _ASSUMED)
     return tr("Assumed, since no regulation gives them: {figures}.", figures=figures)
 
 

@@ -59,6 +59,10 @@ _PLATES = {
 }
 
 
+def board_legends() -> dict[str, str]:
+    return {kind: tr(legend) for kind, (legend, *_) in _PLATES.items()}
+
+
 def boards() -> str:
     rules = [
         Rule(tr(legend), f""""kind" = '{kind}'""", _board(outline, colour, detail))

@@ -87,7 +87,7 @@ def _figures(flow: Flow, study: Study, signal: Signal, sighting: Finding | None)
     pairs = [(Cell(title_of(name), colour=LIGHT.faint), Cell(text or "–", bold=True)) for name, text in figures.items()]
     count = math.ceil(len(pairs) / 3)
     pairs += [(Cell(""), Cell(""))] * (3 * count - len(pairs))
-    flow.table((9, 24, 13, 19, 17, 18), [[cell for pair in pairs[row::count] for cell in pair] for row in range(count)])
+    flow.table((9, 22, 19, 16, 20, 14), [[cell for pair in pairs[row::count] for cell in pair] for row in range(count)])
 
 
 def _figure(value: float | None) -> str | None:

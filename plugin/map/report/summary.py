@@ -131,7 +131,7 @@ def _rules(flow: Flow, findings: Sequence[Finding]) -> None:
         (rule, "; ".join(clauses[rule]), *(str(each[one] or "–") for one in Verdict)) for rule, each in counts.items()
     ]
     words = vocabulary()["verdict"]
-    flow.table((20, 35, 10, 15, 10, 10), rows, (title_of("rule"), title_of("clause"), *(words[one] for one in Verdict)))
+    flow.table((18, 26, 15, 15, 13, 13), rows, (title_of("rule"), title_of("clause"), *(words[one] for one in Verdict)))
 
 
 def _assumptions(flow: Flow, settings: Settings) -> None:
