@@ -60,7 +60,8 @@ _FIELDS = {
     "side": "lato, Seite, côté",
     "offset": "lateral offset, scostamento, distanza asse, distanza dall'asse, distanza laterale, Abstand, déport",
     "height": "lamp height, altezza, Höhe, hauteur",
-    "overlap": "zona di uscita, zona d'uscita, Durchrutschweg, distance de glissement, glissement",
+    "function_inferred": "funzione dedotta",
+    "overlap": "ricoprimento, zona di uscita, zona d'uscita, Durchrutschweg, distance de glissement, glissement",
     "coded_length": "lunghezza codificata, tratto codificato, codierte Länge, longueur codée",
     "semaphore": "semaforico, ad ala, Formsignal, mécanique",
     "standing_start": "partenza da fermo, Abfahrt aus dem Stand, départ arrêté",
@@ -88,7 +89,7 @@ _FIELDS = {
     "wkt": "geometry, geom, wkt_geom, the_geom, geometria, Geometrie",
 }
 # A Shapefile cuts a name to ten characters.
-SYNONYMS = {name: spellings(f"{name[:10]},{_FIELDS.get(name, '')}") for name in [*_FIELDS, "function_inferred"]}
+SYNONYMS = {name: spellings(f"{name[:10]},{_FIELDS.get(name, '')}") for name in _FIELDS}
 COORDINATES = ("x", "y", "lon", "lat", "wkt")
 
 # Too general to compete with a synonym: taken only where nothing else names the field.

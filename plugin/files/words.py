@@ -138,7 +138,8 @@ SIDE = Words(
     {
         "left": "L, sinistra, sinistro, a sinistra, sx, sin, links, gauche, à gauche, G",
         "right": "R, destra, destro, a destra, dx, des, rechts, droite, à droite, D",
-        "above": "overhead, gantry, bridge, sopra, in alto, portale, oben, über, darüber, au-dessus, dessus",
+        "above": "above the track, sopra il binario, overhead, gantry, bridge, sopra, in alto, portale,"
+        "oben, über, darüber, au-dessus, dessus",
     }
 )
 SCREEN = Words(
