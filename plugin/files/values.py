@@ -46,8 +46,6 @@ def _tidy(cell: Any) -> str:
     # Excel keeps a text from turning into a number as ="007" or '007.
     text = str(cell)
     text = " ".join((text if text.isascii() else text.translate(_SIGNS)).lower().split())
-    if text[:2] in ("'=", "'+", "'-", "'@"):  # as our CSV export keeps a spreadsheet from taking it for a formula
-        return text[1:]
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
@@ -95,6 +93,8 @@ def _text(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").replace("\xa0", " ").strip()
+    if text[:2] in ("'=", "'+", "'-", "'@"):  # as our CSV export keeps a spreadsheet from taking it for a formula
+        return text[1:]
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
