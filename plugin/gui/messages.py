@@ -1,7 +1,9 @@
-"""Telling the user how a run went, in the message bar."""
+"""Starting a run, and telling the user in the message bar how it went."""
 
 import html
+from typing import Any
 
+from qgis import processing
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgisInterface
 
@@ -24,3 +26,11 @@ def tell_failure(iface: QgisInterface, error: Exception) -> None:
         tell(iface, tr("The plugin has failed. The Log Messages panel has the details."), Qgis.MessageLevel.Critical)
     elif not isinstance(error, Cancelled):
         tell(iface, str(error), Qgis.MessageLevel.Warning)
+
+
+def open_algorithm(iface: QgisInterface, algorithm_id: str, values: dict[str, Any] | None = None) -> None:
+    # The Processing plugin puts its functions there when it starts.
+    if hasattr(processing, "execAlgorithmDialog"):
+        processing.execAlgorithmDialog(algorithm_id, values or {})
+    else:
+        tell(iface, tr("Enable Processing in the Plugin Manager first."), Qgis.MessageLevel.Warning)

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-from qgis import processing
 from qgis.core import Qgis, QgsApplication, QgsProcessingProvider, QgsProject
 from qgis.gui import QgisInterface
 from qgis.PyQt import sip
@@ -11,12 +12,17 @@ from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar
 
 from ..i18n import tr
+from ..inputs import Inputs
 from ..map import demo
-from ..map.job import Report
 from ..map.libraries import installation_advice
 from ..map.runner import Task
+from ..track.km import Km
 from .icons import icon
-from .messages import TITLE, tell, tell_failure
+from .locator import KmFilter
+from .messages import TITLE, open_algorithm, tell, tell_failure
+
+if TYPE_CHECKING:
+    from .workplace import Workplace
 
 
 class SignalSitingPlugin:
@@ -26,6 +32,9 @@ class SignalSitingPlugin:
         self.provider: QgsProcessingProvider = None
         self.menu: QMenu = None
         self.toolbar: QToolBar = None
+        self.workplace: Workplace | None = None
+        self._tool: QAction = None
+        self._locator: KmFilter | None = None
         self._demo: Task | None = None
 
     def initProcessing(self) -> None:
@@ -42,14 +51,23 @@ class SignalSitingPlugin:
         self.toolbar = self.iface.addToolBar(TITLE)
         self.toolbar.setObjectName("SignalSitingToolBar")
 
+        self.add_action("panel", icon("plugin"), tr("Open the panel"), self.open_desk, on_toolbar=True)
+        self._tool = self.add_action("tool", icon("slide"), tr("Place and slide signals"), self._use_tool, True)
+        self._tool.setCheckable(True)
+        self.menu.addSeparator()
         for group in self.provider.groups():
             for algorithm in group:
-                start = partial(self.open_algorithm, algorithm.id())
+                start = partial(open_algorithm, self.iface, algorithm.id())
                 self.add_action(
                     algorithm.name(), algorithm.icon(), f"{algorithm.displayName()}…", start, algorithm.on_toolbar
                 )
             self.menu.addSeparator()
         self.add_action("demo", icon("demo"), tr("Open the demo"), self.open_demo, on_toolbar=True)
+        self._locator = KmFilter(self._lines_at, lambda km, line: self.open_desk().go_to(km, line))
+        self.iface.registerLocatorFilter(self._locator)
+        self.iface.projectRead.connect(self._open_remembered_desk)
+        if QgsProject.instance().mapLayers():
+            self._open_remembered_desk()
         if advice := installation_advice():
             tell(self.iface, advice, Qgis.MessageLevel.Warning)
 
@@ -58,16 +76,22 @@ class SignalSitingPlugin:
             self._demo = None
             task.cancel()
             task.waitForFinished()
+        if self.workplace:
+            self.workplace.close()
         if self.menu is not None:
+            self.iface.projectRead.disconnect(self._open_remembered_desk)
+            self.iface.deregisterLocatorFilter(self._locator)
             self.iface.pluginMenu().removeAction(self.menu.menuAction())
             # At once, not later: a reload makes a toolbar of the same name before any event is handled.
             sip.delete(self.toolbar)
             sip.delete(self.menu)
         if self.provider is not None and not sip.isdeleted(self.provider):
             QgsApplication.processingRegistry().removeProvider(self.provider)
-        self.provider = self.menu = self.toolbar = None
+        self.provider = self.menu = self.toolbar = self.workplace = self._tool = self._locator = None
 
-    def add_action(self, name: str, picture: QIcon, text: str, start: Callable[[], None], on_toolbar: bool) -> QAction:
+    def add_action(
+        self, name: str, picture: QIcon, text: str, start: Callable[[], object], on_toolbar: bool
+    ) -> QAction:
         action = self.menu.addAction(picture, text)
         action.setObjectName(f"signalsiting_{name}")
         action.triggered.connect(lambda: start())
@@ -75,28 +99,54 @@ class SignalSitingPlugin:
             self.toolbar.addAction(action)
         return action
 
-    def open_algorithm(self, algorithm_id: str) -> None:
-        # The Processing plugin puts its functions there when it starts.
-        if hasattr(processing, "execAlgorithmDialog"):
-            processing.execAlgorithmDialog(algorithm_id)
-        else:
-            tell(self.iface, tr("Enable Processing in the Plugin Manager first."), Qgis.MessageLevel.Warning)
+    def open_desk(self) -> "Workplace":
+        """Until now, none of the desk's code has been loaded."""
+        if self.workplace is None:
+            from .workplace import Workplace
+
+            self.workplace = Workplace(self.iface, self._tool)
+        self.workplace.panel.setUserVisible(True)
+        return self.workplace
+
+    def _use_tool(self) -> None:
+        self.open_desk().use_tool(self._tool.isChecked())
+
+    def _open_remembered_desk(self) -> None:
+        from ..map.desk.setup import Setup
+
+        if Setup.is_in(QgsProject.instance()):
+            self.open_desk()
+
+    def _lines_at(self, km: Km) -> list[str | None]:
+        return self.workplace.lines_at(km) if self.workplace else [None]
 
     def open_demo(self) -> None:
-        if self._demo is None:
-            work = partial(demo.run_demo, demo.new_folder())
-            self._demo = Task(tr("Checking the demo line"), work, self._show_demo, self._demo_failed)
+        if self._demo is None and self._has_room_for_demo():
+            work = partial(demo.write_demo, demo.new_folder())
+            self._demo = Task(tr("Building the demo line"), work, self._show_demo, self._demo_failed)
             QgsApplication.taskManager().addTask(self._demo)
 
-    def _show_demo(self, report: Report) -> None:
+    def _has_room_for_demo(self) -> bool:
+        """A project has one desk. If it is taken, QGIS offers to save the project and starts a new one."""
+        from ..map.desk.setup import Setup
+
+        return not Setup.is_in(QgsProject.instance()) or self.iface.newProject(True)
+
+    def _show_demo(self, inputs: Inputs) -> None:
         if self._demo is None:  # unloaded meanwhile
             return
         self._demo = None
-        tracks = demo.load_demo(QgsProject.instance(), report)["centrelines"]
-        canvas = self.iface.mapCanvas()
+        project, canvas = QgsProject.instance(), self.iface.mapCanvas()
+        layers = demo.load_inputs(project, {role: str(source) for role, source in inputs.given()})
+        demo.setup_of(inputs, layers).store(project)
+        desk = self.open_desk().desk
+        desk.load()
+        desk.check()
+        tracks = layers["tracks"]
+        canvas.setDestinationCrs(project.crs())
         canvas.setExtent(canvas.mapSettings().layerExtentToOutputExtent(tracks, tracks.extent()).scaled(1.15))
         canvas.refresh()
-        tell(self.iface, " ".join((report.summary[0], tr("Written to {file}.", file=report.file))))
+        tell(self.iface, tr("The demo's files are in {folder}.", folder=Path(desk.setup.output).parent))
 
     def _demo_failed(self, error: Exception) -> None:
         self._demo = None

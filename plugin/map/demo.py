@@ -2,15 +2,27 @@
 
 from itertools import count
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from qgis.core import QgsBilinearRasterResampler, QgsHillshadeRenderer, QgsProject, QgsRasterLayer, QgsVectorLayer
+from qgis.core import (
+    QgsBilinearRasterResampler,
+    QgsHillshadeRenderer,
+    QgsMapLayer,
+    QgsProject,
+    QgsRasterLayer,
+    QgsVectorLayer,
+)
 from qgis.PyQt.QtCore import QStandardPaths
 
 from ..i18n import tr
+from ..inputs import CHECK_INPUTS, Inputs
 from ..problems import InputError
 from ..progress import Progress
 from .job import Destination, Report
 from .loading import add_layer, group_of, load_layers
+
+if TYPE_CHECKING:
+    from .desk.setup import Setup
 
 
 def new_folder() -> Path:
@@ -21,28 +33,51 @@ def new_folder() -> Path:
     return next(folder for folder in folders if not folder.exists())
 
 
-def run_demo(folder: Path, progress: Progress) -> Report:
-    """Call it in the runner's thread."""
+def write_demo(folder: Path, progress: Progress) -> Inputs:
+    """Its inputs, as files. Call it in the runner's thread."""
     from .. import demo
 
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(tr("Cannot write {file}: {cause}.", file=folder, cause=error.strerror)) from error
-    file = str(folder / "demo.gpkg")
-    return Destination(file).write(demo.run(file, progress.part(0, 0.9)), progress.part(0.9, 1))
+    inputs = demo.write_inputs(str(folder / "demo.gpkg"))
+    progress.reach(1)
+    return inputs
 
 
-def load_demo(project: QgsProject, report: Report) -> dict[str, QgsVectorLayer]:
-    """Returns the layers of the results."""
-    files = {name: file for file, _, name in (source.rpartition("|layername=") for source in report.sources)}
+def run_demo(folder: Path, progress: Progress) -> Report:
+    """Call it in the runner's thread."""
+    from ..study import check
+
+    inputs = write_demo(folder, progress.part(0, 0.3))
+    return Destination(str(inputs.earlier)).write(check(inputs, progress.part(0.3, 0.9)), progress.part(0.9, 1))
+
+
+def load_inputs(project: QgsProject, sources: dict[str, str]) -> dict[str, QgsMapLayer]:
+    """Both are by the input's role."""
+    files = {role: source.partition("|")[0] for role, source in sources.items()}
     terrain, inputs = _hillshade(files.pop("terrain")), files["tracks"]
     if not project.mapLayers():
         project.setCrs(terrain.crs())
     # The results draw the signals and the tracks again.
-    load_layers(project, inputs, dict.fromkeys(files, 1), tr("Demo: inputs"), hidden=("signals", "tracks"))
+    layers = load_layers(project, inputs, dict.fromkeys(files, 1), tr("Demo: inputs"), hidden=("signals", "tracks"))
     add_layer(project, group_of(project, inputs), terrain, -1)
+    return layers | {"terrain": terrain}
+
+
+def load_demo(project: QgsProject, report: Report) -> dict[str, QgsVectorLayer]:
+    """Returns the layers of the results."""
+    load_inputs(project, {name: file for file, _, name in (one.rpartition("|layername=") for one in report.sources)})
     return load_layers(project, report.file, report.rows, tr("Demo: results"))
+
+
+def setup_of(inputs: Inputs, layers: dict[str, QgsMapLayer]) -> "Setup":
+    from .desk.setup import Link, Setup
+
+    links = {role: [Link.to(layers[role])] if role in layers else [] for role in CHECK_INPUTS}
+    settings = {name: str(value) for name, value in inputs.settings.items()}
+    return Setup(layers=links, settings=settings, output=str(inputs.earlier))
 
 
 def _hillshade(file: str) -> QgsRasterLayer:

@@ -34,10 +34,15 @@ class StoredFeatures(Features):
 def read_features(snapshot: "Snapshot", progress: Progress) -> Features:
     columns: dict[str, list[Any]] = {name: [] for name in snapshot.columns}
     shapes: list[bytes | None] = []
+    ids: list[int] = []
+    width = max(snapshot.columns.values(), default=-1) + 1
     rows = snapshot.source.getFeatures(snapshot.request)
     try:
         for feature in rows:
+            ids.append(feature.id())
             cells = feature.attributes()
+            if len(cells) < width:  # the file has changed under the layer
+                raise _unreadable(snapshot)
             for name, index in snapshot.columns.items():
                 columns[name].append(plain_value(cells[index]))
             # Arcs stay arcs: the reader cuts them to a centimetre, where QGIS's chords would shorten the track.
@@ -49,9 +54,15 @@ def read_features(snapshot: "Snapshot", progress: Progress) -> Features:
         rows.close()
     # A database that no longer answers just gives no rows.
     if snapshot.count > 0 and snapshot.is_whole and not shapes:
-        raise InputError(tr("The layer {layer} cannot be read: check its data source.", layer=snapshot.name))
+        raise _unreadable(snapshot)
     parts = (snapshot.name, snapshot.crs, columns, shapes if snapshot.is_spatial else None)
-    return StoredFeatures(*parts, str(snapshot.origin)) if snapshot.origin else Features(*parts)
+    if snapshot.origin:
+        return StoredFeatures(*parts, str(snapshot.origin), numbers=ids)
+    return Features(*parts, numbers=ids)
+
+
+def _unreadable(snapshot: "Snapshot") -> InputError:
+    return InputError(tr("The layer {layer} cannot be read: check its data source.", layer=snapshot.name))
 
 
 def plain_value(value: Any) -> Any:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
 
+from .greying import restore
 from .origins import Origin, open_layers
 
 # From the top of the legend. Any other layer comes last.
@@ -41,6 +42,7 @@ def refresh_layers(project: QgsProject, file: str, names: Collection[str]) -> di
             layer.setCrs(layer.dataProvider().crs())
             layer.removeSelection()  # the ids now stand for other rows
             layer.updateExtents()
+            restore(project, layer)
             layer.triggerRepaint()
             layers[name] = layer
     return layers
@@ -56,9 +58,11 @@ def add_layer(project: QgsProject, group: QgsLayerTreeGroup, layer: QgsMapLayer,
 def group_of(project: QgsProject, file: str, title: str = "") -> QgsLayerTreeGroup:
     """The file's group, wherever the user has moved it and whatever they have called it; else a new one on top."""
     root, key = project.layerTreeRoot(), str(Path(file).resolve())
+    loaded = [layer.id() for _, layer in open_layers(project, file)]
     ours = [group for group in _groups(root) if group.customProperty(_FILE)]
     for group in ours:
-        if group.customProperty(_FILE) == key:
+        # The project may have moved with its files since the group was made.
+        if group.customProperty(_FILE) == key or (loaded and all(map(group.findLayer, loaded))):
             return group
     # Runs into temporary files share a title, and the older verdicts must not show through the new.
     for group in ours:

@@ -78,7 +78,9 @@ class Task(QgsTask):
         done: Callable[[Any], None],
         failed: Callable[[Exception], None],
     ) -> None:
-        super().__init__(description, QgsTask.Flag.CanCancel)
+        # The plugin tells how it went; and a check that gives way to the next edit is no failure to announce.
+        flags = QgsTask.Flag.CanCancel | QgsTask.Flag.CancelWithoutPrompt
+        super().__init__(description, flags | getattr(QgsTask.Flag, "Silent", flags))  # since QGIS 3.26
         self._work, self._done, self._failed = work, done, failed
         self._value: Any = None
         self._error: Exception = Cancelled()  # a task that is cancelled in the queue never runs

@@ -29,7 +29,7 @@ def test_unload_leaves_nothing_and_the_demo_opens_after_a_reload(tmp_path):
     assert present() == (True, 1, 1)
 
     window.findChild(QAction, "signalsiting_demo").trigger()
-    wait_for(project.mapLayers)
+    wait_for(lambda: len(project.layerTreeRoot().children()) == 2)
     results, inputs = project.layerTreeRoot().children()
     signals, terrain = results.children()[0].layer(), inputs.children()[-1].layer()
     assert "fail" in [signal["verdict"] for signal in signals.getFeatures()]
@@ -37,12 +37,12 @@ def test_unload_leaves_nothing_and_the_demo_opens_after_a_reload(tmp_path):
     assert all(layer.isValid() for layer in project.mapLayers().values())
     assert iface.mapCanvas().extent().contains(signals.extent())
 
-    count = len(project.mapLayers())
+    project.clear()
     window.findChild(QAction, "signalsiting_demo").trigger()
     assert qgis.utils.unloadPlugin("signal_siting")
     wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())
     assert present() == (False, 0, 0)
-    assert len(project.mapLayers()) == count
+    assert not project.mapLayers()
     """
     in_window(tmp_path, steps)
     assert (tmp_path / "signal-siting-demo/demo.gpkg").is_file()
@@ -68,5 +68,6 @@ def test_without_geopandas_it_loads_and_says_so(tmp_path):
     qgis.utils.reloadPlugin("signal_siting")
     assert "signal_siting" in qgis.utils.active_plugins
     assert any("python3-geopandas" in item.text() for item in iface.messageBar().items())
+    assert qgis.utils.plugins["signal_siting"].open_desk().panel.isVisible()
     """
     in_window(tmp_path, steps)

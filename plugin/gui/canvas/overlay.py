@@ -1,0 +1,200 @@
+"""All that the desk shows on the map and is in no layer."""
+
+import numpy as np
+from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QPainter, QPolygonF
+
+from ...files.styles.drawing import DARK_GREEN, GREY, INK, VERMILION, WHITE
+from ...i18n import tr
+from ...map.desk.bench import Bench
+from ...map.desk.desk import Desk
+from ...map.desk.focus import Focus
+from ...map.desk.trying import Opinion
+from ...map.drawings import LIGHT
+from ...map.drawings.canvas import Canvas
+from ...rules.finding import Finding, Verdict
+from ...sight.section import Sight
+from ...track.trackside import Signal
+from ..panel.widgets import smaller
+from ..wording import COLOURS, in_brief, km_text, titles_of, verdict_title
+from . import symbols
+from .projection import Projection
+from .symbols import Mast
+from .ticks import Tick, Ticks
+
+_HIGHLIGHT = "#ffd900"
+_MOST_LINES, _MOST_NAMES = 4, 150
+
+
+class Overlay(QgsMapCanvasItem):
+    def __init__(self, canvas: QgsMapCanvas, desk: Desk, focus: Focus) -> None:
+        super().__init__(canvas)
+        self._canvas, self._desk, self._focus = canvas, desk, focus
+        self.finding: Finding | None = None  # whose stretch is highlighted
+        self.ghost: Opinion | None = None  # the signal that a click would place
+        self.hovered: Signal | None = None
+        self.sight: Sight | None = None  # from where the long section and the driver's view look
+        self.is_editing = False
+        self.projection: Projection | None = None
+        self._bench: Bench | None = None
+        self._ticks: Ticks | None = None
+        self._in_view: tuple[list[Tick], list[Mast]] | None = None
+        self._signals: list[Signal] = []
+        self._places = np.empty((0, 2, 2))  # of each signal: its mast, and its heading
+        self.setZValue(50)
+        self.follow()
+
+    def follow(self) -> None:
+        """Take up the signals as they now are."""
+        self._bench = bench = self._desk.bench
+        self.ghost = self.hovered = None
+        if bench is None:
+            self.projection = self._ticks = None
+        elif self._ticks is None or self._ticks.network is not bench.network:
+            self.projection, self._ticks = Projection(self._canvas, bench.plane), Ticks(bench.network)
+        self._signals = list(bench.layout.signals.values()) if bench else []
+        self._places = np.array([self._place(signal) for signal in self._signals]).reshape(-1, 2, 2)
+        self.updatePosition()
+
+    def signal_at(self, pixel: np.ndarray, reach: float) -> Signal | None:
+        nearest = min(self._view()[1], key=lambda mast: mast.distance_to(pixel), default=None)
+        return nearest.signal if nearest and nearest.distance_to(pixel) <= reach else None
+
+    def updatePosition(self) -> None:
+        self.prepareGeometryChange()
+        self._in_view = None
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, self._canvas.width(), self._canvas.height())
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if self.projection is None:
+            return
+        painter.setFont(smaller(self._canvas.font(), 1))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        canvas, desk, opinion = Canvas(painter, self.boundingRect(), LIGHT), self._desk, self._focus.opinion
+        taken: list[QRectF] = []
+        if self.finding and self.finding.stretch and desk.is_current and not desk.is_held:
+            symbols.band(canvas, self._pixels(self.finding.stretch.polyline()), _HIGHLIGHT, 14, 0.55)
+        self._windows(canvas, taken)
+        if desk.is_held or not desk.is_current:
+            self._all_signals(canvas, taken)
+        if desk.setup.ticks:
+            self._km_ticks(canvas, taken + self._labels())
+        for shown in filter(None, (opinion, self.ghost)):
+            self._view_of(canvas, shown)
+        if self.sight and opinion and opinion.sighting:
+            line = self._pixels(np.array((self.sight.eye_xy, opinion.sighting.views[0].lamp)))
+            symbols.cased(canvas, line, LIGHT.of_state(self.sight.state), 1.2, dashed=True)
+            canvas.disc(*line[0].tolist(), 5, WHITE, INK, 2)
+        if self.hovered:
+            mast = self._mast(self.hovered)
+            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, INK, 1.2)
+        if self.is_editing and (told := self.ghost or opinion):
+            self._tag(canvas, told)
+
+    def _windows(self, canvas: Canvas, taken: list[QRectF]) -> None:
+        for window in self._focus.windows or ():
+            stretch = window.stretch
+            symbols.band(canvas, self._pixels(stretch.polyline()), COLOURS[window.verdict], 22, 0.3)
+            for metres, cause in ((0.0, window.opened_by), (stretch.length, window.closed_by)):
+                if cause == "move_search":  # not a limit: the search went no further
+                    continue
+                end = stretch.position(metres)
+                middle, left = self._pixels(np.array((end.point(), end.point(1.0))))
+                across = (middle - left) / max(np.hypot(*(middle - left)), 1e-9)
+                symbols.cased(canvas, np.array((middle - 13 * across, middle + 13 * across)), DARK_GREEN, 1.8)
+                if end.km:
+                    text = end.km.text(0)
+                    symbols.haloed(canvas, text, symbols.beside(canvas, text, middle, across, 16), DARK_GREEN, taken)
+
+    def _all_signals(self, canvas: Canvas, taken: list[QRectF]) -> None:
+        """Without verdicts, in place of the schedule's layer, which is off while it is out of date."""
+        masts = [mast for mast in self._view()[1] if mast.signal.id != self._focus.signal_id]
+        for mast in masts:
+            symbols.signal_symbol(canvas, mast, GREY)
+        for mast in masts if len(masts) <= _MOST_NAMES else ():
+            name = canvas.shortened(mast.signal.name or mast.signal.id, 8 * canvas.em)
+            outward = np.array((-mast.ahead[1], mast.ahead[0])) * (1 if mast.signal.side == "right" else -1)
+            symbols.haloed(canvas, name, symbols.beside(canvas, name, mast.head, outward, 9), INK, taken)
+
+    def _km_ticks(self, canvas: Canvas, taken: list[QRectF]) -> None:
+        for pixel, across, label in self._view()[0]:
+            size = 7 if label else 3.5
+            canvas.line(
+                [(pixel - size * across).tolist(), (pixel + size * across).tolist()], INK, 1.2 if label else 0.8
+            )
+            if label:
+                symbols.haloed(canvas, label, symbols.beside(canvas, label, pixel, across, 10), GREY, taken)
+
+    def _labels(self) -> list[QRectF]:
+        """Where the layers' own labels are, which matter more than a tick's."""
+        results, to_pixel = self._canvas.labelingResults(), self._canvas.getCoordinateTransform().transform
+        labels = results.labelsWithinRect(self._canvas.extent()) if results else ()
+        return [
+            QPolygonF([to_pixel(corner).toQPointF() for corner in one.cornerPoints]).boundingRect() for one in labels
+        ]
+
+    def _view_of(self, canvas: Canvas, opinion: Opinion) -> None:
+        if sighting := opinion.sighting:
+            view = sighting.views[0]
+            symbols.cased(canvas, self._pixels(view.limiting_line()), COLOURS[sighting.verdict], 2)
+            if view.obstruction:
+                x, y = self._pixels(view.obstruction.xy[None])[0].tolist()
+                canvas.cross(x, y, 5, WHITE, 4.5)
+                canvas.cross(x, y, 4.5, VERMILION if sighting.verdict is Verdict.FAIL else GREY)
+        mast = self._mast(opinion.signal)
+        if opinion is not self.ghost:
+            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, WHITE, 4)
+            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, COLOURS[opinion.verdict], 2)
+        if opinion is self.ghost or self._desk.is_held or not self._desk.is_current:
+            symbols.signal_symbol(canvas, mast, INK)
+
+    def _tag(self, canvas: Canvas, opinion: Opinion) -> None:
+        signal, misses = opinion.signal, opinion.misses
+        name = titles_of("kind")[signal.kind] if opinion is self.ghost else signal.name or signal.id
+        title = (
+            f"{canvas.shortened(name, 10 * canvas.em)} · {km_text(signal.position)} · {verdict_title(opinion.verdict)}"
+        )
+        listed = misses[:_MOST_LINES] or [one for one in [opinion.sighting] if one]
+        lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id)) for one in listed]
+        if len(misses) > _MOST_LINES:
+            lines.append((None, tr("and {count} more", count=len(misses) - _MOST_LINES)))
+        if opinion.obstacle:
+            lines.insert(0, (None, opinion.obstacle))
+        if self._focus.windows == [] and opinion is not self.ghost and opinion.own:
+            lines.append((None, tr("It has no permitted window near here.")))
+        mast = self._mast(signal)
+        if canvas.rect.contains(*mast.pixel.tolist()):
+            along = mast.pixel + np.array([0, *range(-240, 241, 15)])[:, None] * mast.ahead
+            symbols.tag(canvas, title, lines, COLOURS[opinion.verdict], along)
+
+    def _view(self) -> tuple[list[Tick], list[Mast]]:
+        if self.projection is None or self._ticks is None:
+            return [], []
+        if self._in_view is None:
+            centre, _, radius = self.projection.view()
+            near = np.flatnonzero(np.hypot(*(self._places[:, 0] - centre).T) <= radius)
+            masts = self._masts([self._signals[number] for number in near], self._places[near])
+            self._in_view = self._ticks.in_view(self.projection), masts
+        return self._in_view
+
+    def _place(self, signal: Signal) -> np.ndarray:
+        at = signal.position
+        return np.array(
+            (signal.mast(self._bench.settings) if self._bench and signal.side else at.point(), at.heading())
+        )
+
+    def _mast(self, signal: Signal) -> Mast:
+        return self._masts([signal], self._place(signal)[None])[0]
+
+    def _masts(self, signals: list[Signal], places: np.ndarray) -> list[Mast]:
+        pixels = self._pixels(places[:, 0])
+        ahead = self._pixels(places.sum(axis=1)) - pixels
+        return list(map(Mast, signals, pixels, ahead / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]))
+
+    def _pixels(self, xy: np.ndarray) -> np.ndarray:
+        # What the map's CRS cannot show is drawn off the screen.
+        return np.nan_to_num(self.projection.to_pixels(xy), nan=-1e4) if self.projection else xy

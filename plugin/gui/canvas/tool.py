@@ -1,0 +1,249 @@
+"""The map tool that places and slides signals."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
+from qgis.PyQt.QtCore import QEvent, QObject, Qt, pyqtSignal
+from qgis.PyQt.QtGui import QKeyEvent
+from qgis.PyQt.QtWidgets import QApplication
+
+from ...i18n import tr
+from ...map.desk.bench import shifted
+from ...map.desk.desk import Desk
+from ...map.desk.focus import Focus
+from ...map.desk.trying import Attempt
+from ...problems import InputError
+from ...track.network import Position
+from ...track.trackside import MAIN_KINDS, Signal
+from ..wording import titles_of
+from .overlay import Overlay
+
+_GRAB, _SNAP, _STICK = 9, 20, 8  # pixels: to a signal; to a track; and the lead that another track needs
+_PULL = 200  # pixels from any track, at which a held signal stops following
+_NEXT_SIDE = {None: "left", "left": "right", "right": "left", "above": "left"}
+
+
+@dataclass
+class _Grip:
+    signal: Signal  # as it is now in the hand
+    pressed: np.ndarray
+    offset: np.ndarray  # from the cursor to its place on the track
+    is_sliding: bool = False
+
+
+class SignalTool(QgsMapTool):
+    kind_changed = pyqtSignal(str)
+    km_typed = pyqtSignal(str)  # its first digit, if any
+    form_wanted = pyqtSignal()
+    edited = pyqtSignal()
+
+    def __init__(self, canvas: QgsMapCanvas, desk: Desk, focus: Focus, overlay: Overlay) -> None:
+        super().__init__(canvas)
+        self._desk, self._focus, self._overlay = desk, focus, overlay
+        self.kind, self.side, self.is_increasing = "main", "left", True  # of the next new signal
+        self._grip: _Grip | None = None
+        self._cursor: np.ndarray | None = None
+        desk.signals_changed.connect(self._signals_changed)
+
+    def activate(self) -> None:
+        super().activate()
+        self.setCursor(Qt.CursorShape.CrossCursor)
+        # The canvas keeps keys from a tool while a button is down, and QGIS has shortcuts of its own on some.
+        self.canvas().installEventFilter(self)
+        self.canvas().setFocus()
+        self._overlay.is_editing = True
+        self._focus.want_windows(True)
+
+    def deactivate(self) -> None:
+        self.canvas().removeEventFilter(self)
+        self._overlay.is_editing, self._cursor = False, None
+        self._let_go()
+        self._focus.want_windows(False)
+        super().deactivate()
+
+    def put(self, signal: Signal, title: str) -> None:
+        """Write it to the layer, and select it."""
+        try:
+            self._focus.signal_id = self._desk.editor().put(signal, title).id
+            self.edited.emit()
+        except InputError as error:
+            self._desk.failed.emit(error)
+
+    def canvasPressEvent(self, event: QgsMapMouseEvent) -> None:
+        self._cursor = pixel = _pixel_of(event)
+        if event.button() != Qt.MouseButton.LeftButton:
+            self._escape()
+        elif signal := self._signal_under_cursor():
+            self._grip = _Grip(signal, pixel, signal.position.point() - self._in_plane(pixel))
+            self._focus.select(signal.id)
+        elif signal := self._new_signal():
+            self._grip = _Grip(signal, pixel, np.zeros(2))
+            self._hold(signal)
+        else:
+            self._focus.select(None)
+        self._hover()
+
+    def canvasMoveEvent(self, event: QgsMapMouseEvent) -> None:
+        self._cursor, grip = _pixel_of(event), self._grip
+        if grip is None:
+            self._hover()
+        elif grip.is_sliding or np.hypot(*(self._cursor - grip.pressed)) >= QApplication.startDragDistance() / 2:
+            grip.is_sliding = True
+            self._desk.take_right_of_way()
+            if not self._desk.is_held:
+                self._desk.hold(True)
+            if at := self._snap(self._in_plane(self._cursor) + grip.offset, _PULL, grip.signal.position):
+                is_another_track = at.track is not grip.signal.position.track
+                grip.signal = replace(grip.signal, position=at)
+                (self._focus.take_up if is_another_track else self._focus.move)(grip.signal)
+
+    def canvasReleaseEvent(self, event: QgsMapMouseEvent) -> None:
+        if (grip := self._grip) and event.button() == Qt.MouseButton.LeftButton:
+            self._grip = None
+            if self._desk.is_held:
+                name = grip.signal.name or grip.signal.id
+                is_new = grip.signal.row is None
+                self.put(grip.signal, tr("Place {signal}", signal=name) if is_new else tr("Move {signal}", signal=name))
+            self._let_go()
+
+    def canvasDoubleClickEvent(self, event: QgsMapMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self._focus.signal:
+            self.form_wanted.emit()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Leave and self._grip is None:
+            self._cursor = None
+            self._hover()
+        elif event.type() in (QEvent.Type.ShortcutOverride, QEvent.Type.KeyPress) and (act := self._action(event)):
+            event.accept()
+            if event.type() == QEvent.Type.KeyPress:
+                act()
+            return True
+        return False
+
+    def _action(self, event: QKeyEvent) -> Callable[[], None] | None:
+        modifiers, key = Qt.KeyboardModifier, Qt.Key
+        if event.modifiers() & (modifiers.ControlModifier | modifiers.AltModifier | modifiers.MetaModifier):
+            return None
+        shift = bool(event.modifiers() & modifiers.ShiftModifier)
+        actions: dict[int, Callable[[], None]] = {
+            key.Key_D: lambda: self._alter(lambda one: replace(one, position=one.position.reversed())),
+            key.Key_S: lambda: self._alter(lambda one: replace(one, side="above" if shift else _NEXT_SIDE[one.side])),
+            key.Key_K: lambda: self._alter(lambda one: _of_next_kind(one, -1 if shift else 1)),
+            key.Key_Escape: self._escape,
+        }
+        if self._grip is None:
+            if event.text().isdigit():
+                return lambda: self.km_typed.emit(event.text())
+            actions |= dict.fromkeys((key.Key_Return, key.Key_Enter), lambda: self.km_typed.emit(""))
+            if signal := self._focus.signal:
+                actions[key.Key_Left] = lambda: self._nudge(signal, -10 if shift else -1)
+                actions[key.Key_Right] = lambda: self._nudge(signal, 10 if shift else 1)
+                actions |= dict.fromkeys((key.Key_Delete, key.Key_Backspace), lambda: self._remove(signal))
+        return actions.get(event.key())
+
+    def _alter(self, change: Callable[[Signal], Signal]) -> None:
+        """The signal in the hand; else the one under the cursor, real or to be; else the selected one."""
+        if grip := self._grip:
+            grip.signal = change(grip.signal)
+            if grip.signal.row is None:
+                self._remember(grip.signal)
+            self._hold(grip.signal)
+        elif not (signal := self._signal_under_cursor()) and (new := self._new_signal()):
+            self._remember(change(new))
+            self._hover()
+        elif signal := signal or self._focus.signal:
+            self.put(change(signal), tr("Change {signal}", signal=signal.name or signal.id))
+
+    def _remember(self, signal: Signal) -> None:
+        self.kind, self.side = signal.kind, signal.side or "left"
+        self.is_increasing = _is_increasing(signal.position)
+        self.kind_changed.emit(self.kind)
+
+    def _nudge(self, signal: Signal, metres: int) -> None:
+        moved = shifted(signal, metres if _is_increasing(signal.position) else -metres)
+        self.put(moved, tr("Move {signal}", signal=signal.name or signal.id))
+
+    def _remove(self, signal: Signal) -> None:
+        try:
+            self._desk.editor().remove(signal, tr("Delete {signal}", signal=signal.name or signal.id))
+            self.edited.emit()
+        except InputError as error:
+            self._desk.failed.emit(error)
+
+    def _hold(self, signal: Signal) -> None:
+        self._desk.hold(True)
+        self._focus.take_up(signal)
+
+    def _escape(self) -> None:
+        if self._grip:
+            self._let_go()
+        else:
+            self._focus.select(None)
+
+    def _let_go(self) -> None:
+        self._grip = self._overlay.ghost = self._overlay.hovered = None
+        if self._desk.is_held:
+            self._desk.hold(False)
+            self._overlay.follow()
+            self._focus.refresh()
+
+    def _signals_changed(self) -> None:
+        """What is in the hand came from rows, and perhaps tracks, that are no more."""
+        bench, grip = self._desk.bench, self._grip
+        if grip and bench and not self._desk.is_held and grip.signal.id in bench.layout.signals:
+            grip.signal = bench.layout.signals[grip.signal.id]
+        elif grip:
+            self._let_go()
+
+    def _hover(self) -> None:
+        overlay, bench = self._overlay, self._desk.bench
+        overlay.hovered, overlay.ghost = None if self._grip else self._signal_under_cursor(), None
+        if bench and not (self._grip or overlay.hovered) and (signal := self._new_signal()):
+            self._desk.take_right_of_way()
+            try:
+                overlay.ghost = Attempt(bench.study, signal.id).opinion(signal)
+            except InputError as error:
+                self._desk.failed.emit(error)
+        hand = Qt.CursorShape.ClosedHandCursor if self._grip else Qt.CursorShape.OpenHandCursor
+        self.setCursor(hand if self._grip or overlay.hovered else Qt.CursorShape.CrossCursor)
+        overlay.update()
+
+    def _signal_under_cursor(self) -> Signal | None:
+        found = None if self._cursor is None else self._overlay.signal_at(self._cursor, _GRAB)
+        return bench.layout.signals.get(found.id) if found and (bench := self._desk.bench) else None
+
+    def _new_signal(self) -> Signal | None:
+        bench = self._desk.bench
+        if bench is None or self._cursor is None or not (at := self._snap(self._in_plane(self._cursor), _SNAP)):
+            return None
+        at = at if _is_increasing(at) == self.is_increasing else at.reversed()
+        return Signal(bench.free_id(), self.kind, at, side=self.side)
+
+    def _snap(self, xy: np.ndarray, pixels: float, own: Position | None = None) -> Position | None:
+        bench, projection = self._desk.bench, self._overlay.projection
+        if bench is None or projection is None or not np.isfinite(pixel := projection.view()[1]):
+            return None
+        return bench.snap(xy, pixels * pixel, own, _STICK * pixel)
+
+    def _in_plane(self, pixel: np.ndarray) -> np.ndarray:
+        projection = self._overlay.projection
+        return projection.from_pixels(pixel[None])[0] if projection else np.full(2, np.nan)
+
+
+def _pixel_of(event: QgsMapMouseEvent) -> np.ndarray:
+    return np.array((event.pixelPoint().x(), event.pixelPoint().y()), float)
+
+
+def _is_increasing(at: Position) -> bool:
+    return at.direction in ("increasing", "forward")
+
+
+def _of_next_kind(signal: Signal, step: int) -> Signal:
+    kinds = list(titles_of("kind"))
+    kind = kinds[(kinds.index(signal.kind) + step) % len(kinds)] if signal.kind in kinds else kinds[0]
+    if kind in MAIN_KINDS:
+        return replace(signal, kind=kind)
+    return replace(signal, kind=kind, function=None, function_inferred=False)

@@ -1,0 +1,155 @@
+"""The dock with the selected signal's long section and driver's view."""
+
+import numpy as np
+from qgis.core import QgsPointXY
+from qgis.gui import QgsDockWidget, QgsMapCanvas
+from qgis.PyQt.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, pyqtSignal
+from qgis.PyQt.QtGui import QMouseEvent, QPainter, QPaintEvent
+from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QSlider, QSplitter, QVBoxLayout, QWidget
+
+from ...i18n import tr
+from ...map.desk.desk import Desk
+from ...map.desk.focus import Focus
+from ...map.drawings import DriversView, Palette, SectionDrawing
+from ...problems import InputError
+from ...sight.section import LongSection
+from ..panel.widgets import smaller
+from ..wording import km_text, verdict_title
+from .overlay import Overlay
+
+_SETTLE = 120  # ms that a moving signal must rest before it is drawn again
+_NEAR = 25  # pixels from the approach, within which the map's cursor shows in the section
+
+
+class _Picture(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.drawing: SectionDrawing | DriversView | None = None
+        self.options: dict[str, float | None] = {}
+        self.notice = ""
+        self.setFont(smaller(self.font(), 2))
+        self.setMinimumSize(120, 10 * self.fontMetrics().height())
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            try:
+                if self.drawing:
+                    self.drawing.paint(painter, QRectF(self.rect()), Palette.of(self.palette()), **self.options)
+            except InputError as error:  # the terrain is read as it is needed
+                self.drawing, self.notice = None, str(error)
+            if self.drawing is None:
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.notice)
+
+
+class _Section(_Picture):
+    pointed = pyqtSignal(object)  # a distance before the signal, or None
+    picked = pyqtSignal(int)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if isinstance(self.drawing, SectionDrawing):
+            distance = self.drawing.distance_at(event.pos().x())
+            if event.buttons() & Qt.MouseButton.LeftButton:
+                self.picked.emit(round(distance))
+            self.pointed.emit(distance)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def leaveEvent(self, _: QEvent) -> None:
+        self.pointed.emit(None)
+
+
+class SignalViews(QgsDockWidget):
+    def __init__(self, parent: QWidget, canvas: QgsMapCanvas, desk: Desk, focus: Focus, overlay: Overlay) -> None:
+        super().__init__(parent)
+        self.setObjectName("SignalSitingViews")
+        self._canvas, self._desk, self._focus, self._overlay = canvas, desk, focus, overlay
+        self.section: LongSection | None = None
+        self._approach = np.empty((0, 2))  # a point for each metre
+        self.profile, self.cab = _Section(), _Picture()
+        self.profile.setMouseTracking(True)
+        self.slider = QSlider(Qt.Orientation.Horizontal, invertedAppearance=True, invertedControls=True, pageStep=10)
+        self.slider.setToolTip(tr("The driver's distance from the signal"))
+        self._distance = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._distance.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000 m"))
+
+        right, row = QWidget(), QHBoxLayout()
+        row.addWidget(self.slider)
+        row.addWidget(self._distance)
+        column = QVBoxLayout(right)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.cab, 1)
+        column.addLayout(row)
+        splitter = QSplitter()
+        splitter.addWidget(self.profile)
+        splitter.addWidget(right)
+        splitter.setSizes([1300, 700])
+        self.setWidget(splitter)
+
+        self._settle = QTimer(self, singleShot=True, interval=_SETTLE, timeout=self._draw)
+        self.slider.valueChanged.connect(self._look)
+        self.profile.picked.connect(self.slider.setValue)
+        self.profile.pointed.connect(self._point)
+        self.visibilityChanged.connect(self._follow)
+        canvas.xyCoordinates.connect(self._follow_cursor)
+        focus.changed.connect(self._follow)
+        self._draw()
+
+    def _follow(self) -> None:
+        opinion = self._focus.opinion
+        view = opinion.sighting.views[0] if opinion and opinion.sighting and self.isVisible() else None
+        if view is None or self.section is None or view is not self.section.view:
+            self._overlay.sight = None
+            self._settle.start()
+
+    def _draw(self) -> None:
+        opinion, bench, old = self._focus.opinion, self._desk.bench, self.section
+        title, self.section = tr("Long section and driver's view"), None
+        self.profile.notice = tr("Click a finding, or a signal with the signal tool.")
+        if opinion and bench:
+            signal = opinion.signal
+            title = f"{signal.name or signal.id} · {km_text(signal.position)} · {verdict_title(opinion.verdict)}"
+            self.profile.notice = tr("The rulebook asks for no sighting distance of this signal.")
+            if (sighting := opinion.sighting) and self.isVisible():
+                self.section = LongSection(bench.study.survey.scene, sighting.views[0], sighting.required)
+        self.setWindowTitle(title.replace("&", "&&"))
+        self.toggleViewAction().setText(tr("Long section and driver's view"))
+        section = self.section
+        self.profile.drawing = section and SectionDrawing(section)
+        self.cab.drawing = section and DriversView(section)
+        self.slider.setEnabled(section is not None)
+        if section:
+            self._approach = section.view.approach.points(np.arange(0, section.length + 0.01))
+            is_same = old and old.view.signal.id == section.view.signal.id
+            is_set = old and is_same and self.slider.value() != round(old.usual_eye)
+            eye = self.slider.value() if is_set else round(section.usual_eye)
+            self.slider.setRange(1, max(round(section.length), 1))
+            self.slider.setValue(eye)
+        self._look()
+
+    def _look(self) -> None:
+        eye = self.slider.value()
+        self._distance.setText(f"{eye} m" if self.section else "")
+        self.cab.options, self.profile.options = {"eye": eye}, {"eye": eye}
+        self.cab.update()
+        self._point(None)
+
+    def _point(self, distance: float | None) -> None:
+        """The map shows the line of sight from there, or else from the slider's eye."""
+        self.profile.options["cursor"] = distance
+        self.profile.update()
+        eye = self.slider.value() if distance is None else distance
+        self._overlay.sight = self.section.sight(eye) if self.section and not self._settle.isActive() else None
+        self._overlay.update()
+
+    def _follow_cursor(self, point: QgsPointXY) -> None:
+        projection = self._overlay.projection
+        if self.section is None or projection is None or self._desk.is_held:
+            return
+        pixel: QPointF = self._canvas.mapSettings().mapToPixel().transform(point).toQPointF()
+        gaps = np.hypot(*(self._approach - projection.from_pixels(np.array([(pixel.x(), pixel.y())]))[0]).T)
+        distance = float(gaps.argmin()) if gaps.min() <= _NEAR * projection.view()[1] else None
+        if distance != self.profile.options.get("cursor"):
+            self.profile.options["cursor"] = distance
+            self.profile.update()

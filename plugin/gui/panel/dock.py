@@ -1,0 +1,135 @@
+"""The dock: a row of buttons, a line on how things stand, and the pages."""
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QAction, QFrame, QMenu, QProgressBar, QTabWidget, QToolButton, QVBoxLayout, QWidget
+
+from ...files.styles.drawing import AMBER, GREY, VERMILION
+from ...i18n import tr
+from ...map.desk.desk import Desk
+from ...rules.finding import Verdict, worst
+from ..icons import icon
+from ..messages import TITLE
+from ..wording import COLOURS, titles_of
+from .findings import FindingsPage
+from .inputs import InputsPage
+from .notes import NotesPage
+from .settings import SettingsPage
+from .widgets import Choice, button, plain_label, row, scrolling, smaller
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, parent: QWidget, desk: Desk, tool: QAction, by_km: QAction) -> None:
+        super().__init__(TITLE, parent)
+        self.setObjectName("SignalSitingPanel")
+        self._desk, self._tool = desk, tool
+        self._was_checked = False
+        self.check = button(tr("Check"), desk.check, icon=icon("check"), toolTip=tr("Check every signal"))
+        self.kind = Choice()
+        self.kind.setToolTip(tr("The kind of the next signal that you place"))
+        for word, title in titles_of("kind").items():
+            self.kind.addItem(title, word)
+        self.tool, self.by_km = QToolButton(), QToolButton()
+        self.tool.setDefaultAction(tool)
+        self.by_km.setDefaultAction(by_km)
+        self.menu = QMenu(self)
+        more = QToolButton(text=tr("More"), popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+        more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        more.setMenu(self.menu)
+
+        self.status, self.progress = plain_label(), QProgressBar(textVisible=False)
+        self.progress.setFixedSize(70, 10)
+        self.cancel = button(tr("Cancel"), desk.cancel, autoRaise=True)
+        self.create = QToolButton(text=tr("Create one"))
+        self._banner = QFrame(objectName="banner")
+        self._banner.setLayout(row(self.status, self.progress, self.cancel, self.create, stretched=self.status))
+        self._banner.layout().setContentsMargins(8, 1, 2, 1)
+        self._banner.setMinimumHeight(max(self.cancel.sizeHint().height(), 2 * self.fontMetrics().height()) + 4)
+        self.keys = plain_label(
+            tr(
+                "Click a track to place a signal, drag one to slide it.\n"
+                "D direction · S side · K kind · ← → 1 m · Enter km"
+            )
+        )
+        self.keys.setFont(smaller(self.font(), 1))
+        self.keys.setContentsMargins(4, 0, 4, 0)
+
+        self.findings, self.inputs = FindingsPage(desk), InputsPage(desk)
+        self.settings, self.notes = SettingsPage(desk), NotesPage(desk)
+        self.pages = QTabWidget(usesScrollButtons=False, elideMode=Qt.TextElideMode.ElideRight)
+        self.pages.addTab(scrolling(self.inputs), tr("Inputs"))
+        self.pages.addTab(self.settings, tr("Settings"))
+        self.pages.addTab(self.findings, tr("Findings"))
+        self.pages.addTab(self.notes, "")
+
+        layout = QVBoxLayout(body := QWidget())
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.setSpacing(4)
+        layout.addLayout(row(self.check, self.tool, self.kind, self.by_km, more, stretched=self.kind))
+        for widget in (self.keys, self._banner, self.pages):
+            layout.addWidget(widget, int(widget is self.pages))
+        self._offered = row()
+        layout.addLayout(self._offered)
+        self.setWidget(body)
+        desk.changed.connect(self._follow)
+        desk.progressed.connect(self._progressed)
+        tool.toggled.connect(self._follow)
+        self._follow()
+
+    def offer(self, action: QAction, text: str) -> None:
+        """As a button at the foot, with a shorter text than the menu's."""
+        action.setIconText(text)
+        offered = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon, autoRaise=True)
+        offered.setDefaultAction(action)
+        self._offered.insertWidget(self._offered.count() - 1, offered)
+
+    def _progressed(self, percent: float) -> None:
+        self.progress.setValue(round(percent))
+
+    def _follow(self) -> None:
+        desk, checked = self._desk, self._desk.checked
+        text, colour = self._standing()
+        self.status.setText(text)
+        self._banner.setStyleSheet(f"#banner {{ border: none; border-left: 4px solid {colour}; }}")
+        if not desk.is_busy:
+            self.progress.setValue(0)
+        self.progress.setVisible(desk.is_busy)
+        self.cancel.setVisible(desk.is_busy)
+        self.create.setVisible(self._lacks_signals() and not (desk.is_busy or desk.refusal))
+        self.keys.setVisible(self._tool.isChecked())
+        count = len(checked.problems) if checked else 0
+        notes = tr("Notes ({count})", count=count) if count else tr("Notes")
+        self.pages.setTabText(self.pages.indexOf(self.notes), notes)
+        if bool(checked) != self._was_checked:
+            self._was_checked = bool(checked)
+            self.pages.setCurrentIndex(self.pages.indexOf(self.findings) if checked else 0)
+
+    def _lacks_signals(self) -> bool:
+        layers = self._desk.setup.layers
+        return bool(layers.get("tracks")) and not layers.get("signals")
+
+    def _standing(self) -> tuple[str, str]:
+        desk = self._desk
+        if desk.is_busy:
+            return tr("Checking…"), AMBER
+        if desk.refusal:
+            return desk.refusal, VERMILION
+        if not desk.setup.layers.get("tracks"):
+            return tr("Choose the layer of the tracks, or open the demo from the plugin's menu."), GREY
+        if self._lacks_signals():
+            return tr("No signals layer is chosen."), GREY
+        if desk.is_held:
+            return tr("Release to put the signal there, or press Esc."), AMBER
+        if desk.is_current and desk.checked:
+            counts = desk.checked.signal_verdicts
+            text = tr(
+                "Signals: {fail} fail, {unknown} not assessed, {warning} warning, {ok} pass.",
+                fail=counts[Verdict.FAIL],
+                unknown=counts[Verdict.NOT_ASSESSED],
+                warning=counts[Verdict.WARNING],
+                ok=counts[Verdict.PASS],
+            )
+            return text, COLOURS[worst(counts)]
+        if desk.setup.written:
+            return tr("The results are out of date: press Check."), AMBER
+        return tr("Look over the inputs, then press Check."), GREY

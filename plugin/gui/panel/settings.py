@@ -1,0 +1,104 @@
+"""The panel's page of settings. One that is left empty has the rulebook's value, or else the default."""
+
+from dataclasses import Field, fields
+from functools import partial
+
+from qgis.gui import QgsFilterLineEdit
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
+
+from ...i18n import tr
+from ...map.desk.desk import Desk
+from ...problems import InputError
+from ...rules.rulebook import BUILT_IN, load_rulebook
+from ...settings import Settings
+from .widgets import Choice, plain_label, scrolling, select
+
+# A rule that needs one of these is not assessed without it, so they come first.
+_FIRST = ("speed", "max_axles", "deceleration", "reaction_time", "sighting_time")
+
+
+class SettingsPage(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk = desk
+        self.editors: dict[str, QLineEdit | Choice] = {}
+        self._rows: dict[str, tuple[QLabel, QWidget, QLabel]] = {}
+        self._search = QgsFilterLineEdit()
+        self._search.setShowSearchIcon(True)
+        self._search.setPlaceholderText(tr("Find a setting"))
+        page = QWidget()
+        grid = QGridLayout(page)
+        grid.setContentsMargins(2, 2, 4, 2)
+        grid.setColumnStretch(0, 1)
+        for number, setting in enumerate(sorted(fields(Settings), key=lambda one: one.name not in _FIRST)):
+            self.editors[setting.name] = editor = self._editor(setting)
+            self._rows[setting.name] = (
+                plain_label(tr(setting.metadata["about"])),
+                editor,
+                QLabel(setting.metadata["unit"]),
+            )
+            for column, widget in enumerate(self._rows[setting.name]):
+                widget.setToolTip(setting.name)
+                grid.addWidget(widget, number, column)
+        grid.setRowStretch(grid.rowCount(), 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(4, 4, 4, 4)
+        layout.addWidget(self._search)
+        layout.addWidget(scrolling(page))
+        self._search.textChanged.connect(self._filter)
+        desk.setup_changed.connect(self._fill)
+        self._fill()
+
+    def _editor(self, setting: Field) -> QLineEdit | Choice:
+        editor: QLineEdit | Choice
+        if "limits" in setting.metadata:
+            editor = QLineEdit(alignment=Qt.AlignmentFlag.AlignRight)
+            editor.editingFinished.connect(partial(self._take, setting.name))
+        else:
+            editor = Choice()
+            words = {word: word for word in setting.metadata.get("choices", ())} or {"yes": tr("yes"), "no": tr("no")}
+            for word, title in ({"": ""} | words).items():
+                editor.addItem(title, word)
+            editor.activated.connect(partial(self._take, setting.name))
+        editor.setFixedWidth(9 * self.fontMetrics().horizontalAdvance("0"))
+        return editor
+
+    def _fill(self) -> None:
+        setup = self._desk.setup
+        try:
+            usual = Settings().changed(load_rulebook(setup.rulebook_file or setup.rulebook or BUILT_IN[0]).settings)
+        except InputError:  # the check says why
+            usual = Settings()
+        for name, editor in self.editors.items():
+            value, given = getattr(usual, name), setup.settings.get(name, "")
+            if isinstance(editor, Choice):
+                default = {True: tr("yes"), False: tr("no"), None: "—"}.get(value, value)
+                editor.setItemText(0, f"({default})")
+                select(editor, given)
+            else:
+                editor.setPlaceholderText("—" if value is None else f"{value:g}")
+                if not editor.isModified():
+                    editor.setText(given)
+
+    def _take(self, name: str, *_: int) -> None:
+        editor, settings = self.editors[name], dict(self._desk.setup.settings)
+        text = editor.currentData() if isinstance(editor, Choice) else editor.text().strip()
+        if isinstance(editor, QLineEdit):
+            editor.setModified(False)
+        if text == settings.pop(name, ""):
+            return
+        try:
+            if text:
+                Settings().changed({name: text})
+                settings[name] = text
+        except InputError as error:
+            self._desk.failed.emit(error)
+            self._fill()
+        else:
+            self._desk.change(settings=settings)
+
+    def _filter(self, text: str) -> None:
+        for name, widgets in self._rows.items():
+            for widget in widgets:
+                widget.setVisible(text.casefold() in f"{name} {widgets[0].text()}".casefold())

@@ -1,0 +1,66 @@
+"""Short words for a finding, a signal and a place."""
+
+from typing import TYPE_CHECKING
+
+from qgis.PyQt.QtGui import QIcon
+
+from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
+from ..files.styles.signals import _choices as choices
+from ..files.styles.signals import verdict_legends
+from ..i18n import tr
+from ..rules.finding import Finding, Verdict
+from .icons import icon
+
+if TYPE_CHECKING:
+    from ..track.network import Position
+
+COLOURS = {
+    Verdict.FAIL: VERMILION,
+    Verdict.NOT_ASSESSED: BLUE,
+    Verdict.WARNING: AMBER,
+    Verdict.PASS: GREEN,
+    None: GREY,
+}
+
+
+def titles_of(field: str) -> dict[str, str]:
+    """For each word of a signal's kind, function, direction or side."""
+    return choices()[field]
+
+
+def verdict_title(verdict: Verdict | None) -> str:
+    return verdict_legends()[verdict] if verdict else tr("No rule applies")
+
+
+def verdict_icon(verdict: Verdict) -> QIcon:
+    return icon(f"verdict_{verdict}")
+
+
+def figure(value: float | None) -> str:
+    return "" if value is None else f"{round(value, 1):.10g}"
+
+
+def in_brief(finding: Finding, signal_id: str) -> str:
+    """One line on a finding of this signal or of a neighbour."""
+    rule = finding.rule if finding.signal == signal_id else f"{finding.signal}, {finding.rule}"
+    if finding.missing:
+        return tr("{rule}: needs {missing}", rule=rule, missing=finding.missing)
+    if finding.actual is None or finding.required is None:
+        return f"{rule}: {finding.message}"
+    figures = {"rule": rule, "actual": figure(finding.actual), "required": figure(finding.required)}
+    if finding.at_most:
+        return tr("{rule}: {actual}, at most {required}", **figures)
+    return tr("{rule}: {actual}, required {required}", **figures)
+
+
+def track_title(at: "Position") -> str:
+    line, track = at.line, at.traits.track
+    if line and track:
+        return tr("Line {line}, track {track}", line=line, track=track)
+    if line or track:
+        return tr("Line {line}", line=line) if line else tr("Track {track}", track=track)
+    return tr("Track feature {label}", label=at.track.section_at(at.s).label)
+
+
+def km_text(at: "Position") -> str:
+    return str(at.km) if at.km else tr("no km")

@@ -1,0 +1,300 @@
+"""One project's inputs, its open study and its last check, and whether that check still holds."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+
+from ...i18n import tr
+from ...inputs import CHECK_INPUTS
+from ...problems import InputError
+from ...progress import Cancelled, Progress
+from ..greying import grey_out, restore
+from ..loading import load_layers
+from ..origins import open_layers, origin_of
+from ..runner import Task
+from . import checking
+from .guessing import guess_layers, is_result
+from .setup import Link, Setup
+from .signals_layer import add_value_lists
+from .watch import Watch
+
+if TYPE_CHECKING:
+    from .bench import Bench
+    from .editing import Editor
+
+_PAUSE = 500  # ms after the last change, before a check starts by itself
+_RIGHT_OF_WAY = 0.2  # s
+
+
+class Desk(QObject):
+    changed = pyqtSignal()  # anything that the panel shows
+    setup_changed = pyqtSignal()
+    signals_changed = pyqtSignal()  # or the whole bench
+    progressed = pyqtSignal(float)  # per cent
+    failed = pyqtSignal(object)
+
+    def __init__(self, project: QgsProject, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.project, self.setup = project, Setup()
+        self.checked: checking.Checked | None = None
+        self.is_current = False  # nothing has changed since that check began
+        self.is_held = False  # a signal is being moved
+        self.refusal: str | None = None
+        self._bench: Bench | None = None
+        self._task: Task | None = None
+        self._after_task: Callable[[], None] | None = None
+        self._guessed: set[str] = set()
+        self._is_behind = self._is_loading = False
+        self._changes, self._wait_until = 0, 0.0
+        self._watch = Watch(self, self._input_changed)
+        self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._announce)
+        self._later = QTimer(self, singleShot=True, interval=_PAUSE, timeout=self.check)
+        project.cleared.connect(self.load)
+        project.readProject.connect(self.load)
+        project.writeProject.connect(self._store_again)
+        project.layersAdded.connect(self._guess)
+        project.layersRemoved.connect(self._guess)
+
+    def close(self) -> None:
+        task = self._task
+        self._forget()
+        self._watch.layers([])
+        self._task = None
+        if task:
+            task.waitForFinished()
+
+    def load(self) -> None:
+        """Take up what the project remembers. Its files may have changed since, so its results count as old."""
+        self._forget()
+        try:
+            self.setup = Setup.of(self.project)
+        except InputError as error:
+            self.setup, self.refusal = Setup(), str(error)
+        self._guessed = set(CHECK_INPUTS) - set(self.setup.layers)
+        self._guess()
+        self._outdate()
+
+    def choose(self, role: str, links: list[Link]) -> None:
+        self._guessed.discard(role)
+        self.setup.layers[role] = links
+        self.setup.fields.pop(role, None)
+        self.change()
+
+    def change(self, **values: Any) -> None:
+        """Change the setup in a way that bears on the results."""
+        self.setup = replace(self.setup, **values)
+        self.setup.store(self.project)
+        self._follow_layers()
+        self._input_changed("")
+
+    def prefer(self, **values: bool) -> None:
+        self.setup = replace(self.setup, **values)
+        self.setup.store(self.project)
+        self._check_later()
+        self.changed.emit()
+
+    @property
+    def is_busy(self) -> bool:
+        return self._task is not None
+
+    @property
+    def is_settled(self) -> bool:
+        """The findings can be acted on."""
+        return self.is_current and not self.is_busy and not self.is_held
+
+    @property
+    def signals_layer(self) -> QgsVectorLayer | None:
+        return next(iter(self.setup.present(self.project, "signals")), None)
+
+    @property
+    def bench(self) -> "Bench | None":
+        """The open study, with the signals as the layer has them now."""
+        if self._bench and self._is_behind:
+            self._is_behind, layer = False, self.signals_layer
+            try:
+                if layer is None or self._bench.feature_ids is None:
+                    self._bench = None
+                else:
+                    self._bench.reread(layer, self.setup.fields.get("signals", {}))
+            except InputError as error:
+                self._bench, self.refusal = None, str(error)
+        return self._bench
+
+    def editor(self) -> "Editor":
+        from .editing import Editor
+
+        if (layer := self.signals_layer) is None or (bench := self.bench) is None:
+            raise InputError(tr("Choose a signals layer under Inputs, and check it first."))
+        return Editor(bench, layer, self.setup.fields.get("signals", {}))
+
+    def check(self) -> None:
+        self._start(write=True)
+
+    def open(self) -> None:
+        """Read the inputs, if that is still to be done, and write nothing."""
+        if self.bench is None and not self.is_busy:
+            self._start(write=False)
+
+    def cancel(self) -> None:
+        self._later.stop()
+        self._after_task = None
+        if self._task:
+            self._task.cancel()
+
+    def hold(self, is_held: bool) -> None:
+        """While a signal is in the hand, the results are not about it."""
+        self.is_held = is_held
+        if is_held:
+            self.cancel()
+            self._changes += 1
+            grey_out(self.project, self.setup.written)
+        elif self.is_current:
+            for _, layer in open_layers(self.project, self.setup.written):
+                restore(self.project, layer)
+        self._check_later()
+        self.changed.emit()
+
+    def take_right_of_way(self) -> None:
+        """Have a check in the background stand still for a moment: it would slow the map tool many times over."""
+        self._wait_until = time.monotonic() + _RIGHT_OF_WAY
+
+    def _start(self, write: bool) -> None:
+        self.cancel()
+        if self._task:  # two must not write at once
+            self._after_task = partial(self._start, write)
+            return
+        try:
+            given = checking.take_inputs(self.setup, self.project)
+            destination = checking.destination_of(self._settled_setup(), self.project) if write else None
+        except InputError as error:
+            self.refusal = str(error)
+            self.changed.emit()
+            return
+        self.refusal = None
+        self._watch.files(source.partition("|")[0] for source in given.values() if self._is_input_file(source))
+
+        def work(progress: Progress) -> Any:
+            return checking.run(given, destination, replace(progress, is_cancelled=partial(self._give_way, progress)))
+
+        title = tr("Checking the signals") if write else tr("Reading the inputs")
+        self._task = Task(title, work, partial(self._finished, self._changes), self._ended)
+        self._task.progressChanged.connect(self.progressed)
+        QgsApplication.taskManager().addTask(self._task)
+        self.changed.emit()
+
+    def _is_input_file(self, source: object) -> bool:
+        return isinstance(source, str) and source not in (self.setup.output, self.setup.written)
+
+    def _give_way(self, progress: Progress) -> bool:
+        while time.monotonic() < self._wait_until and not progress.is_cancelled():
+            time.sleep(0.05)
+        return progress.is_cancelled()
+
+    def _settled_setup(self) -> Setup:
+        """From the first check on, no input changes unless the user changes it."""
+        self._guessed.clear()
+        self.setup.layers = {role: [] for role in CHECK_INPUTS} | self.setup.layers
+        self.setup.output = self.setup.output or self.setup.free_file(self.project, "results")
+        self.setup.store(self.project)
+        self.setup_changed.emit()
+        return self.setup
+
+    def _finished(self, changes: int, value: "tuple[Bench, checking.Checked | None]") -> None:
+        if self._task and changes == self._changes:
+            (self._bench, checked), self._is_behind = value, False
+            if checked:
+                self._show(checked)
+            if (layer := self.signals_layer) is not None and self._bench.table:
+                add_value_lists(layer, self._bench.table)
+            self.signals_changed.emit()
+        self._ended(Cancelled())
+
+    def _show(self, checked: checking.Checked) -> None:
+        self.checked, self.is_current, self._is_loading = checked, True, True
+        try:
+            load_layers(self.project, checked.report.file, checked.report.rows, tr("Results"))
+        finally:
+            self._is_loading = False
+        self.setup.written = checked.report.file
+        self.setup.store(self.project)
+        # An earlier schedule that serves as the input shows the verdicts of its own day.
+        if (layer := self.signals_layer) is not None and is_result(layer) and (origin := origin_of(layer)):
+            grey_out(self.project, origin.file)
+
+    def _ended(self, error: Exception) -> None:
+        if self._task is None:  # closed meanwhile
+            return
+        self._task, following, self._after_task = None, self._after_task, None
+        if isinstance(error, InputError):
+            self.refusal = str(error)
+        elif not isinstance(error, Cancelled):
+            self.failed.emit(error)
+        if following:
+            following()
+        self.changed.emit()
+
+    def _input_changed(self, role: str) -> None:
+        if self._is_loading:
+            return
+        if role == "signals":
+            self._is_behind = True
+        else:
+            self._bench = None
+        self.refusal = None
+        self._outdate()
+
+    def _outdate(self) -> None:
+        self.cancel()
+        self._changes += 1
+        self.is_current = False
+        self._soon.start()  # not now: QGIS may be halfway through an edit, or through removing the layer
+
+    def _announce(self) -> None:
+        if not self.is_current:
+            grey_out(self.project, self.setup.written)
+        self._check_later()
+        self.signals_changed.emit()
+        self.changed.emit()
+
+    def _check_later(self) -> None:
+        if (
+            self.setup.automatic
+            and self.setup.written
+            and not (self.is_current or self.is_held or self._is_running_anew())
+        ):
+            self._later.start()
+        else:
+            self._later.stop()
+
+    def _is_running_anew(self) -> bool:
+        """A run on the inputs as they now are is under way, or about to be."""
+        return bool(self._after_task or (self._task and not self._task.isCanceled()))
+
+    def _guess(self) -> None:
+        before = dict(self.setup.layers)
+        guessed = guess_layers(self.project) if self._guessed else {}
+        for role in self._guessed:
+            self.setup.layers.pop(role, None)
+            if role in guessed:
+                self.setup.layers[role] = [Link.to(layer) for layer in guessed[role]]
+        self._follow_layers()
+        if self.setup.layers != before:
+            self._input_changed("")
+
+    def _follow_layers(self) -> None:
+        self._watch.layers((role, layer) for role in CHECK_INPUTS for layer in self.setup.present(self.project, role))
+        self.setup_changed.emit()
+
+    def _store_again(self) -> None:
+        if Setup.is_in(self.project):
+            self.setup.store(self.project)
+
+    def _forget(self) -> None:
+        self._outdate()
+        self._watch.files([])
+        self._bench = self.checked = self.refusal = None

@@ -1,0 +1,85 @@
+"""What the rules say of a signal that is being moved, before the layer knows of it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...placing.trial import Trials
+from ...placing.windows import Window, windows_of
+from ...progress import Progress
+from ...rules.finding import Finding, Verdict, worst
+from ...rules.functions import infer_functions
+from ...study import Study
+from ...track.layout import Layout
+from ...track.trackside import Signal
+
+
+class Opinion(NamedTuple):
+    signal: Signal
+    own: list[Finding]
+    others: list[Finding]  # of its neighbours: those that measure to it, and those that the move makes worse
+    obstacle: str | None  # why no mast can stand there, whatever the rules say
+
+    @property
+    def verdict(self) -> Verdict | None:
+        # A neighbour's pass says nothing for a signal to which no rule applies.
+        return worst(one.verdict for one in [*self.own, *self.misses])
+
+    @property
+    def misses(self) -> list[Finding]:
+        """All that does not pass, the worst first."""
+        found = [one for one in (*self.own, *self.others) if one.verdict is not Verdict.PASS]
+        return sorted(found, key=lambda one: one.severity)
+
+    @property
+    def sighting(self) -> Finding | None:
+        return min((one for one in self.own if one.views), key=lambda one: one.severity, default=None)
+
+
+class Attempt:
+    """One signal, tried in many places while the others stay. It leaves the layout as it finds it."""
+
+    def __init__(self, study: Study, signal_id: str) -> None:
+        self._study, self._trials = study, study.trials
+        self._original = original = study.layout.signals.get(signal_id)
+        self._left_behind = self._around(original) if original else []
+        self._before: dict[str, dict[tuple, Verdict]] = {}
+
+    def opinion(self, signal: Signal) -> Opinion:
+        study, layout = self._study, self._study.layout
+        if signal.function_inferred and signal is not self._original:
+            signal = replace(signal, function=None, function_inferred=False)
+        with self._trials.standing(signal):
+            infer_functions(layout, study.settings)
+            signal = layout.signals[signal.id]
+            own = study.checker.check(signal)
+            names = dict.fromkeys([*self._left_behind, *self._around(signal)])
+            # Only a repeater or an attention signal bears on how another signal is seen.
+            bears = any(one and one.kind in ("repeater", "attention") for one in (signal, self._original))
+            theirs = [finding for name in names for finding in self._check(name, bears)]
+        others = [one for one in theirs if one.other == signal.id or self._is_worse(one, bears)]
+        clearance = self._trials.room.clearance(self._original) if self._original else None
+        objection = self._trials.room.objection(signal, clearance)
+        return Opinion(signal, own, others, objection.message if objection else None)
+
+    def _is_worse(self, finding: Finding, sight: bool) -> bool:
+        if finding.verdict is Verdict.PASS:
+            return False
+        name = str(finding.signal)
+        if name not in self._before:
+            self._before[name] = {(one.rule, one.other): one.verdict for one in self._check(name, sight)}
+        before = self._before[name].get((finding.rule, finding.other), Verdict.PASS)
+        return worst((before, finding.verdict)) is not before
+
+    def _check(self, name: str, sight: bool) -> list[Finding]:
+        return self._trials.checker.check(self._study.layout.signals[name], skip=() if sight else self._trials.sighting)
+
+    def _around(self, signal: Signal) -> list[str]:
+        return [other.id for other in (*self._trials.earlier(signal), *self._trials.later(signal))]
+
+
+def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Window]:
+    """On a layout of its own, since the study's may change whenever `progress` is asked."""
+    layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
+    infer_functions(layout, study.settings)
+    trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.room)
+    return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []

@@ -1,0 +1,166 @@
+import json
+import time
+from dataclasses import replace
+
+import pytest
+
+pytest.importorskip("qgis.core")
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QCoreApplication
+
+from signal_siting.plugin.map.desk import checking
+from signal_siting.plugin.map.desk.bench import shifted
+from signal_siting.plugin.map.desk.editing import Editor
+from signal_siting.plugin.map.desk.guessing import guess_layers
+from signal_siting.plugin.map.desk.setup import Link, Setup
+from signal_siting.plugin.map.desk.turns import Turns
+from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.track.trackside import Signal
+
+from .samples import SCALE, X, Y, line, memory, point, rows
+
+SIGNAL = ["id:string", "kind:string", "direction:string"]
+# As the first release saves it. Every later one must open it.
+VERSION_1 = """{"version": 1, "layers": {"tracks": [{"id": "t_1", "name": "tracks"}], "terrain": []},
+"fields": {"signals": {"km": "PK"}}, "rulebook": "fs-32", "settings": {"speed": "90"}, "automatic": false,
+"ticks": true, "rulebook_file": "", "output": "./out/results.gpkg", "written": ""}"""
+
+
+@pytest.fixture
+def project(qgis_app, tmp_path):
+    project = QgsProject()
+    project.write(str(tmp_path / "line.qgs"))
+    return project
+
+
+def opened(project, signals, **others):
+    layers = {role.lower(): layer for role, layer in line().items()} | {"signals": signals} | others
+    project.addMapLayers(list(layers.values()))
+    setup = Setup(layers={role: [Link.to(layer)] for role, layer in layers.items()})
+    bench, _ = checking.run(checking.take_inputs(setup, project), None, UNWATCHED)
+    return bench, Editor(bench, signals, {})
+
+
+def double_track():
+    tracks = [(f"LINESTRING ({X + east} {Y}, {X + east} {Y + 4000 * SCALE})",) for east in (0, 4)]
+    return memory("tracks", "LineString", [], tracks)
+
+
+def test_the_first_format_opens_and_keeps_what_a_later_one_adds(project, tmp_path):
+    project.writeEntry("signal_siting", "desk", json.dumps(json.loads(VERSION_1) | {"version": 2, "later": [1]}))
+    setup = Setup.of(project)
+    assert (setup.rulebook, setup.settings, setup.automatic) == ("fs-32", {"speed": "90"}, False)
+    assert setup.output == str(tmp_path / "out/results.gpkg")
+    assert setup.layers == {"tracks": [("t_1", "tracks")], "terrain": []}
+    setup.store(project)
+    stored = json.loads(project.readEntry("signal_siting", "desk")[0])
+    assert (stored["version"], stored["later"], stored["fields"]) == (2, [1], {"signals": {"km": "PK"}})
+
+
+@pytest.mark.parametrize("text", ["{", "[]", '{"layers": {"tracks": [1]}}', '{"settings": 3}', '{"output": 3}'])
+def test_a_damaged_entry_is_refused(project, text):
+    project.writeEntry("signal_siting", "desk", text)
+    with pytest.raises(InputError, match="choose them again"):
+        Setup.of(project)
+
+
+def test_layers_are_guessed_by_name_or_columns_and_a_tie_is_not(project):
+    layers = [
+        memory("binari", "LineString", [], []),
+        memory("roads", "LineString", [], []),
+        memory("variant 2", "Point", SIGNAL, []),
+        memory("north km_posts", "Point", ["km:string"], []),
+        memory("south km_posts", "Point", ["km:string"], []),
+        memory("survey points", "Point", ["z:double"], []),
+    ]
+    project.addMapLayers(layers)
+    assert guess_layers(project) == {"tracks": [layers[0]], "signals": [layers[2]]}
+
+
+@pytest.mark.parametrize(
+    ("column", "before", "after"),
+    [
+        ("km:string", "11+000", "10+876.5"),
+        ("km:string", "11,000", "10+876,5"),
+        ("km:double", 11.0, 10.8765),
+        ("chainage:double", 11_000.0, 10_876.5),
+    ],
+)
+@pytest.mark.parametrize("shape", ["Point", "MultiPointZ", "None"])
+def test_a_move_keeps_the_km_in_step_in_the_columns_own_unit(project, shape, column, before, after):
+    wkt = {"Point": point(1000), "MultiPointZ": f"MULTIPOINT Z ({X} {Y + 1000 * SCALE} 7)", "None": None}[shape]
+    signals = memory("signals", shape, [*SIGNAL, column], [(wkt, "D", "avviso", "forward", before)])
+    bench, editor = opened(project, signals)
+    editor.put(shifted(bench.layout.signals["D"], -123.5), "")
+    assert list(rows(signals)[0].values()) == ["D", "avviso", "forward", after]
+    assert not [problem for problem in bench.problems if problem.feature]
+    if shape == "MultiPointZ":
+        assert signals.getFeature(1).geometry().vertexAt(0).z() == 7
+
+
+def test_a_csv_by_km_is_edited_too(project, tmp_path):
+    (tmp_path / "signals.csv").write_text("id,kind,direction,km\nD,distant,increasing,11+000\n")
+    signals = QgsVectorLayer(str(tmp_path / "signals.csv"), "signals")
+    bench, editor = opened(project, signals)
+    editor.put(shifted(bench.layout.signals["D"], -200), "")
+    assert signals.commitChanges()
+    assert "D,distant,increasing,10+800.0" in (tmp_path / "signals.csv").read_text()
+
+
+def test_a_new_signal_takes_the_next_of_numbered_ids(project):
+    signals = memory("signals", "Point", ["id:integer", *SIGNAL[1:]], [(point(1000), 41, "main", "increasing")])
+    bench, editor = opened(project, signals)
+    at = shifted(bench.layout.signals["41"], 500).position
+    assert editor.put(Signal(bench.free_id(), "main", at, side="right"), "").id == "42"
+
+
+def test_a_place_that_the_layer_cannot_hold_is_refused_and_nothing_changes(project):
+    signals = memory("signals", "None", [*SIGNAL, "km:string"], [(None, "D", "distant", "increasing", "11+000")])
+    bench, editor = opened(project, signals, tracks=double_track())
+    signal = bench.layout.signals["D"]
+    (other,) = (at for at in bench.places(signal.position.km) if at.track is not signal.position.track)
+    with pytest.raises(InputError, match="cannot tell this place from another"):
+        editor.put(shifted(replace(signal, position=other), 50), "")
+    assert rows(signals)[0]["km"] == "11+000" and not signals.undoStack().canUndo()
+    assert bench.layout.signals["D"].position == signal.position
+
+
+def test_a_mast_between_two_tracks_stays_with_its_own(project):
+    signals = memory(
+        "signals", "Point", [*SIGNAL, "side:string"], [(point(1000, -2.5), "D", "main", "increasing", "SX")]
+    )
+    bench, editor = opened(project, signals, tracks=double_track())
+    signal = bench.layout.signals["D"]
+    assert editor.put(replace(signal, side="right"), "").position.track is signal.position.track
+    assert signals.getFeature(1).geometry().asPoint().x() == pytest.approx(X + 2.5, abs=0.01)
+
+
+def test_an_edit_to_an_earlier_schedule_clears_its_verdict(project):
+    columns = [*SIGNAL, "verdict:string", "sight_actual:double"]
+    signals = memory("signals", "Point", columns, [(point(1000), "D", "distant", "increasing", "pass", 400.0)])
+    bench, editor = opened(project, signals)
+    editor.put(shifted(bench.layout.signals["D"], 10), "")
+    assert not (rows(signals)[0]["verdict"] or rows(signals)[0]["sight_actual"])
+
+
+def test_work_in_turns_stands_still_while_the_main_thread_runs(qgis_app):
+    steps, ends = [], []
+
+    def work(progress):
+        for step in progress.each(range(5)):
+            time.sleep(0.02)
+            steps.append(step)
+        return "all"
+
+    turns = Turns(None, ends.append, ends.append)
+    turns.start(work)
+    while not steps:
+        QCoreApplication.processEvents()
+    seen = list(steps)
+    time.sleep(0.1)
+    assert steps == seen and not ends
+    turns.start(work)
+    while not ends:
+        QCoreApplication.processEvents()
+    assert (steps, ends) == ([*seen, *range(5)], ["all"])
