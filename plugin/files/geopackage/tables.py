@@ -45,6 +45,16 @@ _TRIGGERS = {
     "update4": ("UPDATE", "OLD.{key} != NEW.{key} AND (" + _ABSENT + ")", _REMOVE_BOTH),
     "delete": ("DELETE", "OLD.{geom} NOTNULL", _REMOVE),
 }
+# Version 1.4, which the user's own file may be, forbids update1, under which an upsert fails, and renames update3.
+_VERSION_1_4 = 10400
+_MOVE = """UPDATE {index} SET minx = ST_MinX(NEW.{geom}), maxx = ST_MaxX(NEW.{geom}),
+    miny = ST_MinY(NEW.{geom}), maxy = ST_MaxY(NEW.{geom}) WHERE id = NEW.{key};"""
+_REDRAWN = _TRIGGERS["update1"][1]
+_TRIGGERS_1_4 = {name: _TRIGGERS[name] for name in ("insert", "update2", "update4", "delete")} | {
+    "update5": _TRIGGERS["update3"],
+    "update6": ("UPDATE OF {geom}", _REDRAWN + " AND (" + _PRESENT.replace("NEW", "OLD") + ")", _MOVE),
+    "update7": ("UPDATE OF {geom}", _REDRAWN + " AND (" + _ABSENT.replace("NEW", "OLD") + ")", _ADD),
+}
 
 # Every table that names a layer; gpkg_contents last, because the others refer to it.
 _REGISTERS = (
@@ -171,7 +181,8 @@ def _index(
     boxes = ((number, *shape.bounds) for number, shape in enumerate(shapes, 1) if shape)
     _insert_in_batches(database, index, ("id", "minx", "maxx", "miny", "maxy"), boxes, len(shapes), progress)
     names = {"index": quoted(index), "key": quoted(key), "geom": quoted(column)}
-    for suffix, parts in _TRIGGERS.items():
+    (version,) = database.execute("PRAGMA user_version").fetchone()
+    for suffix, parts in (_TRIGGERS_1_4 if version >= _VERSION_1_4 else _TRIGGERS).items():
         event, condition, action = (part.format(**names) for part in parts)
         trigger = quoted(f"{index}_{suffix}")
         database.execute(

@@ -45,6 +45,23 @@ def test_the_file_meets_the_standard_when_new_and_when_rewritten(path):
         add_users_layer(path, "mine")
 
 
+def test_in_a_file_of_version_1_4_the_index_follows_an_upsert(path):
+    ogr = pytest.importorskip("osgeo.ogr")
+    write_layers(path, result("a"))
+    sql(path, "PRAGMA user_version = 10400")
+    write_layers(path, {"obstacles": shapes("POINT (1 2)", None, "POINT (3 4)", "POINT (5 6)")})
+    names = sql(path, "SELECT substr(name, 22) FROM sqlite_master WHERE type = 'trigger' AND tbl_name = 'obstacles'")
+    assert {name for (name,) in names} == {"insert", "delete", *(f"update{number}" for number in (2, 4, 5, 6, 7))}
+
+    file = ogr.Open(str(path), update=True)  # GDAL has the functions that the triggers call
+    upsert = """INSERT INTO obstacles SELECT {}, geom FROM obstacles WHERE fid = 4
+        ON CONFLICT (fid) DO UPDATE SET geom = excluded.geom"""
+    for statement in (upsert.format(1), upsert.format(2), "UPDATE obstacles SET fid = 9 WHERE fid = 3"):
+        file.ExecuteSQL(statement)
+    del file
+    assert sql(path, "SELECT id, minx FROM rtree_obstacles_geom ORDER BY id") == [(1, 5), (2, 5), (4, 5), (9, 3)]
+
+
 @pytest.mark.parametrize("text", SHAPES)
 def test_every_geometry_returns_and_is_indexed(path, text):
     write_layers(path, {"obstacles": shapes(text, None, "LINESTRING EMPTY")})
