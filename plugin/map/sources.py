@@ -66,6 +66,14 @@ def terrain_of(layer: QgsRasterLayer) -> str:
                 layer=layer.name(),
             )
         )
+    if layer.dataProvider().userNoDataValues(1) or _is_rescaled(layer):
+        raise InputError(
+            tr(
+                "The terrain {layer} has a NoData value, a scale or an offset in the project that its file lacks: "
+                "write it into the file, or remove it from the layer's properties.",
+                layer=layer.name(),
+            )
+        )
     return layer.source()
 
 
@@ -76,6 +84,11 @@ def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:
 def _refuse_broken(layer: QgsVectorLayer | QgsRasterLayer) -> None:
     if not layer.isValid():
         raise InputError(tr("The layer {layer} is unavailable: repair its data source.", layer=layer.name()))
+
+
+def _is_rescaled(layer: QgsRasterLayer) -> bool:
+    heights = layer.elevationProperties()  # None in QGIS 3.22
+    return heights is not None and (heights.zScale(), heights.zOffset()) != (1, 0)
 
 
 def _is_plain_table(layer: QgsVectorLayer) -> bool:

@@ -4,7 +4,7 @@ import pytest
 
 pytest.importorskip("qgis.core")
 
-from qgis.core import NULL, QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer
+from qgis.core import NULL, QgsCoordinateReferenceSystem, QgsRasterLayer, QgsRasterRange, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from signal_siting.plugin.files.reading import read_layer
@@ -91,15 +91,35 @@ def test_an_unavailable_layer_is_refused_rather_than_read_as_empty(tmp_path):
         source_of(QgsVectorLayer(str(tmp_path / "gone.shp"), "walls"))
 
 
-def test_a_terrain_whose_crs_the_project_overrides_is_refused(tmp_path):
+@pytest.fixture
+def ground(tmp_path):
     file = tmp_path / "t.asc"
     file.write_text("ncols 2\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 5\n1 2\n")
     file.with_suffix(".prj").write_text(QgsCoordinateReferenceSystem("EPSG:32632").toWkt())
     layer = QgsRasterLayer(str(file), "ground")
     assert terrain_of(layer) == str(file)
-    layer.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
+    return layer
+
+
+def test_a_terrain_whose_crs_the_project_overrides_is_refused(ground):
+    ground.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
     with pytest.raises(InputError, match="another CRS"):
-        terrain_of(layer)
+        terrain_of(ground)
+
+
+def test_a_hole_that_only_the_project_knows_is_not_taken_for_low_ground(ground):
+    ground.dataProvider().setUserNoDataValue(1, [QgsRasterRange(1, 1)])
+    with pytest.raises(InputError, match="NoData"):
+        terrain_of(ground)
+
+
+@pytest.mark.parametrize("setter", ["setZScale", "setZOffset"])
+def test_heights_that_the_project_changes_are_refused(ground, setter):
+    if ground.elevationProperties() is None:
+        pytest.skip("this QGIS has no elevation properties for a raster")
+    getattr(ground.elevationProperties(), setter)(2)
+    with pytest.raises(InputError, match="a scale or an offset"):
+        terrain_of(ground)
 
 
 def test_a_sheet_goes_by_its_path_and_name(tmp_path):
