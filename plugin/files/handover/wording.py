@@ -78,8 +78,9 @@ def title_of(field: str) -> str:
 def vocabulary(layer: str = "signals") -> dict[str, dict[Any, str]]:
     """For each field that holds a code, the words for its values."""
     verdicts: dict[Any, str] = dict(verdict_legends())
-    shown = {"clear": tr("clear"), "stop": tr("stop")}
-    words = _choices() | {"verdict": verdicts | {None: tr("Not checked")}, "route": shown, "second_shows": shown}
+    shown: dict[Any, str] = {"clear": tr("clear"), "stop": tr("stop")}
+    verdicts[None] = tr("Not checked")
+    words = _choices() | {"verdict": verdicts, "route": shown, "second_shows": shown}
     return words | {"kind": board_legends()} if layer == "boards" else words
 
 
