@@ -7,7 +7,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
 from ..files.styles.signals import _choices as choices
 from ..files.styles.signals import verdict_legends
-from ..i18n import tr
+from ..i18n import decimal, tr
 from ..rules.finding import Finding, Verdict
 from .icons import icon
 
@@ -37,7 +37,7 @@ def verdict_icon(verdict: Verdict) -> QIcon:
 
 
 def figure(value: float | None) -> str:
-    return "" if value is None else f"{round(value, 1):.10g}"
+    return "" if value is None else decimal(f"{round(value, 1):.10g}")
 
 
 def in_brief(finding: Finding, signal_id: str) -> str:
