@@ -7,7 +7,7 @@ from qgis.gui import QgsFilterLineEdit
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
-from ...i18n import tr
+from ...i18n import decimal, tr
 from ...map.desk.desk import Desk
 from ...problems import InputError
 from ...rules.rulebook import BUILT_IN, load_rulebook
@@ -77,7 +77,7 @@ class SettingsPage(QWidget):
                 editor.setItemText(0, f"({default})")
                 select(editor, given)
             else:
-                editor.setPlaceholderText("—" if value is None else f"{value:g}")
+                editor.setPlaceholderText("—" if value is None else decimal(f"{value:g}"))
                 if not editor.isModified():
                     editor.setText(given)
 
