@@ -106,8 +106,10 @@ class Study:
     def boards(self, progress: Progress) -> pd.DataFrame:
         survey = self.survey
         restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
-        found = place_boards(self.layout, survey.scene, self.rulebook, restrictions, survey.problems, progress)
-        return boards_layer(found, self.plane, self.settings)
+        found = place_boards(
+            self.layout, survey.scene, self.rulebook, restrictions, survey.problems, progress.part(0, 0.5)
+        )
+        return boards_layer(found, self.plane, self.settings, progress.part(0.5, 1))
 
     def windows(self, progress: Progress) -> pd.DataFrame:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ..progress import Progress
 from ..rules.finding import Finding, Verdict, worst
+from ..rules.schema import Rule
 from ..track.km import parse_km
 from ..track.scale import km_arrays
 from ..track.trackside import Signal
@@ -67,7 +68,8 @@ def find_fix(trials: Trials, finding: Finding, progress: Progress) -> Fix | None
 class _Repair:
     def __init__(self, trials: Trials, finding: Finding, signal: Signal) -> None:
         self.trials, self.finding, self.signal = trials, finding, signal
-        self._before: dict[str, list[Finding]] = {}
+        self._before: dict[tuple[str, frozenset[str]], list[Finding]] = {}
+        self._other_rules = trials.rules_of(Rule) - trials.sighting
         self._neighbours = self._around(signal)
         # A mast that is already closer to another track than we would put it may stay as close.
         self._clearance = trials.room.clearance(signal)
@@ -101,7 +103,7 @@ class _Repair:
     def _unmended(self, moved: Signal) -> Objection | None:
         trials, wanted = self.trials, self.finding
         with trials.standing(moved):
-            found = trials.checker.check(trials.layout.signals[str(wanted.signal)], [wanted.rule])
+            found = trials.quick_checker.check(trials.layout.signals[str(wanted.signal)], [wanted.rule])
         # A finding that has vanished, because the signal has passed what it measured to, is not mended.
         same = next((one for one in found if one.other == wanted.other), None)
         if same is None:
@@ -109,20 +111,23 @@ class _Repair:
         return None if same.verdict in _MENDED and not same.derogation else objection_of(same)
 
     def _breakage(self, moved: Signal, last: Objection | None) -> Objection | None:
+        """The last objector is asked first, and sighting, which costs most, last."""
+        if last and last.owner and (objection := self._broken(moved, last.owner, frozenset({last.rule}))):
+            return objection
         with self.trials.standing(moved):
-            names = dict.fromkeys([moved.id, *self._neighbours, *self._around(moved)])
-        for name in sorted(names, key=lambda name: not (last and last.owner == name)):
-            if name not in self._before:
-                self._before[name] = self._check(name)
-            with self.trials.standing(moved):
-                if broken := _first_broken(self._before[name], self._check(name)):
-                    return objection_of(broken)
-        return None
+            names = list(dict.fromkeys([moved.id, *self._neighbours, *self._around(moved)]))
+        # Only a repeater or an attention signal bears on how another signal is seen.
+        seen = names if self.signal.kind in ("repeater", "attention") else [moved.id]
+        questions = [(name, self._other_rules) for name in names] + [(name, self.trials.sighting) for name in seen]
+        return next(filter(None, (self._broken(moved, name, rules) for name, rules in questions)), None)
 
-    def _check(self, name: str) -> list[Finding]:
-        """Only a repeater or an attention signal bears on how another signal is seen."""
-        sight = name == self.signal.id or self.signal.kind in ("repeater", "attention")
-        return self.trials.checker.check(self.trials.layout.signals[name], skip=() if sight else self.trials.sighting)
+    def _broken(self, moved: Signal, name: str, rules: frozenset[str]) -> Objection | None:
+        trials, signals = self.trials, self.trials.layout.signals
+        if (name, rules) not in self._before:
+            self._before[name, rules] = trials.checker.check(signals[name], rules)
+        with trials.standing(moved):
+            broken = _first_broken(self._before[name, rules], trials.quick_checker.check(signals[name], rules))
+        return objection_of(broken) if broken else None
 
     def _around(self, signal: Signal) -> list[str]:
         return [other.id for other in (*self.trials.earlier(signal), *self.trials.later(signal))]

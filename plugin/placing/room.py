@@ -15,6 +15,7 @@ from ..track.trackside import Signal
 
 _BESIDE = 1.0  # a mast keeps this far from a toe or the edge of a road
 _OWN_TRACK = 0.3
+_SHELF = 2000.0  # what is taken is filed by this length of track, so that a long one is not searched whole
 
 
 class Objection(NamedTuple):
@@ -37,9 +38,9 @@ class NoGo(NamedTuple):
 class Room:
     def __init__(self, layout: Layout, settings: Settings, no_go: Iterable[NoGo] = ()) -> None:
         self._network, self._settings = layout.network, settings
-        self._taken: dict[Track, list[tuple[float, float, str, str]]] = defaultdict(list)
+        self._taken: dict[tuple[Track, int], list[tuple[float, float, str, str]]] = defaultdict(list)
         for name, track, low, high in no_go:
-            self._taken[track].append((low, high, "no_go", name))
+            self._file(track, low, high, "no_go", name)
         for mark in layout.marks:
             if mark.kind == "level_crossing":
                 for start in (mark.position, mark.position.reversed()):
@@ -50,7 +51,7 @@ class Room:
     def objection(self, signal: Signal, clearance: float | None = None) -> Objection | None:
         """`clearance` is the least distance from other tracks, if not the setting's."""
         track, s, _ = signal.position
-        for low, high, rule, name in self._taken.get(track, ()):
+        for low, high, rule, name in self._taken.get((track, int(s // _SHELF)), ()):
             if low < s < high:
                 messages = {
                     "no_go": tr("It would stand in the no-go stretch {name}.", name=name),
@@ -78,4 +79,8 @@ class Room:
     def _take(self, start: Position, length: float, rule: str, name: str) -> None:
         for track, first, last, way in straight_on(start, length).legs:
             low, high = sorted((first - way * 0.01, last - way * 0.001))
-            self._taken[track].append((low, high, rule, name))
+            self._file(track, low, high, rule, name)
+
+    def _file(self, track: Track, low: float, high: float, rule: str, name: str) -> None:
+        for shelf in range(int(low // _SHELF), int(high // _SHELF) + 1):
+            self._taken[track, shelf].append((low, high, rule, name))

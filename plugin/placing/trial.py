@@ -23,6 +23,8 @@ class Trials:
         # Only the verdict is wanted here, so the view is followed no further than is required.
         scene = replace(scene, settings=replace(scene.settings, sight_search=1.0))
         self.checker = Checker(layout, scene, rulebook, derogations)
+        # For where its messages are not shown. An eye stands at the required distance, so what passes is the same.
+        self.quick_checker = Checker(layout, replace(scene, to_the_step=True), rulebook, derogations)
         self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
 
     def rules_of(self, check: type[Rule]) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
@@ -14,9 +15,11 @@ from .schema import ByRows
 from .tables import Conditions, Group, Row
 
 AnyRow = TypeVar("AnyRow", bound=Conditions)
+Limit = tuple[float | str, float | str]  # a figure or a group's column: without cab signalling, and with it
 
 ANY_GRADIENT = Range(-math.inf, math.inf)
 _JUST = 0.001
+_NEEDS_KEPT = 16_384  # a network has few speeds, and its gradients are rounded
 
 UNKNOWN = {
     "speed": translatable("the line speed"),
@@ -98,14 +101,18 @@ class Facts(NamedTuple):
 
     @staticmethod
     def of(route: Route, rulebook: Rulebook) -> "Facts":
-        traits = route.traits()
-        categories = {_category(one, rulebook) for one in traits}
-        cab = {one.cab_signalling for one in traits}
-        return Facts(
-            highest_speed(traits),
-            ("A",) if "A" in categories else ("B", "A") if None in categories else ("B",),
-            (True,) if True in cab else (False, True) if None in cab else (False,),
-        )
+        return _facts(frozenset(route.traits()), rulebook)
+
+
+@lru_cache(_NEEDS_KEPT)
+def _facts(traits: frozenset[Traits], rulebook: Rulebook) -> Facts:
+    categories = {_category(one, rulebook) for one in traits}
+    cab = {one.cab_signalling for one in traits}
+    return Facts(
+        highest_speed(traits),
+        ("A",) if "A" in categories else ("B", "A") if None in categories else ("B",),
+        (True,) if True in cab else (False, True) if None in cab else (False,),
+    )
 
 
 class Case(NamedTuple, Generic[AnyRow]):
@@ -139,15 +146,22 @@ def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyR
 
 
 def by_rows(rule: ByRows, rulebook: Rulebook, route: Route, gradient_for: Callable[[Row], Range]) -> Need:
-    rows, facts = rule.rows or {}, Facts.of(route, rulebook)
-    possible = cases(rows, facts, gradient_for)
+    rows = (rule.rows or {}).values()
+    is_graded = any(row.gradient_from is not None for row in rows)
+    return _by_rows(rule, rulebook, Facts.of(route, rulebook), tuple(map(gradient_for, rows)) if is_graded else ())
+
+
+@lru_cache(_NEEDS_KEPT)
+def _by_rows(rule: ByRows, rulebook: Rulebook, facts: Facts, gradients: tuple[Range, ...]) -> Need:
+    """`gradients` has one for each row, or none if no row asks."""
+    rows = rule.rows or {}
+    of_row = dict(zip(rows.values(), gradients, strict=False))
+    possible = cases(rows, facts, of_row.__getitem__)
     distances = [
         case.row.distance if case.row else _interpolated(rows, case) if rule.interpolate else None for case in possible
     ]
     worst = possible[distances.index(max(distances, key=lambda one: -1 if one is None else one))]
-    gradient = None
-    if any(row.gradient_from is not None for row in rows.values()):
-        gradient = gradient_for(worst.row or next(iter(rows.values())))
+    gradient = of_row.get(worst.row or next(iter(rows.values())))
     told = facts._replace(cab=(False,), categories=facts.categories * any(row.category for row in rows.values()))
     by_speed = any((row.speed_from, row.speed_below, row.speed_up_to) != (None,) * 3 for row in rows.values())
     why = _why(told, gradient, by_speed)
@@ -158,23 +172,28 @@ def by_rows(rule: ByRows, rulebook: Rulebook, route: Route, gradient_for: Callab
 
 def by_groups(rulebook: Rulebook, route: Route, gradient: Range) -> Need:
     """The normal distance."""
-    return of_groups(rulebook, route, gradient, lambda cab: "a")[0]
+    return of_groups(rulebook, route, gradient, ("a", "a"))[0]
 
 
-def of_groups(rulebook: Rulebook, route: Route, gradient: Range, *limits: Callable[..., float | str]) -> list[Need]:
-    """A need for each limit, which gives the figure or column that applies with or without cab signalling."""
-    groups, facts = rulebook.groups, Facts.of(route, rulebook)
+def of_groups(rulebook: Rulebook, route: Route, gradient: Range, *limits: Limit) -> tuple[Need, ...]:
+    """A need for each limit."""
+    return _of_groups(rulebook, Facts.of(route, rulebook), gradient, limits)
+
+
+@lru_cache(_NEEDS_KEPT)
+def _of_groups(rulebook: Rulebook, facts: Facts, gradient: Range, limits: tuple[Limit, ...]) -> tuple[Need, ...]:
+    groups = rulebook.groups
     if not groups:
-        return [Need(0, math.inf, missing=unknown("row"))] * len(limits)
+        return (Need(0, math.inf, missing=unknown("row")),) * len(limits)
     possible: list[Case[Group]] = cases(groups.rows, facts, lambda row: gradient)
     why = _why(facts, gradient, bool(rulebook.category))
     if len(names := {case.name for case in possible}) == 1 and (name := names.pop()):
         why.insert(0, name.replace("_", " "))
     needs = []
     for limit in limits:
-        distances = [groups.metres(limit(case.cab), case.row, case.cab) if case.row else None for case in possible]
+        distances = [groups.metres(limit[case.cab], case.row, case.cab) if case.row else None for case in possible]
         needs.append(_need(possible, distances, rulebook, facts, gradient, why))
-    return needs
+    return tuple(needs)
 
 
 def speed_text(speed: Range) -> str:

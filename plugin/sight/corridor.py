@@ -16,7 +16,7 @@ from ..track.trackside import Signal
 from .rays import Rays
 from .scene import Scene
 
-SECTION_STEP = 5.0
+_SECTION_STEP = 5.0
 HEADROOM = 3.0  # rails that differ by more than this are on two levels
 _CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
 _GLANCING = 0.25  # cosine: a line that meets a cross-section more obliquely is crossing a hairpin
@@ -34,7 +34,7 @@ class Piercings(NamedTuple):
 
     def rays_of(self, cells: np.ndarray) -> np.ndarray:
         """The ray of each cell that is True, in the order in which they index a matrix."""
-        return self.ray.repeat(np.count_nonzero(cells, axis=1))
+        return self.ray[cells.ravel().nonzero()[0] // cells.shape[1]]
 
 
 class Corridor:
@@ -53,6 +53,7 @@ class Corridor:
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
         self.rail, blind = approach.heights(self.sections)
         self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
+        self._lift = 0.0, 0.0  # the reach that was searched, and what was found
         self.tunnel = np.zeros(len(self.sections), bool)
         self.has_tunnel = any(traits.tunnel for traits in approach.traits())
         for side in (-0.01, 0.01) if self.has_tunnel else ():  # a portal is part of its tunnel
@@ -84,28 +85,20 @@ class Corridor:
         return self.lamp_height + share * rays.climb[ray]
 
     def keeps_within(self, rays: Rays) -> np.ndarray:
-        """Whether each ray surely stays over the formation, above the rail and inside any bore.
+        """Whether each ray surely stays over the formation, above the rail and inside any bore. Most do."""
+        right, left, lowest, highest = self._funnel[:, self.sections[1:].searchsorted(rays.distance)]
+        eyes = _complex(rays.to_eye) / self._heading[0]
+        bearing, slope = np.arctan2(eyes.imag, eyes.real), rays.climb / np.maximum(np.abs(eyes), 1e-9)
+        return (bearing > right) & (bearing < left) & (slope > lowest) & (slope < highest)
 
-        From the lamp each cross-section is a window between two bearings and two slopes. A ray that is within the
-        narrowest of those before its eye passes them all, and most do: they need not be tried on each.
-        """
-        settings, ahead, aside = self.settings, np.maximum(self._ahead, 1e-9), self._aside
-        half = np.where(self.tunnel, settings.tunnel_half_width, settings.formation)
-        turned, widest = np.angle(self._heading / self._heading[0]), math.acos(_GLANCING)
-        right = np.maximum.accumulate(turned + np.maximum(np.arctan2(aside - half, ahead), -widest))
-        left = np.minimum.accumulate(turned + np.minimum(np.arctan2(aside + half, ahead), widest))
-        # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
-        furthest = np.minimum(np.hypot(ahead, np.abs(aside) + half), ahead / _GLANCING)
-        sill = self.rail - self.lamp_height
-        lowest = np.maximum.accumulate(np.maximum(sill / ahead, sill / furthest))
-
-        eyes, last = _complex(rays.to_eye), self.sections[1:].searchsorted(rays.distance)
-        bearing, slope = np.angle(eyes / self._heading[0]), rays.climb / np.maximum(np.abs(eyes), 1e-9)
-        within = (bearing > right[last]) & (bearing < left[last]) & (slope > lowest[last])
-        if self.has_tunnel:
-            crown = np.where(self.tunnel, sill + settings.tunnel_height, np.inf)
-            within &= slope < np.minimum.accumulate(np.minimum(crown / ahead, crown / furthest))[last]
-        return within
+    def lift(self, reach: float) -> float:
+        """The most that another track in the open, within at least this reach, is higher than the approach."""
+        if reach > self._lift[0]:
+            every = slice(None, None, 4)
+            near = self.scene.tracks_near(self.centres[every], reach + 2 * _SECTION_STEP)
+            lifts = near.elevation - self.datum - self.rail[every][near.point]
+            self._lift = reach, float(np.fmax.reduce(lifts[~near.tunnel], initial=0))
+        return self._lift[1]
 
     def pierce(self, rays: Rays, ray: np.ndarray) -> Piercings:
         distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self._heading
@@ -117,13 +110,34 @@ class Corridor:
         height = share * rays.climb[ray, None] + (self.lamp_height - self.rail)
         return Piercings(ray, self.sections < distance[:, None], share, offset, height)
 
+    @cached_property
+    def _funnel(self) -> np.ndarray:
+        """From the lamp each cross-section is a window between two bearings and two slopes.
+
+        These are the narrowest limits so far: a ray within those of the last section before its eye passes them all.
+        """
+        settings, ahead, aside = self.settings, np.maximum(self._ahead, 1e-9), self._aside
+        half = np.where(self.tunnel, settings.tunnel_half_width, settings.formation)
+        turned, widest = np.angle(self._heading / self._heading[0]), math.acos(_GLANCING)
+        right = np.maximum.accumulate(turned + np.maximum(np.arctan2(aside - half, ahead), -widest))
+        left = np.minimum.accumulate(turned + np.minimum(np.arctan2(aside + half, ahead), widest))
+        # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
+        furthest = np.minimum(np.hypot(ahead, np.abs(aside) + half), ahead / _GLANCING)
+        sill = self.rail - self.lamp_height
+        lowest = np.maximum.accumulate(np.maximum(sill / ahead, sill / furthest))
+        highest = np.full(len(sill), np.inf)
+        if self.has_tunnel:
+            crown = np.where(self.tunnel, sill + settings.tunnel_height, np.inf)
+            highest = np.minimum.accumulate(np.minimum(crown / ahead, crown / furthest))
+        return np.array((right, left, lowest, highest))
+
     def _section_distances(self) -> np.ndarray:
         steps = self._line[1:] - self._line[:-1]
         turns = steps[1:] * steps[:-1].conj()
         corners = self._vertices[1:-1][np.abs(turns.imag) > _CORNER * np.abs(turns)]
         knots = self.approach.distances_of(lambda track: track.profile.s)
         portals = self.approach.distances_of(lambda track: track.section_starts)
-        return distinct(np.concatenate((np.arange(0, self.approach.length, SECTION_STEP), corners, knots, portals)))
+        return distinct(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, portals)))
 
     def _along(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(distances, self._vertices, self._line)
@@ -134,7 +148,7 @@ class Corridor:
 
 
 def _complex(xy: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(xy).view(complex)[:, 0]
+    return xy[:, 0] + 1j * xy[:, 1]
 
 
 def _pairs(points: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .corridor import HEADROOM, SECTION_STEP, Corridor, Piercings
+from .corridor import HEADROOM, Corridor, Piercings
 from .rays import Rays, State, confirmed
 from .terrain import Terrain
 
@@ -47,11 +47,8 @@ def _is_flat(corridor: Corridor) -> bool:
 
 def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray) -> None:
     """A line that has left its own formation can still strike another track's, at a crest or on a ramp."""
-    every = slice(None, None, 4)
-    reach = min(float(pierced.offset[off].max()), _WIDEST_STRAY) + corridor.settings.formation + 2 * SECTION_STEP
-    near = corridor.scene.tracks_near(corridor.centres[every], reach)
-    lifts = near.elevation - corridor.datum - corridor.rail[every][near.point]
-    low = off & (pierced.height < np.fmax.reduce(lifts[~near.tunnel], initial=0))
+    reach = min(float(pierced.offset[off].max()), _WIDEST_STRAY) + corridor.settings.formation
+    low = off & (pierced.height < corridor.lift(reach))
     if low.any():
         low &= np.isfinite(pierced.offset)
         ray, share = pierced.rays_of(low), pierced.share[low]

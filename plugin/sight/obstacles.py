@@ -43,7 +43,9 @@ def circle(centre: np.ndarray, radius: float) -> np.ndarray:
 class Obstacles:
     def __init__(self, obstacles: list[Obstacle]) -> None:
         self._obstacles = obstacles
-        self._boxes = np.array([(*one.edges.min(axis=(0, 1)), *one.edges.max(axis=(0, 1))) for one in obstacles])
+        corners = np.concatenate([one.edges for one in obstacles]).reshape(-1, 2)
+        firsts = 2 * np.cumsum([0, *(len(one.edges) for one in obstacles[:-1])])
+        self._boxes = np.hstack((np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)))
         self._tree = Index((number, box, None) for number, box in enumerate(self._boxes.tolist())) if Index else None
 
     def around(self, points: np.ndarray) -> list[Obstacle]:

@@ -41,6 +41,7 @@ class Scene:
     settings: Settings
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
+    to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
 
     @property
     def is_coarse(self) -> bool:

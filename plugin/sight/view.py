@@ -142,7 +142,7 @@ def _traced(scene: Scene, signal: Signal, approach: Route, required: float) -> R
         distances = np.union1d(distances, _aimed_through(middles, tracer, distances))
     rays = tracer.trace(distances, required)
     changes = (rays.state[1:] != rays.state[:-1]).nonzero()[0][:_MOST_REFINED, None]
-    if not len(changes):
+    if not len(changes) or (scene.to_the_step and not scene.settings.ignore_interruptions):
         return rays
     finer = distances[changes] + (distances[changes + 1] - distances[changes]) * _REFINEMENT
     return rays.merged(tracer.trace(finer.ravel(), required))

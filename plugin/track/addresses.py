@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..i18n import tr
 from .calibration import ABREAST
 from .km import Km
 from .network import Network, Position, Track
+from .places import NOWHERE, Places
 from .scale import KmScale, km_arrays
 
 _ACROSS_A_STATION = 4 * ABREAST
@@ -20,6 +22,7 @@ class NoSuchPlace(Exception):
 
 class Addresses:
     def __init__(self, network: Network) -> None:
+        self._network = network
         self._lines: dict[str | None, list[tuple[Track, KmScale]]] = defaultdict(list)
         scaled = [(track, track.scale) for track in network.tracks if track.scale]
         self._all = sorted(scaled, key=lambda pair: (pair[1].borrowed, pair[1].rank))
@@ -53,6 +56,30 @@ class Addresses:
                     results[number] = error
         return [results[number] for number in range(len(asked))]
 
+    def plain_places(self, line: str | None, chainage: np.ndarray, long_km: np.ndarray, name: str | None) -> Places:
+        """The first place that `find` gives for each km. NOWHERE where there may be none, or a choice: ask it then."""
+        first, at, choice = (
+            np.full(len(chainage), NOWHERE),
+            np.full(len(chainage), np.nan),
+            np.zeros(len(chainage), bool),
+        )
+        tracks = self._all if line is None or set(self._lines) == {None} else self._lines.get(line, [])
+        line_numbers = {one: number for number, one in enumerate(self._lines)}
+        first_line = np.full(len(chainage), -1)
+        for track, scale, numbers, s, last in _crossed(tracks, chainage, long_km):
+            choice[numbers[np.abs(last - s) > 0]] = True
+            numbers, s = numbers[~np.isnan(s)], s[~np.isnan(s)]
+            if name is not None:
+                named = (track.trait_behind("track", s, 1) == name) | (track.trait_behind("track", s, -1) == name)
+                numbers, s = numbers[named], s[named]
+            fresh = first[numbers] == NOWHERE
+            # A track that only runs beside the first, with its km, is no other reading of them.
+            choice[numbers[~fresh & ((first_line[numbers] != line_numbers[scale.line]) | (not scale.follows))]] = True
+            numbers = numbers[fresh]
+            first[numbers], at[numbers], first_line[numbers] = track.index, s[fresh] + 0.0, line_numbers[scale.line]
+        first[choice] = NOWHERE
+        return Places(self._network, first, at)
+
     def find(self, line: str | None, km: Km, name: str | None = None) -> list[Position]:
         return self._settled(self._search(line, [km])[0], line, km, name)
 
@@ -79,17 +106,9 @@ class Addresses:
         return found
 
     def _search(self, line: str | None, kms: list[Km]) -> list[list[Position]]:
-        chainage, long_km = km_arrays(kms)
-        order = np.argsort(chainage)
-        rising = chainage[order]
         found: list[list[Position]] = [[] for _ in kms]
-        for track, scale in self.tracks_of(line):
-            low, high = scale.extent()
-            numbers = order[np.searchsorted(rising, low - 1) : np.searchsorted(rising, high + 1)]
-            if not len(numbers):
-                continue
-            first, last = (s.tolist() for s in scale.places(chainage[numbers], long_km[numbers]))
-            for number, *both in zip(numbers.tolist(), first, last, strict=True):
+        for track, scale, *columns in _crossed(self.tracks_of(line), *km_arrays(kms)):
+            for number, *both in zip(*(column.tolist() for column in columns), strict=True):
                 found[number] += [
                     Position(track, s + 0.0, scale.sense) for s in dict.fromkeys(both) if not math.isnan(s)
                 ]
@@ -127,3 +146,16 @@ class Addresses:
         if start.chainage <= km.chainage / 1000 <= end.chainage and km.chainage > 100 * end.chainage:
             return tr("Km {km} is far beyond the line, which ends at {end}: is it in metres?", km=km, end=end)
         return tr("Km {km} is not on the tracks, which run from {start} to {end}.", km=km, start=start, end=end)
+
+
+def _crossed(
+    tracks: list[tuple[Track, KmScale]], chainage: np.ndarray, long_km: np.ndarray
+) -> Iterator[tuple[Track, KmScale, np.ndarray, np.ndarray, np.ndarray]]:
+    """Each track, the numbers of the km that are within its extent, and their first and last places on it."""
+    order = np.argsort(chainage)
+    rising = chainage[order]
+    for track, scale in tracks:
+        low, high = scale.extent()
+        numbers = order[rising.searchsorted(low - 1) : rising.searchsorted(high + 1)]
+        if len(numbers):
+            yield track, scale, numbers, *scale.places(chainage[numbers], long_km[numbers])

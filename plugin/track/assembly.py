@@ -48,6 +48,7 @@ def build_network(
         if len(legs) > 2:
             nodes.append(Node(positions, moves[node]))
     network = Network(plane, tracks, nodes)
+    progress.stop_if_cancelled()
     _report_gaps(network, problems)
     return network
 
@@ -104,7 +105,7 @@ def _chains(edges: list[Edge], through: dict[Port, Port]) -> list[list[Port]]:
                 halves[out].append(port)
                 port = through.get((port[0], 1 - port[1]))
         chain = [*_turned(halves[0]), (edge, 0), *halves[1]]
-        as_drawn = sum((-1 if end else 1) * np.hypot(*np.diff(e.points[:, :2], axis=0).T).sum() for e, end in chain)
+        as_drawn = sum((-1 if end else 1) * one.length for one, end in chain)
         chains.append(chain if as_drawn >= 0 else _turned(chain))
     return chains
 

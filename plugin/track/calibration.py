@@ -40,7 +40,10 @@ class Beside(NamedTuple):
 
 
 def calibrate(network: Network, posts: list[Post], problems: Problems, progress: Progress) -> None:
-    _Calibration(network, posts, problems).run(progress)
+    progress.stop_if_cancelled()
+    calibration = _Calibration(network, posts, problems)
+    progress.stop_if_cancelled()
+    calibration.run(progress)
 
 
 class _Calibration:
@@ -77,8 +80,7 @@ class _Calibration:
     def _spread(self, waiting: list[Track], progress: Progress) -> list[Track]:
         """Pass the km on from track to track for as long as that reaches new ones."""
         while True:
-            progress.stop_if_cancelled()
-            left = [track for track in waiting if not self._derive(track)]
+            left = [track for track in progress.part(1, 1).each(waiting) if not self._derive(track)]
             if len(left) == len(waiting):
                 return left
             waiting = left

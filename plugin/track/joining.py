@@ -1,7 +1,10 @@
 """Join centrelines, drawn in any order and direction, into edges that meet at numbered nodes."""
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -10,7 +13,7 @@ from ..i18n import tr
 from ..problems import Problems
 from ..progress import Progress
 from .centreline import Centreline, Traits
-from .polyline import distances_to, points_at, run_lengths, unit
+from .polyline import distances_to, floats, points_at, run_lengths, unit, value_at
 from .segments import Near, SegmentIndex
 
 JOIN = 0.5  # ends this close are one place
@@ -27,12 +30,22 @@ class Edge:
 
     def heading(self, end: int, reach: float) -> np.ndarray:
         """The direction in which it leaves the node at its start (0) or end (1)."""
-        xy = self.points[:: -1 if end else 1, :2]
-        return unit(points_at(xy, run_lengths(xy), reach) - xy[0])
+        along, *columns = self._vertices
+        at = along[-1] - reach if end else reach
+        east, north = (value_at(at, along, column) - column[-end] for column in columns)
+        return np.array((east, north)) / max(math.hypot(east, north), 1e-12)
+
+    @property
+    def length(self) -> float:
+        return self._vertices[0][-1]
+
+    @cached_property
+    def _vertices(self) -> list[Sequence[float]]:
+        return [floats(column) for column in (run_lengths(self.points[:, :2]), *self.points.T[:2])]
 
 
 def join(centrelines: list[Centreline], problems: Problems, progress: Progress) -> list[Edge]:
-    return _without_doubles(_Joiner(centrelines).edges(progress), problems)
+    return _without_doubles(_Joiner(centrelines).edges(progress), problems, progress.part(1, 1))
 
 
 class _Joiner:
@@ -48,9 +61,12 @@ class _Joiner:
         self.anchored: dict[int, np.ndarray] = {}  # an end that was brought onto another line: where
 
     def edges(self, progress: Progress) -> list[Edge]:
+        progress.stop_if_cancelled()
         near = SegmentIndex([line.xy for line in self.lines], self.along).within(self.xy, JOIN)
+        progress.stop_if_cancelled()
         self._join_ends(near)
-        self._join_middles(near)
+        progress.stop_if_cancelled()
+        self._join_middles(near, progress.part(0, 0))
         places = {node: self.xy[ends].mean(axis=0) for node, ends in self._nodes().items()}
         places.update((self._node(end), xy) for end, xy in self.anchored.items())
         return [edge for number in progress.each(range(len(self.lines))) for edge in self._split(number, places)]
@@ -72,7 +88,7 @@ class _Joiner:
             if a in loose and b in loose:
                 self._merge(a, b)
 
-    def _join_middles(self, near: Near) -> None:
+    def _join_middles(self, near: Near, progress: Progress) -> None:
         nodes = self._nodes()
         node_of = np.array([self._node(end) for end in range(len(self.xy))])
         length = np.array([along[-1] for along in self.along])[near.line]
@@ -82,7 +98,7 @@ class _Joiner:
         touches = defaultdict(list)
         for end, line, along, gap in zip(*(column.tolist() for column in near[:4]), strict=True):
             touches[node_of[end]].append((gap, line, along, end))
-        for node, found in touches.items():
+        for node, found in progress.each(touches.items()):
             least, done = min(found)[0], set()
             for gap, line, along, end in sorted(found):
                 if gap > least + _EXACT or line in done:
@@ -149,10 +165,10 @@ class _Joiner:
         self.parent[self._node(a)] = self._node(b)
 
 
-def _without_doubles(edges: list[Edge], problems: Problems) -> list[Edge]:
+def _without_doubles(edges: list[Edge], problems: Problems, progress: Progress) -> list[Edge]:
     between: dict[frozenset[int], list[Edge]] = defaultdict(list)
     kept = []
-    for edge in edges:
+    for edge in progress.each(edges):
         others = between[frozenset(edge.nodes)]
         twin = next((other for other in others if _coincide(edge, other)), None)
         if twin is None:

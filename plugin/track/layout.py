@@ -55,7 +55,7 @@ class Layout:
     def behind(self, end: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
         """Each route to here from the last wanted signal that the train has passed."""
         found = self._search(end.reversed(), wanted, reach, facing=-1)
-        return [one._replace(route=one.route.reversed()) for one in found]
+        return [Reached(route.reversed(), signal, ending) for route, signal, ending in found]
 
     def signals_on(self, route: Route) -> Iterator[tuple[float, Signal]]:
         """Those that face a train on the route, ends included, in order and with their distances."""
@@ -83,16 +83,22 @@ class Layout:
     def _search(self, start: Position, wanted: Callable[[Signal], bool], reach: float, facing: int) -> list[Reached]:
         """A signal at the very start is found too: `wanted` must turn down the one that asks."""
 
-        def first(leg: Leg) -> Signal | None:
-            return next(filter(wanted, _on(self._signals.get((leg.track, leg.way * facing), []), leg)), None)
+        found: dict[tuple[Track, float, int], Signal] = {}
 
         def target(leg: Leg) -> float | None:
-            return signal.position.s if (signal := first(leg)) else None
+            for signal in _on(self._signals.get((leg.track, leg.way * facing), []), leg):
+                if wanted(signal):
+                    found[leg.track, signal.position.s, leg.way] = signal
+                    return signal.position.s
+            return None
 
-        return [
-            Reached(route, first(route.legs[-1]) if route.ending is Ending.TARGET else None, route.ending)
-            for route in walk(start, reach, target)
-        ]
+        reached = []
+        for route in walk(start, reach, target):
+            track, _, end, way = route.legs[-1]
+            reached.append(
+                Reached(route, found[track, end, way] if route.ending is Ending.TARGET else None, route.ending)
+            )
+        return reached
 
 
 def _on(placed: list[Placed], leg: Leg) -> list[Placed]:

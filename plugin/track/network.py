@@ -19,6 +19,7 @@ from .segments import SegmentIndex
 
 # A signal that stands on a change of speed must not take the speed of the side that the train never covers.
 _TOUCH = 0.05
+_STRAIGHT_IN_ANY_CRS = 50.0  # to 0.1 mm, even in degrees
 _HEADING_REACH = 2.0  # a heading is taken over a few metres, so that a vertex has one too
 
 
@@ -189,10 +190,18 @@ class Network:
     plane: Plane
     tracks: list[Track]
     nodes: list[Node]
+    _on_the_map: dict[Track, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def index(self) -> SegmentIndex:
         return SegmentIndex([track.xy for track in self.tracks], [track.s for track in self.tracks])
+
+    def coordinates(self, track: Track, s: np.ndarray) -> np.ndarray:
+        """Points of a centreline in the tracks' CRS. The line is converted once, which is quicker than each point."""
+        if track not in self._on_the_map:
+            knots = np.union1d(track.s, np.arange(0, track.length, _STRAIGHT_IN_ANY_CRS))
+            self._on_the_map[track] = np.asfortranarray(self.plane.unproject(track.points(knots))), knots
+        return points_at(*self._on_the_map[track], s)
 
     def near(self, xy: np.ndarray, radius: float) -> list[tuple[float, Position]]:
         """Each track within the radius, at its nearest, and how far off that is; the nearest first."""

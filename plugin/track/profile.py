@@ -37,6 +37,14 @@ class Profile:
     def blind_at(self, s: np.ndarray | float) -> np.ndarray:
         return np.interp(s, self.s, self.blind)
 
+    def rise_from(self, start: float, s: np.ndarray) -> np.ndarray:
+        knots, rise, _, _ = self._knots
+        return self.rise_at(s) - value_at(start, knots, rise)
+
+    def blind_from(self, start: float, s: np.ndarray) -> np.ndarray:
+        knots, _, blind, _ = self._knots
+        return np.abs(self.blind_at(s) - value_at(start, knots, blind)) if blind[0] != blind[-1] else np.zeros(len(s))
+
     def doubt_at(self, s: float) -> float:
         knots, _, _, doubt = self._knots
         return value_at(s, knots, doubt)

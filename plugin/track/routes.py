@@ -129,12 +129,12 @@ class Route:
     def heights(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The rail's height above the start, counting the unknown as level; and the length so far that is unknown."""
         rises, blinds, rise, blind = [], [], 0.0, 0.0
-        for leg, s in self._shares(distances):
-            s = np.concatenate(((leg.start, leg.end), s))
-            heights, unknown = leg.track.profile.rise_at(s), leg.track.profile.blind_at(s)
-            rises.append(rise + heights[2:] - heights[0])
-            blinds.append(blind + np.abs(unknown[2:] - unknown[0]))
-            rise, blind = rise + heights[1] - heights[0], blind + abs(unknown[1] - unknown[0])
+        for (track, start, end, _), s in self._shares(distances):
+            profile = track.profile
+            rises.append(rise + profile.rise_from(start, s))
+            blinds.append(blind + profile.blind_from(start, s))
+            climb, unknown = profile.climb(start, end)
+            rise, blind = rise + climb, blind + unknown
         return np.concatenate(rises), np.concatenate(blinds)
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
@@ -201,8 +201,10 @@ def straight_on(start: Position, reach: float) -> Route:
             return Route(legs)
         if track.is_dead_end(way):
             return Route(legs, _dead_end(track, way))
-        heading = Position(track, end, way).heading()
-        at = max(track.turnouts[end, way], key=lambda onward: float(onward.heading() @ heading))
+        at, *others = track.turnouts[end, way]
+        if others:
+            heading = Position(track, end, way).heading()
+            at = max([at, *others], key=lambda onward: float(onward.heading() @ heading))
 
 
 def _dead_end(track: Track, way: int) -> Ending:
@@ -230,11 +232,13 @@ def _routes(
             legs = [*legs[:-1], Leg(track, legs[-1].start, end, way)]
         else:
             legs = [*legs, Leg(track, s, end, way)]
+        if ending:
+            yield Route(legs, ending)
+            continue
         onward = [] if end == track.end(way) else [Position(track, end, way)]
         onward += track.turnouts.get((end, way), ())
-        if ending or not onward:
-            yield Route(legs, ending or _dead_end(track, way))
-            continue
+        if not onward:
+            yield Route(legs, _dead_end(track, way))
         for position in onward:
             heapq.heappush(queue, (length + abs(end - s), next(order), legs, position))
 

@@ -113,7 +113,9 @@ class KmScale:
 
 
 def km_arrays(kms: list[Km]) -> tuple[np.ndarray, np.ndarray]:
-    return np.array([km.chainage for km in kms], float), np.array([km.long_km for km in kms], float)
+    return np.array([km.chainage for km in kms], float), np.array(
+        [math.nan if km.long_km is None else km.long_km for km in kms], float
+    )
 
 
 def misfit(earlier: Anchor, later: Anchor) -> float:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..progress import Progress
 from .polyline import counted, cross, least_of_each, within_unit
 
 CELL = 32.0
@@ -101,9 +102,10 @@ class SegmentIndex:
             radius *= 3
         return Near.joined(found)
 
-    def crossings(self) -> Iterator[tuple[int, float, int, float]]:
+    def crossings(self, progress: Progress) -> Iterator[tuple[int, float, int, float]]:
         """Line and distance along it, twice, wherever two segments meet that do not follow one another."""
         for piece, other in self._pairs(self._middle, CELL / 2):
+            progress.stop_if_cancelled()
             own = self._segment[piece]
             apart = (other > own + 1) | ((other > own) & (self.line[own] != self.line[other]))
             own, other = own[apart], other[apart]

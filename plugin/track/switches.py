@@ -30,7 +30,7 @@ class SwitchPoint(NamedTuple):
 
 def switch_marks(network: Network, spacing: float, given: list[Mark], progress: Progress) -> list[Mark]:
     """All the marks: the user's, and each switch's toe and fouling points, for which the user's own take precedence."""
-    nodes = [*network.nodes, *_flat_crossings(network)]
+    nodes = [*network.nodes, *_flat_crossings(network, progress)]
     nodes.sort(key=_order)
     marks = []
     for number, node in enumerate(progress.each(nodes), 1):
@@ -96,14 +96,14 @@ def _clears(own: Route, rival: Route, spacing: float) -> float | None:
     return float(np.interp(spacing, distances_to(own.points(along), line), along))
 
 
-def _flat_crossings(network: Network) -> list[Node]:
+def _flat_crossings(network: Network, progress: Progress) -> list[Node]:
     """Lines that only cross do not join; but unless one is carried over the other, their trains can still collide."""
     seen: dict[tuple[int, int], list[float]] = defaultdict(list)
     for node in network.nodes:
         for a, b in combinations(sorted(node.legs, key=lambda leg: leg.track.index), 2):
             seen[a.track.index, b.track.index] += [a.s, b.s] if a.track is b.track else [a.s]
     nodes = []
-    for one, s, other, other_s in network.index.crossings():
+    for one, s, other, other_s in network.index.crossings(progress):
         a, b = Position(network.tracks[one], s), Position(network.tracks[other], other_s)
         if any(abs(s - known) < _ONE_PLACE for known in seen[one, other]) or not _cross_on_the_level(a, b):
             continue

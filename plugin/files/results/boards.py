@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...i18n import tr
 from ...placing.boards.board import Board
+from ...progress import UNWATCHED, Progress
 from ...settings import Settings
 from ...track.network import Track
 from ...track.plane import Plane
@@ -15,16 +16,22 @@ from ...track.polyline import left_of
 from .drawing import Rows, address, drawn
 
 
-def boards_layer(boards: Iterable[Board], plane: Plane, settings: Settings) -> pd.DataFrame:
+def boards_layer(
+    boards: Iterable[Board], plane: Plane, settings: Settings, progress: Progress = UNWATCHED
+) -> pd.DataFrame:
     """In the order of line and km. They are drawn as far from the centreline as a signal is."""
     by_track = defaultdict(list)
     for board in boards:
         by_track[board.at.track].append(board)
-    rows = [row for track, own in by_track.items() for row in _rows(track, own, settings.lamp_offset)]
+    rows = [
+        row
+        for track, own in progress.part(0, 0.5).each(by_track.items())
+        for row in _rows(track, own, settings.lamp_offset)
+    ]
     rows.sort(key=lambda row: row.pop("order"))
     for number, row in enumerate(rows, 1):
         row["id"] = f"B{number}"
-    return drawn("boards", rows, plane)
+    return drawn("boards", rows, plane, progress=progress.part(0.5, 1))
 
 
 def _rows(track: Track, boards: list[Board], offset: float) -> Rows:

@@ -62,8 +62,8 @@ def read_line(inputs: Inputs, settings: Settings, progress: Progress) -> Line:
     tracks = layers["tracks"][0]
     plane = lines.plane_of(tracks)
     slip_points = slips(layers["points"][0], plane, problems) if "points" in layers else np.empty((0, 2))
-    centrelines = lines.centrelines(tracks, plane, settings, problems)
-    network = build_network(plane, centrelines, slip_points, problems, progress.part(0, 0.6))
+    centrelines = lines.centrelines(tracks, plane, settings, problems, progress.part(0, 0.1))
+    network = build_network(plane, centrelines, slip_points, problems, progress.part(0.1, 0.6))
     posts = [post for layer in layers.get("km_posts", ()) for post in lines.posts(layer, plane, problems)]
     calibrate(network, posts, problems, progress.part(0.6, 1))
     return Line(layers, network, Addresses(network), problems)
@@ -83,7 +83,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     obstacles = [
         obstacle
         for layer in line.layers.get("obstacles", ())
-        for obstacle in read_obstacles(layer, network.plane, settings, problems)
+        for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.part(0.7, 0.7))
     ]
     scene = Scene(network, settings, terrain, Obstacles(obstacles) if obstacles else None)
     examine_terrain(scene, problems, progress.part(0.7, 0.75))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...i18n import tr
 from ...problems import InputError, Problems
+from ...progress import Progress
 from ...settings import Settings
 from ...track.centreline import Centreline, Traits
 from ...track.gradients import Grade
@@ -29,9 +30,11 @@ def plane_of(tracks: Layer) -> Plane:
     return Plane(tracks.crs, np.array([line[len(line) // 2, :2] for line in sample]))
 
 
-def centrelines(layer: Layer, plane: Plane, settings: Settings, problems: Problems) -> list[Centreline]:
-    shapes, found, total = in_plane(layer, plane, problems), [], 0.0
-    for row in layer.rows:
+def centrelines(
+    layer: Layer, plane: Plane, settings: Settings, problems: Problems, progress: Progress
+) -> list[Centreline]:
+    shapes, found, total = in_plane(layer, plane, problems, progress.part(0, 0.5)), [], 0.0
+    for row in progress.part(0.5, 1).each(layer.rows):
         traits = _traits(row, settings)
         for number, part in enumerate(shapes.get(row.index, ())):
             points = np.full((len(part.lines[0]), 4), np.nan)

@@ -4,6 +4,7 @@ import math
 
 from ...i18n import tr
 from ...problems import Problems
+from ...progress import Progress
 from ...settings import Settings
 from ...sight.obstacles import Obstacle, circle, edges_of
 from ...track.plane import Plane
@@ -11,9 +12,11 @@ from ..layer import Layer
 from .shapes import in_plane, report
 
 
-def read_obstacles(layer: Layer, plane: Plane, settings: Settings, problems: Problems) -> list[Obstacle]:
-    shapes, found, assumed = in_plane(layer, plane, problems), [], 0
-    for row in layer.rows:
+def read_obstacles(
+    layer: Layer, plane: Plane, settings: Settings, problems: Problems, progress: Progress
+) -> list[Obstacle]:
+    shapes, found, assumed = in_plane(layer, plane, problems, progress.part(0, 0.5)), [], 0
+    for row in progress.part(0.5, 1).each(layer.rows):
         values = row.values
         fixed_top, fixed_bottom = "top" in values, "bottom" in values
         bottom = values.get("bottom", values.get("clearance") or -math.inf)

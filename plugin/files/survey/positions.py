@@ -6,6 +6,7 @@ import numpy as np
 
 from ...i18n import tr
 from ...problems import Problems
+from ...progress import UNWATCHED, Progress
 from ...track.addresses import Addresses, NoSuchPlace
 from ...track.network import Network, Position
 from ...track.polyline import cross
@@ -23,14 +24,23 @@ class Found(NamedTuple):
     distances: list[float] | None = None
 
 
-def find_rows(layer: Layer, network: Network, addresses: Addresses, reach: float, problems: Problems) -> list[Found]:
+def find_rows(
+    layer: Layer,
+    network: Network,
+    addresses: Addresses,
+    reach: float,
+    problems: Problems,
+    progress: Progress = UNWATCHED,
+) -> list[Found]:
     """In the layer's order, without the rows that have no place, which are reported."""
-    shapes = in_plane(layer, network.plane, problems)
+    shapes = in_plane(layer, network.plane, problems, progress.part(0, 0.4))
     usable = [row for row in layer.rows if not row.unreadable & {"line", "track"}]
     drawn = [row for row in usable if row.index in shapes]
     points = np.array([shapes[row.index][0].lines[0][0, :2] for row in drawn]).reshape(-1, 2)
     found = []
-    for row, xy, near in zip(drawn, points, network.near_each(points, reach), strict=True):
+    for row, xy, near in zip(
+        progress.part(0.4, 0.8).each(drawn), points, network.near_each(points, reach), strict=True
+    ):
         near = [(gap, at) for gap, at in near if not _is_past_the_end(at, xy)]
         if not near:
             report(
@@ -50,7 +60,7 @@ def find_rows(layer: Layer, network: Network, addresses: Addresses, reach: float
 
     by_km = [row for row in usable if row.geometry is None and "km" in row.values]
     asked = [(row.values.get("line"), row.values["km"], row.values.get("track")) for row in by_km]
-    for row, places in zip(by_km, addresses.find_all(asked), strict=True):
+    for row, places in zip(progress.part(0.8, 1).each(by_km), addresses.find_all(asked), strict=True):
         if isinstance(places, NoSuchPlace):
             report(problems, layer, row, str(places))
         else:

@@ -1,13 +1,16 @@
 """The geometry of a layer's rows, as arrays in the working plane."""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
+from shapely.geometry import Point, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from ...i18n import tr
 from ...problems import Problems
+from ...progress import UNWATCHED, Progress
 from ...track.plane import GREATEST_REACH, Plane
 from ..layer import Layer, Row
 
@@ -22,34 +25,35 @@ def parts_of(shape: BaseGeometry) -> Iterator[Part]:
         for member in shape.geoms:
             yield from parts_of(member)
     elif not shape.is_empty:
-        kind = shape.geom_type.replace("LinearRing", "LineString")
+        kind = "Point" if isinstance(shape, Point) else "Polygon" if isinstance(shape, Polygon) else "LineString"
         lines = [shape.exterior, *shape.interiors] if kind == "Polygon" else [shape]
         yield Part(kind, [np.array(line.coords, float) for line in lines])
 
 
-def in_plane(layer: Layer, plane: Plane, problems: Problems) -> dict[int, list[Part]]:
+def in_plane(layer: Layer, plane: Plane, problems: Problems, progress: Progress = UNWATCHED) -> dict[int, list[Part]]:
     """By Row.index. A row that cannot be brought into the plane is reported and left out."""
-    drawn = [(row, list(parts_of(row.geometry))) for row in layer.rows if row.geometry is not None]
+    drawn = [(row, list(parts_of(row.geometry))) for row in progress.each(layer.rows) if row.geometry is not None]
     lines = [line for _, parts in drawn for part in parts for line in part.lines]
     if not lines:
         return {}
     points = plane.project(np.concatenate([line[:, :2] for line in lines]), layer.crs)
-    for line, projected in zip(
-        lines, np.split(points, np.cumsum([len(line) for line in lines[:-1]], dtype=int)), strict=True
-    ):
-        line[:, :2] = projected
+    progress.stop_if_cancelled()
+    for line, end in zip(lines, accumulate(map(len, lines)), strict=True):
+        line[:, :2] = points[end - len(line) : end]
     all_fit = not np.isnan(points).any()
     found = {}
     for row, parts in drawn:
         if all_fit or not any(np.isnan(line[:, 0]).any() for part in parts for line in part.lines):
             found[row.index] = parts
         else:
-            message = tr(
-                "It is over {km:g} km from the middle of the tracks: is its CRS right?", km=GREATEST_REACH / 1000
-            )
-            report(problems, layer, row, message)
+            report_out_of_reach(problems, layer, row)
     return found
 
 
 def report(problems: Problems, layer: Layer, row: Row, message: str, xy: np.ndarray | None = None) -> None:
     problems.add(layer.role, row.label, f"{layer.name}: {message}", xy)
+
+
+def report_out_of_reach(problems: Problems, layer: Layer, row: Row) -> None:
+    message = tr("It is over {km:g} km from the middle of the tracks: is its CRS right?", km=GREATEST_REACH / 1000)
+    report(problems, layer, row, message)

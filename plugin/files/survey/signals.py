@@ -34,7 +34,8 @@ def read_signals(
     layer: Layer, network: Network, addresses: Addresses, problems: Problems, progress: Progress
 ) -> list[Signal]:
     ids, signals = unique_ids(layer, problems), []
-    for found in progress.each(find_rows(layer, network, addresses, SIGNAL_REACH, problems)):
+    rows = find_rows(layer, network, addresses, SIGNAL_REACH, problems, progress.part(0, 0.4))
+    for found in progress.part(0.4, 1).each(rows):
         row, values = found.row, found.row.values
         if not {"kind", "direction"} <= values.keys():
             continue

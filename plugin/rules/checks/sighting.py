@@ -33,7 +33,9 @@ _OBSTACLE = translatable("Further off '{name}' hides it, about {before} m before
 def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
     approaches, all_followed = _approaches(subject, rule)
     findings = sorted((_judge(subject, rule, *approach) for approach in approaches), key=lambda one: one.severity)
-    finding = replace(findings[0], views=tuple(one.views[0] for one in findings))
+    finding = findings[0]
+    if len(findings) > 1:
+        finding = replace(finding, views=tuple(one.views[0] for one in findings))
     if not all_followed and finding.verdict in (Verdict.PASS, Verdict.WARNING):
         note = tr("It has more than {most} approaches, and not all were followed.", most=subject.settings.max_routes)
         missing = tr("a higher setting of max_routes")

@@ -43,8 +43,8 @@ def _needs(subject: Subject, rule: Spacing, route: Route, gradient: Range, secon
         subject.rulebook,
         route,
         gradient,
-        *(lambda cab, limit=limit: limit for limit in normals),
-        lambda cab: rule.least_cab if cab and rule.least_cab is not None else rule.least,
+        *((limit, limit) for limit in normals),
+        (rule.least, rule.least if rule.least_cab is None else rule.least_cab),
     )
     low, high = max(min(one.low for one in each), least.low), max(one.high for one in (*each, least))
     missing = next((one.missing for one in (*each, least) if one.missing), unknown("edge"))

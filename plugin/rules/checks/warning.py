@@ -67,8 +67,8 @@ def _distance_to(subject: Subject, rule: WarningDistance, route: Route, main: Si
             need = need._replace(low=min(need.low, reduced), high=high, missing=need.missing or doubt)
             notes.append(tr("Before a departure signal {distance} m may do.", distance=figure(reduced)))
     verdict = need.verdict(route.length, rule.miss)
-    spaced = any(isinstance(other, Spacing) for other in subject.rulebook.rules.values())
-    if verdict is Verdict.FAIL and spaced and "main" in subject.on_its_mast and subject.signal.kind == "distant":
+    shares_a_mast = verdict is Verdict.FAIL and subject.signal.kind == "distant" and "main" in subject.on_its_mast
+    if shares_a_mast and any(isinstance(other, Spacing) for other in subject.rulebook.rules.values()):
         verdict = Verdict.WARNING
         notes.append(tr("It shares a main signal's mast, so the spacing of main signals decides."))
     if rule.remedy and verdict in (Verdict.FAIL, Verdict.WARNING):

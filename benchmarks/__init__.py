@@ -1,0 +1,1 @@
+"""Signal Siting against its peers and its targets. Run scripts/benchmark."""

@@ -1,0 +1,66 @@
+"""Whole networks, checked by the command line from files to a GeoPackage."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from .railways import Plan, Railway
+from .timing import Row, Run, command_line, in_own_process
+
+NATIONAL = Plan(20_000)
+_SECONDS, _MEGABYTES = 120, 2000
+_GROWTH = 12
+_CANCEL = 1.0
+
+
+def national_rows(folder: Path) -> Iterator[Row]:
+    railway = Railway(NATIONAL)
+    files, size = railway.write(folder / "national"), _size(railway)
+    run = command_line("check", files, folder / "national.gpkg")
+    ours = f"{run.wall:.0f} s ({run.cpu:.0f} s of CPU), {run.memory:.0f} MB"
+    met = run.wall <= _SECONDS and run.memory <= _MEGABYTES
+    yield Row(f"A network of {size}, of which {_failing(run)} fail", ours, "", "120 s, 2 GB", met)
+
+    waits = in_own_process("-m", f"{__package__}.cancelling", json.dumps(files), folder / "cancelled.gpkg").answer()
+    for stage, seconds in waits.items():
+        yield Row(f"Cancel in that run: {stage.lower()}", f"{seconds:.2f} s at worst", "", "1 s", seconds <= _CANCEL)
+
+
+def growth_rows(folder: Path) -> Iterator[Row]:
+    large, bare = Plan(2000), Plan(500, obstacles_per_km=30)
+    pairs = {
+        "track and signals": (replace(large, km=200), large),
+        "signals on the same track": (replace(large, signalled=0.1), large),
+        "obstacles": (bare, replace(bare, obstacles_per_km=300)),
+        "length of one double line": (Plan(400, one_line=True), Plan(4000, one_line=True)),
+        "network where most distants fail": (Plan(200, short_distants=0.9), Plan(2000, short_distants=0.9)),
+    }
+    # Starting Python and its libraries costs the same at any size, and would flatter the ratio.
+    start = in_own_process("-c", "import signal_siting.plugin.study")
+    runs: dict[Plan, tuple[Run, Railway]] = {}
+    for what, plans in pairs.items():
+        for plan in plans:
+            if plan not in runs:
+                railway, own = Railway(plan), folder / f"growth_{len(runs)}"
+                runs[plan] = command_line("check", railway.write(own), own / "checked.gpkg"), railway
+        (small, few), (big, many) = (runs[plan] for plan in plans)
+        role = "obstacles" if what == "obstacles" else "signals"
+        # Lines come whole, so the larger is not exactly ten times the smaller.
+        to_ten = 10 * len(few.rows[role]) / len(many.rows[role])
+        time = to_ten * (big.cpu - start.cpu) / (small.cpu - start.cpu)
+        memory = to_ten * (big.memory - start.memory) / (small.memory - start.memory)
+        work = f"Ten times the {what}, to {_size(many)}"
+        ours = f"{time:.1f} times the time, to {big.cpu:.0f} s; {memory:.1f} times the memory, to {big.memory:.0f} MB"
+        yield Row(work, ours, "", "at most 12 times", max(time, memory) <= _GROWTH)
+
+
+def _size(railway: Railway) -> str:
+    obstacles = f", {len(railway.rows['obstacles']):,} obstacles" if "obstacles" in railway.rows else ""
+    return f"{railway.metres / 1000:,.0f} km{obstacles} and {len(railway.rows['signals']):,} signals"
+
+
+def _failing(run: Run) -> str:
+    checked, failing = re.findall(r": (\d+)\. Fail (\d+)", run.output)[0]
+    return f"{int(failing) / int(checked):.0%}"
