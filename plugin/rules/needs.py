@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
-from ..i18n import tr, translatable
+from ..i18n import decimal, tr, translatable
 from ..track.centreline import Traits
 from ..track.routes import Range, Route, highest_speed
 from .finding import Verdict
@@ -41,7 +41,7 @@ def setting(name: str) -> str:
 
 def figure(value: float) -> str:
     """To a tenth, with no needless zero."""
-    return f"{value:z.1f}".removesuffix(".0")
+    return decimal(f"{value:z.1f}".removesuffix(".0"))
 
 
 def finite(value: float) -> float | None:
@@ -188,7 +188,8 @@ def _of_groups(rulebook: Rulebook, facts: Facts, gradient: Range, limits: tuple[
     possible: list[Case[Group]] = cases(groups.rows, facts, lambda row: gradient)
     why = _why(facts, gradient, bool(rulebook.category))
     if len(names := {case.name for case in possible}) == 1 and (name := names.pop()):
-        why.insert(0, name.replace("_", " "))
+        number = name.removeprefix("group_")
+        why.insert(0, name.replace("_", " ") if number == name else tr("group {number}", number=number))
     needs = []
     for limit in limits:
         distances = [groups.metres(limit[case.cab], case.row, case.cab) if case.row else None for case in possible]
