@@ -51,6 +51,7 @@ def _collecting_rarely() -> Iterator[None]:
         yield
     finally:
         if before != _RARE_COLLECTIONS:  # else another run has set it, and will put it back
+            gc.collect(0)  # or the young objects that have piled up would set off a full collection at once
             gc.set_threshold(*before)
 
 
