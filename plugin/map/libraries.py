@@ -5,7 +5,6 @@ import sys
 
 from ..i18n import tr
 
-# Without rtree the work is only slower, so it is not among them.
 _NEEDED = ("numpy", "pandas", "shapely", "pyproj", "geopandas")
 
 

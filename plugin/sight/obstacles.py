@@ -8,11 +8,7 @@ import numpy as np
 
 from ..track.polyline import counted, cross
 
-try:
-    from rtree.index import Index
-except (ImportError, OSError):  # QGIS for Windows and macOS comes without it
-    Index = None
-
+_LEAF = 128  # obstacles under one box of the index
 EYE_REACH = 3.0  # how far an eye can be from the chords that join the cross-sections
 _STEP = 2.0  # the ground under a large obstacle, such as a wood, is sampled this often
 
@@ -41,21 +37,31 @@ def circle(centre: np.ndarray, radius: float) -> np.ndarray:
 
 
 class Obstacles:
+    """Indexed by a packed tree of two levels.
+
+    Not by rtree: QGIS 3.44 has another version of libspatialindex built in, whose symbols take the place of rtree's.
+    """
+
     def __init__(self, obstacles: list[Obstacle]) -> None:
         self._obstacles = obstacles
         corners = np.concatenate([one.edges for one in obstacles]).reshape(-1, 2)
         firsts = 2 * np.cumsum([0, *(len(one.edges) for one in obstacles[:-1])])
         self._boxes = np.hstack((np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)))
-        self._tree = Index((number, box, None) for number, box in enumerate(self._boxes.tolist())) if Index else None
+        x, y = (self._boxes[:, :2] + self._boxes[:, 2:]).T
+        strips = x.argsort().argsort() // (_LEAF * int(np.ceil(np.sqrt(len(x) / _LEAF))))
+        self._leaves = np.pad(np.lexsort((y, strips)), (0, -len(x) % _LEAF), mode="edge").reshape(-1, _LEAF)
+        boxes = self._boxes[self._leaves]
+        self._leaf_boxes = np.hstack((boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)))
 
     def around(self, points: np.ndarray) -> list[Obstacle]:
         """Those whose bounds meet the bounds of the points."""
-        low, high = points.min(axis=0), points.max(axis=0)
-        if self._tree is not None:
-            numbers = sorted(self._tree.intersection((*low, *high)))
-        else:
-            numbers = np.flatnonzero(((self._boxes[:, :2] <= high) & (self._boxes[:, 2:] >= low)).all(axis=1)).tolist()
-        return [self._obstacles[number] for number in numbers]
+        (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
+
+        def meet(boxes: np.ndarray) -> np.ndarray:
+            return (boxes[:, 0] <= east) & (boxes[:, 1] <= north) & (boxes[:, 2] >= west) & (boxes[:, 3] >= south)
+
+        near = self._leaves[meet(self._leaf_boxes)].ravel()
+        return [self._obstacles[number] for number in np.unique(near[meet(self._boxes[near])]).tolist()]
 
 
 class Passages(NamedTuple):

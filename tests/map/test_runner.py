@@ -58,7 +58,6 @@ def test_what_failed_work_held_is_released_in_its_thread():
     [("linux", "apt install python3-geopandas'"), ("win32", "OSGeo4W"), ("darwin", "pip install geopandas'")],
 )
 def test_a_missing_library_is_named_with_its_remedy(monkeypatch, platform, advice):
-    monkeypatch.setitem(sys.modules, "rtree", None)
     assert installation_advice(platform) is None
     monkeypatch.setitem(sys.modules, "geopandas", None)
     assert advice in installation_advice(platform)

@@ -34,7 +34,7 @@ application = qgis.core.QgsApplication([], False)
 before = set(sys.modules)
 plugin = signal_siting.classFactory(None)
 plugin.initProcessing()
-print({"numpy", "pandas", "geopandas", "shapely", "pyproj", "rtree"} & (set(sys.modules) - before))
+print({"numpy", "pandas", "geopandas", "shapely", "pyproj"} & (set(sys.modules) - before))
 plugin.unload()
 """
     assert output_of(tmp_path, sys.executable, "-c", script).strip() == "set()"

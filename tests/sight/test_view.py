@@ -7,7 +7,6 @@ from shapely.geometry import Point
 
 from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
-from signal_siting.plugin.sight import obstacles as obstacle_index
 from signal_siting.plugin.sight.clearing import area_to_keep_clear
 from signal_siting.plugin.sight.rays import State
 from signal_siting.plugin.sight.scene import examine_terrain
@@ -75,10 +74,7 @@ def test_off_the_formation_the_ground_is_unknown_but_another_track_widens_it():
     assert double.seen == approx(round_a_wall(8), abs=1)
 
 
-@pytest.mark.parametrize("indexed", [True, False])
-def test_a_wall_inside_a_curve(indexed, monkeypatch):
-    if not indexed:
-        monkeypatch.setattr(obstacle_index, "Index", None)
+def test_a_wall_inside_a_curve():
     view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)])
     assert (view.seen, view.blocked_by) == (approx(round_a_wall(6), abs=0.5), "wall")
     assert view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 2)]).seen == approx(400)
