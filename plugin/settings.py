@@ -70,6 +70,7 @@ class Settings:
         translatable("No distant is expected beyond an edge of the data that is this far off"),
     )
     fouling_spacing: float = _number(3.555, "m", 1, 10, translatable("Distance between centrelines at a fouling point"))
+    crossing_width: float = _number(20.0, "m", 0, 200, translatable("Greatest width of a level crossing that has none"))
     track_spacing: float = _number(12.0, "m", 3, 100, translatable("Furthest apart that two tracks lie side by side"))
     station_length: float = _number(
         2000.0, "m", 200, 10_000, translatable("Longest station: a track that rejoins within this is a loop")

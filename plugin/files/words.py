@@ -1,5 +1,6 @@
 """What people write in a cell for each of our words, in English, Italian, German and French."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -29,6 +30,13 @@ class Words:
     def find(self, text: str) -> str | None:
         key = fold(text)
         return self._by_spelling.get(key) or self._by_spelling.get(_SIGNAL.sub("", key))
+
+    def resembling(self, text: str) -> str | None:
+        """Our word of which an unknown text may be a misspelling, or that it has among its own words."""
+        for part in (text, *re.split(r"[\W_]+", text)):
+            if len(key := fold(part)) >= 4 and (close := difflib.get_close_matches(key, self._by_spelling, 1, 0.75)):
+                return self._by_spelling[close[0]]
+        return None
 
 
 _YES = "y, true, t, 1, x, sì, s, vero, ja, j, wahr, oui, vrai"

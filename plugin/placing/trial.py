@@ -87,11 +87,13 @@ class Trials:
         return None, findings
 
     def _objection(self, finding: Finding) -> Objection | None:
-        """A fail; or a distant that is short of what it may need, since it can stand where it passes regardless."""
+        """A fail; or a shortfall in the worst case, for a distant or before a point: it can stand where it passes."""
         short = finding.margin is not None and finding.margin < 0
         owner = self.layout.signals.get(finding.signal or "")
         in_doubt = finding.verdict is Verdict.NOT_ASSESSED and short and not finding.views
-        if finding.verdict is Verdict.FAIL or (in_doubt and owner and owner.kind == "distant"):
+        if finding.verdict is Verdict.FAIL or (
+            in_doubt and (not finding.other_is_signal or (owner and owner.kind == "distant"))
+        ):
             return objection_of(finding)
         return None
 

@@ -8,7 +8,7 @@ from typing import Any
 from ..i18n import tr, translatable
 from ..sight.scene import Scene
 from ..track.layout import Layout
-from ..track.trackside import Signal
+from ..track.trackside import UNREAD_SIGNAL, Signal
 from . import schema
 from .aspects import Aspect, aspects_of
 from .checks import protection, sides, sighting, spacing, stations, trackwork, warning
@@ -88,6 +88,8 @@ class Checker:
             if rule.id in skip or (rules is not None and rule.id not in rules) or not _applies(rule, signal):
                 continue
             for finding in _OF_SIGNALS[type(rule)](subject, rule):
+                if UNREAD_SIGNAL in self._site.mark_kinds:
+                    finding = self._past_unread_signals(finding, rule)
                 old = governing.get((rule.id, finding.other))
                 if old is None or finding.severity < old.severity:
                     governing[rule.id, finding.other] = _with_caveat(finding, rule, signal)
@@ -114,6 +116,17 @@ class Checker:
         if any(isinstance(rule, schema.Naming) for rule in rules) and not all(signal.name for signal in signals):
             told.append(tr("The naming of signals that have no name was not checked."))
         return told
+
+    def _past_unread_signals(self, finding: Finding, rule: schema.SignalRule) -> Finding:
+        """What was measured from one signal to the next is in doubt if another may stand between them."""
+        between_signals = finding.other_is_signal or isinstance(rule, schema.Announcement)
+        if not (between_signals and finding.stretch and finding.verdict in (Verdict.PASS, Verdict.WARNING)):
+            return finding
+        if not (unread := self.layout.marks_on(finding.stretch, [UNREAD_SIGNAL])):
+            return finding
+        note = tr("But {name}, whose row could not be read, stands between them.", name=unread[0][1].id)
+        missing, message = tr("a signal's kind or direction"), f"{finding.message} {note}"
+        return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=message, margin=None)
 
     def _rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))

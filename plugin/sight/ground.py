@@ -69,6 +69,11 @@ def _against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np
     depth = ground - corridor.datum - corridor.heights(rays, ray, share)
 
     (struck,) = (depth > 0).nonzero()
+    if corridor.has_tunnel and corridor.scene.is_coarse:  # a large pixel beside a portal is partly the hill above it
+        along = share[struck] * rays.distance[ray[struck]]
+        struck = struck[
+            np.abs(along[:, None] - corridor.sections[corridor.tunnel]).min(axis=1, initial=np.inf) > terrain.pixel
+        ]
     struck = struck[_off_formation(corridor, rays, ray[struck], share[struck], depth[struck])]
     rays.hide(ray[struck], share[struck], depth[struck], "terrain")
     # Ground that cannot be relied on is a doubt wherever the line is over it.

@@ -30,7 +30,7 @@ class TrackNear(NamedTuple):
     point: np.ndarray
     track: np.ndarray
     distance: np.ndarray
-    elevation: np.ndarray  # of its rail; NaN unless a table or Z gives it
+    elevation: np.ndarray  # of its rail; NaN if only a coarse terrain gives it, or nothing
     tunnel: np.ndarray
     bridge: np.ndarray
 
@@ -57,7 +57,7 @@ class Scene:
             nearby = [section.traits for section in track.sections_over(s.min() - 1, s.max() + 1)]
             if any(traits.tunnel or traits.bridge for traits in nearby):
                 tunnel[own], bridge[own] = track.has("tunnel", s), track.has("bridge", s)
-            if track.profile.source in ("table", "z"):
+            if track.profile.source != "terrain" or not self.is_coarse:
                 elevation[own] = track.profile.elevation(s)
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)
 

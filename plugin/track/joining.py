@@ -196,5 +196,7 @@ def _more_demanding(kept: Traits, dropped: Traits) -> Traits:
     def known(name: str) -> list:
         return [value for traits in (kept, dropped) if (value := getattr(traits, name)) is not None]
 
-    greatest: dict = {name: max(known(name), default=None) for name in ("speed", "speed_b", "tunnel", "cab_signalling")}
+    greatest: dict = {
+        name: max(known(name), default=None) for name in ("speed", "speed_b", "tunnel", "electrified", "cab_signalling")
+    }
     return kept._replace(**greatest, category=min(known("category"), default=None), track=kept.track or dropped.track)

@@ -35,6 +35,7 @@ class Layout:
         self._signals: dict[tuple[Track, int], list[Signal]] = defaultdict(list)
         for mark in sorted(self.marks, key=_s):
             self._marks[mark.position.track].append(mark)
+        self._widest_road = max((mark.width or 0.0 for mark in self.marks), default=0.0)
         for signal in signals:
             self.put(signal)
 
@@ -73,6 +74,12 @@ class Layout:
                 by_another_leg = mark.at_node and along < _SAME_PLACE and leg is not route.legs[0]
                 if mark.kind in kinds and (mark.both_ways or mark.position.way == leg.way) and not by_another_leg:
                     found.append((before + along - mark.setback, mark))
+        if "level_crossing" in kinds and self._widest_road:  # one whose middle is just behind is not yet cleared
+            track, s, _, way = route.legs[0]
+            for mark in _on(self._marks.get(track, []), Leg(track, s, s - way * self._widest_road, -way)):
+                behind, concerns = abs(mark.position.s - s), mark.both_ways or mark.position.way == way
+                if mark.kind == "level_crossing" and concerns and 0 < behind < mark.setback:
+                    found.append((-behind - mark.setback, mark))
         return sorted(found, key=lambda one: one[0])
 
     def _take_off(self, signal: Signal) -> None:

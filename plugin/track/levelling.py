@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..i18n import tr
 from ..problems import Problems
@@ -17,7 +18,7 @@ from .routes import Leg, Route, straight_on
 
 # The terrain is averaged over this many pixels along the track, within these lengths. Less leaves a coarse model's
 # noise as summits; more flattens the real ones of a fine model.
-_SMOOTHING_PIXELS = 30
+_SMOOTHING_PIXELS = (12, 30)  # the more, the larger they are
 _SMOOTHING_LIMITS = (60.0, 1500.0)
 _LONGEST_TUNNEL = 20_000.0  # how far past a track's end to look for open ground
 _FIT_SAMPLES = 400
@@ -107,7 +108,7 @@ def _drawn_heights(track: Track) -> np.ndarray:
 
 
 def _from_terrain(track: Track, ground: Ground) -> Profile:
-    window = float(np.clip(_SMOOTHING_PIXELS * ground.pixel, *_SMOOTHING_LIMITS))
+    window = float(np.clip(ground.pixel * np.clip(1.2 * ground.pixel, *_SMOOTHING_PIXELS), *_SMOOTHING_LIMITS))
     # Smoothing runs on past both ends, so that the profile is the same wherever a line changes its name.
     behind, ahead = (_run_out(Position(track, track.end(way), way), window) for way in (-1, 1))
     route = Route([*behind.reversed().legs, Leg(track, 0.0, track.length, 1), *ahead.legs])
@@ -126,9 +127,12 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
         part = slice(open_[0], open_[-1] + 1)
         straight = np.interp(along[part], along[open_], raw[open_])
         z[part] = _smoothed(straight, half)
+        z[part] += _smoothed(straight - z[part], half)  # one pass alone would lower every summit
         # Where the terrain strays from the smoothed line, so may the rail.
-        strays = np.interp(along[part], along[open_], ((straight - z[part]) ** 2)[open_ - open_[0]])
-        doubt[part] = np.sqrt(np.maximum(_smoothed(strays, half, "even"), 0))
+        strays = np.interp(along[part], along[open_], np.abs(straight - z[part])[open_ - open_[0]])
+        # And a road cut or a deck that is too wide to be smoothed away still shows against the median.
+        median = np.median(_windows(straight, 2 * half), axis=1)
+        doubt[part] = np.abs(_windows(strays, half)).max(axis=1) + np.abs(median - z[part])
     s = along - behind.length
     knots = np.concatenate(([0.0], s[(s > 0) & (s < track.length)], [track.length]))
     return Profile.of_elevations("terrain", knots, np.interp(knots, s, z), np.interp(knots, s, doubt))
@@ -140,9 +144,11 @@ def _run_out(end: Position, window: float) -> Route:
     return straight_on(end, _LONGEST_TUNNEL) if last.tunnel or last.bridge else route
 
 
-def _smoothed(values: np.ndarray, half: int, mirror: str = "odd") -> np.ndarray:
-    """A weighted running mean; the odd mirror at each end keeps a constant gradient as it is."""
-    half = min(half, len(values) - 1)
+def _smoothed(values: np.ndarray, half: int) -> np.ndarray:
     weights = np.hanning(2 * half + 3)[1:-1]
-    padded = np.pad(values, half, "reflect", reflect_type="odd" if mirror == "odd" else "even")
-    return np.convolve(padded, weights / weights.sum(), "valid")
+    return _windows(values, half) @ (weights / weights.sum())
+
+
+def _windows(values: np.ndarray, half: int) -> np.ndarray:
+    """Each value with its neighbours. The odd mirror at each end keeps a constant gradient as it is."""
+    return sliding_window_view(np.pad(values, half, "reflect", reflect_type="odd"), 2 * half + 1)

@@ -30,8 +30,9 @@ class SwitchPoint(NamedTuple):
 
 def switch_marks(network: Network, spacing: float, given: list[Mark], progress: Progress) -> list[Mark]:
     """All the marks: the user's, and each switch's toe and fouling points, for which the user's own take precedence."""
-    nodes = [*network.nodes, *_flat_crossings(network, progress)]
-    nodes.sort(key=_order)
+    crossings = _flat_crossings(network, progress)
+    uncertain = {node.legs[0] for node in crossings if not all(map(_is_on_a_vertex, node.legs))}
+    nodes = sorted((*network.nodes, *crossings), key=_order)
     marks = []
     for number, node in enumerate(progress.each(nodes), 1):
         exits = [sum(entry == leg for entry, _ in node.moves) for leg in range(len(node.legs))]
@@ -42,7 +43,8 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
                 marks.append(arrival)
             if rivals := _converging(node, leg):
                 setback = max(_fouling_distance(leg, rival, spacing) for rival in rivals)
-                marks.append(arrival._replace(kind="fouling_point", setback=setback))
+                maybe_flyover = node.legs[0] in uncertain
+                marks.append(arrival._replace(kind="fouling_point", setback=setback, maybe_flyover=maybe_flyover))
     return _with_given(marks, given)
 
 
@@ -112,6 +114,10 @@ def _flat_crossings(network: Network, progress: Progress) -> list[Node]:
     return nodes
 
 
+def _is_on_a_vertex(at: Position) -> bool:
+    return bool(np.abs(at.track.s - at.s).min() < 0.01)
+
+
 def _cross_on_the_level(a: Position, b: Position) -> bool:
     if any(min(at.s, at.track.length - at.s) < _ONE_PLACE for at in (a, b)):
         return False
@@ -139,7 +145,9 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
         if options:
             _, number, setback = min(options)
             if number not in replaced or setback > marks[number].setback:
-                marks[number] = computed[number]._replace(id=own.id, name=own.name, setback=setback, computed=False)
+                marks[number] = computed[number]._replace(
+                    id=own.id, name=own.name, setback=setback, computed=False, maybe_flyover=False
+                )
             replaced.add(number)
             taken.add(own.id)
     return [*marks, *(own for own in given if own.id not in taken)]

@@ -9,6 +9,7 @@ from ..settings import Settings
 from .network import Position
 
 MAIN_KINDS = frozenset({"main", "combined"})
+UNREAD_SIGNAL = "unread_signal"  # the kind of a mark where a signal stands that may be a main one
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,7 @@ class Mark(NamedTuple):
     width: float | None = None
     length: float | None = None
     barriers: bool | None = None
+    maybe_flyover: bool = False  # of lines that cross with no vertex in common, so that no diamond is certain
     own_signal: bool = False  # a level crossing that asks for one
 
     @property

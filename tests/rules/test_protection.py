@@ -116,8 +116,8 @@ def test_circular_32_has_lost_its_distances():
 )
 def test_crossings_under_one_signal(places, barriers, settings, verdict):
     railway = line(speed=72)
-    marks = [railway.mark(f"P{x}", "level_crossing", x, barriers=barriers) for x in places]
-    bench = Bench(railway, railway.signal("A", "crossing", -50), marks=marks, **settings)
+    marks = [railway.mark(f"P{x}", "level_crossing", x, width=8, barriers=barriers) for x in places]
+    bench = Bench(railway, railway.signal("A", "crossing", -54), marks=marks, **settings)
     assert bench.verdicts("A", "level_crossing") == {"P0": "pass", None: verdict}
 
 

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -156,6 +157,23 @@ def test_terrain_far_below_the_rail_is_distrusted_unless_the_track_is_a_viaduct(
     examine_terrain(scene, problems, UNWATCHED)
     assert ["two height datums" in problem.message for problem in problems] == [True] * (not bridge)
     assert look(scene, signal, straight_on(signal.position.reversed(), 400), 200).missing == missing
+
+
+def test_a_track_on_a_bank_inside_the_curve_has_the_banks_height():
+    bank = Grid(lambda x, y: 100 + 10 * (np.abs(inside_the_curve(x, y) - 8) < 3.9), (1, 1))
+    railway = Railway(
+        track(arc(R, 1000)), track(arc(R, 1000, inset=8), "M"), grades=LEVEL, ground=partial(Terrain, bank)
+    )
+    view = view_of(railway, railway.signal("S", "main", *arc(R, 700)[-1]), bank)
+    assert view.possible == approx(round_a_wall(4), abs=2)
+
+
+def test_a_coarse_pixel_beside_a_portal_is_not_blamed():
+    bends = arc(R, 1000)
+    railway = Railway(track(bends[:298], tunnel=True), track(bends[297:]), grades=LEVEL)
+    signal = railway.signal("S", "main", *bends[350])
+    assert view_of(railway, signal, Grid(lambda x, y: 130)).blocked_by == "terrain"
+    assert view_of(railway, signal, Grid(lambda x, y: 130, (100, 100))).blocked_by == "tunnel"
 
 
 def test_a_house_under_a_viaduct_stands_on_the_valley_floor():

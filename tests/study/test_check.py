@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from shapely.geometry import LineString, Polygon
+from shapely.geometry import LineString, Polygon, box
 
 from signal_siting import InputError, check, locate, measure
 from signal_siting.plugin import demo, study
@@ -82,6 +82,59 @@ def test_a_cell_that_cannot_be_read_never_passes_on_a_default():
     assert (found(layers, "A", "sighting").verdict, schedule(layers).height_input["A"]) == ("not_assessed", "tall")
     layers = check(**line(6000, speed="fast"), signals=signals(*PAIR), settings={"speed": 80})
     assert found(layers, "Ad", "distant_distance").verdict == "not_assessed"
+
+
+@pytest.mark.parametrize("flaw", [{"direction": "up-ish"}, {"kind": None}, {"kind": "mian"}, {"kind": "main+distant"}])
+def test_nothing_passes_across_a_signal_that_could_not_be_read(flaw):
+    layers = check(
+        **line(6000), signals=signals(("Ad", "distant", 800), ("X", "main", 1300, flaw), ("A", "main", 2100))
+    )
+    assert (found(layers, "Ad", "distant_distance").verdict, list(problems(layers, "signals"))) == (
+        "not_assessed",
+        ["X"],
+    )
+
+
+def test_a_kind_that_is_plainly_another_thing_is_told_once_and_doubts_nothing():
+    rows = signals(("Ad", "distant", 800), ("X", "marmotta", 1300), ("Y", "marmotta", 1400), ("A", "main", 2100))
+    layers = check(**line(6000), signals=rows, points=points(((2150, 0), {"id": "P", "kind": "level_crosing"})))
+    assert found(layers, "Ad", "distant_distance").verdict == "pass"
+    assert "marmotta (2)" in problems(layers, "signals")[None] and "level_crossing" in problems(layers, "points")["P"]
+
+
+@pytest.mark.parametrize(
+    ("ahead", "width", "verdict"),
+    [(49, None, "fail"), (50, None, "not_assessed"), (59, "1O", "not_assessed"), (60, None, "pass"), (-2, 12, "fail")],
+)
+def test_a_crossings_near_edge_is_never_guessed_in_its_favour(ahead, width, verdict):
+    crossing = points(((2100 + ahead, 0), {"kind": "level_crossing", "width": width}))
+    assert found(check(**line(6000), signals=signals(*PAIR), points=crossing), "A", "level_crossing").verdict == verdict
+
+
+@pytest.mark.parametrize(("middle", "verdict"), [([(2200, 0)], "fail"), ([], "not_assessed")])
+def test_lines_that_cross_without_a_common_vertex_may_be_a_flyover(middle, verdict):
+    rows = ([(0, 0), *middle, (6000, 0)], {}), ([(1200, -100), *middle, (3200, 100)], {"line": "B"})
+    layers = check(**line(6000) | {"tracks": tracks(*rows)}, signals=signals(*PAIR))
+    assert found(layers, "A", "protection").verdict == verdict
+
+
+@pytest.mark.parametrize(("south", "north", "verdict"), [(-3, -1, "not_assessed"), (-3, 3, "fail"), (8, 9, "pass")])
+def test_a_signal_with_no_side_must_be_seen_on_either(south, north, verdict):
+    hut = gpd.GeoDataFrame({"height": [9]}, geometry=[box(2070, south, 2080, north)], crs=TRUE_GRID)
+    layers = check(**line(6000), signals=signals(("A", "main", 2100, {"side": None})), obstacles=hut)
+    assert found(layers, "A", "sighting").verdict == verdict
+
+
+def test_obstacles_of_another_district_prove_no_view():
+    inputs = {"tracks": tracks((arc(500, 1000), {"speed": 100})), "gradients": gradients((1000, 0))}
+    for x, verdict in ((1000, "pass"), (50_000, "not_assessed")):
+        layers = check(**inputs, signals=signals(("A", "main", 700)), obstacles=points(((x, 0), {"height": 3})))
+        assert found(layers, "A", "sighting").verdict == verdict
+
+
+def test_sighting_goes_by_the_faster_rank():
+    inputs = line(6000) | {"tracks": tracks((straight(0, 6000), {"speed": 85, "speed_b": 95}))}
+    assert found(check(**inputs, signals=signals(*PAIR)), "A", "sighting").required == 200
 
 
 def test_speeds_by_km_override_the_tracks_and_an_overlap_takes_the_higher():
@@ -180,5 +233,5 @@ def test_the_demo_has_just_its_four_faults_and_each_has_a_fix(tmp_path):
     }
     assert failing.fix_shift.notna().all()
     assert list(schedule(layers).blocked_by[["VA-W", "GA-2"]]) == ["barn", "tunnel"]
-    assert list(layers["input_problems"].layer) == ["boards"]  # RO-2 leaves no room for its shunting limit
+    assert layers["input_problems"].empty
     assert "not_assessed" not in set(layers["findings"].verdict)

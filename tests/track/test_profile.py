@@ -104,6 +104,18 @@ def test_a_rough_terrain_gives_a_range_of_gradients_and_a_hole_none():
     assert (gradient(holed, 1000, 2000), gradient(holed, 0, 1000)) == (UNKNOWN, (0, 0))
 
 
+@pytest.mark.parametrize("depth", [6, -7])
+def test_a_road_cut_or_a_deck_in_the_terrain_keeps_the_true_gradient_in_the_range(depth):
+    railway = Railway(track(straight(0, 3000)), ground=ground(lambda x: 0.009 * x - depth * (np.abs(x - 1000) < 10)))
+    low, high = gradient(railway, 1000, 1900)
+    assert low <= 9.01 and high >= 8.99
+
+
+def test_smoothing_does_not_lower_a_vertical_curve():
+    railway = Railway(track(straight(0, 2000)), ground=ground(lambda x: 100 - (x - 1000) ** 2 / 4000, pixel=10))
+    assert elevation(railway, 1000) == approx(100, abs=0.005)
+
+
 def test_a_table_without_elevations_is_fitted_to_the_terrain():
     railway = Railway(track(straight(0, 2000)), grades=[grade(0, 2000, 10)], ground=ground(lambda x: 250 + 0.01 * x))
     assert elevation(railway, 1000) == approx(260, abs=0.01)

@@ -9,7 +9,6 @@ from ...inputs import Inputs
 from ...problems import Problems
 from ...progress import Progress
 from ...settings import Settings
-from ...sight.obstacles import Obstacles
 from ...sight.scene import Scene, examine_terrain
 from ...sight.terrain import Terrain
 from ...track.addresses import Addresses
@@ -23,9 +22,9 @@ from ..layer import Layer
 from ..raster import RasterFile
 from ..reading import read_layer
 from . import lines
-from .obstacles import read_obstacles
+from .obstacles import indexed, read_obstacles
 from .points import read_marks, slips
-from .signals import read_signals
+from .signals import read_signals, unread_signals
 from .stretches import apply_speeds, apply_tunnels
 
 
@@ -85,7 +84,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
         for layer in line.layers.get("obstacles", ())
         for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.part(0.7, 0.7))
     ]
-    scene = Scene(network, settings, terrain, Obstacles(obstacles) if obstacles else None)
+    scene = Scene(network, settings, terrain, indexed(obstacles, network, problems))
     examine_terrain(scene, problems, progress.part(0.7, 0.75))
 
     given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []
@@ -93,4 +92,5 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     signals = []
     if layer := line.layer("signals"):
         signals = read_signals(layer, network, addresses, problems, progress.part(0.9, 1, tr("Finding the signals")))
+        marks += unread_signals(layer, signals, network, addresses, problems)
     return Survey(line.layers, network, addresses, problems, Layout(network, marks, signals), scene)

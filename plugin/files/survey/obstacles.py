@@ -2,14 +2,19 @@
 
 import math
 
+import numpy as np
+
 from ...i18n import tr
 from ...problems import Problems
 from ...progress import Progress
 from ...settings import Settings
-from ...sight.obstacles import Obstacle, circle, edges_of
+from ...sight.obstacles import Obstacle, Obstacles, circle, edges_of
+from ...track.network import Network
 from ...track.plane import Plane
 from ..layer import Layer
 from .shapes import in_plane, report
+
+_AROUND_THE_TRACKS = 2000.0
 
 
 def read_obstacles(
@@ -46,3 +51,14 @@ def read_obstacles(
     if not found:
         problems.add(layer.role, None, tr("{file} holds no obstacle, so it proves no view.", file=layer.name))
     return found
+
+
+def indexed(obstacles: list[Obstacle], network: Network, problems: Problems) -> Obstacles | None:
+    """None if they are of another district: they would pass for a survey that found nothing in the way."""
+    if not obstacles:
+        return None
+    index, points = Obstacles(obstacles), np.concatenate([track.xy for track in network.tracks])
+    if index.around(np.array((points.min(axis=0) - _AROUND_THE_TRACKS, points.max(axis=0) + _AROUND_THE_TRACKS))):
+        return index
+    problems.add("obstacles", None, tr("No obstacle lies near the tracks, so they prove no view: is their CRS right?"))
+    return None

@@ -9,6 +9,8 @@ from ...track.network import Network, Position
 from ...track.plane import Plane
 from ...track.trackside import Mark
 from ..layer import Layer
+from ..words import POINT_KIND
+from .kinds import doubted_kinds
 from .positions import Found, compare_km, facing, find_rows
 from .shapes import in_plane, report
 from .signals import unique_ids
@@ -34,6 +36,7 @@ def slips(layer: Layer, plane: Plane, problems: Problems) -> np.ndarray:
 
 def read_marks(layer: Layer, network: Network, addresses: Addresses, problems: Problems) -> list[Mark]:
     ids, marks = unique_ids(layer, problems), []
+    doubted_kinds(layer, POINT_KIND, problems)
     for found in find_rows(layer, network, addresses, _REACH, problems):
         values = found.row.values
         if (kind := values.get("kind", "slip")) == "slip":

@@ -1,14 +1,17 @@
 """Put each signal on its track, facing its trains."""
 
 from collections import Counter
+from dataclasses import replace
 
 from ...i18n import tr
 from ...problems import Problems
-from ...progress import Progress
+from ...progress import UNWATCHED, Progress
 from ...track.addresses import Addresses
 from ...track.network import Network, Position
-from ...track.trackside import Signal
+from ...track.trackside import MAIN_KINDS, UNREAD_SIGNAL, Mark, Signal
 from ..layer import Layer, Row
+from ..words import SIGNAL_KIND
+from .kinds import doubted_kinds
 from .positions import Found, compare_km, facing, find_rows, left_of_train, square_to
 from .shapes import report
 
@@ -47,7 +50,7 @@ def read_signals(
         options = [at for at in faced if at]
         side, offset = values.get("side"), values.get("offset")
         unreadable = set(row.unreadable)
-        if offset is not None and offset < 0 and side is None:
+        if offset is not None and offset < 0:
             report(problems, layer, row, tr("Its offset is negative: give a side, and an offset without a sign."))
             unreadable.add("offset")
         offset = None if offset is None else abs(offset)
@@ -75,10 +78,27 @@ def read_signals(
                 **{name: values[name] for name in _AS_GIVEN if name in values},
             )
         )
-    if sideless := sum(signal.side is None for signal in signals):
-        message = tr("Signals with no side: {count}. For sighting they are taken to stand on the left.", count=sideless)
-        problems.add(layer.role, None, message)
     return signals
+
+
+def unread_signals(
+    layer: Layer, signals: list[Signal], network: Network, addresses: Addresses, problems: Problems
+) -> list[Mark]:
+    """A mark wherever a signal stands that may be a main one, but whose kind or direction could not be read."""
+    doubted, read = doubted_kinds(layer, SIGNAL_KIND, problems), {signal.row for signal in signals}
+    rows = [
+        row
+        for row in layer.rows
+        if row.values.get("kind") in doubted or (row.index not in read and row.values.get("kind", "main") in MAIN_KINDS)
+    ]
+    marks = []
+    for row, places, xy, _ in find_rows(
+        replace(layer, rows=rows), network, addresses, SIGNAL_REACH, problems, UNWATCHED
+    ):
+        for at in places if xy is None else places[:1]:
+            one_way = facing(at, row.values["direction"]) if "direction" in row.values else None
+            marks.append(Mark(row.label, UNREAD_SIGNAL, one_way or at, both_ways=not one_way))
+    return marks
 
 
 def unique_ids(layer: Layer, problems: Problems) -> dict[int, str]:

@@ -24,6 +24,7 @@ _TRAINS_AND_ROOM = {
     1: translatable("{length} m for a train of {axles} axles, and {clear} m"),
     2: translatable("twice {length} m for a train of {axles} axles, and {clear} m"),
 }
+_BEFORE_THE_MIDDLE = translatable("It stands {distance} m before the middle of the level crossing {name}.")
 _PAST = translatable("It stands {distance} m past the point where {name} begins.")
 
 
@@ -42,13 +43,29 @@ def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
                 yield subject.lacking(rule, setting("max_axles"))
                 return
         elif marks:
-            distance, mark = marks[0]
-            text = _BEFORE[mark.kind] if round(distance, 1) >= 0 else _PAST
-            told = tr(text, distance=figure(abs(distance)), name=called(mark))
-            stretch = reached.route.cut(0, max(distance, 1.0))
-            yield subject.measured(rule, need, distance, told, other=mark, stretch=stretch)
+            for distance, mark in marks:
+                yield _before(subject, rule, need, reached.route, distance, mark)
+                if not mark.maybe_flyover:
+                    break
         else:
             yield from subject.cut_short(rule, reached, need)
+
+
+def _before(subject: Subject, rule: Protection, need: Need, route: Route, distance: float, mark: Mark) -> Finding:
+    text, note = _BEFORE[mark.kind], None
+    doubt: dict = {}
+    if mark.maybe_flyover and need.verdict(distance, rule.miss) is not Verdict.PASS:
+        note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
+        doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether tracks that cross are on one level")}
+    elif mark.kind == "level_crossing" and mark.width is None:
+        widest, text = subject.settings.crossing_width, _BEFORE_THE_MIDDLE
+        note = tr("Its width is not given, and is taken to be at most {width:g} m.", width=widest)
+        if (margin := need.margin(distance - widest / 2)) is not None and margin < 0:
+            doubt = {"margin": margin, "missing": tr("a level crossing's width")}
+            doubt |= {"verdict": Verdict.NOT_ASSESSED} if need.verdict(distance, rule.miss) is Verdict.PASS else {}
+    told = tr(text if round(distance, 1) >= 0 else _PAST, distance=figure(abs(distance)), name=called(mark))
+    stretch = route.cut(0, max(distance, 1.0))
+    return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, **doubt)
 
 
 def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
@@ -120,7 +137,8 @@ def crossing_group(subject: Subject, rule: CrossingGroup) -> Iterator[Finding]:
         crossings = subject.layout.marks_on(route, ("level_crossing",))
         if len(crossings) < 2:
             continue
-        barriers = crossings[0][1].barriers
+        each = {mark.barriers for _, mark in crossings[: rule.most]}
+        barriers = False if False in each else None if None in each else True
         readings = [
             _covers(subject, rule, route, crossings, barred) for barred in (True, False) if barriers in (None, barred)
         ]

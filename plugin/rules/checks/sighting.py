@@ -31,6 +31,20 @@ _OBSTACLE = translatable("Further off '{name}' hides it, about {before} m before
 
 
 def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
+    if subject.signal.side is not None:
+        yield _on_its_side(subject, rule)
+        return
+    both = [_on_its_side(Subject(subject.site, replace(subject.signal, side=side)), rule) for side in ("left", "right")]
+    worse, better = sorted(both, key=lambda one: one.severity)
+    note = tr("Its side is not given: this is the worse of the two.")
+    finding = replace(worse, message=f"{worse.message} {note}")
+    if worse.verdict in (better.verdict, Verdict.NOT_ASSESSED):
+        yield finding
+    else:
+        yield replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("the signal's side"))
+
+
+def _on_its_side(subject: Subject, rule: Sighting) -> Finding:
     approaches, all_followed = _approaches(subject, rule)
     findings = sorted((_judge(subject, rule, *approach) for approach in approaches), key=lambda one: one.severity)
     finding = findings[0]
@@ -43,7 +57,7 @@ def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
     elif len(findings) > 1:
         note = tr("This is the worst of {count} approaches.", count=len(findings))
         finding = replace(finding, message=f"{finding.message} {note}")
-    yield finding
+    return finding
 
 
 def _approaches(subject: Subject, rule: Sighting) -> tuple[list[tuple[Route, Need]], bool]:
