@@ -28,9 +28,10 @@ def tell_failure(iface: QgisInterface, error: Exception) -> None:
         tell(iface, str(error), Qgis.MessageLevel.Warning)
 
 
-def open_algorithm(iface: QgisInterface, algorithm_id: str, values: dict[str, Any] | None = None) -> None:
+def open_algorithm(iface: QgisInterface, algorithm_id: str, values: dict[str, Any] | None = None) -> dict[str, Any]:
+    """Returns the outputs of its last run, once the dialog is closed."""
     # The Processing plugin puts its functions there when it starts.
     if hasattr(processing, "execAlgorithmDialog"):
-        processing.execAlgorithmDialog(algorithm_id, values or {})
-    else:
-        tell(iface, tr("Enable Processing in the Plugin Manager first."), Qgis.MessageLevel.Warning)
+        return processing.execAlgorithmDialog(algorithm_id, values or {}) or {}
+    tell(iface, tr("Enable Processing in the Plugin Manager first."), Qgis.MessageLevel.Warning)
+    return {}

@@ -12,6 +12,7 @@ from ..rules.finding import Finding, Verdict
 from .icons import icon
 
 if TYPE_CHECKING:
+    from ..map.desk.trying import Opinion
     from ..track.network import Position
 
 COLOURS = {
@@ -62,5 +63,7 @@ def track_title(at: "Position") -> str:
     return tr("Track feature {label}", label=at.track.section_at(at.s).label)
 
 
-def km_text(at: "Position") -> str:
-    return str(at.km) if at.km else tr("no km")
+def heading(name: str, opinion: "Opinion") -> str:
+    verdict = verdict_title(opinion.verdict) if opinion.is_whole or opinion.verdict else tr("Checking…")
+    km = opinion.signal.position.km or tr("no km")
+    return f"{name} · {km} · {verdict}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import Qgis, QgsApplication, QgsProject
@@ -14,6 +15,7 @@ from ..i18n import tr
 from ..map.desk.desk import Desk
 from ..map.desk.setup import Link
 from ..map.desk.signals_layer import create_signals_layer
+from ..map.origins import open_layers
 from ..problems import InputError
 from ..rules.finding import Finding
 from ..rules.rulebook import BUILT_IN
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from .canvas.drawing_board import DrawingBoard
 
 _WIDTH = 380
+# The algorithms that the panel fills in, and what each one's file is called.
+_OUTPUTS = {"place": "proposal.gpkg", "fix": "mended.gpkg", "export": "schedule.xlsx", "report": "report.pdf"}
 
 
 class Workplace(QObject):
@@ -86,7 +90,7 @@ class Workplace(QObject):
         desk, project = self.desk, self.desk.project
         try:
             desk.setup.require_layers(project)
-            file, crs = desk.setup.free_file(project, "signals"), desk.setup.present(project, "tracks")[0].crs()
+            file, crs = desk.setup.free_file(project, "signals.gpkg"), desk.setup.present(project, "tracks")[0].crs()
             desk.choose("signals", [Link.to(create_signals_layer(project, file, crs))])
         except InputError as error:
             self._tell_failure(error)
@@ -113,7 +117,7 @@ class Workplace(QObject):
 
     def _fill_menu(self) -> None:
         panel, self.commands = self.panel, {}
-        for name in ("place", "fix", "export", "report"):
+        for name in _OUTPUTS:
             algorithm = QgsApplication.processingRegistry().algorithmById(f"signalsiting:{name}")
             self.commands[name] = action = QAction(algorithm.icon(), f"{algorithm.displayName()}…", self)
             action.triggered.connect(partial(self._open_algorithm, algorithm.id()))
@@ -144,7 +148,20 @@ class Workplace(QObject):
             return
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
         values = {name: value for name, value in self.parameters().items() if algorithm.parameterDefinition(name)}
-        open_algorithm(self._iface, algorithm_id, values)
+        values["OUTPUT"] = self.desk.setup.free_file(self.desk.project, _OUTPUTS[algorithm.name()])
+        outputs = open_algorithm(self._iface, algorithm_id, values)
+        if not sip.isdeleted(self) and outputs.get("SIGNALS_COUNT"):
+            self._offer_to_adopt(outputs["OUTPUT"])
+
+    def _offer_to_adopt(self, file: str) -> None:
+        layers = [layer for name, layer in open_layers(self.desk.project, file) if name == "signals"]
+        question = tr("Work on the signals in {file} from now on? Your own layer stays as it is.", file=Path(file).name)
+        if layers and self._agrees(question):
+            self.desk.choose("signals", [Link.to(layers[0])])
+            self.desk.check()
+
+    def _agrees(self, question: str) -> bool:
+        return QMessageBox.question(self.panel, TITLE, question) == QMessageBox.StandardButton.Yes
 
     def _follow(self) -> None:
         desk = self.desk
@@ -176,8 +193,7 @@ class Workplace(QObject):
         layers = self.desk.setup.layers
         if layers.get("tracks") and not layers.get("signals"):
             question = tr("No signals layer is chosen. Create an empty one?")
-            answer = QMessageBox.question(self.panel, TITLE, question)
-            if answer != QMessageBox.StandardButton.Yes or not self.create_signals():
+            if not (self._agrees(question) and self.create_signals()):
                 return
         self._with_board(then)
 

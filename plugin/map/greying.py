@@ -1,45 +1,43 @@
-"""Results that no longer match their inputs go grey on the map.
+"""Results that no longer match their inputs fade on the map.
 
-It is done to the layers themselves, so that a project saved meanwhile shows no old `pass` in colour, even in a QGIS
-without the plugin.
+It is done to the layers themselves, so that a project saved meanwhile shows no old `pass` as current, even in a QGIS
+without the plugin. A grey paint effect would look better, but QGIS can hang while it draws one.
 """
 
-from qgis.core import QgsColorEffect, QgsImageOperation, QgsPaintEffectRegistry, QgsProject, QgsVectorLayer
+import json
+
+from qgis.core import QgsProject, QgsVectorLayer
 
 from .origins import open_layers
 
 _WAS = "signal_siting/before_greying"
 _JUDGED = ("signals", "boards", "findings", "sight_lines", "obstructions", "approaches", "windows", "input_problems")
+_FADED = 0.15
 
 
 def grey_out(project: QgsProject, file: str) -> None:
     """The schedule is switched off, for its symbols would stand where the signals no longer do."""
     for name, layer in open_layers(project, file):
         node = project.layerTreeRoot().findLayer(layer)
-        if name not in _JUDGED or layer.customProperty(_WAS) or not (node and layer.renderer()):
+        if name not in _JUDGED or layer.customProperty(_WAS) or node is None:
             continue
-        was = ["greyed", *["labelled"] * layer.labelsEnabled()]
-        if name == "signals" and node.itemVisibilityChecked():
-            was.append("shown")
+        is_switched_off = name == "signals" and node.itemVisibilityChecked()
+        was = {"opacity": layer.opacity(), "labelled": layer.labelsEnabled(), "shown": is_switched_off}
+        layer.setCustomProperty(_WAS, json.dumps(was))
+        if is_switched_off:
             node.setItemVisibilityChecked(False)
-        layer.setCustomProperty(_WAS, " ".join(was))
-        effect = QgsColorEffect()
-        effect.setGrayscaleMode(QgsImageOperation.GrayscaleMode.GrayscaleLightness)
-        effect.setOpacity(0.3)
-        layer.renderer().setPaintEffect(effect)
+        layer.setOpacity(_FADED)
         layer.setLabelsEnabled(False)
         layer.triggerRepaint()
 
 
 def restore(project: QgsProject, layer: QgsVectorLayer) -> None:
-    if not (was := str(layer.customProperty(_WAS) or "").split()):
+    if not layer.customProperty(_WAS):
         return
+    was = json.loads(layer.customProperty(_WAS))
     layer.removeCustomProperty(_WAS)
-    if layer.renderer():
-        plain = QgsPaintEffectRegistry.defaultStack()
-        plain.setEnabled(False)
-        layer.renderer().setPaintEffect(plain)
-    layer.setLabelsEnabled("labelled" in was)
-    if "shown" in was and (node := project.layerTreeRoot().findLayer(layer)):
+    layer.setOpacity(was["opacity"])
+    layer.setLabelsEnabled(was["labelled"])
+    if was["shown"] and (node := project.layerTreeRoot().findLayer(layer)) is not None:
         node.setItemVisibilityChecked(True)
     layer.triggerRepaint()

@@ -60,6 +60,5 @@ def result(me, name):
 def is_in_colour(me):
     """Whether the map shows the results as current."""
     is_shown = me.project.layerTreeRoot().findLayer(result(me, "signals")).isVisible()
-    effect = result(me, "findings").renderer().paintEffect()
-    assert is_shown != bool(effect and effect.enabled())
+    assert is_shown == (result(me, "findings").opacity() == 1) == result(me, "findings").labelsEnabled()
     return is_shown

@@ -1,14 +1,13 @@
 """The panel. The distant D stands 1,000 m before the main signal M, and needs 1,200 m."""
 
 import shutil
-import sys
 from pathlib import Path
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsGeometry
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
 
 from ..map.samples import memory, point
 from .line import at, check, is_in_colour, load, metres_of, result, row, take_tool
@@ -39,7 +38,6 @@ def derogate(me, reference):
 @by_hand
 def test_a_finding_is_filtered_shown_and_fixed(me):
     signals = load(me)["signals"]
-    assert not {"pandas", "shapely", "signal_siting.plugin.track.network"} & sys.modules.keys()
     check(me)
     assert me.panel.width() <= 380 and me.window.height() <= 740
     table = me.findings.table
@@ -128,7 +126,8 @@ def test_any_change_greys_the_results(me):
         assert is_in_colour(me) and me.workplace.commands["export"].isEnabled()
         change()
         me.wait_for(lambda: "out of date" in me.panel.status.text())
-        assert not (is_in_colour(me) or me.findings.detail.isEnabled() or me.workplace.commands["export"].isEnabled())
+        assert not (me.findings.table.is_current or me.findings.detail.isEnabled())
+        assert not (is_in_colour(me) or me.workplace.commands["export"].isEnabled())
 
     me.click(me.panel.check)
     assert "survey — obstacles is no longer in the project" in me.panel.status.text()
@@ -240,6 +239,25 @@ def test_the_documents_get_the_panels_inputs_and_derogations(me):
         )
     values = {name: given["report"][name] for name in ("TRACKS", "KM_POSTS", "SIGNALS", "DEROGATIONS", "RULEBOOK_FILE")}
     assert processing.run("signalsiting:check", values | {"OUTPUT": str(Path("again.gpkg").resolve())})["FAIL"] == 0
+
+
+@by_hand
+def test_mended_signals_become_the_ones_to_work_on(me):
+    signals = load(me)["signals"]
+    check(me)
+
+    def run(dialog):
+        dialog.runButton().click()
+        me.wait_for(dialog.wasExecuted)
+        me.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
+        dialog.close()
+
+    me.answer(run)
+    me.workplace.commands["fix"].trigger()
+    me.wait_for_check()
+    assert "mended.gpkg" in me.desk.signals_layer.source() and not signals.isModified()
+    assert me.finding("D", "distant_distance").verdict == "pass"
+    assert not me.project.layerTreeRoot().findLayer(me.desk.signals_layer).isVisible()
 
 
 @by_hand

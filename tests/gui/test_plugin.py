@@ -68,6 +68,18 @@ def test_without_geopandas_it_loads_and_says_so(tmp_path):
     qgis.utils.reloadPlugin("signal_siting")
     assert "signal_siting" in qgis.utils.active_plugins
     assert any("python3-geopandas" in item.text() for item in iface.messageBar().items())
-    assert qgis.utils.plugins["signal_siting"].open_desk().panel.isVisible()
+    """
+    in_window(tmp_path, steps)
+
+
+def test_the_plugin_and_its_panel_open_without_any_library(tmp_path):
+    steps = """
+    sys.modules.update(dict.fromkeys(("numpy", "pandas", "geopandas", "shapely", "pyproj")))
+    qgis.utils.reloadPlugin("signal_siting")
+    assert "signal_siting.plugin.gui.workplace" not in sys.modules
+    project.addMapLayer(QgsVectorLayer("LineString?crs=EPSG:32632", "tracks", "memory"))
+    panel = qgis.utils.plugins["signal_siting"].open_desk().panel
+    panel.check.click()
+    wait_for(lambda: "python3-numpy" in panel.status.text())
     """
     in_window(tmp_path, steps)

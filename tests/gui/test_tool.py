@@ -11,7 +11,10 @@ from .window import by_hand
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 
-def verdict_of(opinion, rule):
+def verdict_of(me, rule):
+    me.pause()
+    me.wait_for(lambda: me.board.focus.opinion.is_whole)
+    opinion = me.board.focus.opinion
     return next(one.verdict for one in (*opinion.own, *opinion.others) if one.rule == rule)
 
 
@@ -23,9 +26,9 @@ def test_a_slide_is_judged_as_it_goes_and_is_one_step_of_undo(me):
     focus = me.board.focus
     me.press(at(850))
     me.move(at(805))
-    assert verdict_of(focus.opinion, "distant_distance") == "fail"
+    assert verdict_of(me, "distant_distance") == "fail"
     me.move(at(795, east=15))
-    assert verdict_of(focus.opinion, "distant_distance") == "pass"
+    assert verdict_of(me, "distant_distance") == "pass"
     assert not is_in_colour(me) and not signals.isModified()
     me.wait_for(lambda: focus.windows is not None)
     (window,) = focus.windows
@@ -44,15 +47,16 @@ def test_a_slide_is_judged_as_it_goes_and_is_one_step_of_undo(me):
 
     me.undo()
     assert abs(metres_of(row(signals, "D")) - 850) < 0.001
-    assert verdict_of(focus.opinion, "distant_distance") == "fail" and not is_in_colour(me)
+    assert verdict_of(me, "distant_distance") == "fail" and not is_in_colour(me)
     me.key(Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier | SHIFT)
-    assert verdict_of(focus.opinion, "distant_distance") == "pass"
+    assert verdict_of(me, "distant_distance") == "pass"
 
     look_at(me, 1950)
     me.press(at(2000))
     me.move(at(1980))
-    assert verdict_of(focus.opinion, "distant_distance") == "pass"
+    assert verdict_of(me, "distant_distance") == "pass"
     me.move(at(1930))
+    assert verdict_of(me, "distant_distance") == "fail"
     assert [one.signal for one in focus.opinion.misses if one.verdict == "fail"] == ["D"]
     assert focus.opinion.verdict == "fail"
 

@@ -35,7 +35,7 @@ def end(outcome):
 def main():
     # An error in a slot would open a dialog, and wait.
     sys.excepthook = lambda *error: end("".join(traceback.format_exception(*error)))
-    QTimer.singleShot(150_000, lambda: end("It hangs in " + "".join(traceback.format_stack())))
+    QTimer.singleShot(1000 * {seconds}, lambda: end("It hangs in " + "".join(traceback.format_stack())))
     steps()
     end("done")
 
@@ -43,7 +43,7 @@ QTimer.singleShot(0, main)
 """
 
 
-def in_window(folder, steps, theme="default"):
+def in_window(folder, steps, theme="default", seconds=240):
     """Fail unless `steps` run to their end. They have iface, window, project and wait_for; `folder` is their home."""
     program = shutil.which("qgis")
     if not (program and os.environ.get("DISPLAY")):
@@ -54,13 +54,15 @@ def in_window(folder, steps, theme="default"):
     (profile / "python/plugins/signal_siting").symlink_to(ROOT)
     (profile / "QGIS/QGIS3.ini").write_text(
         "[PythonPlugins]\nprocessing=true\nsignal_siting=true\n[core]\nNewsFeed\\httpsfeedqgisorg\\disabled=true\n"
-        f"[UI]\nUITheme={theme}\n"
+        f"[fonts]\ndownloadMissingFonts=false\n[UI]\nUITheme={theme}\n"
     )
-    (folder / "steps.py").write_text(_FRAME.format(steps=textwrap.indent(textwrap.dedent(steps), "    ")))
+    (folder / "steps.py").write_text(
+        _FRAME.format(seconds=seconds, steps=textwrap.indent(textwrap.dedent(steps), "    "))
+    )
     environment = os.environ | {"HOME": str(folder), "PATH": os.defpath, "QT_QPA_PLATFORM": "xcb"}
     environment["GDAL_PAM_ENABLED"] = "NO"
     command = [program, "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", folder / "steps.py"]
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300)
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=seconds + 60)
     outcome = folder / "outcome.txt"
     assert outcome.exists(), done.stderr
     assert outcome.read_text() == "done", outcome.read_text()

@@ -13,6 +13,7 @@ from signal_siting.plugin.map.desk.bench import shifted
 from signal_siting.plugin.map.desk.editing import Editor
 from signal_siting.plugin.map.desk.guessing import guess_layers
 from signal_siting.plugin.map.desk.setup import Link, Setup
+from signal_siting.plugin.map.desk.trying import Attempt
 from signal_siting.plugin.map.desk.turns import Turns
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
@@ -94,7 +95,6 @@ def test_a_move_keeps_the_km_in_step_in_the_columns_own_unit(project, shape, col
     bench, editor = opened(project, signals)
     editor.put(shifted(bench.layout.signals["D"], -123.5), "")
     assert list(rows(signals)[0].values()) == ["D", "avviso", "forward", after]
-    assert not [problem for problem in bench.problems if problem.feature]
     if shape == "MultiPointZ":
         assert signals.getFeature(1).geometry().vertexAt(0).z() == 7
 
@@ -142,6 +142,25 @@ def test_an_edit_to_an_earlier_schedule_clears_its_verdict(project):
     bench, editor = opened(project, signals)
     editor.put(shifted(bench.layout.signals["D"], 10), "")
     assert not (rows(signals)[0]["verdict"] or rows(signals)[0]["sight_actual"])
+
+
+def test_a_move_does_not_pass_until_every_neighbour_has_been_asked(project):
+    bench, _ = opened(project, line(distant=790)["SIGNALS"])
+    main = bench.layout.signals["M"]
+    for metres, verdict in ((-5, "pass"), (-50, "fail")):
+        *early, last = Attempt(bench.study, "M").opinions(shifted(main, metres))
+        assert early and {opinion.verdict for opinion in early} == {None}
+        assert [one.verdict for one in last.others if one.rule == "distant_distance"] == [verdict]
+        assert bench.layout.signals["M"] is main
+    assert last.verdict == "fail"
+
+
+def test_a_row_that_becomes_unreadable_calls_for_a_new_study(project):
+    signals = line()["SIGNALS"]
+    bench, _ = opened(project, signals)
+    assert bench.reread(signals, {})
+    signals.dataProvider().changeAttributeValues({2: {signals.fields().indexOf("direction"): "up"}})
+    assert not bench.reread(signals, {})
 
 
 def test_work_in_turns_stands_still_while_the_main_thread_runs(qgis_app):

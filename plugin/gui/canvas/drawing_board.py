@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from ...i18n import tr
 from ...map.desk.bench import shifted
 from ...map.desk.desk import Desk
-from ...map.desk.focus import Focus
+from ...map.desk.focus import Focus, Hearing
 from ...map.origins import open_layers
 from ...rules.finding import Finding
 from ...track.addresses import NoSuchPlace
@@ -34,7 +34,7 @@ class DrawingBoard(QObject):
         super().__init__(parent)
         self._iface, self._desk, self._canvas = iface, desk, iface.mapCanvas()
         self.focus = Focus(desk, self)
-        self.overlay = Overlay(self._canvas, desk, self.focus)
+        self.overlay = Overlay(self._canvas, desk, self.focus, prospect := Hearing(desk, self))
         desk.signals_changed.connect(self._follow_signals)
         self.tool = SignalTool(self._canvas, desk, self.focus, self.overlay)
         self.views = SignalViews(iface.mainWindow(), self._canvas, desk, self.focus, self.overlay)
@@ -42,7 +42,7 @@ class DrawingBoard(QObject):
         self.views.hide()
         self._has_offered_views = False
         self._zoom = QTimer(self, singleShot=True, interval=0, timeout=self._zoom_to_finding)
-        for changed in (desk.changed, self.focus.changed, self._canvas.mapCanvasRefreshed):
+        for changed in (desk.changed, self.focus.changed, prospect.changed, self._canvas.mapCanvasRefreshed):
             changed.connect(self._repaint)
         self.tool.km_typed.connect(self.ask_km)
         self.tool.form_wanted.connect(self._open_form)
@@ -131,15 +131,17 @@ class DrawingBoard(QObject):
         bench = self._desk.bench
         if not (bench and isinstance(layer, QgsVectorLayer) and layer.selectedFeatureCount() == 1):
             return
-        if layer is self._desk.signals_layer and (signal := bench.signal_of(layer.selectedFeatureIds()[0])):
+        if layer == self._desk.signals_layer and (signal := bench.signal_of(layer.selectedFeatureIds()[0])):
             self.focus.select(signal.id)
         elif ("signals", layer) in open_layers(self._desk.project, self._desk.setup.written):
             self.focus.select(layer.selectedFeatures()[0]["id"])
 
     def _follow_signals(self) -> None:
         self.overlay.follow()
-        if self._desk.bench is None and not self._desk.setup.layers.get("tracks"):
+        if not self._desk.setup.layers.get("tracks"):
             self._canvas.unsetMapTool(self.tool)
+        elif self._canvas.mapTool() is self.tool and not self._desk.refusal:
+            self._desk.open()
 
     def _repaint(self) -> None:
         self.overlay.update()

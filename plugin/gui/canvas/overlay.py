@@ -9,7 +9,7 @@ from ...files.styles.drawing import DARK_GREEN, GREY, INK, VERMILION, WHITE
 from ...i18n import tr
 from ...map.desk.bench import Bench
 from ...map.desk.desk import Desk
-from ...map.desk.focus import Focus
+from ...map.desk.focus import Focus, Hearing
 from ...map.desk.trying import Opinion
 from ...map.drawings import LIGHT
 from ...map.drawings.canvas import Canvas
@@ -17,7 +17,7 @@ from ...rules.finding import Finding, Verdict
 from ...sight.section import Sight
 from ...track.trackside import Signal
 from ..panel.widgets import smaller
-from ..wording import COLOURS, in_brief, km_text, titles_of, verdict_title
+from ..wording import COLOURS, heading, in_brief, titles_of
 from . import symbols
 from .projection import Projection
 from .symbols import Mast
@@ -28,11 +28,11 @@ _MOST_LINES, _MOST_NAMES = 4, 150
 
 
 class Overlay(QgsMapCanvasItem):
-    def __init__(self, canvas: QgsMapCanvas, desk: Desk, focus: Focus) -> None:
+    def __init__(self, canvas: QgsMapCanvas, desk: Desk, focus: Focus, prospect: Hearing) -> None:
         super().__init__(canvas)
         self._canvas, self._desk, self._focus = canvas, desk, focus
         self.finding: Finding | None = None  # whose stretch is highlighted
-        self.ghost: Opinion | None = None  # the signal that a click would place
+        self.prospect = prospect  # on the signal that a click would place
         self.hovered: Signal | None = None
         self.sight: Sight | None = None  # from where the long section and the driver's view look
         self.is_editing = False
@@ -45,10 +45,15 @@ class Overlay(QgsMapCanvasItem):
         self.setZValue(50)
         self.follow()
 
+    @property
+    def ghost(self) -> Opinion | None:
+        return self.prospect.opinion
+
     def follow(self) -> None:
         """Take up the signals as they now are."""
         self._bench = bench = self._desk.bench
-        self.ghost = self.hovered = None
+        self.hovered = None
+        self.prospect.hear(None)
         if bench is None:
             self.projection = self._ticks = None
         elif self._ticks is None or self._ticks.network is not bench.network:
@@ -88,10 +93,10 @@ class Overlay(QgsMapCanvasItem):
         if self.sight and opinion and opinion.sighting:
             line = self._pixels(np.array((self.sight.eye_xy, opinion.sighting.views[0].lamp)))
             symbols.cased(canvas, line, LIGHT.of_state(self.sight.state), 1.2, dashed=True)
-            canvas.disc(*line[0].tolist(), 5, WHITE, INK, 2)
+            x, y = line[0].tolist()
+            canvas.disc(x, y, 5, WHITE, INK, 2)
         if self.hovered:
-            mast = self._mast(self.hovered)
-            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, INK, 1.2)
+            symbols.ring(canvas, self._mast(self.hovered), INK, 1.2)
         if self.is_editing and (told := self.ghost or opinion):
             self._tag(canvas, told)
 
@@ -123,9 +128,9 @@ class Overlay(QgsMapCanvasItem):
     def _km_ticks(self, canvas: Canvas, taken: list[QRectF]) -> None:
         for pixel, across, label in self._view()[0]:
             size = 7 if label else 3.5
-            canvas.line(
-                [(pixel - size * across).tolist(), (pixel + size * across).tolist()], INK, 1.2 if label else 0.8
-            )
+            tick = [(pixel - size * across).tolist(), (pixel + size * across).tolist()]
+            canvas.line(tick, WHITE, 2.2)
+            canvas.line(tick, INK, 1.2 if label else 0.8)
             if label:
                 symbols.haloed(canvas, label, symbols.beside(canvas, label, pixel, across, 10), GREY, taken)
 
@@ -147,17 +152,14 @@ class Overlay(QgsMapCanvasItem):
                 canvas.cross(x, y, 4.5, VERMILION if sighting.verdict is Verdict.FAIL else GREY)
         mast = self._mast(opinion.signal)
         if opinion is not self.ghost:
-            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, WHITE, 4)
-            canvas.disc(*((mast.foot + mast.head) / 2).tolist(), 19, None, COLOURS[opinion.verdict], 2)
+            symbols.ring(canvas, mast, COLOURS[opinion.verdict], 2)
         if opinion is self.ghost or self._desk.is_held or not self._desk.is_current:
             symbols.signal_symbol(canvas, mast, INK)
 
     def _tag(self, canvas: Canvas, opinion: Opinion) -> None:
         signal, misses = opinion.signal, opinion.misses
         name = titles_of("kind")[signal.kind] if opinion is self.ghost else signal.name or signal.id
-        title = (
-            f"{canvas.shortened(name, 10 * canvas.em)} · {km_text(signal.position)} · {verdict_title(opinion.verdict)}"
-        )
+        title = heading(canvas.shortened(name, 10 * canvas.em), opinion)
         listed = misses[:_MOST_LINES] or [one for one in [opinion.sighting] if one]
         lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id)) for one in listed]
         if len(misses) > _MOST_LINES:

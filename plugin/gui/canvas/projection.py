@@ -40,8 +40,8 @@ class Projection:
     def view(self) -> tuple[np.ndarray, float, float]:
         """The middle of the map; and in metres, a pixel and the distance to a corner."""
         middle = np.array((self._canvas.width(), self._canvas.height())) / 2
-        centre, beside = self.from_pixels(np.array((middle, middle + np.array((10, 0)))))
-        pixel = float(np.hypot(*(beside - centre))) / 10
+        centre, *beside = self.from_pixels(middle + np.array(((0, 0), (10, 0), (0, 10))))
+        pixel = float(np.hypot(*(beside - centre).T).max()) / 10  # on a map in degrees it is not square
         return centre, pixel, pixel * float(np.hypot(*middle))
 
     def zoom_to(self, xy: np.ndarray, least: float) -> None:

@@ -1,5 +1,6 @@
 """The marks that the desk draws over the map. Each has a white edge, to read over a photograph in any theme."""
 
+import textwrap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from ...track.trackside import Signal
 from ..wording import verdict_icon
 
 _LENGTH, _HEAD, _ASIDE = 24.0, 5.0, 5.0  # pixels, about as the schedule's style draws a signal
-_WIDEST_TAG = 22  # lines' heights
+_RING = 19.0
+_WIDEST_TAG = 26  # lines' heights
 
 
 class Mast(NamedTuple):
@@ -58,8 +60,15 @@ def signal_symbol(canvas: Canvas, mast: Mast, colour: str) -> None:
     if kind == "distant":
         canvas.area((mast.head + diamond).tolist(), WHITE, colour, 2)
     else:
-        canvas.disc(*mast.head.tolist(), _HEAD + 1.5, WHITE, None)
-        canvas.disc(*mast.head.tolist(), _HEAD, colour if kind in ("main", "combined") else WHITE, colour, 1.8)
+        x, y = mast.head.tolist()
+        canvas.disc(x, y, _HEAD + 1.5, WHITE, None)
+        canvas.disc(x, y, _HEAD, colour if kind in ("main", "combined") else WHITE, colour, 1.8)
+
+
+def ring(canvas: Canvas, mast: Mast, colour: str, weight: float) -> None:
+    x, y = ((mast.foot + mast.head) / 2).tolist()
+    canvas.disc(x, y, _RING, None, WHITE, weight + 2)
+    canvas.disc(x, y, _RING, None, colour, weight)
 
 
 def haloed(canvas: Canvas, text: str, middle: np.ndarray, colour: str, taken: list[QRectF]) -> None:
@@ -83,8 +92,13 @@ def beside(canvas: Canvas, text: str, pixel: np.ndarray, way: np.ndarray, gap: f
 def tag(canvas: Canvas, title: str, lines: list[tuple[Verdict | None, str]], colour: str, clear_of: np.ndarray) -> None:
     """A note by the first of some points, in the corner that covers the fewest of them."""
     em, whole = canvas.em, canvas.rect
-    texts = [canvas.shortened(text, min(_WIDEST_TAG * em, whole.width() - 3 * em)) for _, text in lines]
-    width = max([canvas.width(title, True), *(canvas.width(text) + 1.2 * em for text in texts)]) + em
+    letters = max(int(min(_WIDEST_TAG * em, whole.width() - 3 * em) / canvas.width("n")), 10)
+    lines = [
+        (None if number else verdict, part)
+        for verdict, text in lines
+        for number, part in enumerate(textwrap.wrap(text, letters, max_lines=2, placeholder=" …"))
+    ]
+    width = max([canvas.width(title, True), *(canvas.width(text) + 1.2 * em for _, text in lines)]) + em
     height = (len(lines) + 1) * 1.1 * em + 0.5 * em
     (x, y), gap = clear_of[0].tolist(), 1.6 * em
     boxes = [
@@ -98,7 +112,7 @@ def tag(canvas: Canvas, title: str, lines: list[tuple[Verdict | None, str]], col
     box = min(boxes, key=lambda box: sum(map(box.adjusted(-10, -10, 10, 10).contains, points)))
     canvas.box(box, WHITE, colour, 1.5)
     canvas.text(title, box.left() + em / 2, box.top() + 0.8 * em, INK, align=0, bold=True)
-    for row, ((verdict, _), text) in enumerate(zip(lines, texts, strict=True), 1):
+    for row, (verdict, text) in enumerate(lines, 1):
         y = box.top() + (0.8 + 1.1 * row) * em
         if verdict:
             verdict_icon(verdict).paint(canvas.painter, QRectF(box.left() + em / 2, y - em / 2, em, em).toRect())

@@ -33,7 +33,7 @@ class Ticks:
         if not (math.isfinite(pixel) and pixel > 0):
             return []
         labelled = round_step(max(_LABEL_GAP * pixel, _FINEST))
-        step = next(labelled / parts for parts in (10, 5, 2, 1) if _suits(labelled / parts, pixel) or parts == 1)
+        step = next(labelled / parts for parts in (10, 5, 4, 2, 1) if _suits(labelled / parts, pixel) or parts == 1)
         if step not in self._by_step:
             self._by_step[step] = np.concatenate(
                 [np.empty((0, 6)), *(_ticks_of(track, scale, step) for track, scale in self._scaled)]
@@ -47,7 +47,9 @@ class Ticks:
             if np.isfinite(at).all() and (cell := tuple(at // (_TICK_GAP / 2))) not in taken:
                 taken.add(cell)
                 km = Km(chainage, None if math.isnan(long_km) else int(long_km))
-                ticks.append(Tick(at, np.array((-y, x)), None if chainage % labelled else km.text(0)))
+                ticks.append(
+                    Tick(at, np.array((-y, x)) / math.hypot(x, y), None if chainage % labelled else km.text(0))
+                )
         return ticks
 
 

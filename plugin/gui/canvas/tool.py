@@ -184,7 +184,8 @@ class SignalTool(QgsMapTool):
             self._focus.select(None)
 
     def _let_go(self) -> None:
-        self._grip = self._overlay.ghost = self._overlay.hovered = None
+        self._grip = self._overlay.hovered = None
+        self._overlay.prospect.hear(None)
         if self._desk.is_held:
             self._desk.hold(False)
             self._overlay.follow()
@@ -200,16 +201,12 @@ class SignalTool(QgsMapTool):
 
     def _hover(self) -> None:
         overlay, bench = self._overlay, self._desk.bench
-        overlay.hovered, overlay.ghost = None if self._grip else self._signal_under_cursor(), None
-        if bench and not (self._grip or overlay.hovered) and (signal := self._new_signal()):
+        overlay.hovered = None if self._grip else self._signal_under_cursor()
+        if signal := None if self._grip or overlay.hovered else self._new_signal():
             self._desk.take_right_of_way()
-            try:
-                overlay.ghost = Attempt(bench.study, signal.id).opinion(signal)
-            except InputError as error:
-                self._desk.failed.emit(error)
+        overlay.prospect.hear(Attempt(bench.study, signal.id).opinions(signal) if bench and signal else None)
         hand = Qt.CursorShape.ClosedHandCursor if self._grip else Qt.CursorShape.OpenHandCursor
         self.setCursor(hand if self._grip or overlay.hovered else Qt.CursorShape.CrossCursor)
-        overlay.update()
 
     def _signal_under_cursor(self) -> Signal | None:
         found = None if self._cursor is None else self._overlay.signal_at(self._cursor, _GRAB)

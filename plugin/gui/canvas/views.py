@@ -4,8 +4,8 @@ import numpy as np
 from qgis.core import QgsPointXY
 from qgis.gui import QgsDockWidget, QgsMapCanvas
 from qgis.PyQt.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, pyqtSignal
-from qgis.PyQt.QtGui import QMouseEvent, QPainter, QPaintEvent
-from qgis.PyQt.QtWidgets import QHBoxLayout, QLabel, QSlider, QSplitter, QVBoxLayout, QWidget
+from qgis.PyQt.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from qgis.PyQt.QtWidgets import QApplication, QHBoxLayout, QLabel, QSlider, QSplitter, QVBoxLayout, QWidget
 
 from ...i18n import tr
 from ...map.desk.desk import Desk
@@ -14,10 +14,10 @@ from ...map.drawings import DriversView, Palette, SectionDrawing
 from ...problems import InputError
 from ...sight.section import LongSection
 from ..panel.widgets import smaller
-from ..wording import km_text, verdict_title
+from ..wording import heading
 from .overlay import Overlay
 
-_SETTLE = 120  # ms that a moving signal must rest before it is drawn again
+_SETTLE = 200  # ms that a moving signal must rest before it is drawn again
 _NEAR = 25  # pixels from the approach, within which the map's cursor shows in the section
 
 
@@ -27,18 +27,47 @@ class _Picture(QWidget):
         self.drawing: SectionDrawing | DriversView | None = None
         self.options: dict[str, float | None] = {}
         self.notice = ""
+        self._drawn: QPixmap | None = None
+        self._is_old = False
         self.setFont(smaller(self.font(), 2))
         self.setMinimumSize(120, 10 * self.fontMetrics().height())
 
+    def redraw(self) -> None:
+        self._drawn, self._is_old = None, False
+        self.update()
+
+    def fade(self) -> None:
+        """It shows the signal where it no longer is."""
+        if not self._is_old:
+            self._is_old = True
+            self.update()
+
+    def resizeEvent(self, _: QEvent) -> None:
+        self._drawn = None
+
     def paintEvent(self, _: QPaintEvent) -> None:
+        if self._drawn is None:
+            self._drawn = self._picture()
         with QPainter(self) as painter:
+            painter.setOpacity(0.35 if self._is_old else 1)
+            painter.drawPixmap(0, 0, self._drawn)
+
+    def _picture(self) -> QPixmap:
+        picture = QPixmap(self.size() * self.devicePixelRatioF())
+        picture.setDevicePixelRatio(self.devicePixelRatioF())
+        picture.fill(Qt.GlobalColor.transparent)
+        palette = Palette.of(QApplication.palette())  # a theme's style sheet leaves the widget's own transparent
+        with QPainter(picture) as painter:
+            painter.setFont(self.font())
             try:
                 if self.drawing:
-                    self.drawing.paint(painter, QRectF(self.rect()), Palette.of(self.palette()), **self.options)
+                    self.drawing.paint(painter, QRectF(self.rect()), palette, **self.options)
             except InputError as error:  # the terrain is read as it is needed
                 self.drawing, self.notice = None, str(error)
             if self.drawing is None:
+                painter.setPen(QColor(palette.faint))
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.notice)
+        return picture
 
 
 class _Section(_Picture):
@@ -94,6 +123,7 @@ class SignalViews(QgsDockWidget):
         self.visibilityChanged.connect(self._follow)
         canvas.xyCoordinates.connect(self._follow_cursor)
         focus.changed.connect(self._follow)
+        self._entitle()
         self._draw()
 
     def _follow(self) -> None:
@@ -101,23 +131,28 @@ class SignalViews(QgsDockWidget):
         view = opinion.sighting.views[0] if opinion and opinion.sighting and self.isVisible() else None
         if view is None or self.section is None or view is not self.section.view:
             self._overlay.sight = None
+            self.profile.fade()
+            self.cab.fade()
             self._settle.start()
+        self._entitle()
+
+    def _entitle(self) -> None:
+        title, opinion = tr("Long section and driver's view"), self._focus.opinion
+        name = heading(opinion.signal.name or opinion.signal.id, opinion) if opinion else title
+        self.setWindowTitle(name.replace("&", "&&"))
+        self.toggleViewAction().setText(title)
 
     def _draw(self) -> None:
         opinion, bench, old = self._focus.opinion, self._desk.bench, self.section
-        title, self.section = tr("Long section and driver's view"), None
+        self.section = None
         self.profile.notice = tr("Click a finding, or a signal with the signal tool.")
         if opinion and bench:
-            signal = opinion.signal
-            title = f"{signal.name or signal.id} · {km_text(signal.position)} · {verdict_title(opinion.verdict)}"
             self.profile.notice = tr("The rulebook asks for no sighting distance of this signal.")
             if (sighting := opinion.sighting) and self.isVisible():
                 self.section = LongSection(bench.study.survey.scene, sighting.views[0], sighting.required)
-        self.setWindowTitle(title.replace("&", "&&"))
-        self.toggleViewAction().setText(tr("Long section and driver's view"))
         section = self.section
-        self.profile.drawing = section and SectionDrawing(section)
-        self.cab.drawing = section and DriversView(section)
+        self.profile.drawing = SectionDrawing(section) if section else None
+        self.cab.drawing = DriversView(section) if section else None
         self.slider.setEnabled(section is not None)
         if section:
             self._approach = section.view.approach.points(np.arange(0, section.length + 0.01))
@@ -132,24 +167,24 @@ class SignalViews(QgsDockWidget):
         eye = self.slider.value()
         self._distance.setText(f"{eye} m" if self.section else "")
         self.cab.options, self.profile.options = {"eye": eye}, {"eye": eye}
-        self.cab.update()
+        self.cab.redraw()
         self._point(None)
 
     def _point(self, distance: float | None) -> None:
         """The map shows the line of sight from there, or else from the slider's eye."""
         self.profile.options["cursor"] = distance
-        self.profile.update()
+        self.profile.redraw()
         eye = self.slider.value() if distance is None else distance
         self._overlay.sight = self.section.sight(eye) if self.section and not self._settle.isActive() else None
         self._overlay.update()
 
     def _follow_cursor(self, point: QgsPointXY) -> None:
         projection = self._overlay.projection
-        if self.section is None or projection is None or self._desk.is_held:
+        if self.section is None or projection is None or self._settle.isActive():
             return
         pixel: QPointF = self._canvas.mapSettings().mapToPixel().transform(point).toQPointF()
         gaps = np.hypot(*(self._approach - projection.from_pixels(np.array([(pixel.x(), pixel.y())]))[0]).T)
         distance = float(gaps.argmin()) if gaps.min() <= _NEAR * projection.view()[1] else None
         if distance != self.profile.options.get("cursor"):
             self.profile.options["cursor"] = distance
-            self.profile.update()
+            self.profile.redraw()

@@ -22,7 +22,7 @@ from ...problems import InputError
 from ...rules.finding import Finding, Verdict
 from ..icons import icon
 from ..wording import verdict_icon, verdict_title
-from .table import KM, MARGIN, RULE, SIGNAL, VERDICT, FindingsTable
+from .table import KM, MARGIN, RULE, SIGNAL, VERDICT, Fading, FindingsTable
 from .widgets import Choice, button, row, select
 
 
@@ -77,6 +77,7 @@ class FindingsPage(QWidget):
     def _make_list(self) -> QTreeView:
         view = QTreeView(rootIsDecorated=False, uniformRowHeights=True, allColumnsShowFocus=True)
         view.setModel(self.table)
+        view.setItemDelegate(Fading(view))
         view.setSortingEnabled(True)
         view.sortByColumn(VERDICT, Qt.SortOrder.AscendingOrder)
         header, digit = view.header(), self.fontMetrics().horizontalAdvance("0")

@@ -99,7 +99,7 @@ class InputsPage(QWidget):
             enabled=bool(link and isinstance(project.mapLayer(link.id), QgsVectorLayer)),
         )
         title = plain_label("" if number else tr(ABOUT[role][0]))
-        title.setFixedWidth(14 * self.fontMetrics().horizontalAdvance("0"))
+        title.setFixedWidth(16 * self.fontMetrics().horizontalAdvance("0"))
         self._form.addRow(title, row(box, columns, stretched=box))
         return box
 

@@ -6,7 +6,8 @@ from collections.abc import Collection
 from typing import Any
 
 from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
-from qgis.PyQt.QtGui import QColor, QIcon
+from qgis.PyQt.QtGui import QIcon, QPainter
+from qgis.PyQt.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from ...i18n import tr
 from ...map.desk.checking import Checked
@@ -15,7 +16,6 @@ from ..wording import figure, verdict_icon, verdict_title
 
 VERDICT, SIGNAL, KM, RULE, MARGIN = range(5)
 _ICON_SIZE = 32
-_STALE = QColor("#8a8a8a")
 
 
 class FindingsTable(QAbstractTableModel):
@@ -23,7 +23,7 @@ class FindingsTable(QAbstractTableModel):
         super().__init__(parent)
         self.shown: list[Finding] = []
         self.checked: Checked | None = None
-        self._is_current = True
+        self.is_current = True
         self._order = (VERDICT, Qt.SortOrder.AscendingOrder)
         self._titles = ("", tr("Signal"), tr("Km"), tr("Rule"), tr("Margin"))
         self._icons = {(verdict, True): verdict_icon(verdict) for verdict in Verdict}
@@ -44,12 +44,12 @@ class FindingsTable(QAbstractTableModel):
         self.endResetModel()
 
     def set_current(self, is_current: bool) -> None:
-        self._is_current = is_current
+        self.is_current = is_current
         if self.shown:
             self.dataChanged.emit(self.index(0, 0), self.index(len(self.shown) - 1, MARGIN))
 
     def icon(self, verdict: Verdict) -> QIcon:
-        return self._icons[verdict, self._is_current]
+        return self._icons[verdict, self.is_current]
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self._order = column, order
@@ -78,8 +78,6 @@ class FindingsTable(QAbstractTableModel):
             return verdict_title(finding.verdict)
         if role == roles.ToolTipRole:
             return f"<p>{html.escape(finding.message)}</p>"
-        if role == roles.ForegroundRole and not self._is_current:
-            return _STALE
         if role == roles.TextAlignmentRole and column in (KM, MARGIN):
             return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         return None
@@ -113,3 +111,12 @@ class FindingsTable(QAbstractTableModel):
         }
         self.shown.sort(key=along)
         self.shown.sort(key=keys[column], reverse=order == Qt.SortOrder.DescendingOrder)
+
+
+class Fading(QStyledItemDelegate):
+    """Draws old findings faintly. A theme's style sheet would override a grey pen."""
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex) -> None:
+        painter.setOpacity(1 if index.model().is_current else 0.45)
+        super().paint(painter, option, index)
+        painter.setOpacity(1)

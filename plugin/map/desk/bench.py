@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 
 from ...files.layer import Features, Layer
 from ...files.reading import read_layer
-from ...files.survey.signals import read_signals
+from ...files.survey.signals import read_signals, unread_signals
 from ...i18n import tr
 from ...problems import Problems
 from ...progress import UNWATCHED
@@ -19,7 +19,7 @@ from ...track.addresses import NoSuchPlace
 from ...track.km import Km
 from ...track.network import Position
 from ...track.routes import straight_on
-from ...track.trackside import Signal
+from ...track.trackside import UNREAD_SIGNAL, Signal
 from ..features import read_features
 from ..sources import Snapshot
 
@@ -29,24 +29,29 @@ class Bench:
         self.study, self.layout, self.plane, self.settings = study, study.layout, study.plane, study.settings
         self.network = study.layout.network
         self.table: Layer | None = study.survey.layer("signals")
-        self.problems = Problems()  # of the last reading of the signals
         source = study.inputs.signals
         # None where the file was read without QGIS, whose rows may then be others.
         self.feature_ids = source.numbers if isinstance(source, Features) else None
         self.crs = CRS(source.crs) if isinstance(source, Features) and source.crs else None
 
-    def reread(self, layer: QgsVectorLayer, chosen: Mapping[str, str]) -> None:
-        """Take the signals as the layer now has them, unsaved edits included."""
+    def reread(self, layer: QgsVectorLayer, chosen: Mapping[str, str]) -> bool:
+        """Take the signals as the layer now has them, unsaved edits included.
+
+        False if that is not enough: rows that cannot be read are marks, which only a new study takes in.
+        """
         features, problems = read_features(Snapshot(layer, None, chosen.values()), UNWATCHED), Problems()
         table = read_layer(features, "signals", problems, fields=chosen)
-        signals = read_signals(table, self.network, self.study.survey.addresses, problems, UNWATCHED)
+        addresses = self.study.survey.addresses
+        signals = read_signals(table, self.network, addresses, problems, UNWATCHED)
+        unread = unread_signals(table, signals, self.network, addresses, problems)
         for name in list(self.layout.signals):
             self.layout.remove(name)
         for signal in signals:
             self.layout.put(signal)
         infer_functions(self.layout, self.settings)
-        self.table, self.feature_ids, self.problems = table, features.numbers, problems
+        self.table, self.feature_ids = table, features.numbers
         self.crs = CRS(features.crs) if features.crs else None
+        return set(unread) == {mark for mark in self.layout.marks if mark.kind == UNREAD_SIGNAL}
 
     def feature_of(self, signal: Signal) -> int | None:
         return None if signal.row is None or self.feature_ids is None else self.feature_ids[signal.row]

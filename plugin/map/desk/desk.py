@@ -33,6 +33,7 @@ _RIGHT_OF_WAY = 0.2  # s
 
 class Desk(QObject):
     changed = pyqtSignal()  # anything that the panel shows
+    outdated = pyqtSignal()  # at once, where the others wait until QGIS has finished its edit
     setup_changed = pyqtSignal()
     signals_changed = pyqtSignal()  # or the whole bench
     progressed = pyqtSignal(float)  # per cent
@@ -50,6 +51,7 @@ class Desk(QObject):
         self._after_task: Callable[[], None] | None = None
         self._guessed: set[str] = set()
         self._is_behind = self._is_loading = False
+        self._is_owed = False  # a check was begun, and has neither ended nor been cancelled by the user
         self._changes, self._wait_until = 0, 0.0
         self._watch = Watch(self, self._input_changed)
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._announce)
@@ -92,7 +94,7 @@ class Desk(QObject):
         self._follow_layers()
         self._input_changed("")
 
-    def prefer(self, **values: bool) -> None:
+    def prefer(self, **values: Any) -> None:
         self.setup = replace(self.setup, **values)
         self.setup.store(self.project)
         self._check_later()
@@ -117,10 +119,9 @@ class Desk(QObject):
         if self._bench and self._is_behind:
             self._is_behind, layer = False, self.signals_layer
             try:
-                if layer is None or self._bench.feature_ids is None:
+                chosen = self.setup.fields.get("signals", {})
+                if layer is None or self._bench.feature_ids is None or not self._bench.reread(layer, chosen):
                     self._bench = None
-                else:
-                    self._bench.reread(layer, self.setup.fields.get("signals", {}))
             except InputError as error:
                 self._bench, self.refusal = None, str(error)
         return self._bench
@@ -136,11 +137,15 @@ class Desk(QObject):
         self._start(write=True)
 
     def open(self) -> None:
-        """Read the inputs, if that is still to be done, and write nothing."""
-        if self.bench is None and not self.is_busy:
-            self._start(write=False)
+        """Read the inputs, if that is still to be done, and write nothing unless a check is due anyway."""
+        if self.bench is None and not self._is_running_anew():
+            self._start(write=self._later.isActive())
 
     def cancel(self) -> None:
+        self._is_owed = False
+        self._interrupt()
+
+    def _interrupt(self) -> None:
         self._later.stop()
         self._after_task = None
         if self._task:
@@ -150,7 +155,7 @@ class Desk(QObject):
         """While a signal is in the hand, the results are not about it."""
         self.is_held = is_held
         if is_held:
-            self.cancel()
+            self._interrupt()
             self._changes += 1
             grey_out(self.project, self.setup.written)
         elif self.is_current:
@@ -164,7 +169,7 @@ class Desk(QObject):
         self._wait_until = time.monotonic() + _RIGHT_OF_WAY
 
     def _start(self, write: bool) -> None:
-        self.cancel()
+        self._interrupt()
         if self._task:  # two must not write at once
             self._after_task = partial(self._start, write)
             return
@@ -172,17 +177,17 @@ class Desk(QObject):
             given = checking.take_inputs(self.setup, self.project)
             destination = checking.destination_of(self._settled_setup(), self.project) if write else None
         except InputError as error:
-            self.refusal = str(error)
+            self.refusal, self._is_owed = str(error), False
             self.changed.emit()
             return
-        self.refusal = None
+        self.refusal, self._is_owed = None, self._is_owed or write
         self._watch.files(source.partition("|")[0] for source in given.values() if self._is_input_file(source))
 
         def work(progress: Progress) -> Any:
             return checking.run(given, destination, replace(progress, is_cancelled=partial(self._give_way, progress)))
 
         title = tr("Checking the signals") if write else tr("Reading the inputs")
-        self._task = Task(title, work, partial(self._finished, self._changes), self._ended)
+        self._task = Task(title, work, partial(self._finished, self._changes), partial(self._ended, self._changes))
         self._task.progressChanged.connect(self.progressed)
         QgsApplication.taskManager().addTask(self._task)
         self.changed.emit()
@@ -199,7 +204,7 @@ class Desk(QObject):
         """From the first check on, no input changes unless the user changes it."""
         self._guessed.clear()
         self.setup.layers = {role: [] for role in CHECK_INPUTS} | self.setup.layers
-        self.setup.output = self.setup.output or self.setup.free_file(self.project, "results")
+        self.setup.output = self.setup.output or self.setup.free_file(self.project, "results.gpkg")
         self.setup.store(self.project)
         self.setup_changed.emit()
         return self.setup
@@ -207,35 +212,39 @@ class Desk(QObject):
     def _finished(self, changes: int, value: "tuple[Bench, checking.Checked | None]") -> None:
         if self._task and changes == self._changes:
             (self._bench, checked), self._is_behind = value, False
-            if checked:
-                self._show(checked)
-            if (layer := self.signals_layer) is not None and self._bench.table:
-                add_value_lists(layer, self._bench.table)
+            self._is_loading = True  # QGIS reports a reload, or a new value list, as a change
+            try:
+                if checked:
+                    self._show(checked)
+                if (layer := self.signals_layer) is not None and self._bench.table:
+                    add_value_lists(layer, self._bench.table)
+            finally:
+                self._is_loading = False
             self.signals_changed.emit()
-        self._ended(Cancelled())
+        self._ended(changes, Cancelled())
 
     def _show(self, checked: checking.Checked) -> None:
-        self.checked, self.is_current, self._is_loading = checked, True, True
-        try:
-            load_layers(self.project, checked.report.file, checked.report.rows, tr("Results"))
-        finally:
-            self._is_loading = False
+        self.checked, self.is_current, self._is_owed = checked, True, False
+        load_layers(self.project, checked.report.file, checked.report.rows, tr("Results"))
         self.setup.written = checked.report.file
         self.setup.store(self.project)
         # An earlier schedule that serves as the input shows the verdicts of its own day.
         if (layer := self.signals_layer) is not None and is_result(layer) and (origin := origin_of(layer)):
             grey_out(self.project, origin.file)
 
-    def _ended(self, error: Exception) -> None:
+    def _ended(self, changes: int, error: Exception) -> None:
         if self._task is None:  # closed meanwhile
             return
         self._task, following, self._after_task = None, self._after_task, None
+        self._is_owed &= changes != self._changes  # else it was not a change that ended it
         if isinstance(error, InputError):
             self.refusal = str(error)
         elif not isinstance(error, Cancelled):
             self.failed.emit(error)
         if following:
             following()
+        elif self._is_owed:
+            self._check_later()
         self.changed.emit()
 
     def _input_changed(self, role: str) -> None:
@@ -249,9 +258,10 @@ class Desk(QObject):
         self._outdate()
 
     def _outdate(self) -> None:
-        self.cancel()
+        self._interrupt()
         self._changes += 1
         self.is_current = False
+        self.outdated.emit()
         self._soon.start()  # not now: QGIS may be halfway through an edit, or through removing the layer
 
     def _announce(self) -> None:
@@ -262,11 +272,8 @@ class Desk(QObject):
         self.changed.emit()
 
     def _check_later(self) -> None:
-        if (
-            self.setup.automatic
-            and self.setup.written
-            and not (self.is_current or self.is_held or self._is_running_anew())
-        ):
+        is_wanted = self._is_owed or (self.setup.automatic and self.setup.written and not self.is_current)
+        if is_wanted and not (self.is_held or self._is_running_anew()):
             self._later.start()
         else:
             self._later.stop()
@@ -295,6 +302,7 @@ class Desk(QObject):
             self.setup.store(self.project)
 
     def _forget(self) -> None:
+        self.cancel()
         self._outdate()
         self._watch.files([])
         self._bench = self.checked = self.refusal = None

@@ -1,8 +1,10 @@
 """The selected signal: what the rules say of it as it stands or moves, and where it may stand."""
 
+import time
+from collections.abc import Iterator
 from functools import partial
 
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...placing.windows import Window
 from ...problems import InputError
@@ -11,15 +13,53 @@ from .desk import Desk
 from .trying import Attempt, Opinion, find_windows
 from .turns import Turns
 
+_AT_ONCE, _LATER = 0.03, 0.01  # s spent on an opinion before it is shown, and then between two events
 
-class Focus(QObject):
+
+class Hearing(QObject):
+    """An opinion that is shown at once, and completed while the mouse rests."""
+
     changed = pyqtSignal()
 
     def __init__(self, desk: Desk, parent: QObject) -> None:
         super().__init__(parent)
         self._desk = desk
-        self.signal_id: str | None = None
         self.opinion: Opinion | None = None
+        self._rest: Iterator[Opinion] = iter(())
+        self._timer = QTimer(self, interval=1, timeout=self._go_on)
+        desk.outdated.connect(self._timer.stop)  # the layout is about to change
+
+    def hear(self, opinions: Iterator[Opinion] | None) -> None:
+        self._timer.stop()
+        self.opinion, self._rest = None, opinions or iter(())
+        self._listen(_AT_ONCE)
+        self.changed.emit()
+
+    def _go_on(self) -> None:
+        if self._listen(_LATER):
+            self.changed.emit()
+
+    def _listen(self, seconds: float) -> bool:
+        """Whether it has come to the end."""
+        until = time.monotonic() + seconds
+        try:
+            for opinion in self._rest:
+                self.opinion = opinion
+                if time.monotonic() > until and not opinion.is_whole:
+                    self._desk.take_right_of_way()
+                    self._timer.start()
+                    return False
+        except InputError as error:  # the terrain is read as it is needed
+            self.opinion = None
+            self._desk.failed.emit(error)
+        self._timer.stop()
+        return True
+
+
+class Focus(Hearing):
+    def __init__(self, desk: Desk, parent: QObject) -> None:
+        super().__init__(desk, parent)
+        self.signal_id: str | None = None
         self.windows: list[Window] | None = None  # None until they are known
         self._attempt: Attempt | None = None
         self._wants_windows = False
@@ -50,9 +90,9 @@ class Focus(QObject):
     def take_up(self, signal: Signal | None) -> None:
         """Start afresh with this signal, which need not be in the layer yet."""
         self._turns.cancel()
-        self.opinion = self.windows = self._attempt = None
+        self.windows = self._attempt = None
         if signal is None or (bench := self._desk.bench) is None:
-            self.changed.emit()
+            self.hear(None)
             return
         self.signal_id, self._attempt = signal.id, Attempt(bench.study, signal.id)
         if self._wants_windows:
@@ -61,12 +101,7 @@ class Focus(QObject):
 
     def move(self, signal: Signal) -> None:
         """The windows stay: they do not depend on where in them it stands."""
-        try:
-            self.opinion = self._attempt.opinion(signal) if self._attempt else None
-        except InputError as error:  # the terrain is read as it is needed
-            self.opinion = None
-            self._desk.failed.emit(error)
-        self.changed.emit()
+        self.hear(self._attempt.opinions(signal) if self._attempt else None)
 
     def _found(self, windows: list[Window]) -> None:
         self.windows = windows

@@ -101,14 +101,14 @@ class Setup:
         if not self.layers.get("tracks"):
             raise InputError(tr("Choose the layer of the tracks under Inputs."))
 
-    def free_file(self, project: QgsProject, stem: str) -> str:
-        """A new GeoPackage beside the project; else beside the tracks; else among the user's documents."""
+    def free_file(self, project: QgsProject, name: str) -> str:
+        """A free name beside the project; else beside the tracks; else among the user's documents."""
         origins = [origin for layer in self.present(project, "tracks") if (origin := origin_of(layer))]
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         folders = (project.absolutePath(), *(Path(origin.file).parent for origin in origins), documents, Path.home())
         folder = next(Path(folder) for folder in folders if folder and Path(folder).is_dir())
-        stem = f"{project.baseName()}-{stem}" if project.baseName() else stem
-        files = (folder / (f"{stem}-{number}.gpkg" if number > 1 else f"{stem}.gpkg") for number in count(1))
+        first = folder / (f"{project.baseName()}-{name}" if project.baseName() else name)
+        files = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
         return str(next(file for file in files if not file.exists()))
 
 

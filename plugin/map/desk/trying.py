@@ -1,7 +1,9 @@
 """What the rules say of a signal that is being moved, before the layer knows of it."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ...placing.trial import Trials
 from ...placing.windows import Window, windows_of
@@ -18,11 +20,13 @@ class Opinion(NamedTuple):
     own: list[Finding]
     others: list[Finding]  # of its neighbours: those that measure to it, and those that the move makes worse
     obstacle: str | None  # why no mast can stand there, whatever the rules say
+    is_whole: bool  # every neighbour has been asked
 
     @property
     def verdict(self) -> Verdict | None:
-        # A neighbour's pass says nothing for a signal to which no rule applies.
-        return worst(one.verdict for one in [*self.own, *self.misses])
+        """None if no rule applies; or if it does not fail so far, but a neighbour may yet make it."""
+        verdict = worst(one.verdict for one in [*self.own, *self.misses])
+        return verdict if self.is_whole or verdict is Verdict.FAIL else None
 
     @property
     def misses(self) -> list[Finding]:
@@ -40,26 +44,40 @@ class Attempt:
 
     def __init__(self, study: Study, signal_id: str) -> None:
         self._study, self._trials = study, study.trials
-        self._original = original = study.layout.signals.get(signal_id)
-        self._left_behind = self._around(original) if original else []
+        self._original = study.layout.signals.get(signal_id)
+        self._objectors: set[str] = set()  # they are asked first
         self._before: dict[str, dict[tuple, Verdict]] = {}
 
-    def opinion(self, signal: Signal) -> Opinion:
-        study, layout = self._study, self._study.layout
+    def opinions(self, signal: Signal) -> Iterator[Opinion]:
+        """First on the signal alone, then with one more neighbour each time: a station throat has dozens."""
+        study, layout, room = self._study, self._study.layout, self._trials.room
         if signal.function_inferred and signal is not self._original:
             signal = replace(signal, function=None, function_inferred=False)
         with self._trials.standing(signal):
             infer_functions(layout, study.settings)
             signal = layout.signals[signal.id]
             own = study.checker.check(signal)
-            names = dict.fromkeys([*self._left_behind, *self._around(signal)])
-            # Only a repeater or an attention signal bears on how another signal is seen.
-            bears = any(one and one.kind in ("repeater", "attention") for one in (signal, self._original))
-            theirs = [finding for name in names for finding in self._check(name, bears)]
-        others = [one for one in theirs if one.other == signal.id or self._is_worse(one, bears)]
-        clearance = self._trials.room.clearance(self._original) if self._original else None
-        objection = self._trials.room.objection(signal, clearance)
-        return Opinion(signal, own, others, objection.message if objection else None)
+        objection = room.objection(signal, room.clearance(self._original) if self._original else None)
+        opinion = Opinion(signal, own, [], objection.message if objection else None, is_whole=False)
+        yield opinion
+
+        with self._trials.standing(signal):
+            names = dict.fromkeys([*self._around(signal), *self._left_behind])
+        # Only a repeater or an attention signal bears on how another signal is seen.
+        bears = any(one and one.kind in ("repeater", "attention") for one in (signal, self._original))
+        for name in sorted(names, key=lambda name: name not in self._objectors):
+            yield opinion
+            with self._trials.standing(signal):
+                theirs = self._check(name, bears)
+            others = [one for one in theirs if one.other == signal.id or self._is_worse(one, bears)]
+            if any(one.verdict is Verdict.FAIL for one in others):
+                self._objectors.add(name)
+            opinion = opinion._replace(others=opinion.others + others)
+        yield opinion._replace(is_whole=True)
+
+    @cached_property
+    def _left_behind(self) -> list[str]:
+        return self._around(self._original) if self._original else []
 
     def _is_worse(self, finding: Finding, sight: bool) -> bool:
         if finding.verdict is Verdict.PASS:
@@ -82,4 +100,11 @@ def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Windo
     layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
     infer_functions(layout, study.settings)
     trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.room)
+    check = trials.checker.check
+
+    def check_in_turn(*arguments: Any, **options: Any) -> list[Finding]:
+        progress.stop_if_cancelled()  # the search itself asks too seldom for a hand on the mouse
+        return check(*arguments, **options)
+
+    trials.checker.check = check_in_turn  # type: ignore[method-assign]
     return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []
