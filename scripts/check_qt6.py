@@ -24,7 +24,7 @@ FAULT = re.compile(
     r"""(qgis\.|PyQt6\.).*\[deprecated]
     | "(qgis\.PyQt|PyQt5).*\[import
     | Module\ "qgis.*has\ no\ attribute\ "(?!\w+Exception")
-    | of\ "Q\w+"\ has\ incompatible\ type\ "(int|float)"
+    | of\ "Q\w+"\ has\ incompatible\ type\ "(int|float)"(?!;\ expected\ "\w+s\ \|)  # QGIS's flags, joined, are an int
     | No\ overload\ variant\ of\ "\w+"\ of\ "Q""",
     re.VERBOSE,
 )
@@ -57,6 +57,10 @@ def lay_out() -> None:
         (LAID_OUT / name).write_text(text, encoding="utf-8")
 
 
+def is_assignment(node: ast.AST) -> bool:
+    return isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+
+
 class Classes:
     """What mypy cannot know: Qt returns an object of a subclass, and QGIS adds the older names of enums at import."""
 
@@ -67,6 +71,7 @@ class Classes:
             for node in ast.parse(file.read_bytes()).body:
                 if isinstance(node, ast.ClassDef):
                     self.members[node.name] |= {one.name for one in node.body if isinstance(one, ast.FunctionDef)}
+                    self.members[node.name] |= {one.attr for one in ast.walk(node) if is_assignment(one)}
                     self.bases[node.name] |= {ast.unparse(base).rpartition(".")[2] for base in node.bases} - {node.name}
         for module in ("core", "gui"):
             text = (STUBS / f"qgis-stubs/{module}/__init__.py").read_text(encoding="utf-8")

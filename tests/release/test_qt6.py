@@ -19,6 +19,7 @@ class Dialog(QDialog):
     def use(self, event: QgsMapMouseEvent, iface: QgisInterface):
         Qt.AlignmentFlag.AlignLeft, QgsTask.Flag.CanCancel, QgsWkbTypes.GeometryType.LineGeometry
         self.exec(), event.pos(), QTimer(self, singleShot=True), iface.mainWindow().resizeDocks
+        QgsTask("", QgsTask.Flag.CanCancel | QgsTask.Flag.Silent)
         Qt.AlignLeft  # fault
         Qt.MouseButton.MidButton  # fault
         QgsTask.CanCancel  # fault
