@@ -1,7 +1,6 @@
 """Check a network, and print how long a cancel could have waited in each stage. It runs in a process of its own."""
 
 import json
-import sys
 import time
 
 from ..plugin import study
@@ -37,7 +36,3 @@ def main(files: str, output: str) -> None:
     except Cancelled:
         watch.waits["Taking back an almost finished file"] = time.perf_counter() - watch.last
         print(json.dumps(watch.waits))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -23,7 +23,8 @@ def national_rows(folder: Path) -> Iterator[Row]:
     met = run.wall <= _SECONDS and run.memory <= _MEGABYTES
     yield Row(f"A network of {size}, of which {_failing(run)} fail", ours, "", "120 s, 2 GB", met)
 
-    waits = in_own_process("-m", f"{__package__}.cancelling", json.dumps(files), folder / "cancelled.gpkg").answer()
+    code = "from signal_siting.benchmarks.cancelling import main; main(*sys.argv[1:])"
+    waits = in_own_process(code, json.dumps(files), folder / "cancelled.gpkg").answer()
     for stage, seconds in waits.items():
         yield Row(f"Cancel in that run: {stage.lower()}", f"{seconds:.2f} s at worst", "", "1 s", seconds <= _CANCEL)
 
@@ -38,7 +39,7 @@ def growth_rows(folder: Path) -> Iterator[Row]:
         "network where most distants fail": (Plan(200, short_distants=0.9), Plan(2000, short_distants=0.9)),
     }
     # Starting Python and its libraries costs the same at any size, and would flatter the ratio.
-    start = in_own_process("-c", "import signal_siting.plugin.study")
+    start = in_own_process("import signal_siting.plugin.study")
     runs: dict[Plan, tuple[Run, Railway]] = {}
     for what, plans in pairs.items():
         for plan in plans:

@@ -1,12 +1,15 @@
 """How everything is timed: by the CPU time of the process, which other work on the machine disturbs least."""
 
 import json
-import os
 import subprocess  # nosec B404
 import sys
 import time
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
+
+# The peak that getrusage gives for a child is never less than its parent's size, so the child reads its own.
+_TELL_COST = """import time
+print(time.process_time(), open("/proc/self/status").read().split("VmHWM:")[1].split()[0])"""
 
 
 class Row(NamedTuple):
@@ -40,19 +43,15 @@ def side_by_side(works: Mapping[str, Callable[[], object]], rounds: int = 5) -> 
     return best
 
 
-def in_own_process(*arguments: object) -> Run:
-    """Python with these arguments."""
+def in_own_process(code: str, *arguments: object) -> Run:
     start = time.perf_counter()
-    command = [sys.executable, "-P", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:  # nosec B603
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{' '.join(command)} failed.")
-    return Run(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+    command = [sys.executable, "-P", "-c", f"import sys\n{code}\n{_TELL_COST}", *map(str, arguments)]
+    lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()  # nosec B603
+    cpu, kilobytes = map(float, lines.pop().split())
+    return Run(cpu, time.perf_counter() - start, kilobytes * 1024 / 1e6, "\n".join(lines))
 
 
 def command_line(command: str, files: Mapping[str, object], output: object) -> Run:
     options = [part for role, file in files.items() for part in ("--" + role.replace("_", "-"), file)]
-    start = "import sys; from signal_siting.plugin.cli import main; sys.exit(main())"
-    return in_own_process("-c", start, command, *options, "-o", output)
+    code = "from signal_siting.plugin.cli import main\nif main(): sys.exit(2)"
+    return in_own_process(code, command, *options, "-o", output)
