@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 from qgis.PyQt.QtGui import QIcon
 
 from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
-from ..files.styles.signals import _choices as choices
-from ..files.styles.signals import verdict_legends
 from ..i18n import decimal, tr
 from ..rules.finding import Finding, Verdict
+from ..rules.terms import choices, verdict_legends
 from .icons import icon
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""A signal's kind or function as a word within a sentence."""
+"""The words for verdicts, and for a signal's kind, function, direction and side."""
 
 from ..i18n import tr, translatable
 
@@ -15,4 +15,38 @@ _TERMS = {
 
 
 def term(code: str) -> str:
+    """A kind or a function within a sentence."""
     return tr(_TERMS.get(code, code))
+
+
+def verdict_legends() -> dict[str, str]:
+    return {"fail": tr("Fail"), "not_assessed": tr("Not assessed"), "warning": tr("Warning"), "pass": tr("Pass")}
+
+
+def choices() -> dict[str, dict[str, str]]:
+    """For each field of a signal that holds a code, its values as a legend, a list or a cell shows them."""
+    return {
+        "kind": {
+            "main": tr("Main signal"),
+            "distant": tr("Distant signal"),
+            "combined": tr("Combined signal"),
+            "repeater": tr("Repeater"),
+            "second_category": tr("Second-category signal"),
+            "attention": tr("Attention signal"),
+            "crossing": tr("Level-crossing signal"),
+            "stop": tr("Stop signal"),
+        },
+        "function": {
+            "home": tr("Home"),
+            "departure": tr("Departure"),
+            "intermediate": tr("Intermediate"),
+            "block": tr("Block"),
+        },
+        "direction": {
+            "increasing": tr("Increasing km"),
+            "decreasing": tr("Decreasing km"),
+            "forward": tr("As the track is drawn"),
+            "backward": tr("Against the way the track is drawn"),
+        },
+        "side": {"left": tr("Left"), "right": tr("Right"), "above": tr("Above the track")},
+    }

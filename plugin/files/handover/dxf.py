@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from .safe_text import printable
 from .symbols import Symbol
-from .wording import printable
 
 Tags = list[tuple[int, object]]
 XY = Sequence[float]

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ...i18n import tr
 from ...progress import Progress
+from .safe_text import is_formula, printable
 from .schedule import Schedule
-from .wording import is_formula, printable
 
 
 def write_table(schedule: Schedule, path: Path, progress: Progress) -> list[str]:

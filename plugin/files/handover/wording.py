@@ -1,16 +1,13 @@
-"""The words of the documents, and users' text made safe for them."""
+"""The words of the documents."""
 
-import re
 from dataclasses import fields
 from typing import Any
 
 from ...i18n import tr, translatable
 from ...inputs import ABOUT
+from ...rules.terms import choices, verdict_legends
 from ...settings import Settings
 from ..styles.boards import board_legends
-from ..styles.signals import _choices, verdict_legends
-
-_UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 _TITLES = {
     "id": translatable("Id"),
@@ -80,7 +77,7 @@ def vocabulary(layer: str = "signals") -> dict[str, dict[Any, str]]:
     verdicts: dict[Any, str] = dict(verdict_legends())
     shown: dict[Any, str] = {"clear": tr("clear"), "stop": tr("stop")}
     verdicts[None] = tr("Not checked")
-    words = _choices() | {"verdict": verdicts, "route": shown, "second_shows": shown}
+    words = choices() | {"verdict": verdicts, "route": shown, "second_shows": shown}
     return words | {"kind": board_legends()} if layer == "boards" else words
 
 
@@ -91,13 +88,3 @@ def meanings() -> dict[str, str]:
         text, unit = tr(setting.metadata["about"]), setting.metadata["unit"]
         about[setting.name] = f"{text} ({unit})" if unit else text
     return about
-
-
-def printable(value: object) -> str:
-    """With a space for each control code but the line break."""
-    return _UNPRINTABLE.sub(" ", str(value).replace("\r\n", "\n"))
-
-
-def is_formula(text: str) -> bool:
-    """Whether a spreadsheet would work it out. It would make 150 of the km -0+150."""
-    return text.lstrip().startswith(("=", "+", "-", "@"))

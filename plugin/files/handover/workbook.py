@@ -10,8 +10,9 @@ from ...i18n import tr, translatable
 from ...problems import InputError
 from ...progress import Progress
 from ..schema import LAYERS
+from .safe_text import is_formula, printable
 from .schedule import Schedule, Table
-from .wording import is_formula, meanings, printable, title_of, vocabulary
+from .wording import meanings, title_of, vocabulary
 
 _SHEETS = {
     "signals": translatable("Schedule"),

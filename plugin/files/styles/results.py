@@ -1,6 +1,7 @@
 """What a run found: the stretches measured, the views, and the doubtful inputs."""
 
 from ...i18n import tr
+from ...rules.terms import verdict_legends
 from .drawing import (
     AMBER,
     BLUE,
@@ -25,7 +26,6 @@ from .drawing import (
     picture,
 )
 from .qml import Label, Rule, Stroke, style
-from .signals import verdict_legends
 
 # Beside the track, on the driver's left, so that the two directions do not cover each other.
 _BESIDE = -1.1

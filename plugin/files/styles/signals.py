@@ -1,6 +1,7 @@
 """Signals as on a signalling plan: the foot at the mast, and the head lying the way the train runs."""
 
 from ...i18n import tr
+from ...rules.terms import choices, verdict_legends
 from .drawing import (
     DARK_RED,
     INK,
@@ -39,13 +40,9 @@ _NAME = """coalesce(nullif(to_string("name"), ''), to_string("id"), '')"""
 _NAME_AND_KM = f"""trim({_NAME} || coalesce('\\n' || "km", ''))"""
 
 
-def verdict_legends() -> dict[str, str]:
-    return {"fail": tr("Fail"), "not_assessed": tr("Not assessed"), "warning": tr("Warning"), "pass": tr("Pass")}
-
-
 def signals() -> str:
-    choices = _choices()
-    kinds = [Rule(legend, f""""kind" = '{kind}'""", _signal(*_HEADS[kind])) for kind, legend in choices["kind"].items()]
+    words = choices()
+    kinds = [Rule(legend, f""""kind" = '{kind}'""", _signal(*_HEADS[kind])) for kind, legend in words["kind"].items()]
     kinds.append(Rule(tr("Other signal"), "ELSE", _signal(*_OTHER_HEAD)))
     gantry = beside_track(picture(path("M-8 3V0H8V3M8 0H-8"), size=4.6), 0, 0, turn=True)
     verdicts = [
@@ -83,7 +80,7 @@ def signals() -> str:
             leader=True,
         ),
     ]
-    return style(rules, labels, order=_WORST_LAST, choices=choices)
+    return style(rules, labels, order=_WORST_LAST, choices=words)
 
 
 def _signal(head: str, detail: str) -> tuple[Stroke]:
@@ -92,31 +89,3 @@ def _signal(head: str, detail: str) -> tuple[Stroke]:
 
 def _verdict(verdict: str) -> Stroke:
     return beside_track(badge(verdict, 4.8 if verdict == "fail" else 4.2), _ASIDE, 8.8, turn=False)
-
-
-def _choices() -> dict[str, dict[str, str]]:
-    return {
-        "kind": {
-            "main": tr("Main signal"),
-            "distant": tr("Distant signal"),
-            "combined": tr("Combined signal"),
-            "repeater": tr("Repeater"),
-            "second_category": tr("Second-category signal"),
-            "attention": tr("Attention signal"),
-            "crossing": tr("Level-crossing signal"),
-            "stop": tr("Stop signal"),
-        },
-        "function": {
-            "home": tr("Home"),
-            "departure": tr("Departure"),
-            "intermediate": tr("Intermediate"),
-            "block": tr("Block"),
-        },
-        "direction": {
-            "increasing": tr("Increasing km"),
-            "decreasing": tr("Decreasing km"),
-            "forward": tr("As the track is drawn"),
-            "backward": tr("Against the way the track is drawn"),
-        },
-        "side": {"left": tr("Left"), "right": tr("Right"), "above": tr("Above the track")},
-    }

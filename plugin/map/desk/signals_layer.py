@@ -10,9 +10,9 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...files.styles.signals import _choices as choices
 from ...i18n import tr
 from ...problems import InputError
+from ...rules.terms import choices
 from ..origins import Origin
 
 if TYPE_CHECKING:

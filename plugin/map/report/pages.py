@@ -8,7 +8,8 @@ from typing import NamedTuple
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
-from ...files.handover.wording import printable, vocabulary
+from ...files.handover.safe_text import printable
+from ...files.handover.wording import vocabulary
 from ..drawings import LIGHT, PlanDrawing
 from ..drawings.canvas import Canvas
 from ..drawings.marks import draw_badge
