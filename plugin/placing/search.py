@@ -14,7 +14,7 @@ from .room import Objection
 # What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So a shortfall is
 # never jumped in one go: the track is tried this often, and an opening shorter than this can be missed.
 STEP = 10
-_APART = 3.0  # from the next signal
+APART = 3.0  # metres from the next signal
 
 Judge = Callable[[Signal, Objection | None], Objection | None]
 """What objects to a signal there, if anything. It is told the last objection, which is the likeliest."""
@@ -75,7 +75,7 @@ def free_slide(layout: Layout, signal: Signal, back: bool, reach: float) -> Slid
     route = straight_on(signal.position.reversed() if back else signal.position, reach)
     passed = layout.signals_on(route.reversed() if back else route)
     ends = [
-        (route.length - along if back else along) - _APART
+        (route.length - along if back else along) - APART
         for along, other in passed
         if other.id != signal.id and (other.kind in MAIN_KINDS or other.kind == signal.kind)
     ]

@@ -1,0 +1,37 @@
+"""Propose the signals of level crossings that ask for their own."""
+
+import math
+
+from ..i18n import tr
+from ..rules.finding import Verdict
+from ..track.network import Position
+from ..track.routes import straight_on
+from ..track.trackside import MAIN_KINDS
+from .draft import Draft
+from .search import Slide
+
+
+def add_crossing_signals(draft: Draft) -> None:
+    """In order along the way, so that one signal can cover the crossings that follow it."""
+    asking = [mark for mark in draft.layout.marks if mark.kind == "level_crossing" and mark.own_signal]
+    approaches = [(mark, at) for mark in asking for at in (mark.position, mark.position.reversed())]
+    for mark, at in sorted(approaches, key=lambda one: one[1].s * one[1].way):
+        if at.traits.service or _is_covered(draft, at):
+            continue
+        back = straight_on(at.reversed(), draft.settings.station_length).cut(mark.setback, math.inf)
+        why = tr("It stands as near {name} as it can.", name=mark.id)
+        draft.site(Slide(draft.new(f"{mark.id}-", "crossing", back, None), back, back=True), 0, why, 0)
+
+
+def _is_covered(draft: Draft, at: Position) -> bool:
+    """On every approach it is the first crossing after a crossing's signal, or one of those that that covers."""
+    kinds = ("crossing", *MAIN_KINDS)
+    for route, signal, _ in draft.layout.behind(at, lambda other: other.kind in kinds, draft.settings.route_search):
+        if not signal or signal.kind != "crossing":
+            return False
+        edge = draft.layout.marks_on(route, ("level_crossing",))[-1][0]
+        findings = draft.checker.check(signal, skip=draft.trials.sighting)
+        covering = (one for one in findings if one.verdict is not Verdict.NOT_ASSESSED)
+        if not any(one.stretch and one.stretch.length >= edge - 0.1 for one in covering):
+            return False
+    return True
