@@ -125,7 +125,7 @@ class Algorithm(QgsProcessingAlgorithm):
         if self._refusal:
             raise QgsProcessingException(self._refusal)
         try:
-            self._report = report = in_python_thread(self._run, _progress_of(feedback))
+            self._report = report = in_python_thread(self._run, progress_of(feedback))
         except Cancelled:
             return {}
         except (InputError, Fault) as error:
@@ -216,7 +216,7 @@ class StudyAlgorithm(Algorithm):
         return getattr(study, self.function or self.command)(inputs, progress)
 
 
-def _progress_of(feedback: QgsProcessingFeedback) -> Progress:
+def progress_of(feedback: QgsProcessingFeedback) -> Progress:
     told = {""}
 
     def show(fraction: float, text: str) -> None:

@@ -28,7 +28,7 @@ from ..plugin.problems import InputError
 from ..plugin.progress import Cancelled, Progress
 from ..plugin.settings import Settings
 from .arguments import Arguments
-from .base import Algorithm, StudyAlgorithm, _progress_of
+from .base import Algorithm, StudyAlgorithm, progress_of
 from .parameters import Parameter, with_help
 
 
@@ -53,7 +53,7 @@ class Document(Algorithm):
         if self._refusal:
             raise QgsProcessingException(self._refusal)
         try:
-            outputs = self.write(Arguments(self, values, context), _progress_of(feedback), feedback)
+            outputs = self.write(Arguments(self, values, context), progress_of(feedback), feedback)
         except Cancelled:
             return {}
         except (InputError, Fault) as error:

@@ -17,7 +17,6 @@ from .rays import Rays
 from .scene import Scene
 
 _SECTION_STEP = 5.0
-HEADROOM = 3.0  # rails that differ by more than this are on two levels
 _CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
 _GLANCING = 0.25  # cosine: a line that meets a cross-section more obliquely is crossing a hairpin
 _SHORT = 30.0  # such angles are natural this near the signal

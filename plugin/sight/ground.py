@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .corridor import HEADROOM, Corridor, Piercings
+from ..track.profile import HEADROOM
+from .corridor import Corridor, Piercings
 from .rays import Rays, State, confirmed
 from .terrain import Terrain
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from .polyline import floats, stretches, value_at
 
+HEADROOM = 3.0  # rails that differ by more than this are on two levels, as at a flyover
+
 
 @dataclass(frozen=True, eq=False)
 class Profile:

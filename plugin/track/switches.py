@@ -9,13 +9,13 @@ import numpy as np
 from ..progress import Progress
 from .network import Network, Node, Position, Track
 from .polyline import cross, distances_to
+from .profile import HEADROOM
 from .routes import Route, straight_on
 from .trackside import Mark
 
 _FOULING_REACH = (120.0, 600.0)  # the first is enough for most switches, and much quicker
 _STEP = 2.0
 _GIVEN_TOE_REACH = 60.0
-_HEADROOM = 3.0  # tracks that cross with more than this between their rails are a flyover
 _ONE_PLACE = 1.0
 
 
@@ -126,7 +126,7 @@ def _cross_on_the_level(a: Position, b: Position) -> bool:
     if (a.traits.tunnel, a.traits.bridge) != (b.traits.tunnel, b.traits.bridge):
         return False
     surveyed = all(at.track.profile.source in ("table", "z") for at in (a, b))
-    return not (surveyed and abs(a.track.profile.elevation(a.s) - b.track.profile.elevation(b.s)) > _HEADROOM)
+    return not (surveyed and abs(a.track.profile.elevation(a.s) - b.track.profile.elevation(b.s)) > HEADROOM)
 
 
 def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:

@@ -5,7 +5,7 @@ from pytest import approx
 
 pytest.importorskip("qgis.core")
 
-from signal_siting.plugin.map.report.band import WIDTH, Label, _in_rows, spread
+from signal_siting.plugin.map.report.band import WIDTH, Label, in_rows, spread
 from signal_siting.plugin.map.report.diagram import bands_of
 from signal_siting.plugin.map.report.straightening import straight_lines
 
@@ -47,7 +47,7 @@ def test_every_signal_is_drawn_even_off_the_end_of_the_longest_track():
 
 def test_labels_never_overlap():
     assert spread([100, 100, 500], [40, 40, 40], 0, 1000) == approx([80, 120, 500])
-    rows = _in_rows([Label(10, 0, 0, f"Signal {number}", "1+000.0") for number in range(60)])
+    rows = in_rows([Label(10, 0, 0, f"Signal {number}", "1+000.0") for number in range(60)])
     assert sum(map(len, rows)) == 60
     for row in rows:
         middles = spread([one.x for one in row], [one.width for one in row], 0, WIDTH)

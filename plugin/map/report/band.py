@@ -85,7 +85,7 @@ class Band:
         ends = [lane for piece in self._pieces for _, lane in piece.course]
         lanes = sorted({0, *map(math.floor, ends), *map(math.ceil, ends)})  # one that is empty here takes no room
         self._used, self.lanes = lanes, len(lanes)
-        self._above, self._under = (_in_rows(labels) for labels in self._labels(float(np.median(lanes))))
+        self._above, self._under = (in_rows(labels) for labels in self._labels(float(np.median(lanes))))
         self.label_rows = max(len(self._above), len(self._under))
         around = (
             _HEADING + 2 * _LEADER + (len(self._above) + len(self._under)) * _LABEL_ROW + _AXIS + 2 * _STRIP + _BELOW
@@ -275,7 +275,7 @@ class Band:
             cell(start, end, y + _STRIP, gradient_text(gradient), gradient)
 
 
-def _in_rows(labels: list[Label]) -> list[list[Label]]:
+def in_rows(labels: list[Label]) -> list[list[Label]]:
     """As few as will hold them."""
     labels = sorted(labels, key=lambda label: (label.x, label.lane))
     for count in range(1, len(labels) + 1):
