@@ -60,7 +60,8 @@ def in_window(folder, steps, theme="default", seconds=240):
         _FRAME.format(seconds=seconds, steps=textwrap.indent(textwrap.dedent(steps), "    "))
     )
     environment = os.environ | {"HOME": str(folder), "PATH": os.defpath, "QT_QPA_PLATFORM": "xcb"}
-    environment["GDAL_PAM_ENABLED"] = "NO"
+    offline = Path(__file__).parents[1] / "release" / "offline.ini"
+    environment |= {"GDAL_PAM_ENABLED": "NO", "QGIS_GLOBAL_SETTINGS_FILE": str(offline)}
     command = [program, "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", folder / "steps.py"]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=seconds + 60)
     outcome = folder / "outcome.txt"
