@@ -152,7 +152,8 @@ class SignalViews(QgsDockWidget):
                 self.section = LongSection(bench.study.survey.scene, sighting.views[0], sighting.required)
         section = self.section
         self.profile.drawing = SectionDrawing(section) if section else None
-        self.cab.drawing = DriversView(section) if section else None
+        if not self._desk.is_held:  # it takes long enough to be felt in the hand
+            self.cab.drawing = DriversView(section) if section else None
         self.slider.setEnabled(section is not None)
         if section:
             self._approach = section.view.approach.points(np.arange(0, section.length + 0.01))
@@ -167,7 +168,8 @@ class SignalViews(QgsDockWidget):
         eye = self.slider.value()
         self._distance.setText(f"{eye} m" if self.section else "")
         self.cab.options, self.profile.options = {"eye": eye}, {"eye": eye}
-        self.cab.redraw()
+        if not self._desk.is_held:
+            self.cab.redraw()
         self._point(None)
 
     def _point(self, distance: float | None) -> None:
@@ -175,7 +177,8 @@ class SignalViews(QgsDockWidget):
         self.profile.options["cursor"] = distance
         self.profile.redraw()
         eye = self.slider.value() if distance is None else distance
-        self._overlay.sight = self.section.sight(eye) if self.section and not self._settle.isActive() else None
+        is_drawn = not self._settle.isActive()
+        self._overlay.sight = self.section.sight(eye) if self.section and is_drawn else None
         self._overlay.update()
 
     def _follow_cursor(self, point: QgsPointXY) -> None:

@@ -11,9 +11,9 @@ from ...problems import InputError
 from ...track.trackside import Signal
 from .desk import Desk
 from .trying import Attempt, Opinion, find_windows
-from .turns import Turns
+from .turns import BREATH, Turns
 
-_AT_ONCE, _LATER = 0.03, 0.01  # s spent on an opinion before it is shown, and then between two events
+_AT_ONCE, _LATER = 0.02, 0.01  # s spent on an opinion before it is shown, and then between two events
 
 
 class Hearing(QObject):
@@ -26,7 +26,7 @@ class Hearing(QObject):
         self._desk = desk
         self.opinion: Opinion | None = None
         self._rest: Iterator[Opinion] = iter(())
-        self._timer = QTimer(self, interval=1, timeout=self._go_on)
+        self._timer = QTimer(self, interval=BREATH, timeout=self._go_on)
         desk.outdated.connect(self._timer.stop)  # the layout is about to change
 
     def hear(self, opinions: Iterator[Opinion] | None) -> None:
@@ -102,6 +102,7 @@ class Focus(Hearing):
     def move(self, signal: Signal) -> None:
         """The windows stay: they do not depend on where in them it stands."""
         self.hear(self._attempt.opinions(signal) if self._attempt else None)
+        self._turns.postpone()
 
     def _found(self, windows: list[Window]) -> None:
         self.windows = windows

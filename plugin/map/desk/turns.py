@@ -16,6 +16,7 @@ from ...problems import InputError
 from ...progress import Cancelled, Progress
 from ..runner import Fault
 
+BREATH = 4  # ms between two turns, in which the map is painted
 _TURN = 0.01  # s; a turn ends at the work's first question to its Progress after this
 
 
@@ -24,7 +25,7 @@ class Turns(QObject):
         super().__init__(parent)
         self._done, self._failed = done, failed
         self._go, self._paused = threading.Semaphore(0), threading.Semaphore(0)
-        self._timer = QTimer(self, interval=1, timeout=self._take_turn)
+        self._timer = QTimer(self, interval=BREATH, timeout=self._take_turn)
         self._outcome: tuple[Callable[[Any], None], Any] | None = None
         self._is_cancelled, self._until = False, 0.0
 
@@ -34,6 +35,11 @@ class Turns(QObject):
         self._outcome, self._is_cancelled = None, False
         threading.Thread(target=self._run, args=(work,), name="Signal Siting", daemon=True).start()
         self._timer.start()
+
+    def postpone(self) -> None:
+        """Let what has just happened be painted before the next turn."""
+        if self._timer.isActive():
+            self._timer.start()
 
     def cancel(self) -> None:
         self._is_cancelled = True

@@ -1,0 +1,75 @@
+"""Time the map tool in the QGIS window. Usage: xvfb-run -s "-screen 0 1366x768x24" python time_tool.py FOLDER
+
+FOLDER holds tracks, km_posts, signals and points as GeoJSON, and terrain.tif. Every signal that has a rule is dragged
+back 100 m in ten moves. A move is timed from its mouse event until the line of sight and the verdict are painted.
+"""
+
+import os
+import shutil
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+
+def drag_every_signal():
+    from qgis.core import QgsPointXY, QgsRasterLayer, QgsVectorLayer
+    from qgis.PyQt.QtCore import Qt
+    from qgis.PyQt.QtTest import QTest
+    from qgis.PyQt.QtWidgets import QApplication
+
+    from signal_siting.plugin.gui.canvas.overlay import Overlay
+    from signal_siting.plugin.map.desk.bench import shifted
+    from signal_siting.tests.gui.designer import Designer
+
+    painted, paint = [], Overlay.paint
+
+    def paint_and_note(*arguments):
+        paint(*arguments)
+        painted.append((time.perf_counter(), time.process_time()))
+
+    Overlay.paint = paint_and_note
+    me, folder, times = Designer(), Path("line").resolve(), []
+    layers = [QgsVectorLayer(str(file), file.stem) for file in folder.glob("*.geojson")]
+    me.project.addMapLayers([*layers, QgsRasterLayer(str(folder / "terrain.tif"), "terrain")])
+    me.menu("panel")
+    me.click(me.panel.check)
+    me.wait_for_check()
+    me.click(me.panel.tool)
+    for signal in filter(me.desk.bench.study.checker.checks, list(me.desk.bench.layout.signals.values())):
+        start, *points = (me.point_of(shifted(signal, -metres).position) for metres in range(0, 101, 10))
+        me.canvas.setCenter(QgsPointXY(*start))
+        me.canvas.zoomScale(3000)
+        me.pause()
+        me.wait_for(lambda: not me.canvas.isDrawing())
+        me.press(start)
+        for point in points:
+            painted.clear()
+            before = time.perf_counter(), time.process_time()
+            QTest.mouseMove(me.window.windowHandle(), me.pixel(*point))
+            while not painted:
+                me.board.overlay.update()  # at a track's end the signal stays, and nothing asks for it
+                QApplication.processEvents()
+            times.append(np.subtract(painted[0], before))
+        assert me.desk.is_held
+        me.key(Qt.Key.Key_Escape)
+        me.release(points[-1])
+    np.save("times.npy", times)
+
+
+if __name__ == "__main__":
+    from signal_siting.tests.gui.window import in_window
+
+    with TemporaryDirectory() as home:
+        shutil.copytree(sys.argv[1], Path(home, "line"))
+        in_window(
+            Path(home),
+            "from signal_siting.scripts.time_tool import drag_every_signal\ndrag_every_signal()",
+            seconds=1200,
+        )
+        times = 1000 * np.load(Path(home, "times.npy"))
+    print(f"{len(times)} moves, at a load of {os.getloadavg()[0]:.1f}. Median, 95%, 99% and longest, in ms:")
+    for name, column in zip(("elapsed", "processor"), times.T, strict=True):
+        print(name, *np.percentile(column, (50, 95, 99, 100)).round())
