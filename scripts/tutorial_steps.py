@@ -1,0 +1,89 @@
+"""The tutorial, as a designer goes through it in the QGIS window. scripts/screenshots runs it."""
+
+from pathlib import Path
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox
+
+from signal_siting.tests.gui.designer import Designer
+
+
+def go_through(folder):
+    me = Designer()
+
+    def shoot(name, widget=me.window):
+        me.iface.messageBar().clearWidgets()
+        me.pause(400)
+        me.wait_for(lambda: not me.canvas.isDrawing())
+        me.pause(200)
+        picture = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGB888)
+        assert picture.save(str(Path(folder, f"{name}.png")))
+
+    def along(signal_id, metres):
+        from signal_siting.plugin.map.desk.bench import shifted
+
+        return me.point_of(shifted(me.desk.bench.layout.signals[signal_id], metres).position)
+
+    me.menu("demo")
+    me.wait_for_check()
+    shoot("demo")
+    for number, name in enumerate(("inputs", "settings", "findings", "notes")):
+        me.panel.pages.setCurrentIndex(number)
+        shoot(name, me.panel)
+    me.panel.pages.setCurrentWidget(me.findings)
+
+    me.click_finding("VA-W", "sighting")
+    shoot("finding")
+
+    me.click(me.panel.tool)
+    me.canvas.zoomByFactor(3)
+    me.pause(300)
+    back = along("VA-W", me.finding("VA-W", "sighting").fix_shift - 20)
+    me.press(along("VA-W", 0))
+    me.move(back)
+    me.wait_for(lambda: me.board.focus.windows is not None)
+    shoot("slide")
+    me.release(back)
+    me.wait_for_check()
+
+    me.click_finding("RO-W", "distant_distance")
+    me.click(me.findings.fix)
+    me.wait_for_check()
+    shoot("fixed", me.panel)
+
+    me.click_finding("RO-2", "protection")
+    me.click(me.findings.fix)
+    me.wait_for_check()
+
+    me.click_finding("GA-2", "sighting")
+    me.answer(lambda dialog: (dialog.setTextValue("D-17"), dialog.accept()))
+    me.click(me.findings.derogate)
+    me.wait_for_check()
+    assert not me.desk.checked.signal_verdicts["fail"]
+    me.activate(me.window)
+    shoot("derogation")
+
+    me.locate("km 5+400")
+    me.pause(2000)
+    centre = me.canvas.center()
+    me.canvas.setFocus()
+    me.key(Qt.Key.Key_Escape)
+    me.move((centre.x(), centre.y()))
+    shoot("place")
+    me.key(Qt.Key.Key_5)
+    dialog = QApplication.activeModalWidget()
+    me.activate(dialog)
+    me.type("+400")
+    shoot("by-km", dialog)
+    me.key(Qt.Key.Key_Escape)
+
+    def print_report(dialog):
+        dialog.setParameters(dialog.createProcessingParameters() | {"OUTPUT": str(Path(folder, "report.pdf"))})
+        shoot("report", dialog)
+        dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
+        me.wait_for(Path(folder, "report.pdf").exists)
+        dialog.close()
+
+    me.answer(print_report)
+    me.workplace.commands["report"].trigger()
