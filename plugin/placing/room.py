@@ -25,6 +25,7 @@ class Objection(NamedTuple):
     message: str
     shortfall: float | None = None  # metres, where a distance decides it
     owner: str | None = None  # the signal whose finding it is
+    least_move: float = 0.0
     everywhere: bool = False  # moving on would not help
 
 

@@ -11,8 +11,8 @@ from ..track.routes import Route, straight_on
 from ..track.trackside import MAIN_KINDS, Signal
 from .room import Objection
 
-# What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So a shortfall is
-# never jumped in one go: the track is tried this often, and an opening shorter than this can be missed.
+# What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So only the part
+# of a shortfall that nothing can change is jumped. Then the track is tried this often; a shorter opening can be missed.
 STEP = 10
 APART = 3.0  # metres from the next signal
 
@@ -53,7 +53,7 @@ def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Prog
         if objection.everywhere:
             break
         last, bad = objection, metres
-        step = min(math.ceil(objection.shortfall or STEP), STEP)
+        step = max(min(math.ceil(objection.shortfall or STEP), STEP), math.floor(objection.least_move))
         metres = end if metres < end < metres + step else metres + step
     return Outcome(None, list(heard.values()))
 

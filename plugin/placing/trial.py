@@ -100,7 +100,7 @@ class Trials:
 
 def objection_of(finding: Finding) -> Objection:
     shortfall = -finding.margin if finding.margin and finding.margin < 0 and not finding.views else None
-    return Objection(finding.rule, finding.message, shortfall, finding.signal)
+    return Objection(finding.rule, finding.message, shortfall, finding.signal, finding.least_move)
 
 
 def _other_main(signal: Signal) -> Callable[[Signal], bool]:

@@ -45,6 +45,7 @@ class Finding:
     views: "tuple[View, ...]" = ()  # the governing one first
     # Metres to spare; if negative, the metres to gain for a better verdict. None where no distance decides it.
     margin: float | None = None
+    least_move: float = 0.0  # no shorter move can mend it, whatever speed or gradient the signal then meets
     other_is_signal: bool = False
     at_most: bool = False  # the measure is too great rather than too small, or would be
     derogable: bool = True

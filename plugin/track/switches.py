@@ -1,6 +1,7 @@
 """Toes, fouling points and diamonds, worked out from the centrelines."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
@@ -48,7 +49,7 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
     return _with_given(marks, given)
 
 
-def switch_points(marks: list[Mark]) -> list[SwitchPoint]:
+def switch_points(marks: Iterable[Mark]) -> list[SwitchPoint]:
     """Where those marks lie on the ground."""
     points, diamonds = [], set()
     for mark in marks:

@@ -43,7 +43,7 @@ def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> pd.Da
 
 def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> pd.DataFrame:
     rows = []
-    for point in progress.part(0, 0.6).each(switch_points(layout.marks)):
+    for point in progress.part(0.3, 0.6).each(switch_points(progress.part(0, 0.3).each(layout.marks))):
         row = address(point.position) | {"geometry": point.position.point(), "heading": point.position.heading()}
         del row["chainage"]
         rows.append(row | {"id": point.id, "kind": point.kind, "source": "given" if point.given else "computed"})

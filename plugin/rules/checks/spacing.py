@@ -128,6 +128,7 @@ def _plain(subject: Subject, rule: Coupling, route: Route, second: Signal) -> Fi
         required=rule.within,
         actual=distance,
         margin=round(distance - rule.within - _JUST_OVER, 1),
+        least_move=rule.within - distance,
         stretch=route,
     )
 

@@ -74,7 +74,16 @@ def _distance_to(subject: Subject, rule: WarningDistance, route: Route, main: Si
     if rule.remedy and verdict in (Verdict.FAIL, Verdict.WARNING):
         notes.append(tr(rule.remedy))
     told = stands_before(route.length, main)
-    return subject.measured(rule, need, route.length, told, *notes, verdict=verdict, other=main, stretch=route)
+    more = {"least_move": _lowest_ever(subject, rule) - route.length} if verdict is not Verdict.PASS else {}
+    return subject.measured(rule, need, route.length, told, *notes, verdict=verdict, other=main, stretch=route, **more)
+
+
+def _lowest_ever(subject: Subject, rule: WarningDistance) -> float:
+    if rule.basis == "groups" and subject.rulebook.groups:
+        lowest = min(group.a for group in subject.rulebook.groups.rows.values())
+    else:
+        lowest = min((row.distance for row in (rule.rows or {}).values() if rule.basis == "rows"), default=0.0)
+    return min(lowest, rule.departure_distance or lowest)
 
 
 def announcement(subject: Subject, rule: Announcement) -> Iterator[Finding]:
