@@ -125,13 +125,19 @@ class Algorithm(QgsProcessingAlgorithm):
         if self._refusal:
             raise QgsProcessingException(self._refusal)
         try:
-            self._report = report = in_python_thread(self._run, progress_of(feedback))
+            return self.carry_out(values, context, feedback)
         except Cancelled:
             return {}
         except (InputError, Fault) as error:
             raise QgsProcessingException(self._in_our_terms(str(error))) from None
         finally:
             del self._work  # its snapshots hold the layers' files open
+
+    def carry_out(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        """Do the work and return the outputs. A refusal or a cancel is left to `processAlgorithm`."""
+        self._report = report = in_python_thread(self._run, progress_of(feedback))
         for line in report.summary:
             feedback.pushInfo(line)
         outputs: dict[str, Any] = {"OUTPUT": report.file}

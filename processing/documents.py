@@ -10,7 +10,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingParameterFile,
@@ -23,9 +22,9 @@ from qgis.core import (
 from ..plugin.i18n import tr, translatable
 from ..plugin.inputs import CHECK_INPUTS, Inputs
 from ..plugin.map.report.threads import require_main_thread
-from ..plugin.map.runner import Fault, in_python_thread
+from ..plugin.map.runner import in_python_thread
 from ..plugin.problems import InputError
-from ..plugin.progress import Cancelled, Progress
+from ..plugin.progress import Progress
 from ..plugin.settings import Settings
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, progress_of
@@ -50,17 +49,15 @@ class Document(Algorithm):
     def processAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> dict[str, Any]:
-        if self._refusal:
-            raise QgsProcessingException(self._refusal)
         try:
-            outputs = self.write(Arguments(self, values, context), progress_of(feedback), feedback)
-        except Cancelled:
-            return {}
-        except (InputError, Fault) as error:
-            raise QgsProcessingException(self._in_our_terms(str(error))) from None
+            return super().processAlgorithm(values, context, feedback)
         finally:
-            del self._work  # its snapshots hold the layers' files open
-            gc.collect()  # so does a study its terrain, and one still open when QGIS closes GDAL crashes it
+            gc.collect()  # a study holds its terrain open until it is collected
+
+    def carry_out(
+        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> dict[str, Any]:
+        outputs = self.write(Arguments(self, values, context), progress_of(feedback), feedback)
         return outputs | {"OUTPUT": self._destination.file}
 
 
