@@ -18,6 +18,7 @@ from ...track.layout import Layout
 from ...track.levelling import level
 from ...track.network import Network
 from ...track.switches import switch_marks
+from ...track.trackside import Mark, Signal
 from ..layer import Layer
 from ..raster import RasterFile
 from ..reading import read_layer
@@ -89,8 +90,16 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
 
     given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []
     marks = switch_marks(network, settings.fouling_spacing, given, progress.part(0.75, 0.9, tr("Finding the switches")))
-    signals = []
-    if layer := line.layer("signals"):
-        signals = read_signals(layer, network, addresses, problems, progress.part(0.9, 1, tr("Finding the signals")))
-        marks += unread_signals(layer, signals, network, addresses, problems)
-    return Survey(line.layers, network, addresses, problems, Layout(network, marks, signals), scene)
+    signals, unread = find_signals(line.layer("signals"), line, problems, progress.part(0.9, 1))
+    return Survey(line.layers, network, addresses, problems, Layout(network, marks + unread, signals), scene)
+
+
+def find_signals(
+    layer: Layer | None, line: Line, problems: Problems, progress: Progress
+) -> tuple[list[Signal], list[Mark]]:
+    """The signals on their tracks, and a mark for each row that may be a main signal but could not be read."""
+    if layer is None:
+        return [], []
+    progress = progress.part(0, 1, tr("Finding the signals"))
+    signals = read_signals(layer, line.network, line.addresses, problems, progress)
+    return signals, unread_signals(layer, signals, line.network, line.addresses, problems)

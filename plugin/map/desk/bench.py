@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 
 from ...files.layer import Features, Layer
 from ...files.reading import read_layer
-from ...files.survey.signals import read_signals, unread_signals
+from ...files.survey import find_signals
 from ...i18n import tr
 from ...problems import Problems
 from ...progress import UNWATCHED
@@ -41,9 +41,7 @@ class Bench:
         """
         features, problems = read_features(Snapshot(layer, None, chosen.values()), UNWATCHED), Problems()
         table = read_layer(features, "signals", problems, fields=chosen)
-        addresses = self.study.survey.addresses
-        signals = read_signals(table, self.network, addresses, problems, UNWATCHED)
-        unread = unread_signals(table, signals, self.network, addresses, problems)
+        signals, unread = find_signals(table, self.study.survey, problems, UNWATCHED)
         for name in list(self.layout.signals):
             self.layout.remove(name)
         for signal in signals:
