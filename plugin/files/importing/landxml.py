@@ -1,4 +1,4 @@
-"""LandXML 1.2 and Inframodel: each alignment becomes a track with its own km posts and gradients."""
+"""LandXML and Inframodel: each alignment becomes a track with its own km posts and gradients."""
 
 import math
 import re
@@ -18,19 +18,21 @@ from ...problems import InputError, Problems
 from ...progress import Progress
 from . import limits
 from .frames import Row, layer, table
-from .landxml_crs import choose_crs, metres_in
+from .landxml_crs import choose_crs, in_axes, metres_in
 from .landxml_plan import Plan, read_plan
-from .landxml_profile import read_gradients
+from .landxml_profile import gradient_rows, read_profiles
 from .landxml_stations import Stations, read_stations
-from .landxml_values import METRES_IN, Flaw, UnknownCurve, Values
+from .landxml_values import GONE, METRES_IN, Flaw, UnknownCurve, Values
 from .safe_xml import Node, read_branches
 
 _BRANCHES = ("Units", "CoordinateSystem", "CgPoints", "Alignments", "FeatureDictionary")
+_POINTS = ("CgPoint", "Start", "End", "Center", "PI")
 
 
 class Alignment(NamedTuple):
     name: str
     plan: Plan
+    start: float  # the station where the plan begins
     stations: Stations
     gradients: list[Row]
 
@@ -47,14 +49,14 @@ def landxml_layers(file: Path, crs: CRS | None, problems: Problems, progress: Pr
     tracks: list[Row] = []
     posts: list[Row] = []
     gradients: list[Row] = []
-    for name, plan, stations, rows in alignments:
-        centreline = LineString(np.column_stack([plan.points.real, plan.points.imag]) / unit)
+    for name, plan, start, stations, rows in alignments:
+        points = plan.between(stations.start - start, stations.end - start)
+        centreline = LineString(np.column_stack(in_axes(crs, points / unit)))
         tracks.append({"id": name, "line": name, "track": name, "geometry": centreline})
         for station in stations.posts():
-            place = plan.at(station - stations.start) / unit
-            km, back = stations.ahead(station), stations.back(station)
-            point = Point(place.real, place.imag)
-            posts.append({"line": name, "km": km, "km_back": None if back == km else back, "geometry": point})
+            km, back = stations.post(station)
+            point = Point(in_axes(crs, plan.at(station - start) / unit))
+            posts.append({"line": name, "km": km, "km_back": back, "geometry": point})
         gradients += [{"line": name, **row} for row in rows]
     progress.reach(1)
     return {
@@ -86,7 +88,8 @@ def _descendants(node: Node) -> Iterator[Node]:
 
 
 def _values(file: Path, root: Node, problems: Problems) -> Values:
-    units = next((node for branch in root.all("Units") for node in branch.children if node.get("linearUnit")), None)
+    systems = (node for branch in root.all("Units") for node in branch.children)
+    units = next((node for node in systems if node.get("linearUnit") or node.tag == "Imperial"), None)
     if units is None:
         problems.add("tracks", None, tr("The file states no unit of length, so metres are assumed."))
     linear = units.get("linearUnit") if units else "meter"
@@ -94,19 +97,22 @@ def _values(file: Path, root: Node, problems: Problems) -> Values:
     for name in (linear, vertical):
         if name.lower() not in METRES_IN:
             raise InputError(tr("{file} is in an unknown unit, '{unit}'.", file=file.name, unit=name[:40]))
-    points = {
-        node.get("name"): node.text
-        for group in root.all("CgPoints")
-        for node in _descendants(group)
-        if node.tag == "CgPoint" and node.get("name")
-    }
-    return Values(METRES_IN[linear.lower()], METRES_IN[vertical.lower()], points)
+    points: defaultdict[str, list[Node]] = defaultdict(list)
+    for node in _descendants(root):
+        if node.tag in _POINTS and node.get("name"):
+            points[node.get("name")].append(node)
+    unit = METRES_IN[linear.lower()]
+    # elevationUnit has one word for both feet.
+    return Values(unit, "" if math.isclose(unit, METRES_IN[vertical.lower()], rel_tol=1e-5) else vertical, points)
 
 
 def _alignments(file: Path, root: Node, values: Values, problems: Problems, progress: Progress) -> list[Alignment]:
     marks = [*root.attributes.values(), *(node.get("name") for node in root.all("FeatureDictionary"))]
     is_inframodel = any("inframodel" in mark.lower() for mark in marks)
     nodes = [node for group in root.all("Alignments") for node in group.all("Alignment")]
+    for group in root.all("Alignments"):
+        for node in group.children:
+            node.attributes.setdefault("state", group.get("state"))
     if not nodes:
         raise InputError(tr("{file} holds no alignment.", file=file.name))
     found: list[Alignment] = []
@@ -114,11 +120,11 @@ def _alignments(file: Path, root: Node, values: Values, problems: Problems, prog
     vertices = 0
     for node, name in progress.each(list(zip(nodes, _names(nodes), strict=True))):
         try:
-            if node.get("state") in ("abandoned", "destroyed"):
+            if node.get("state") in GONE:
                 raise Flaw(tr("Its state is '{state}'.", state=node.get("state")))
             plan = read_plan(node, values, partial(problems.add, "tracks", name))
             stations = read_stations(node, plan.length, is_inframodel, values, partial(problems.add, "km_posts", name))
-            gradients = read_gradients(node, stations, values, partial(problems.add, "gradients", name))
+            profiles = read_profiles(node, stations, values, partial(problems.add, "gradients", name))
         except UnknownCurve as curve:
             message = tr(
                 "Alignment {name} in {file} has a curve of type '{kind}', which cannot be drawn.",
@@ -133,7 +139,11 @@ def _alignments(file: Path, root: Node, values: Values, problems: Problems, prog
             continue
         vertices += len(plan.points)
         limits.check_count(file, vertices, limits.VERTICES)
-        found.append(Alignment(name, plan, stations, gradients))
+        for number, part in enumerate(stations.parts(), 1):
+            line = name if number == 1 else f"{name} [{number}]"
+            found.append(Alignment(line, plan, stations.start, part, gradient_rows(profiles, part)))
+            if number > 1:
+                problems.add("tracks", name, tr("Its km change direction, so it goes on as line {line}.", line=line))
     if not found:
         name, cause = flaws[0]
         raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 import re
+from typing import Any
 
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
@@ -13,12 +14,27 @@ from .landxml_values import Report
 from .safe_xml import Node
 
 MARGIN = 4.0  # degrees: countries use one zone well beyond its edges
+_NAMES = ("horizontalCoordinateSystemName", "projectedCoordinateSystemName", "name", "desc")
 
 
 def choose_crs(file: str, node: Node | None, given: CRS | None, place: complex, report: Report) -> CRS:
     """`place` is a point of the file, in metres."""
-    if given is not None:
-        return _given(file, given, place, report)
+    crs = _own(file, node, place, report) if given is None else _given(file, given, place, report)
+    # In a small country's grid, the mirror image of a line lies only just outside the area.
+    if not _lies_in(crs, place, 0) and _lies_in(crs, complex(place.imag, place.real), 0):
+        report(tr("The coordinates are read northing first, but fit {crs} better easting first.", crs=crs.name))
+    if node and not re.fullmatch(r"[+-]?[0.]*|NaN", angle := node.get("rotationAngle")):
+        report(tr("The rotationAngle of its CRS, {angle}, is not applied.", angle=angle[:40]))
+    return crs
+
+
+def in_axes(crs: CRS, place: Any) -> tuple[Any, Any]:
+    """The x and y of a point or an array of them. Křovák's southing is the only x that runs along the meridian."""
+    is_southing = [axis.direction for axis in crs.axis_info[:2]] == ["south", "west"]
+    return (place.imag, place.real) if is_southing else (place.real, place.imag)
+
+
+def _own(file: str, node: Node | None, place: complex, report: Report) -> CRS:
     coded, named = _stated(node) if node else (None, None)
     stated = [crs for crs in (coded, named) if crs is not None]
     if not stated:
@@ -66,7 +82,7 @@ def _stated(node: Node) -> tuple[CRS | None, CRS | None]:
     coded = _projected(f"EPSG:{code[1]}") if code else None
     if coded is None and re.match(r"[A-Z_]+\[", wkt):
         coded = _projected(wkt)
-    for name in (node.get("horizontalCoordinateSystemName"), node.get("name"), node.get("desc")):
+    for name in map(node.get, _NAMES):
         if code := re.search(r"EPSG\W{0,2}(\d{4,6})", name, re.ASCII | re.IGNORECASE):
             return coded, _projected(f"EPSG:{code[1]}")
         # Only a plain name: a PROJ string could refer to other files.
@@ -94,7 +110,7 @@ def _on_globe(crs: CRS, place: complex) -> tuple[float, float] | None:
     place /= metres_in(crs)
     try:
         longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(
-            place.real, place.imag
+            *in_axes(crs, place)
         )
     except ProjError:
         return None
@@ -105,11 +121,11 @@ def _on_globe(crs: CRS, place: complex) -> tuple[float, float] | None:
     return math.degrees(longitude * unit + origin), math.degrees(latitude * unit)
 
 
-def _lies_in(crs: CRS, place: complex) -> bool:
+def _lies_in(crs: CRS, place: complex, margin: float = MARGIN) -> bool:
     position, area = _on_globe(crs, place), crs.area_of_use
     if position is None or area is None:
         return position is not None
     longitude, latitude = position
     width = (area.east - area.west) % 360 or 360
-    is_between = (longitude - area.west + MARGIN) % 360 <= width + 2 * MARGIN
-    return is_between and area.south - MARGIN <= latitude <= area.north + MARGIN
+    is_between = (longitude - area.west + margin) % 360 <= width + 2 * margin
+    return is_between and area.south - margin <= latitude <= area.north + margin

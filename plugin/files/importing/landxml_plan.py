@@ -6,6 +6,7 @@ disagree on the zero and the sense of a direction.
 
 import cmath
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ LONGEST_CHORD = 100.0  # m, so that a straight survives a change of projection
 DOUBT = 0.01  # m by which the file may contradict itself unreported
 BREAK = 0.5  # m by which it may at all
 TIGHTEST = 1.0  # m of radius
+STRAIGHT = 1e7  # m of radius
+KINK = 3.0  # degrees by which a curve may miss its neighbour's direction unreported; a switch blade makes less
 
 
 class Plan(NamedTuple):
@@ -34,22 +37,34 @@ class Plan(NamedTuple):
     def at(self, along: float) -> complex:
         return complex(np.interp(along, self.along, self.points))
 
+    def between(self, low: float, high: float) -> np.ndarray:
+        inner = self.points[(self.along > low + DOUBT) & (self.along < high - DOUBT)]
+        return np.concatenate([[self.at(low)], inner, [self.at(high)]])
+
 
 def read_plan(alignment: Node, values: Values, report: Report) -> Plan:
     elements = [node for part in alignment.all("CoordGeom") for node in part.children if node.tag != "Feature"]
     points: list[np.ndarray] = []
     along: list[np.ndarray] = []
     length, count = 0.0, 0
+    heading, was_curved = np.empty(0, complex), False
     for node in elements:
         if node.tag not in _SHAPES:
             raise UnknownCurve(node.tag)
         piece = _SHAPES[node.tag](node, values, report)
         run = np.concatenate([[0], np.cumsum(np.abs(np.diff(piece)))])
-        if run[-1] < 1e-6:
+        if run[-1] < DOUBT:
+            length += run[-1]
             continue
         run *= _stated_length(node, run[-1], values, report) / run[-1]
         if points:
             _check_joint(node, abs(piece[0] - points[-1][-1]), report)
+        if run[-1] > BREAK:  # rounding decides the direction of anything shorter
+            chords, is_curved = np.diff(piece), node.tag in ("Curve", "Spiral")
+            _check_turns(
+                node, np.concatenate([heading, chords]), len(heading) > 0 and (is_curved or was_curved), report
+            )
+            heading, was_curved = chords[-1:], is_curved
         skip = 1 if points else 0
         points.append(piece[skip:])
         along.append(length + run[skip:])
@@ -90,6 +105,15 @@ def _check_joint(node: Node, gap: float, report: Report) -> None:
         if gap > BREAK:
             raise Flaw(message)
         report(message)
+
+
+def _check_turns(node: Node, chords: np.ndarray, is_tangent: bool, report: Report) -> None:
+    """A curve of the wrong hand, or points in the wrong order, still join up: only the direction shows them."""
+    turns = np.abs(np.angle(chords[1:] * chords[:-1].conj(), deg=True))
+    if (turns > 90).any():
+        raise Flaw(tr("{element} turns back on the track before it.", element=label(node)))
+    if is_tangent and turns[0] > KINK:
+        report(tr("{element} starts at {angle:.0f}° to the one before.", element=label(node), angle=turns[0]))
 
 
 def _check_fit(node: Node, miss: float, report: Report) -> None:
@@ -143,13 +167,26 @@ def _polyline(node: Node, values: Values, report: Report) -> np.ndarray:
     if len(found) % width:
         raise Flaw(tr("{element} has an incomplete list of points.", element=label(node)))
     inner = found[1::width] + 1j * found[0::width]
-    points = np.concatenate([[values.point(node, "Start")], inner, [values.point(node, "End")]])
-    return points[np.concatenate([[True], np.diff(points) != 0])]
+    return _distinct(np.concatenate([[values.point(node, "Start")], inner, [values.point(node, "End")]]))
+
+
+def _chain(node: Node, values: Values, report: Report) -> np.ndarray:
+    return _distinct(np.array([values.named_point(node, name) for name in node.text.split()], complex))
+
+
+def _distinct(points: np.ndarray) -> np.ndarray:
+    """A list repeats its element's ends, not always to the same decimals."""
+    kept = points[:1].tolist()
+    for point in points[1:].tolist():
+        if abs(point - kept[-1]) > DOUBT:
+            kept.append(point)
+    return np.array(kept, complex)
 
 
 def _arc(node: Node, values: Values, report: Report) -> np.ndarray:
     start, end, hand = values.point(node, "Start"), values.point(node, "End"), _hand(node)
-    if abs(end - start) < 1e-6 and (values.optional(node, "length") or 0) < DOUBT:
+    # Rounding can put the end of an arc of no length behind its start, a whole circle away.
+    if abs(end - start) < DOUBT and (values.optional(node, "length") or 0) < 2 * DOUBT:
         return np.array([start, end])
     centre = values.point(node, "Center") if node.first("Center") else _centre(node, values, start, end, hand)
     radius = abs(start - centre)
@@ -157,9 +194,9 @@ def _arc(node: Node, values: Values, report: Report) -> np.ndarray:
     _check_fit(node, abs(abs(end - centre) - radius), report)
     angle = hand * cmath.phase((end - centre) / (start - centre)) % math.tau or math.tau
     stated = values.optional(node, "length")
-    # With the wrong hand the arc goes the long way round its circle.
-    if stated and angle > math.pi > stated / radius and angle * radius - stated > BREAK:
-        _check_fit(node, angle * radius - stated, report)
+    # With the wrong hand the arc goes the other way round its circle.
+    if stated and (angle > math.pi) != (stated / radius > math.pi) and abs(angle * radius - stated) > BREAK:
+        _check_fit(node, abs(angle * radius - stated), report)
     t = _steps(angle * radius, curvature)
     points = centre + (start - centre) * np.exp(1j * hand * angle * t)
     return points + (end - points[-1]) * t
@@ -173,14 +210,18 @@ def _centre(node: Node, values: Values, start: complex, end: complex, hand: int)
     return start + chord / 2 + 1j * side * chord / abs(chord) * math.sqrt(max(0, radius**2 - abs(chord) ** 2 / 4))
 
 
+def _end_curvature(node: Node, name: str, values: Values) -> float:
+    """A straight is INF in the schema; 0, nothing and a huge number can mean no other."""
+    with suppress(ValueError):
+        if abs(float(node.get(name))) * values.unit >= STRAIGHT:
+            return 0.0
+    radius = values.optional(node, name)
+    return _curvature(node, radius) if radius else 0.0
+
+
 def _spiral(node: Node, values: Values, report: Report) -> np.ndarray:
     kind = node.get("spiType") or "clothoid"
-    # A straight is INF in the schema; some programs write 0 or nothing.
-    radii = [
-        None if node.get(name).lower().lstrip("+-") in ("inf", "infinity") else values.optional(node, name)
-        for name in ("radiusStart", "radiusEnd")
-    ]
-    first, last = (_curvature(node, radius) if radius else 0.0 for radius in radii)
+    first, last = (_end_curvature(node, name, values) for name in ("radiusStart", "radiusEnd"))
     along = SPIRALS.get(kind.lower())
     across = OFFSETS.get(kind.lower()) if (first == 0) != (last == 0) else None
     if not (along or across):
@@ -202,4 +243,4 @@ def _spiral(node: Node, values: Values, report: Report) -> np.ndarray:
     return best.points
 
 
-_SHAPES = {"Line": _line, "IrregularLine": _polyline, "Curve": _arc, "Spiral": _spiral}
+_SHAPES = {"Line": _line, "IrregularLine": _polyline, "Chain": _chain, "Curve": _arc, "Spiral": _spiral}

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from ...i18n import tr
 from .frames import Row
 from .landxml_stations import SAME, Stations
-from .landxml_values import Flaw, Report, UnknownCurve, Values, label, numbers
+from .landxml_values import GONE, Flaw, Report, UnknownCurve, Values, label, numbers
 from .safe_xml import Node
 
 OVERLAP = 0.5  # m that rounding can make of two vertical curves that touch
+TWIN = 0.01  # m between two writings of one point
 
 
 class Vertex(NamedTuple):
@@ -31,31 +32,38 @@ class Curve(NamedTuple):
     ahead: float = 0.0
 
 
-def read_gradients(alignment: Node, stations: Stations, values: Values, report: Report) -> list[Row]:
+def read_profiles(alignment: Node, stations: Stations, values: Values, report: Report) -> list[list[Vertex]]:
+    """In order along the alignment, none over another."""
     taken: list[list[Vertex]] = []
-    for node in (node for profile in alignment.all("Profile") for node in profile.all("ProfAlign")):
-        try:
-            vertices = _vertices(node, values, report)
-        except Flaw as flaw:
-            report(tr("{element} is left out. {cause}", element=label(node), cause=flaw))
-            continue
+    names: list[str] = []
+    covered = 0.0
+    for node, vertices in _profiles(alignment, stations, values, report):
         low, high = max(vertices[0].station, stations.start), min(vertices[-1].station, stations.end)
+        rivals = [
+            name
+            for name, other in zip(names, taken, strict=True)
+            if other[0].station < high - OVERLAP and low + OVERLAP < other[-1].station
+        ]
         if high - low <= OVERLAP:
             report(tr("{element} is left out: it lies beyond the end.", element=label(node)))
-        elif any(other[0].station < high - OVERLAP and low + OVERLAP < other[-1].station for other in taken):
-            report(tr("{element} is left out: an earlier profile covers the same stretch.", element=label(node)))
+        elif rivals:
+            message = tr(
+                "{element} is left out, and {other} used for the same stretch: check that it is the rail's.",
+                element=label(node),
+                other=rivals[0],
+            )
+            report(message)
         else:
-            for station in (low, high):
-                _halve_curve(vertices, station)
-                _cut(vertices, station)
-            # A row that ran through a backward jump could not say which of two places its km means.
-            for station in stations.repeats():
-                if low + SAME < station < high - SAME:
-                    _cut(vertices, station)
-            taken.append([vertex for vertex in vertices if low <= vertex.station <= high])
-    missing = stations.end - stations.start - sum(part[-1].station - part[0].station for part in taken)
+            taken.append(vertices)
+            covered += high - low
+            names.append(label(node))
+    missing = stations.end - stations.start - covered
     if missing > OVERLAP:
         report(tr("It has no profile over {length:.1f} m.", length=missing))
+    return sorted(taken)
+
+
+def gradient_rows(profiles: list[list[Vertex]], stations: Stations) -> list[Row]:
     return [
         {
             "km_from": stations.ahead(vertex.station),
@@ -64,10 +72,47 @@ def read_gradients(alignment: Node, stations: Stations, values: Values, report: 
             "elevation": round(vertex.elevation, 4),
             "radius": round(vertex.radius, 3) or None,
         }
-        for part in sorted(taken)
-        for vertex, following in pairwise(part)
+        for profile in profiles
+        for vertex, following in pairwise(_within(profile, stations))
         if following.station - vertex.station > SAME
     ]
+
+
+def _within(profile: list[Vertex], stations: Stations) -> list[Vertex]:
+    vertices = list(profile)
+    low, high = max(vertices[0].station, stations.start), min(vertices[-1].station, stations.end)
+    if high - low <= OVERLAP:
+        return []
+    for station in (low, high):
+        _halve_curve(vertices, station)
+        _cut(vertices, station)
+    # A row that ran through a backward jump could not say which of two places its km means.
+    for station in stations.repeats():
+        if low + SAME < station < high - SAME:
+            _cut(vertices, station)
+    return [vertex for vertex in vertices if low <= vertex.station <= high]
+
+
+def _profiles(alignment: Node, stations: Stations, values: Values, report: Report) -> list[tuple[Node, list[Vertex]]]:
+    """The likeliest to be the rail's first: ditches and the line as it was are profiles too. ProfSurf is the ground."""
+    found = []
+    for profile in alignment.all("Profile"):
+        for node in profile.all("ProfAlign"):
+            state = node.get("state") or profile.get("state")
+            try:
+                if state in GONE:
+                    raise Flaw(tr("Its state is '{state}'.", state=state))
+                vertices = _vertices(node, values, report)
+                if stations.miscounts(vertices[0].station, vertices[-1].station):
+                    raise Flaw(tr("Its stations seem not to be internal ones, which run on unbroken from staStart."))
+            except Flaw as flaw:
+                report(tr("{element} is left out. {cause}", element=label(node), cause=flaw))
+                continue
+            is_other_state = state not in ("", alignment.get("state") or "proposed")
+            cover = min(vertices[-1].station, stations.end) - max(vertices[0].station, stations.start)
+            rank = is_other_state, node.get("name") != alignment.get("name"), -round(cover)
+            found.append((rank, node, vertices))
+    return [(node, vertices) for _, node, vertices in sorted(found, key=lambda each: each[0])]
 
 
 def _slope(vertex: Vertex, following: Vertex) -> float:
@@ -83,6 +128,13 @@ def _reach(vertices: list[Vertex], index: int) -> float:
 
 
 def _vertices(profile: Node, values: Values, report: Report) -> list[Vertex]:
+    if values.rival_unit:
+        # The schema means it for attributes only, and its default is metres even in a file of feet.
+        message = tr(
+            "Its elevations may be in the linearUnit or in '{unit}': if in the first, remove the file's elevationUnit.",
+            unit=values.rival_unit,
+        )
+        raise Flaw(message)
     nodes: list[Node] = []
     corners: list[Vertex] = []
     for node in profile.children:
@@ -93,8 +145,10 @@ def _vertices(profile: Node, values: Values, report: Report) -> list[Vertex]:
         found = numbers(node.text, node)
         if len(found) != 2:
             raise Flaw(tr("{element} needs a station and an elevation.", element=label(node)))
-        corner = Vertex(found[0] * values.unit, found[1] * values.elevation_unit)
-        if corners and corner == corners[-1] and node.tag == "PVI":
+        corner = Vertex(found[0] * values.unit, found[1] * values.unit)
+        if corners and math.dist(corner, corners[-1]) <= TWIN and "PVI" in (node.tag, nodes[-1].tag):
+            if node.tag != "PVI":
+                nodes[-1], corners[-1] = node, corner
             continue
         if corners and corner.station - corners[-1].station <= abs(corner.elevation - corners[-1].elevation) + 1e-6:
             raise Flaw(tr("{element} is out of order, or makes a step.", element=label(node)))
@@ -102,6 +156,9 @@ def _vertices(profile: Node, values: Values, report: Report) -> list[Vertex]:
         corners.append(corner)
     if len(corners) < 2:
         raise Flaw(tr("A profile needs at least two points."))
+    for node in (nodes[0], nodes[-1]):
+        if any(values.optional(node, name) for name in ("length", "lengthIn", "lengthOut")):
+            report(tr("{element} has a gradient on one side only, so it is not rounded.", element=label(node)))
 
     vertices, reached = [corners[0]], corners[0].station
     for node, before, corner, after in zip(nodes[1:], corners, corners[1:], corners[2:], strict=False):

@@ -12,6 +12,7 @@ from .landxml_values import Flaw, Report, Values, label
 from .safe_xml import Node
 
 SAME = 0.002  # m: stations are written to the millimetre
+CLOSE = 0.05  # m between two figures for one place
 _KM_NUMBER = re.compile(r"(?:km\s*)?(-?\d{1,5})", re.ASCII | re.IGNORECASE)
 
 
@@ -52,6 +53,23 @@ class Stations:
     def back(self, station: float) -> str:
         return self._stretches[max(0, bisect_left(self._starts, station) - 1)].km_at(station).text(3)
 
+    def miscounts(self, first: float, last: float) -> bool:
+        """Whether a profile from `first` to `last` spans the alignment, but not in internal stations."""
+        if abs(last - self.end) <= CLOSE:
+            return False
+        is_equated = abs(last - self._stretches[-1].chainage_at(self.end)) <= CLOSE
+        return is_equated or max(abs(first), abs(last - (self.end - self.start))) <= CLOSE
+
+    def parts(self) -> list["Stations"]:
+        """Cut where the km turn from rising to falling, or back: the km of one line run one way."""
+        turns = [after.station for before, after in pairwise(self._stretches) if after.sense != before.sense]
+        return [Stations(self._stretches, *ends) for ends in pairwise([self.start, *turns, self.end])]
+
+    def post(self, station: float) -> tuple[str, str | None]:
+        """`km` and `km_back`, which are as one meets them going the way that the km grow."""
+        km, back = (self.ahead(station), self.back(station))[:: self._stretches[0].sense]
+        return km, None if back == km else back
+
     def posts(self) -> list[float]:
         """The ends, the equations and each whole km: a projection's scale is not the same all along a line."""
         found = []
@@ -68,11 +86,7 @@ class Stations:
         return [
             after.station
             for before, after in pairwise(self._stretches)
-            if before.km is None
-            and (
-                after.sense != before.sense
-                or before.sense * (before.chainage_at(after.station) - after.chainage) > SAME
-            )
+            if before.km is None and before.sense * (before.chainage_at(after.station) - after.chainage) > SAME
         ]
 
 
@@ -82,6 +96,7 @@ def read_stations(alignment: Node, length: float, is_inframodel: bool, values: V
         start = 0.0
         report(tr("It has no staStart, so its km count from 0."))
     equations = alignment.all("StaEquation")
+    is_inframodel = is_inframodel or any(map(_has_post, equations))
     if is_inframodel and equations and all(_is_km_post(node, values) for node in equations):
         stretches = _km_posts(equations, values, report)
     else:
@@ -94,9 +109,11 @@ def read_stations(alignment: Node, length: float, is_inframodel: bool, values: V
 def _is_km_post(node: Node, values: Values) -> bool:
     """Inframodel writes a km post as an equation that changes nothing, with the km's number as its description."""
     internal, ahead = values.optional(node, "staInternal"), values.optional(node, "staAhead")
-    if any(feature.get("code") == "IM_kmPostCoords" for feature in node.all("Feature")):
-        return True
-    return internal is not None and (ahead is None or abs(ahead - internal) <= SAME)
+    return _has_post(node) or (internal is not None and (ahead is None or abs(ahead - internal) <= SAME))
+
+
+def _has_post(node: Node) -> bool:
+    return any(feature.get("code") == "IM_kmPostCoords" for feature in node.all("Feature"))
 
 
 def _km_posts(equations: list[Node], values: Values, report: Report) -> list[Stretch]:
@@ -132,10 +149,13 @@ def _equations(equations: list[Node], start: float, end: float, values: Values, 
             station = last.station + last.sense * (values.required(node, "staBack") - last.chainage)
             if station < last.station - SAME:
                 raise Flaw(tr("{element} lies before the equation that it follows.", element=label(node)))
-        if station > end + SAME:
+        elif back is not None and abs(start) > CLOSE and abs(back - last.chainage_at(start + station)) <= CLOSE:
+            station += start
+            report(tr("{element} is placed by its staBack: its staInternal leaves out staStart.", element=label(node)))
+        if not start - CLOSE <= station <= end + SAME:
             report(tr("{element} is left out: it lies beyond the end.", element=label(node)))
             continue
-        if station > start + SAME and back is not None and abs(back - last.chainage_at(station)) > 0.05:
+        if station > start + SAME and back is not None and abs(back - last.chainage_at(station)) > CLOSE:
             message = tr(
                 "{element} has staBack {back:.3f} m, but staInternal puts it at {reached:.3f} m, which is used.",
                 element=label(node),

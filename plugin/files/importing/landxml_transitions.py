@@ -22,14 +22,16 @@ def _cosine(t: np.ndarray) -> np.ndarray:
 # Curves whose curvature follows the ramp along the curve itself.
 SPIRALS: dict[str, Ramp] = {
     "clothoid": lambda t: t,
+    "cubic": lambda t: t,
     "bloss": lambda t: 3 * t**2 - 2 * t**3,
     "biquadratic": _helmert,
     "biquadraticparabola": _helmert,
     "cosine": _cosine,
     "sinusoid": lambda t: t - np.sin(2 * np.pi * t) / (2 * np.pi),
 }
-# Curves set out as offsets from the straight, whose y'' follows the ramp. The biquadratic is drawn in both ways.
+# Curves set out as offsets from the straight, whose y'' follows the ramp. A name in both lists means either.
 OFFSETS: dict[str, Ramp] = {
+    "cubic": lambda t: t,
     "cubicparabola": lambda t: t,
     "japanesecubic": lambda t: t,
     "biquadratic": _helmert,

@@ -22,7 +22,9 @@ METRES_IN = {
     "mile": 1609.344,
     "miles": 1609.344,
 }
+GONE = ("abandoned", "destroyed")  # states
 _LARGEST = 1e12
+_MOST_REFERENCES = 20  # from one point to the next
 
 
 class Flaw(Exception):
@@ -56,8 +58,8 @@ def numbers(text: str, owner: Node) -> list[float]:
 @dataclass(frozen=True)
 class Values:
     unit: float  # metres in the file's unit of length
-    elevation_unit: float
-    named_points: dict[str, str]
+    rival_unit: str  # its elevationUnit, if that is another
+    named_points: dict[str, list[Node]]  # a name need only be unique in its own group
 
     def optional(self, node: Node, name: str) -> float | None:
         text = node.get(name)
@@ -76,8 +78,33 @@ class Values:
 
     def point(self, node: Node, name: str) -> complex:
         """Easting + i × northing. The file has the northing first."""
-        child = node.first(name)
-        found = numbers(child.text or self.named_points.get(child.get("pntRef"), ""), node) if child else []
+        child = node.first(name) or Node(name, {})
+        if not child.text and child.get("pntRef"):
+            return self.named_point(node, child.get("pntRef"))
+        return self._place(node, name, child.text)
+
+    def named_point(self, node: Node, name: str) -> complex:
+        """A named point may itself only refer to another."""
+        places: set[complex] = set()
+        names = [name]
+        for each in names:
+            for point in self.named_points.get(each, []):
+                if point.text:
+                    places.add(self._place(node, each[:40], point.text))
+                elif point.get("pntRef") not in names and len(names) < _MOST_REFERENCES:
+                    names.append(point.get("pntRef"))
+        if len(places) != 1:
+            message = tr(
+                "{element} refers to point '{name}', which the file puts in {count} places.",
+                element=label(node),
+                name=name[:40],
+                count=len(places),
+            )
+            raise Flaw(message)
+        return places.pop()
+
+    def _place(self, node: Node, name: str, text: str) -> complex:
+        found = numbers(text, node)
         if len(found) not in (2, 3):
             raise Flaw(tr("{element} has no northing and easting for its {name}.", element=label(node), name=name))
         return complex(found[1], found[0]) * self.unit

@@ -5,7 +5,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from signal_siting.plugin.files.survey import read_survey
+from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.settings import Settings
 from signal_siting.plugin.track.km import parse_km
 
 from .samples import METRIC, ORIGIN, UTM, alignment, element, landxml, line, load, profile, rows
@@ -46,10 +50,33 @@ def test_a_second_equation_counts_on_from_the_first_and_may_count_down(tmp_path)
     layers, problems = load(tmp_path, landxml(alignment(line(0, 900), equations)))
     assert posts(layers)[1:] == [
         (200, "5+000.000", "0+200.000"),
-        (600, "9+900.000", "5+400.000"),
+        (600, "5+400.000", None),
+        (600, "9+900.000", None),
         (900, "9+600.000", None),
     ]
+    assert list(layers["km_posts"]["line"]) == ["A", "A", "A", "A [2]", "A [2]"]
+    assert list(layers["tracks"].length) == pytest.approx([600, 300])
     assert ["210.000" in message for layer, _, message in problems if layer == "km_posts"] == [True]
+
+
+@pytest.mark.parametrize(
+    ("place", "kms", "doubt"),
+    [
+        ('staInternal="400" staBack="10400"', ["10+000.000", "12+100.000", "12+600.000"], "leaves out staStart"),
+        ('staInternal="400"', ["10+000.000", "10+900.000"], "is left out"),
+    ],
+)
+def test_an_equation_before_the_start_never_shifts_the_line(tmp_path, place, kms, doubt):
+    text = landxml(alignment(line(0, 900), f'<StaEquation {place} staAhead="12100"/>', start=10_000))
+    layers, problems = load(tmp_path, text)
+    assert list(layers["km_posts"]["km"]) == kms
+    assert [doubt in message for layer, _, message in problems if layer == "km_posts"] == [True]
+
+
+def test_an_inframodel_km_post_in_plain_landxml(tmp_path):
+    post = '<StaEquation staAhead="300" staInternal="300" desc="41"><Feature code="IM_kmPostCoords"/></StaEquation>'
+    layers, _ = load(tmp_path, landxml(alignment(line(0, 900), post)))
+    assert list(layers["km_posts"]["km"]) == ["40+700.000", "41+000.000", "41+600.000"]
 
 
 def test_inframodel_km_posts_make_long_and_short_kilometres(tmp_path):
@@ -78,6 +105,7 @@ def test_inframodel_km_posts_make_long_and_short_kilometres(tmp_path):
     [
         '<ParaCurve length="300">1000 110</ParaCurve>',
         '<CircCurve length="300" radius="-20000">1000 110</CircCurve>',
+        '<PVI>1000.001 110.001</PVI><ParaCurve length="300">1000 110</ParaCurve><PVI>1000 110.001</PVI>',
     ],
 )
 def test_a_vertical_curve(tmp_path, curve):
@@ -119,10 +147,34 @@ def test_a_gradient_is_split_at_a_backward_jump(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "jumps",
+    [
+        [(950, 1300, "increasing")],
+        [(1500, 1400, "increasing")],
+        [(0, 9000, "decreasing"), (1500, 7600, "decreasing")],
+        [(0, 9000, "decreasing"), (1500, 7300, "decreasing")],
+        [(1050, 9000, "decreasing")],
+    ],
+)
+def test_the_rail_level_survives_the_way_through_km(tmp_path, jumps):
+    more = "".join(f'<StaEquation staInternal="{at}" staAhead="{to}" staIncrement="{way}"/>' for at, to, way in jumps)
+    more += profile('<PVI>0 100</PVI><ParaCurve length="300">1000 110</ParaCurve><PVI>3000 90</PVI>')
+    layers, _ = load(tmp_path, landxml(alignment(more=more)))
+    survey = read_survey(Inputs(**layers), Settings(), UNWATCHED)
+    assert not list(survey.problems)
+    for track in survey.network.tracks:
+        s = np.linspace(0, track.length, 200)
+        off_crest = np.abs(survey.network.plane.unproject(track.points(s))[:, 0] - ORIGIN.real - 1000)
+        level = 110 - off_crest / 100 - 0.02 / 600 * np.clip(150 - off_crest, 0, None) ** 2
+        assert track.profile.elevation(s) == pytest.approx(level, abs=0.01)
+
+
+@pytest.mark.parametrize(
     ("points", "cause", "count"),
     [
         ("<PVI>0 0</PVI><PVI>2000 5</PVI><PVI>1000 5</PVI>", "out of order", 0),
         ('<PVI>0 0</PVI><ParaCurve length="900">100 1</ParaCurve><PVI>3000 1</PVI>', "too long", 2),
+        ('<PVI>0 0</PVI><ParaCurve length="90">3000 1</ParaCurve>', "one side only", 1),
         ("<PVI>0 0</PVI><PVI>1000 5</PVI>", "no profile over 2000.0 m", 1),
     ],
 )
@@ -132,18 +184,92 @@ def test_a_faulty_profile_is_reported_and_the_track_kept(tmp_path, points, cause
     assert any(cause in message for _, _, message in problems)
 
 
+@pytest.mark.parametrize(
+    ("start", "ahead", "ends", "is_read"),
+    [
+        (0, 1700, (0, 3000), True),
+        (0, 1700, (-50, 3500), True),
+        (0, 1700, (0, 3200), False),
+        (0, 1300, (0, 2800), False),
+        (200, 1500, (0, 3000), False),
+    ],
+)
+def test_a_profile_by_equated_stations_or_from_zero_is_left_out(tmp_path, start, ahead, ends, is_read):
+    more = f'<StaEquation staInternal="1500" staAhead="{ahead}"/>' + profile(
+        f"<PVI>{ends[0]} 0</PVI><PVI>{ends[1]} 9</PVI>"
+    )
+    layers, problems = load(tmp_path, landxml(alignment(more=more, start=start)))
+    assert len(layers["gradients"]) == is_read
+    assert any("internal" in message for _, _, message in problems) != is_read
+
+
+@pytest.mark.parametrize(
+    ("other", "end", "rail"),
+    [
+        ('name="X" state="existing"', 3000, 'name="Y"'),
+        ('name="A" state="abandoned"', 3000, 'name="Y" state="existing"'),
+        ('name="X"', 3000, 'name="A"'),
+        ('name="X"', 200, 'name="Y"'),
+    ],
+)
+def test_the_rail_among_several_profiles(tmp_path, other, end, rail):
+    profiles = (
+        '<Profile><ProfSurf name="A"><PntList2D>0 5 3000 95</PntList2D></ProfSurf>'
+        f"<ProfAlign {other}><PVI>0 0</PVI><PVI>{end} 1</PVI></ProfAlign>"
+        f"<ProfAlign {rail}><PVI>0 0</PVI><PVI>3000 30</PVI></ProfAlign></Profile>"
+    )
+    layers, problems = load(tmp_path, landxml(alignment(more=profiles)))
+    assert rows(layers["gradients"], *GRADIENT) == [("0+000.000", "3+000.000", 10, 0, None)]
+    assert ["is left out" in message for _, _, message in problems] == [True]
+
+
+def test_an_alignment_has_the_state_of_its_group(tmp_path):
+    closed = f'<Alignments state="abandoned">{alignment(name="old")}</Alignments>'
+    layers, problems = load(tmp_path, landxml(alignment(), head=METRIC + UTM + closed))
+    assert rows(layers["tracks"], "line") == [("A",)]
+    assert any(name == "old" and "abandoned" in message for _, name, message in problems)
+
+
 def test_alignments_never_share_a_line(tmp_path):
     layers, _ = load(tmp_path, landxml(*(alignment(name=name) for name in ("1", "01", "1 (1)", "b", "B", " C "))))
     assert list(layers["tracks"]["line"]) == ["1 (2)", "01 (3)", "1 (1)", "b (1)", "B (2)", "C"]
     assert set(layers["km_posts"]["line"]) == set(layers["tracks"]["line"])
 
 
-def test_feet(tmp_path):
+def in_feet(units):
     plan = "<Line><Start>200000 1000000</Start><End>200000 1003937</End></Line>"
-    head = '<Units><Imperial linearUnit="USSurveyFoot"/></Units><CoordinateSystem epsgCode="2263"/>'
-    layers, _ = load(tmp_path, landxml(alignment(plan, profile("<PVI>0 393.7</PVI><PVI>3937 433.07</PVI>")), head=head))
+    head = f'<Units><Imperial {units}/></Units><CoordinateSystem epsgCode="2263"/>'
+    return landxml(alignment(plan, profile("<PVI>0 393.7</PVI><PVI>3937 433.07</PVI>")), head=head)
+
+
+@pytest.mark.parametrize("elevations", ["", 'elevationUnit="feet"'])
+def test_feet(tmp_path, elevations):
+    layers, _ = load(tmp_path, in_feet(f'linearUnit="USSurveyFoot" {elevations}'))
     assert layers["tracks"].total_bounds == pytest.approx([1_000_000, 200_000, 1_003_937, 200_000], abs=1e-3)
     assert rows(layers["gradients"], *GRADIENT) == [("0+000.000", "1+200.000", 10, 120, None)]
+
+
+def test_no_unit_is_guessed(tmp_path):
+    layers, problems = load(tmp_path, in_feet('linearUnit="USSurveyFoot" elevationUnit="meter"'))
+    assert layers["gradients"].empty
+    assert "elevationUnit" in problems[0][2]
+    with pytest.raises(InputError, match="unknown unit"):
+        load(tmp_path, in_feet(""))
+
+
+@pytest.mark.parametrize(("code", "sign"), [(5513, ""), (5514, "-")])
+def test_prague_in_either_form_of_the_czech_grid(tmp_path, code, sign):
+    plan = f"<Line><Start>{sign}1043000 {sign}742000</Start><End>{sign}1043000 {sign}741000</End></Line>"
+    layers, _ = load(tmp_path, landxml(alignment(plan), head=f'{METRIC}<CoordinateSystem epsgCode="{code}"/>'))
+    for name in ("tracks", "km_posts"):
+        assert layers[name].to_crs(4326).total_bounds == pytest.approx([14.43, 50.09, 14.44, 50.09], abs=0.01)
+
+
+@pytest.mark.parametrize(("basel", "is_doubted"), [("267000 611000", False), ("611000 267000", True)])
+def test_easting_first_is_noticed_in_a_small_grid(tmp_path, basel, is_doubted):
+    plan = f"<Line><Start>{basel}</Start><End>{basel[:-1]}9</End></Line>"
+    _, problems = load(tmp_path, landxml(alignment(plan), head=f'{METRIC}<CoordinateSystem epsgCode="21781"/>'))
+    assert any("easting first" in message for _, _, message in problems) == is_doubted
 
 
 @pytest.mark.parametrize(
@@ -154,6 +280,8 @@ def test_feet(tmp_path):
         ('name="ETRS89 / UTM zone 32N"', None, 25832, None),
         ('name="ETRS89 / UTM zone 32N" epsgCode="2056"', None, 25832, "coordinates fit ETRS89"),
         ('name="ETRS89 / UTM zone 33N" epsgCode="25832"', None, 25832, "Both fit"),
+        ('projectedCoordinateSystemName="ETRS89 / UTM zone 32N" rotationAngle="0.000"', None, 25832, None),
+        ('epsgCode="25832" rotationAngle="0.3"', None, 25832, "rotationAngle"),
         ("", "EPSG:2056", 2056, "outside the area"),
     ],
 )

@@ -83,6 +83,7 @@ def test_other_spirals_by_their_headings(tmp_path, kind, turned):
     ("kind", "offset"),
     [
         ("cubicParabola", lambda t: t**3 / 6),
+        ("cubic", lambda t: t**3 / 6),
         ("sineHalfWave", lambda t: t**2 / 4 - (1 - np.cos(np.pi * t)) / (2 * np.pi**2)),
         ("biquadraticParabola", lambda t: np.where(t < 0.5, t**4 / 6, (t - 0.5) ** 2 / 2 - (1 - t) ** 4 / 6 + 1 / 48)),
     ],
@@ -117,11 +118,78 @@ def test_northing_first_in_polylines_and_named_points(tmp_path):
     assert list(layers["tracks"].geometry[0].coords) == [(5e5, 5e6), (500030, 5000040), (500030, 5000090)]
 
 
+def cg_points(**places):
+    return "".join(point("CgPoint", place).replace(">", f' name="{name}">', 1) for name, place in places.items())
+
+
+def test_a_chain_and_references_to_references_and_to_the_ends_of_elements(tmp_path):
+    plan = (
+        line(0, 100).replace("<End>", '<End name="E">')
+        + "<Chain>E P Q</Chain>"
+        + f'<Line><Start pntRef="Q"/>{point("End", 400 + 30j)}</Line>'
+    )
+    named = (
+        f'<CgPoints><CgPoint name="Q" pntRef="R"/><CgPoints>{cg_points(P=200 + 10j, R=310 + 20j)}</CgPoints></CgPoints>'
+    )
+    layers, _ = load(tmp_path, landxml(alignment(plan), head=METRIC + UTM + named))
+    drawn = np.array(layers["tracks"].geometry[0].coords) @ [1, 1j] - ORIGIN
+    assert drawn.tolist() == [0, 100, 200 + 10j, 310 + 20j, 400 + 30j]
+
+
+@pytest.mark.parametrize(
+    ("groups", "count"),
+    [([cg_points(P=0), cg_points(P=50)], 2), (['<CgPoint name="P" pntRef="Q"/><CgPoint name="Q" pntRef="P"/>'], 0)],
+)
+def test_a_name_must_lead_to_one_place(tmp_path, groups, count):
+    named = "".join(f"<CgPoints>{group}</CgPoints>" for group in groups)
+    plan = f'<Line><Start pntRef="P"/>{point("End", 400)}</Line>'
+    with pytest.raises(InputError, match=f"'P', .* {count} places"):
+        load(tmp_path, landxml(alignment(plan), head=METRIC + UTM + named))
+
+
+@pytest.mark.parametrize("length", [{}, {"length": 0}, {"length": 0.001}])
+def test_an_arc_of_no_length_is_no_circle_when_rounding_puts_its_end_first(tmp_path, length):
+    arc = element("Curve", {"Start": 0, "Center": 500j, "End": -0.001}, rot="ccw", **length)
+    layers, _ = load(tmp_path, landxml(alignment(line(-100, 0) + arc + line(0, 100))))
+    assert layers["tracks"].length[0] == pytest.approx(200)
+
+
+@pytest.mark.parametrize(("rot", "doubts"), [("ccw", []), ("cw", ["11°"])])
+def test_only_its_neighbour_shows_the_hand_of_an_arc_without_a_centre(tmp_path, rot, doubts):
+    arc = element("Curve", {"Start": 0, "End": 500j - cmath.rect(500, 0.19) * 1j}, rot=rot, radius=500, length=95)
+    _, problems = load(tmp_path, landxml(alignment(line(-100, 0) + arc)))
+    assert [message.split()[-5] for layer, _, message in problems if layer == "tracks"] == doubts
+
+
+def test_a_curve_by_the_chord_definition_is_an_arc_with_stations_along_its_chords(tmp_path):
+    # Ten chords of 30.48 m, each turning by 4°.
+    radius = 15.24 / math.sin(math.radians(2))
+    truth = radius * np.exp(1j * np.radians(np.linspace(0, 40, 201)))
+    arc = element("Curve", {"Start": truth[0], "Center": 0, "End": truth[-1]}, rot="ccw", crvType="chord", length=304.8)
+    layers, _ = load(tmp_path, landxml(alignment(arc)))
+    assert stray(layers, truth) < 0.005
+    assert rows(layers["km_posts"], "km")[-1] == ("0+304.800",)
+
+
+@pytest.mark.parametrize("straight", ["INF", "-INF", "Infinity", "0", "", "999999999", "1.7E+308"])
+def test_the_cubic_spiral_and_ways_to_write_a_straight(tmp_path, straight):
+    # Its offset is s³ / 6RL, with s along the curve.
+    s = (np.arange(12_000) + 0.5) / 100
+    steps = np.exp(1j * np.arcsin(s**2 / (2 * 600 * 120))) / 100
+    truth = np.concatenate([[0], np.cumsum(steps)])[::50]
+    curve = spiral(
+        truth, [0, math.asin(0.1)], spiType="cubic", rot="ccw", length=120, radiusStart=straight, radiusEnd=600
+    )
+    layers, problems = load(tmp_path, landxml(alignment(curve)))
+    assert stray(layers, truth) < 0.01
+    assert not [problem for problem in problems if problem[0] == "tracks"]
+
+
 @pytest.mark.parametrize(
     ("plan", "name"),
     [
         (element("Spiral", {"Start": 0, "End": 99 + 3j}, spiType="weinerBogen", radiusEnd=500), "weinerBogen"),
-        ("<Chain>1 2</Chain>", "Chain"),
+        ("<Spline/>", "Spline"),
     ],
 )
 def test_an_unknown_curve_is_refused_by_name(tmp_path, plan, name):
@@ -136,6 +204,14 @@ def test_an_unknown_curve_is_refused_by_name(tmp_path, plan, name):
         (element("Curve", {"Start": 500, "Center": 0, "End": 500j}, rot="cw", length=785.398), "misses"),
         (element("Curve", {"Start": 500, "Center": 0, "End": 510j}, rot="ccw"), "by 10.000 m"),
         (element("Spiral", {"Start": 0, "PI": 67, "End": 99.9 + 3.3j}, rot="cw", length=100, radiusEnd=500), "misses"),
+        (element("Curve", {"Start": 500, "Center": 0, "End": 500j}, rot="ccw", length=2356.194), "misses"),
+        (line(500 - 90j, 500) + element("Curve", {"Start": 500, "Center": 0, "End": 500j}, rot="cw"), "turns back"),
+        (
+            f"<IrregularLine>{point('Start', 0)}{point('End', 90)}"
+            "<PntList2D>5000000 500060 5000000 500030</PntList2D></IrregularLine>",
+            "turns back",
+        ),
+        ("<Chain>1 2</Chain>", "point '1', which the file puts in 0 places"),
         ("<Line><Start>1,5 2,5</Start><End>3 4</End></Line>", "'1,5' where a number"),
         (line(0, 6_000_000), "longer than 5000 km"),
     ],
