@@ -3,6 +3,7 @@
 import re
 import tempfile
 import warnings
+import zlib
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
@@ -15,8 +16,10 @@ from ...i18n import tr
 from ...problems import InputError, Problems
 from ...progress import Progress
 from . import limits
+from .osm_blocks import node_counts
 from .osm_tags import OBSTACLES, Element, is_wanted
 from .osm_text import report_shapeless, shaped
+from .osm_ways import TRACKS
 
 Record: TypeAlias = tuple[str, str, bytes | None]  # id, tags as hstore, WKB
 
@@ -40,7 +43,7 @@ def read_pbf(file: Path, problems: Problems, progress: Progress) -> list[Element
         options = {"CONFIG_FILE": str(settings), "USE_CUSTOM_INDEXING": "NO"}
         read = _with_osgeo if find_spec("osgeo") else _with_pyogrio
         try:
-            for name, text, shape in read(file, options, progress):
+            for name, text, shape in read(file, options, progress.part(0, 0.8)):
                 progress.stop_if_cancelled()
                 tags = {_plain(key): _plain(value).strip() for key, value in _PAIR.findall(text)}
                 if not is_wanted(tags):
@@ -50,10 +53,22 @@ def read_pbf(file: Path, problems: Problems, progress: Progress) -> list[Element
                 except ShapelyError:
                     report_shapeless(name, tags, problems)
                 limits.check_count(file, len(elements), limits.OSM_OBJECTS)
+            counts = dict(node_counts(file, TRACKS, progress.part(0.8, 1)))
         # GDAL's bindings raise SystemError when its own message quotes bytes that are not text.
-        except (RuntimeError, SystemError, UnicodeError) as error:
+        except (RuntimeError, SystemError, ValueError, LookupError, zlib.error) as error:
             raise InputError(tr("{file} is damaged or cut short: {cause}", file=file.name, cause=error)) from error
+    _report_missing_nodes(elements, counts, problems)
     return elements
+
+
+def _report_missing_nodes(elements: list[Element], counts: dict[str, int], problems: Problems) -> None:
+    shapes = {element.id: element.geometry for element in elements}
+    for name, count in counts.items():
+        if name not in shapes:
+            report_shapeless(name, {"railway": ""}, problems)
+        elif shapes[name].geom_type == "LineString" and len(shapes[name].coords) < count:
+            message = tr("Some of its nodes are not in the file, so it is drawn straight across any gap: check it.")
+            problems.add("tracks", name, message)
 
 
 def _plain(text: str) -> str:

@@ -52,9 +52,11 @@ def read_xml(file: Path, problems: Problems, progress: Progress) -> list[Element
     def take(node: Node) -> None:
         if node.tag == "remark":
             problems.add("tracks", None, tr("The file may be incomplete. Overpass says: {text}", text=node.text[:200]))
-        if node.tag == "remark" or node.get("action") == "delete" or node.get("visible") == "false":
             return
         name = node.tag[0] + node.get("id")
+        if node.get("action") == "delete" or node.get("visible") == "false":
+            tagged.pop(name, None)  # a history file has its earlier versions too
+            return
         tags = {tag.get("k"): tag.get("v") for tag in node.all("tag") if tag.get("v")}
         if node.tag == "node" and (position := _position(node)):
             positions[node.get("id")] = position

@@ -16,6 +16,7 @@ METRES_IN_DEGREE = 111_200  # of latitude; good enough to tell which way is near
 NARROWEST = 750  # mm: below it are field and park railways
 
 _LESSER = ("narrow_gauge", "light_rail")
+TRACKS = ("rail", "preserved", *_LESSER)
 _CLOSED = ("abandoned", "razed", "dismantled", "disused", "proposed", "construction")
 _OTHERS = ("tram", "subway", "funicular", "monorail", "miniature", *_CLOSED)
 
@@ -95,7 +96,7 @@ class Ways:
 def _ways_of(element: Element, problems: Problems) -> list[Way]:
     tags, geometry = element.tags, element.geometry
     kind = tags.get("railway")
-    if kind not in ("rail", "preserved", *_LESSER, *_OTHERS):
+    if kind not in (*TRACKS, *_OTHERS):
         return []
     if geometry.geom_type == "MultiLineString":
         pieces = [Element(f"{element.id}-{number}", tags, line) for number, line in enumerate(geometry.geoms, 1)]

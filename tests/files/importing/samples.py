@@ -144,7 +144,11 @@ def _field(number, value):
     return _varint(number << 3 | 2) + _varint(len(value)) + value
 
 
-def _block(kind, data):
-    blob = _field(1, data)
+def lz4_block():
+    return _block(b"OSMData", b"anything", packing=6)
+
+
+def _block(kind, data, packing=1):
+    blob = _field(packing, data)
     header = _field(1, kind) + _field(3, len(blob))
     return struct.pack(">I", len(header)) + header + blob

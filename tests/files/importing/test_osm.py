@@ -299,3 +299,23 @@ def test_real_extracts_hold_what_their_description_says(shared, file, km, signal
     for frame in layers.values():
         assert frame["id"].is_unique
         assert frame.is_valid.all()
+
+
+@pytest.mark.parametrize("form", ["xml", "pbf"])
+def test_a_track_that_lacks_nodes_is_reported_in_either_form(tmp_path, form):
+    osm = Map()
+    osm.rail([0, 100, 200 + 50j, 300])
+    osm.rail([1000, 1100])
+    osm.rail(range(2000, 5000, 10))
+    del osm.nodes[200 + 50j], osm.nodes[1000]
+    layers, problems = load(tmp_path, getattr(osm, form)())
+    assert list(layers["tracks"]["id"]) == ["w1", "w3"]
+    assert [(layer, name) for layer, name, _ in problems] == [("tracks", "w1"), ("tracks", "w2")]
+
+
+def test_a_way_that_a_later_version_deletes_is_gone(tmp_path):
+    osm = Map()
+    osm.rail([0, 100])
+    osm.rail([5j, 100 + 5j])
+    layers, _ = load(tmp_path, osm.xml().replace("</osm>", '<way id="1" version="2" visible="false"/></osm>'))
+    assert list(layers["tracks"]["id"]) == ["w2"]

@@ -4,7 +4,7 @@ from signal_siting.plugin.files.importing import limits
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import Cancelled, Progress
 
-from .samples import Map, alignment, landxml, load
+from .samples import Map, alignment, landxml, load, lz4_block
 
 
 def railway():
@@ -30,6 +30,7 @@ def railway():
         ('{"elements": []}', "not GeoJSON"),
         ('{"features": [', "not sound JSON"),
         ('{"features": [3, {"properties": {"line": 1}}]}', "no railway"),
+        (railway().pbf() + lz4_block(), "compressed"),
         (railway().pbf()[:-9], "damaged"),
         (railway().pbf().replace(b"OsmSchema", b"Osm\xffchema"), "damaged"),
     ],
