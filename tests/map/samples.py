@@ -1,6 +1,6 @@
 """A straight, level line of 4 km at 130 km/h, as QGIS layers. A distant signal needs 1,200 m on it."""
 
-from qgis.core import QgsFeature, QgsGeometry, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsVectorFileWriter, QgsVectorLayer, QgsVectorLayerJoinInfo
 
 # On the central meridian, where a metre of ground is 0.9996 of the grid's.
 X, Y, SCALE = 500_000, 5_000_000, 0.9996
@@ -29,6 +29,16 @@ def stored(layer, file, name):
         options.actionOnExistingFile = QgsVectorFileWriter.ActionOnExistingFile.CreateOrOverwriteLayer
     assert not QgsVectorFileWriter.writeAsVectorFormatV3(layer, str(file), layer.transformContext(), options)[0]
     return QgsVectorLayer(f"{file}|layername={name}", name)
+
+
+def join(layer, table, key):
+    link = QgsVectorLayerJoinInfo()
+    link.setJoinLayer(table)
+    link.setJoinFieldName(key)
+    link.setTargetFieldName(key)
+    link.setPrefix("")
+    link.setEditable(True)
+    assert layer.addJoin(link)
 
 
 def line(distant=1000):

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 pytest.importorskip("qgis.core")
-from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.core import QgsField, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QCoreApplication, QVariant
 
 from signal_siting.plugin.map.desk import checking
 from signal_siting.plugin.map.desk.bench import shifted
@@ -19,7 +19,7 @@ from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.track.trackside import Signal
 
-from .samples import SCALE, X, Y, line, memory, point, rows
+from .samples import SCALE, X, Y, join, line, memory, point, rows, stored
 
 SIGNAL = ["id:string", "kind:string", "direction:string"]
 # As the first release saves it. Every later one must open it.
@@ -55,8 +55,8 @@ def test_the_first_format_opens_and_keeps_what_a_later_one_adds(project, tmp_pat
     assert setup.output == str(tmp_path / "out/results.gpkg")
     assert setup.layers == {"tracks": [("t_1", "tracks")], "terrain": []}
     setup.store(project)
-    stored = json.loads(project.readEntry("signal_siting", "desk")[0])
-    assert (stored["version"], stored["later"], stored["fields"]) == (2, [1], {"signals": {"km": "PK"}})
+    saved = json.loads(project.readEntry("signal_siting", "desk")[0])
+    assert (saved["version"], saved["later"], saved["fields"]) == (2, [1], {"signals": {"km": "PK"}})
 
 
 @pytest.mark.parametrize("text", ["{", "[]", '{"layers": {"tracks": [1]}}', '{"settings": 3}', '{"output": 3}'])
@@ -113,6 +113,48 @@ def test_a_new_signal_takes_the_next_of_numbered_ids(project):
     bench, editor = opened(project, signals)
     at = shifted(bench.layout.signals["41"], 500).position
     assert editor.put(Signal(bench.free_id(), "main", at, side="right"), "").id == "42"
+
+
+@pytest.mark.parametrize(("column", "ids", "free"), [("id:string", ["D", "S1"], "S2"), ("id:integer", [4, 9], "10")])
+def test_a_new_signal_takes_no_id_from_behind_the_filter(project, tmp_path, column, ids, free):
+    given = [(point(1000), ids[0], "main", "increasing"), (point(3000), ids[1], "main", "decreasing")]
+    signals = stored(memory("signals", "Point", [column, *SIGNAL[1:]], given), tmp_path / "signals.gpkg", "signals")
+    signals.setSubsetString("direction = 'increasing'")
+    bench, editor = opened(project, signals)
+    at = shifted(bench.layout.signals[str(ids[0])], 500).position
+    assert editor.put(Signal(bench.free_id(), "main", at, side="right"), "").id == free
+
+
+def test_a_new_signal_takes_no_number_that_has_a_derogation(project):
+    signals = memory("signals", "Point", ["id:integer", *SIGNAL[1:]], [(point(1000), 41, "main", "increasing")])
+    columns = ["signal:string", "rule:string", "reference:string", "actual:double"]
+    derogations = memory("derogations", "None", columns, [(None, "42", "sighting", "D-17", 120.0)])
+    bench, editor = opened(project, signals, derogations=derogations)
+    at = shifted(bench.layout.signals["41"], 500).position
+    assert editor.put(Signal(bench.free_id(), "main", at, side="right"), "").id == "43"
+
+
+def test_a_narrow_km_column_is_never_emptied(project):
+    signals = memory("signals", "Point", [*SIGNAL, "km:string(6)"], [(point(1000), "D", "main", "forward", "11+000")])
+    bench, editor = opened(project, signals)
+    moved = editor.put(shifted(bench.layout.signals["D"], -123), "")
+    with pytest.raises(InputError, match=r"column km of signals cannot hold 10\+877.5"):
+        editor.put(shifted(moved, 0.5), "")
+    assert rows(signals)[0]["km"] == "10+877"
+
+
+def test_virtual_and_joined_columns_are_left_as_they_are(project):
+    signals = memory("signals", "Point", ["id:string", "direction:string"], [(point(1000), "D", "increasing")])
+    kinds = memory("kinds", "None", ["id:string", "kind:string"], [(None, "D", "distant")])
+    join(signals, kinds, "id")
+    signals.addExpressionField(f"10 + ($y - {Y}) / {1000 * SCALE}", QgsField("km", QVariant.Double))
+    kinds.startEditing()
+    bench, editor = opened(project, signals)
+    moved = editor.put(shifted(bench.layout.signals["D"], -100), "")
+    with pytest.raises(InputError, match="kind, km from a join or an expression"):
+        editor.put(replace(moved, kind="main"), "")
+    assert signals.commitChanges() and not kinds.isModified()
+    assert (rows(signals)[0]["kind"], rows(signals)[0]["km"]) == ("distant", pytest.approx(10.9))
 
 
 def test_a_place_that_the_layer_cannot_hold_is_refused_and_nothing_changes(project):

@@ -1,6 +1,6 @@
 """An open study, kept in step with the signals layer. Once made, it belongs to the main thread."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -88,11 +88,19 @@ class Bench:
             raise refusals[0] if len(refusals) == 1 else NoSuchPlace(text)
         return found
 
-    def free_id(self) -> str:
-        taken = {*self.layout.signals, *(row.label for row in self.table.rows)} if self.table else set()
-        # A derogation outlives its signal, and must not pass to a new one.
-        taken |= {derogation.signal for derogation in self.study.derogations}
+    def free_id(self, others: Iterable[str] = ()) -> str:
+        taken = self._taken_ids(others)
         return next(name for number in range(1, len(taken) + 2) if (name := f"S{number}") not in taken)
+
+    def next_number(self, others: Iterable[str]) -> str:
+        """An id for a layer that numbers its signals."""
+        wholes = (name.partition(".")[0] for name in self._taken_ids(others))
+        return str(max((int(whole) for whole in wholes if whole.isdecimal()), default=0) + 1)
+
+    def _taken_ids(self, others: Iterable[str]) -> set[str]:
+        labels = (row.label for row in self.table.rows) if self.table else ()
+        # A derogation outlives its signal, and must not pass to a new one.
+        return {*others, *self.layout.signals, *labels, *(derogation.signal for derogation in self.study.derogations)}
 
 
 def shifted(signal: Signal, metres: float) -> Signal:

@@ -22,8 +22,6 @@ def cells_of(signal: Signal, table: Layer, fields: QgsFields) -> dict[str, Any]:
     """By column: those that must change, for the signal's row to describe it."""
     at, old = signal.position, {} if signal.row is None else table.rows[signal.row].values
     wanted = {"kind": signal.kind, "direction": _direction(at, old.get("direction"), table), "side": signal.side}
-    if signal.row is None:
-        wanted["id" if "id" in table.matched else "name"] = signal.id
     if signal.kind not in MAIN_KINDS and signal.kind != old.get("kind"):
         wanted["function"] = None
     wanted |= {"line": at.line, "track": at.traits.track}
@@ -32,11 +30,17 @@ def cells_of(signal: Signal, table: Layer, fields: QgsFields) -> dict[str, Any]:
         for name, value in wanted.items()
         if name in table.matched and value != old.get(name)
     }
+    if signal.row is None and (column := id_column(table)):
+        cells[column] = signal.id
     if {"verdict", "sight_actual"} <= set(fields.names()):
         cells |= {name: None for name in (*_RESULTS, *_OF_THE_PLACE) if name in fields.names()}
     if column := table.matched.get("km"):
         cells[column] = at.km and _km_cell(at.km, fields.field(column), table)
     return cells
+
+
+def id_column(table: Layer) -> str | None:
+    return table.matched.get("id") or table.matched.get("name")
 
 
 def spelling(table: Layer, name: str, word: str | None) -> Any:
@@ -59,7 +63,8 @@ def _direction(at: Position, old: str | None, table: Layer) -> str:
 def _km_cell(km: Km, field: QgsField, table: Layer) -> str | float:
     if not field.isNumeric():
         has_commas = any("," in str(cell) for cell in table.table[field.name()])
-        return str(km).replace(".", ",") if has_commas else str(km)
+        text = str(km).removesuffix(".0") if 0 < field.length() < len(str(km)) else str(km)
+        return text.replace(".", ",") if has_commas else text
     unit = split_header(field.name())[1]
     in_metres = unit == "m" or (unit is None and "chainage" in words.fold(field.name()))
     return round(km.chainage, 1) if in_metres else round(km.chainage / 1000, 4)

@@ -1,24 +1,22 @@
 """One project's inputs, its open study and its last check, and whether that check still holds."""
 
-import time
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...i18n import tr
 from ...inputs import CHECK_INPUTS
 from ...problems import InputError
-from ...progress import Cancelled, Progress
+from ...progress import Cancelled
 from ..greying import grey_out, restore
 from ..loading import load_layers
 from ..origins import open_layers, origin_of
-from ..runner import Task
 from . import checking
 from .guessing import guess_layers, is_result
+from .runs import Runs
 from .setup import Link, Setup
 from .signals_layer import add_value_lists
 from .watch import Watch
@@ -28,7 +26,6 @@ if TYPE_CHECKING:
     from .editing import Editor
 
 _PAUSE = 500  # ms after the last change, before a check starts by itself
-_RIGHT_OF_WAY = 0.2  # s
 
 
 class Desk(QObject):
@@ -47,12 +44,12 @@ class Desk(QObject):
         self.is_held = False  # a signal is being moved
         self.refusal: str | None = None
         self._bench: Bench | None = None
-        self._task: Task | None = None
-        self._after_task: Callable[[], None] | None = None
         self._guessed: set[str] = set()
         self._is_behind = self._is_loading = False
         self._is_owed = False  # a check was begun, and has neither ended nor been cancelled by the user
-        self._changes, self._wait_until = 0, 0.0
+        self._is_overtaken = False  # something has changed since the last run began
+        self._runs = Runs(self, self._finished, self._ended)
+        self._runs.progressed.connect(self.progressed)
         self._watch = Watch(self, self._input_changed)
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self._announce)
         self._later = QTimer(self, singleShot=True, interval=_PAUSE, timeout=self.check)
@@ -60,15 +57,12 @@ class Desk(QObject):
         project.readProject.connect(self.load)
         project.writeProject.connect(self._store_again)
         project.layersAdded.connect(self._guess)
-        project.layersRemoved.connect(self._guess)
+        project.layersRemoved.connect(self._lose)
 
     def close(self) -> None:
-        task = self._task
+        self._runs.close()
         self._forget()
         self._watch.layers([])
-        self._task = None
-        if task:
-            task.waitForFinished()
 
     def load(self) -> None:
         """Take up what the project remembers. Its files may have changed since, so its results count as old."""
@@ -102,7 +96,7 @@ class Desk(QObject):
 
     @property
     def is_busy(self) -> bool:
-        return self._task is not None
+        return self._runs.is_busy
 
     @property
     def is_settled(self) -> bool:
@@ -138,25 +132,19 @@ class Desk(QObject):
 
     def open(self) -> None:
         """Read the inputs, if that is still to be done, and write nothing unless a check is due anyway."""
-        if self.bench is None and not self._is_running_anew():
+        if self.bench is None and not self._runs.is_fresh:
             self._start(write=self._later.isActive())
 
     def cancel(self) -> None:
         self._is_owed = False
         self._interrupt()
 
-    def _interrupt(self) -> None:
-        self._later.stop()
-        self._after_task = None
-        if self._task:
-            self._task.cancel()
-
     def hold(self, is_held: bool) -> None:
         """While a signal is in the hand, the results are not about it."""
         self.is_held = is_held
         if is_held:
+            self._is_overtaken = True
             self._interrupt()
-            self._changes += 1
             grey_out(self.project, self.setup.written)
         elif self.is_current:
             for _, layer in open_layers(self.project, self.setup.written):
@@ -166,39 +154,30 @@ class Desk(QObject):
 
     def take_right_of_way(self) -> None:
         """Have a check in the background stand still for a moment: it would slow the map tool many times over."""
-        self._wait_until = time.monotonic() + _RIGHT_OF_WAY
+        self._runs.pause()
+
+    def _interrupt(self) -> None:
+        self._runs.interrupt()
+        self._later.stop()
 
     def _start(self, write: bool) -> None:
         self._interrupt()
-        if self._task:  # two must not write at once
-            self._after_task = partial(self._start, write)
-            return
+        self._is_owed |= write
+        self._runs.when_free(partial(self._run, write))
+
+    def _run(self, write: bool) -> None:
         try:
+            self._watch.layers(self._inputs())  # again, for they may have new joins
+            self._watch.files(self._inputs(), self.setup.rulebook_file)
             given = checking.take_inputs(self.setup, self.project)
             destination = checking.destination_of(self._settled_setup(), self.project) if write else None
         except InputError as error:
             self.refusal, self._is_owed = str(error), False
-            self.changed.emit()
-            return
-        self.refusal, self._is_owed = None, self._is_owed or write
-        self._watch.files(source.partition("|")[0] for source in given.values() if self._is_input_file(source))
-
-        def work(progress: Progress) -> Any:
-            return checking.run(given, destination, replace(progress, is_cancelled=partial(self._give_way, progress)))
-
-        title = tr("Checking the signals") if write else tr("Reading the inputs")
-        self._task = Task(title, work, partial(self._finished, self._changes), partial(self._ended, self._changes))
-        self._task.progressChanged.connect(self.progressed)
-        QgsApplication.taskManager().addTask(self._task)
+        else:
+            self.refusal, self._is_owed, self._is_overtaken = None, self._is_owed or write, False
+            title = tr("Checking the signals") if write else tr("Reading the inputs")
+            self._runs.start(title, partial(checking.run, given, destination))
         self.changed.emit()
-
-    def _is_input_file(self, source: object) -> bool:
-        return isinstance(source, str) and source not in (self.setup.output, self.setup.written)
-
-    def _give_way(self, progress: Progress) -> bool:
-        while time.monotonic() < self._wait_until and not progress.is_cancelled():
-            time.sleep(0.05)
-        return progress.is_cancelled()
 
     def _settled_setup(self) -> Setup:
         """From the first check on, no input changes unless the user changes it."""
@@ -209,8 +188,8 @@ class Desk(QObject):
         self.setup_changed.emit()
         return self.setup
 
-    def _finished(self, changes: int, value: "tuple[Bench, checking.Checked | None]") -> None:
-        if self._task and changes == self._changes:
+    def _finished(self, value: "tuple[Bench, checking.Checked | None]") -> None:
+        if not self._is_overtaken:
             (self._bench, checked), self._is_behind = value, False
             self._is_loading = True  # QGIS reports a reload, or a new value list, as a change
             try:
@@ -221,7 +200,7 @@ class Desk(QObject):
             finally:
                 self._is_loading = False
             self.signals_changed.emit()
-        self._ended(changes, Cancelled())
+        self._ended(None)
 
     def _show(self, checked: checking.Checked) -> None:
         self.checked, self.is_current, self._is_owed = checked, True, False
@@ -232,18 +211,13 @@ class Desk(QObject):
         if (layer := self.signals_layer) is not None and is_result(layer) and (origin := origin_of(layer)):
             grey_out(self.project, origin.file)
 
-    def _ended(self, changes: int, error: Exception) -> None:
-        if self._task is None:  # closed meanwhile
-            return
-        self._task, following, self._after_task = None, self._after_task, None
-        self._is_owed &= changes != self._changes  # else it was not a change that ended it
+    def _ended(self, error: Exception | None) -> None:
+        self._is_owed &= self._is_overtaken  # else it was not a change that ended it
         if isinstance(error, InputError):
             self.refusal = str(error)
-        elif not isinstance(error, Cancelled):
+        elif error and not isinstance(error, Cancelled):
             self.failed.emit(error)
-        if following:
-            following()
-        elif self._is_owed:
+        if self._is_owed:
             self._check_later()
         self.changed.emit()
 
@@ -258,9 +232,8 @@ class Desk(QObject):
         self._outdate()
 
     def _outdate(self) -> None:
+        self._is_overtaken, self.is_current = True, False
         self._interrupt()
-        self._changes += 1
-        self.is_current = False
         self.outdated.emit()
         self._soon.start()  # not now: QGIS may be halfway through an edit, or through removing the layer
 
@@ -273,14 +246,16 @@ class Desk(QObject):
 
     def _check_later(self) -> None:
         is_wanted = self._is_owed or (self.setup.automatic and self.setup.written and not self.is_current)
-        if is_wanted and not (self.is_held or self._is_running_anew()):
+        if is_wanted and not (self.is_held or self._runs.is_fresh):
             self._later.start()
         else:
             self._later.stop()
 
-    def _is_running_anew(self) -> bool:
-        """A run on the inputs as they now are is under way, or about to be."""
-        return bool(self._after_task or (self._task and not self._task.isCanceled()))
+    def _lose(self, ids: list[str]) -> None:
+        """A layer can leave the project without being deleted."""
+        if any(link.id in ids for links in self.setup.layers.values() for link in links):
+            self._input_changed("")
+        self._guess()
 
     def _guess(self) -> None:
         before = dict(self.setup.layers)
@@ -293,8 +268,11 @@ class Desk(QObject):
         if self.setup.layers != before:
             self._input_changed("")
 
+    def _inputs(self) -> list[tuple[str, QgsMapLayer]]:
+        return [(role, layer) for role in CHECK_INPUTS for layer in self.setup.present(self.project, role)]
+
     def _follow_layers(self) -> None:
-        self._watch.layers((role, layer) for role in CHECK_INPUTS for layer in self.setup.present(self.project, role))
+        self._watch.layers(self._inputs())
         self.setup_changed.emit()
 
     def _store_again(self) -> None:

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
-from qgis.core import QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
+from qgis.core import QgsFields, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
 
 from ...files.layer import Layer
 from ...i18n import tr
 from ...problems import InputError
 from ...track.trackside import Signal
 from .bench import Bench
-from .cells import cells_of
+from .cells import cells_of, id_column
 
 _SAME_PLACE = 0.6  # m; a column of whole metres can hold no better
+_BORROWED = (QgsFields.FieldOrigin.OriginJoin, QgsFields.FieldOrigin.OriginExpression)
 
 
 class _Misread(InputError):
@@ -35,10 +38,15 @@ class Editor:
             )
         if layer.isSpatial() and bench.crs is None:
             raise InputError(tr("The layer {layer} has no CRS: set one in its properties.", layer=layer.name()))
-        self._table: Layer = table
+
+    @property
+    def _table(self) -> Layer:
+        return cast(Layer, self._bench.table)
 
     def put(self, signal: Signal, title: str) -> Signal:
         """Add it if it has no row, else change its row. Returns it as it now reads."""
+        if signal.row is None:
+            signal = replace(signal, id=self._new_id(signal.id))
         *first, last = self._points(signal)
         for point in first:
             try:
@@ -67,14 +75,8 @@ class Editor:
         return [mast, centre] if "offset" in values else [mast]
 
     def _put(self, signal: Signal, point: np.ndarray | None, title: str) -> Signal:
-        layer, fields, feature_id = self._layer, self._layer.fields(), self._bench.feature_of(signal)
-        cells = {}
-        for column, cell in cells_of(signal, self._table, fields).items():
-            try:
-                cells[fields.indexOf(column)] = cell if cell is None else fields.field(column).convertCompatible(cell)
-            except ValueError:
-                # A numbered id is the layer's to give.
-                cells[fields.indexOf(column)] = self._next_number(column) if cell == signal.id else None
+        layer, feature_id = self._layer, self._bench.feature_of(signal)
+        cells, borrowed = self._cells(signal)
         with self._step(title):
             shape = QgsGeometry() if point is None else self._shape(point, feature_id)
             if feature_id is None:
@@ -86,7 +88,43 @@ class Editor:
                 self._require(point is None or layer.changeGeometry(feature_id, shape))
                 self._require(not cells or layer.changeAttributeValues(feature_id, cells))
             self._bench.reread(layer, self._chosen)
-            return self._as_read(signal, feature_id)
+            return self._as_read(signal, feature_id, borrowed)
+
+    def _cells(self, signal: Signal) -> tuple[dict[int, Any], list[str]]:
+        """By field index, in each field's type; and the joined and virtual columns, which are left as they are."""
+        fields, matched = self._layer.fields(), self._table.matched
+        cells, borrowed = {}, []
+        for column, cell in cells_of(signal, self._table, fields).items():
+            index = fields.indexOf(column)
+            if fields.fieldOrigin(index) in _BORROWED:
+                borrowed.append(column)
+                continue
+            try:
+                cells[index] = cell if cell is None else fields.at(index).convertCompatible(cell)
+            except ValueError:
+                if column not in (matched.get("line"), matched.get("track")):
+                    text = tr(
+                        "The column {column} of {layer} cannot hold {value}, so nothing was changed.",
+                        column=column,
+                        layer=self._layer.name(),
+                        value=cell,
+                    )
+                    raise InputError(text) from None
+                cells[index] = None  # the place may tell without them
+        return cells, borrowed
+
+    def _new_id(self, wanted: str) -> str:
+        """One that suits its column, and that no row has, even behind the layer's filter."""
+        if (column := id_column(self._table)) is None:
+            return wanted
+        whole = self._layer
+        if whole.subsetString():
+            whole = whole.clone()
+            whole.setSubsetString("")
+        taken = {str(cell) for cell in whole.uniqueValues(whole.fields().indexOf(column))}
+        if self._layer.fields().field(column).isNumeric():
+            return self._bench.next_number(taken)
+        return self._bench.free_id(taken) if wanted in taken else wanted
 
     def _shape(self, point: np.ndarray, feature_id: int | None) -> QgsGeometry:
         x, y = self._bench.plane.unproject(point[None], self._bench.crs)[0].tolist()
@@ -95,12 +133,18 @@ class Editor:
             shape = QgsGeometry.fromPointXY(QgsPointXY(x, y)).coerceToType(self._layer.wkbType())[0]
         return shape
 
-    def _next_number(self, column: str) -> int:
-        numbers = self._layer.uniqueValues(self._layer.fields().indexOf(column))
-        return max((int(number) for number in numbers if isinstance(number, int | float)), default=0) + 1
-
-    def _as_read(self, wanted: Signal, feature_id: int) -> Signal:
+    def _as_read(self, wanted: Signal, feature_id: int, borrowed: list[str]) -> Signal:
         read, name = self._bench.signal_of(feature_id), self._layer.name()
+        if read and _stands_as(read, wanted) and (read.kind, read.side) == (wanted.kind, wanted.side):
+            return read
+        if borrowed:
+            raise _Misread(
+                tr(
+                    "The layer {layer} has {columns} from a join or an expression, so nothing was changed.",
+                    layer=name,
+                    columns=", ".join(borrowed),
+                )
+            )
         if read is None or not _stands_as(read, wanted):
             raise _Misread(
                 tr(
@@ -109,14 +153,9 @@ class Editor:
                     layer=name,
                 )
             )
-        if (read.kind, read.side) != (wanted.kind, wanted.side):
-            raise _Misread(
-                tr(
-                    "The layer {layer} has no column that can hold this kind or side, so nothing was changed.",
-                    layer=name,
-                )
-            )
-        return read
+        raise _Misread(
+            tr("The layer {layer} has no column that can hold this kind or side, so nothing was changed.", layer=name)
+        )
 
     @contextmanager
     def _step(self, title: str) -> Iterator[None]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...placing.trial import Trials
 from ...placing.windows import Window, windows_of
@@ -100,11 +100,4 @@ def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Windo
     layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
     infer_functions(layout, study.settings)
     trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.room)
-    check = trials.checker.check
-
-    def check_in_turn(*arguments: Any, **options: Any) -> list[Finding]:
-        progress.stop_if_cancelled()  # the search itself asks too seldom for a hand on the mouse
-        return check(*arguments, **options)
-
-    trials.checker.check = check_in_turn  # type: ignore[method-assign]
     return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []
