@@ -5,8 +5,9 @@ from pytest import approx
 
 pytest.importorskip("qgis.core")
 
-from signal_siting.plugin.map.report.band import WIDTH, Label, in_rows, spread
 from signal_siting.plugin.map.report.diagram import bands_of
+from signal_siting.plugin.map.report.labels import Label, in_rows, spread
+from signal_siting.plugin.map.report.ruler import WIDTH
 from signal_siting.plugin.map.report.straightening import straight_lines
 
 from ..lines import Railway, loop, post, straight, track

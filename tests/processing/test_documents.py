@@ -8,7 +8,7 @@ import pytest
 
 pytest.importorskip("qgis.core")
 
-from qgis.core import QgsFillSymbol, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtGui import QImage
 
 from signal_siting.plugin.map.report.threads import require_main_thread
@@ -56,12 +56,19 @@ def test_the_report_has_a_summary_a_diagram_and_forms_and_text_stays_text(run):
 
 
 @needs_poppler
-def test_the_background_is_turned_with_the_plan(run, tmp_path):
+@pytest.mark.parametrize(("crs", "east"), [("EPSG:32632", 0), ("EPSG:26591", 1_000_000)])  # and on another datum
+def test_the_background_is_turned_with_the_plan(run, tmp_path, crs, east):
     # Trains run north, and so to the right on the form: a field west of the track lies above it, up to the signal.
     ring = f"{X} {Y}, {X} {Y + 1999.2}, {X - 500} {Y + 1999.2}, {X - 500} {Y}, {X} {Y}"
     field = memory("field", "Polygon", [], [(f"POLYGON (({ring}))",)])
     field.renderer().setSymbol(QgsFillSymbol.createSimple({"color": "magenta", "outline_style": "no"}))
-    outputs = run("report", line(), BACKGROUND=[field])
+    given = line()
+    for layer in (field, *given.values()):
+        layer.setCrs(QgsCoordinateReferenceSystem(crs))
+        for feature in list(layer.getFeatures()):
+            (shape := feature.geometry()).translate(east, 0)
+            layer.dataProvider().changeGeometryValues({feature.id(): shape})
+    outputs = run("report", given, BACKGROUND=[field])
     page = ["-f", str(outputs["PAGES"]), "-singlefile", "-png", "-r", "50"]
     subprocess.run(["pdftoppm", *page, outputs["OUTPUT"], tmp_path / "page"], check=True)
     image = QImage(str(tmp_path / "page.png")).convertToFormat(QImage.Format.Format_RGBA8888)
@@ -71,6 +78,13 @@ def test_the_background_is_turned_with_the_plan(run, tmp_path):
     track = np.nonzero((green - red > 60)[: rows.max() + 5, : columns.max() + 5])
     assert abs(track[0].max() - rows.max()) <= 3
     assert abs(track[1].max() - columns.max()) <= 3
+
+
+def test_a_background_without_a_crs_is_refused(run):
+    drawing = memory("drawing", "LineString", [], [])
+    drawing.setCrs(QgsCoordinateReferenceSystem())
+    with pytest.raises(QgsProcessingException, match="drawing has no CRS"):
+        run("report", line(), BACKGROUND=[drawing])
 
 
 def test_a_refused_or_cancelled_report_leaves_the_old_file(run, tmp_path):

@@ -30,6 +30,7 @@ class Canvas:
         self._fonts[True].setBold(True)
         self._metrics = {bold: QFontMetricsF(font, painter.device()) for bold, font in self._fonts.items()}
         self.em = self._metrics[False].height()
+        self.stroke = self.em / 15  # the width of a line whose weight is 1
         self._taken: list[QRectF] = []
 
     @contextmanager
@@ -88,9 +89,7 @@ class Canvas:
         baseline = y + (metrics.ascent() - metrics.descent()) / 2
         self.painter.drawText(QPointF(x - align * self.width(text, bold), baseline), text)
 
-    def label(
-        self, text: str, places: Points, colour: str = "", bold: bool = False, backed: bool = False
-    ) -> QRectF | None:
+    def label(self, text: str, places: Points, colour: str = "", bold: bool = False, backed: bool = False) -> None:
         """Centred on the first place where it covers no other label, and kept within the canvas; else left out."""
         margin = 0.2 * self.em
         text = self.shortened(text, self.rect.width() - 2 * margin, bold)
@@ -104,15 +103,14 @@ class Canvas:
                 if backed:
                     self.box(box, self.palette.paper)
                 self.text(text, box.center().x(), box.center().y(), colour, bold=bold)
-                return box
-        return None
+                return
 
     def reserve(self, box: QRectF) -> None:
         self._taken.append(box)
 
     def _pen(self, colour: str, weight: float, dashed: bool = False) -> QPen:
         style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-        return QPen(QColor(colour), weight * self.em / 15, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
+        return QPen(QColor(colour), weight * self.stroke, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
 
     def _prepare(self, fill: str | None, edge: str | None, weight: float) -> None:
         self.painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)

@@ -1,4 +1,4 @@
-"""The signals' symbols and the verdicts' badges, as the map has them."""
+"""The symbols that several drawings share. Signals and verdicts look as on the map."""
 
 import math
 from base64 import b64decode
@@ -20,6 +20,16 @@ def draw_signal(canvas: Canvas, kind: str, x: float, y: float, angle: float, len
         canvas.area(outline @ turn + (x, y), colour)
     for line in symbol.lines:
         canvas.line(line @ turn + (x, y), colour, 1.3)
+
+
+def draw_crossing(canvas: Canvas, x: float, y: float) -> None:
+    canvas.disc(x, y, 5, canvas.palette.paper, canvas.palette.ink)
+    canvas.cross(x, y, 3.5, canvas.palette.ink, 1.3)
+
+
+def draw_obstruction(canvas: Canvas, x: float, y: float, colour: str) -> None:
+    canvas.disc(x, y, 0.42 * canvas.em, canvas.palette.paper, colour)
+    canvas.cross(x, y, 0.22 * canvas.em, colour)
 
 
 def draw_badge(canvas: Canvas, verdict: str, x: float, y: float, size: float) -> None:

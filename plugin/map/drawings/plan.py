@@ -14,9 +14,9 @@ from ...track.polyline import left_of, unit
 from ...track.routes import Leg, Route
 from ...track.trackside import Signal
 from .canvas import Canvas, round_step
-from .marks import draw_signal
+from .marks import draw_obstruction, draw_signal
 from .palette import LIGHT, Palette, mixed
-from .wording import cause_name, seen_text
+from .wording import cause_name, required_text, seen_text
 
 _LINES_OF_SIGHT = 25
 _SHORTEST = 60.0
@@ -63,7 +63,7 @@ class PlanDrawing:
                 if start < end:
                     line = self._xy(Route([Leg(track, start, end, 1)]).polyline())
                     if part.traits.tunnel:
-                        width = 2 * self.section.scene.settings.tunnel_half_width * self.metre * 15 / canvas.em
+                        width = 2 * self.section.scene.settings.tunnel_half_width * self.metre / canvas.stroke
                         canvas.line(line, mixed(palette.paper, palette.tunnel, 0.3), width)
                     canvas.line(line, palette.faint, 1.2, dashed=part.traits.tunnel)
 
@@ -95,11 +95,10 @@ class PlanDrawing:
         if obstruction := view.obstruction:
             x, y = self._xy(obstruction.xy)
             if self.rect.contains(x, y):
-                canvas.disc(x, y, 0.42 * em, palette.paper, palette.hidden)
-                canvas.cross(x, y, 0.22 * em, palette.hidden)
+                draw_obstruction(canvas, x, y, palette.hidden)
                 places = [(x, y + row * em) for row in (1.3, -1.3)]
                 canvas.label(cause_name(obstruction.name), places, palette.hidden, bold=True, backed=True)
-        ticks = [(section.required, tr("required {distance:g} m", distance=round(section.required or 0, 1)), -1)]
+        ticks = [(section.required, required_text(section.required or 0), -1)]
         ticks.append((view.seen, seen_text(view, view.seen), 1))
         for distance, text, side in ticks:
             if distance and distance <= self._shown:

@@ -12,8 +12,9 @@ from ...sight.rays import State
 from ...sight.section import Block, LongSection, Sight
 from ...track.polyline import stretches
 from .canvas import Canvas, round_step
+from .marks import draw_obstruction
 from .palette import LIGHT, Palette, mixed
-from .wording import STATES, caption, cause_name, gradient_text, seen_text
+from .wording import STATES, caption, cause_name, gradient_text, required_text, seen_text
 
 _HEADROOM = 6.0  # metres shown above the highest line of sight
 
@@ -154,7 +155,7 @@ class SectionDrawing:
         canvas.line([(left, y), (right, y)], ink)
         for x, way in ((left, 0.6 * em), (right, -0.6 * em)):
             canvas.area([(x, y), (x + way, y - 0.2 * em), (x + way, y + 0.2 * em)], ink)
-        canvas.label(tr("required {distance:g} m", distance=round(required, 1)), [((left + right) / 2, y)], backed=True)
+        canvas.label(required_text(required), [((left + right) / 2, y)], backed=True)
 
     def _sight(self, canvas: Canvas, sight: Sight) -> None:
         em, palette, colour = canvas.em, canvas.palette, canvas.palette.of_state(sight.state)
@@ -169,8 +170,7 @@ class SectionDrawing:
             x, y = np.add(lamp, np.subtract(eye, lamp) * sight.obstruction.before / max(sight.eye, 0.1))
             canvas.line([eye, (x, y)], colour, 1.8)
             canvas.line([(x, y), lamp], colour, 1.2, dashed=True)
-            canvas.disc(x, y, 0.42 * em, palette.paper, colour)
-            canvas.cross(x, y, 0.22 * em, colour)
+            draw_obstruction(canvas, x, y, colour)
             name = cause_name(sight.obstruction.name)
             if sight.cause not in ("tunnel", "beam"):
                 name = tr("{name}, by {excess:.1f} m", name=name, excess=max(sight.obstruction.excess, 0.1))
@@ -199,12 +199,11 @@ class SectionDrawing:
         """What is seen from where, and the gradients."""
         palette, height, top = canvas.palette, 1.2 * canvas.em, self._plot.bottom() + 0.1 * canvas.em
 
-        def band(far: float, near: float, y: float, text: str, fill: str | None, colour: str) -> QRectF:
+        def band(far: float, near: float, y: float, text: str, fill: str | None, colour: str) -> None:
             box = QRectF(self.x_of(far), y, self.x_of(near) - self.x_of(far), height)
             canvas.box(box, fill, fill or palette.faint, 0.7)
             if canvas.width(text) < box.width():
                 canvas.text(text, box.center().x(), box.center().y(), colour)
-            return box
 
         for state, group in groupby(self.section.view.stretches(), lambda stretch: stretch.state):
             parts = list(group)

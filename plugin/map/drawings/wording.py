@@ -44,6 +44,10 @@ def seen_text(view: View, distance: float) -> str:
     return tr("seen for {distance:g} m", distance=round(distance, 1))
 
 
+def required_text(distance: float) -> str:
+    return tr("required {distance:g} m", distance=round(distance, 1))
+
+
 def gradient_text(gradient: float | None) -> str:
     if gradient is None:
         return tr("gradient unknown")

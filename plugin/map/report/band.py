@@ -1,29 +1,26 @@
 """One band of the straight-line diagram: labels, tracks, labels, and then the km, speeds and gradients."""
 
 import math
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QFontMetricsF
 
 from ...i18n import tr
-from ...sight.section import grades_of
-from ...track.km import Km
 from ...track.network import Position
 from ...track.trackside import Mark, Signal
 from ..drawings import LIGHT
-from ..drawings.canvas import Canvas, round_step
-from ..drawings.marks import draw_badge, draw_signal
+from ..drawings.canvas import Canvas
+from ..drawings.marks import draw_crossing, draw_signal
 from ..drawings.palette import mixed
-from ..drawings.wording import gradient_text
-from .pages import MARGIN, MM, SHADE, font, lettered
+from .labels import LABEL_LETTERS, LABEL_ROW, WIDEST_LABEL, Label, in_rows, spread
+from .pages import MARGIN, SHADE, lettered
+from .ruler import LEFT, WIDTH, Ruler
 from .straightening import Piece, Place, StraightLine
 
-LEFT, WIDTH, SYMBOL = MARGIN + 15 * MM, 250 * MM, 17
-_LETTERS, _LABEL_ROW, _WIDEST_LABEL, _BADGE = 9, 26, 130, 14
-_HEADING, _LEADER, _LANE, _BESIDE, _STRIP, _AXIS, _BELOW = 22, 24, 30, 8, 15, 42, 20
+SYMBOL = 17
+_HEADING, _LEADER, _LANE, _BESIDE, _BELOW = 22, 24, 30, 8, 20
 
 
 class Standing(NamedTuple):
@@ -41,32 +38,6 @@ class Standing(NamedTuple):
         return round(self.place.lane), self.side
 
 
-class Label(NamedTuple):
-    x: float  # of what it names
-    lane: float
-    beside: float
-    name: str
-    km: str
-    verdict: str | None = None
-
-    @property
-    def width(self) -> float:
-        widths = (QFontMetricsF(font(_LETTERS, True)).horizontalAdvance(text) for text in (self.name, self.km))
-        return min(max(widths), _WIDEST_LABEL) + _BADGE * bool(self.verdict) + 10
-
-
-def spread(wanted: list[float], widths: list[float], low: float, high: float) -> list[float]:
-    """The middles of labels that keep their order and do not overlap, each as near as may be to its wanted place."""
-    packed = np.cumsum(widths) - np.divide(widths, 2)
-    groups: list[list[float]] = []
-    for shift in np.subtract(wanted, packed):
-        groups.append([shift])
-        while len(groups) > 1 and np.mean(groups[-2]) > np.mean(groups[-1]):
-            groups[-2:] = [groups[-2] + groups[-1]]
-    shifts = [np.mean(group) for group in groups for _ in group]
-    return (np.clip(shifts, low, high - sum(widths)) + packed).tolist()
-
-
 class Band:
     def __init__(
         self,
@@ -77,9 +48,9 @@ class Band:
         marks: list[tuple[Mark, Place]],
         room: float,
     ) -> None:
-        self.line, self.start, self.scale, self.signals = line, start, scale, signals
-        self._metre = 1000 * MM / scale
-        self.end = min(start + WIDTH / self._metre, line.spine.length)
+        self.line, self.scale, self.signals = line, scale, signals
+        self._ruler = ruler = Ruler(line, start, scale)
+        self.start, self.end, self._x = start, ruler.end, ruler.x
         self._marks = [(mark, place) for mark, place in marks if start <= place.x <= self.end]
         self._pieces = [piece for piece in line.pieces if piece.x.min() <= self.end and piece.x.max() >= start]
         ends = [lane for piece in self._pieces for _, lane in piece.course]
@@ -87,9 +58,7 @@ class Band:
         self._used, self.lanes = lanes, len(lanes)
         self._above, self._under = (in_rows(labels) for labels in self._labels(float(np.median(lanes))))
         self.label_rows = max(len(self._above), len(self._under))
-        around = (
-            _HEADING + 2 * _LEADER + (len(self._above) + len(self._under)) * _LABEL_ROW + _AXIS + 2 * _STRIP + _BELOW
-        )
+        around = _HEADING + 2 * _LEADER + (len(self._above) + len(self._under)) * LABEL_ROW + Ruler.HEIGHT + _BELOW
         self._lane = max(min(_LANE, (room - around) / max(self.lanes - 1, 1)), 1)
         self.height = around + self._lane * (self.lanes - 1)
         self._first_lane = 0.0
@@ -109,8 +78,8 @@ class Band:
             note = tr("Gradients estimated from the terrain · 1:{scale} on A4", scale=self.scale)
         canvas.text(note, LEFT + WIDTH - 4, top + 9, LIGHT.faint, align=1)
 
-        canvas = lettered(canvas, _LETTERS)
-        upper = top + _HEADING + len(self._above) * _LABEL_ROW
+        canvas = lettered(canvas, LABEL_LETTERS)
+        upper = top + _HEADING + len(self._above) * LABEL_ROW
         self._first_lane = upper + _LEADER
         lower = self._first_lane + self._lane * (self.lanes - 1) + _LEADER
         with canvas.clipped(QRectF(LEFT - 1, top, WIDTH + 2, self.height)):
@@ -120,12 +89,7 @@ class Band:
             self._draw_labels(canvas, self._under, lower, 1)
             self._trackside(canvas)
             self._names(canvas)
-            axis = lower + len(self._under) * _LABEL_ROW + _AXIS
-            self._kilometres(canvas, axis)
-            self._strips(canvas, axis)
-
-    def _x(self, x: float) -> float:
-        return LEFT + (x - self.start) * self._metre
+            self._ruler.paint(canvas, lower + len(self._under) * LABEL_ROW)
 
     def _y(self, lane: float) -> float:
         return self._first_lane + float(np.interp(lane, self._used, range(self.lanes)[::-1])) * self._lane
@@ -146,7 +110,7 @@ class Band:
 
     def _draw_labels(self, canvas: Canvas, rows: list[list[Label]], edge: float, way: int) -> None:
         placed = [
-            (label, x, edge + way * number * _LABEL_ROW)
+            (label, x, edge + way * number * LABEL_ROW)
             for number, row in enumerate(rows)
             for label, x in zip(
                 row, spread([one.x for one in row], [one.width for one in row], MARGIN, LEFT + WIDTH), strict=True
@@ -157,13 +121,7 @@ class Band:
             canvas.line(leader, mixed(LIGHT.paper, LIGHT.faint, 0.6), 0.7)
             canvas.reserve(QRectF(label.x - 1, leader[0][1], 2, leader[1][1] - leader[0][1]).normalized())
         for label, x, y in placed:
-            left, middle = x - label.width / 2 + 5, y + way * _LABEL_ROW / 2
-            canvas.box(QRectF(left, middle - 11, label.width - 10, 22), LIGHT.paper)
-            if label.verdict:
-                draw_badge(canvas, label.verdict, left + _BADGE / 2 - 1, middle, _BADGE)
-                left += _BADGE
-            canvas.text(canvas.shortened(label.name, _WIDEST_LABEL + 1, True), left, middle - 5.5, align=0, bold=True)
-            canvas.text(label.km, left, middle + 5.5, align=0)
+            label.paint(canvas, x, y + way * LABEL_ROW / 2)
 
     def _course(self, piece: Piece, low: float, high: float) -> list[tuple[float, float]]:
         """Between two s."""
@@ -200,8 +158,7 @@ class Band:
             elif mark.kind == "buffer_stop":
                 canvas.line([(x, y - 5), (x, y + 5)], LIGHT.ink, 3.5)
             elif mark.kind == "level_crossing":
-                canvas.disc(x, y, 5, LIGHT.paper, LIGHT.ink)
-                canvas.cross(x, y, 3.5, LIGHT.ink, 1.3)
+                draw_crossing(canvas, x, y)
             else:
                 canvas.line([(x, y - 4), (x, y + 4)], LIGHT.faint)
             canvas.reserve(QRectF(x - 3, y - 2, 6, 4))
@@ -220,66 +177,15 @@ class Band:
                 low, high = np.clip(sorted((piece.x_at(start), piece.x_at(end))), self.start, self.end)
                 name = tr("tunnel") if section.traits.tunnel else section.traits.track
                 name = tr("Line {line}", line=line) if line and line != self.line.line else name
-                if name and (high - low) * self._metre > 12:
+                if name and (high - low) * self._ruler.metre > 12:
                     x, y = self._x((low + high) / 2), self._y(piece.lane_at((low + high) / 2))
                     canvas.label(
-                        canvas.shortened(name, _WIDEST_LABEL), [(x, y + down) for down in (-11, 11, 22)], LIGHT.faint
+                        canvas.shortened(name, WIDEST_LABEL), [(x, y + down) for down in (-11, 11, 22)], LIGHT.faint
                     )
         for mark, place in self._marks:
             if mark.kind not in ("level_crossing", "buffer_stop") and self.lanes <= 4:
                 x, y = self._x(place.x), self._y(place.lane)
-                name = canvas.shortened(mark.name or mark.id, _WIDEST_LABEL)
+                name = canvas.shortened(mark.name or mark.id, WIDEST_LABEL)
                 canvas.label(
                     name, [(x + aside, y + down) for aside in (0, -16, 16) for down in (9, -9, 20)], LIGHT.faint
                 )
-
-    def _kilometres(self, canvas: Canvas, y: float) -> None:
-        canvas.text(tr("km"), MARGIN, y - 10, LIGHT.faint, align=0)
-        for at, back, ahead in self.line.jumps():
-            if self.start <= at <= self.end:
-                x = self._x(at)
-                canvas.line([(x, y), (x, y - 20)], LIGHT.unknown, 2)
-                canvas.reserve(QRectF(x - 1, y - 17, 2, 17))
-                text = f"{back.text(0)} = {ahead.text(0)}"
-                places = [(x + way * canvas.width(text) / 2, y - up) for way in (0, 1, 2) for up in (24, 36)]
-                canvas.label(text, places, LIGHT.unknown, bold=True)
-        step = round_step(60 / self._metre)
-        for xs, chainages, long_km in self.line.runs():
-            ticks = np.arange(math.ceil(chainages[0] / step * 5), math.floor(chainages[-1] / step * 5) + 1)
-            along = np.interp(ticks * step / 5, chainages, xs)
-            for tick, at in zip(ticks.tolist(), along.tolist(), strict=True):
-                if self.start <= at <= self.end:
-                    canvas.line([(self._x(at), y), (self._x(at), y - (2.5 if tick % 5 else 6))], LIGHT.faint)
-                    if tick % 5 == 0:
-                        canvas.label(Km(tick * step / 5, long_km).text(0), [(self._x(at), y - 12)])
-
-    def _strips(self, canvas: Canvas, y: float) -> None:
-        route = self.line.spine.cut(self.start, self.end)
-
-        def cell(start: float, end: float, top: float, text: str, gradient: float | None = None) -> None:
-            box = QRectF(self._x(self.start + start), top, (end - start) * self._metre, _STRIP)
-            if gradient and round(gradient, 1):
-                high = box.topRight() if gradient > 0 else box.topLeft()
-                canvas.area([(box.left(), box.bottom()), (high.x(), top), (box.right(), box.bottom())], LIGHT.rule)
-            canvas.box(box, None, LIGHT.faint, 0.8)
-            if canvas.width(text) < box.width() - 2:
-                canvas.text(text, box.center().x(), box.center().y())
-
-        canvas.text(tr("km/h"), MARGIN, y + _STRIP / 2, LIGHT.faint, align=0)
-        parts = pairwise(route.distances_of(lambda track: track.section_starts).tolist())
-        for speed, group in groupby(parts, lambda part: route.position(sum(part) / 2).traits.speed):
-            spans = list(group)
-            cell(spans[0][0], spans[-1][1], y, tr("unknown") if speed is None else f"{speed:g}")
-        canvas.text(tr("Gradient"), MARGIN, y + 1.5 * _STRIP, LIGHT.faint, align=0)
-        for start, end, gradient in grades_of(route, 46 / self._metre):
-            cell(start, end, y + _STRIP, gradient_text(gradient), gradient)
-
-
-def in_rows(labels: list[Label]) -> list[list[Label]]:
-    """As few as will hold them."""
-    labels = sorted(labels, key=lambda label: (label.x, label.lane))
-    for count in range(1, len(labels) + 1):
-        rows = [labels[first::count] for first in range(count)]
-        if all(sum(label.width for label in row) <= WIDTH for row in rows):
-            return rows
-    return []

@@ -11,9 +11,10 @@ from ...progress import Progress
 from ...track.layout import Layout
 from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
-from ..drawings.marks import draw_badge, draw_signal
-from .band import SYMBOL, WIDTH, Band, Standing
+from ..drawings.marks import draw_badge, draw_crossing, draw_signal
+from .band import SYMBOL, Band, Standing
 from .pages import FOOT, MARGIN, MM, SHORT, TOP, Sheet, lettered
+from .ruler import WIDTH
 from .straightening import StraightLine, straight_lines
 
 _SCALES = (20_000, 10_000, 5000, 2500)
@@ -74,11 +75,10 @@ def _legend(kinds: set[str], canvas: Canvas) -> None:
     x, y = float(MARGIN), SHORT - FOOT - _LEGEND + 14
     named = {kind: word for kind, word in words["kind"].items() if kind in kinds}
     for kind, word in (named | ({"": tr("Other signal")} if kinds - set(named) else {})).items():
-        draw_signal(canvas, kind or "", x, y, 0, SYMBOL, LIGHT.ink)
+        draw_signal(canvas, kind, x, y, 0, SYMBOL, LIGHT.ink)
         canvas.text(word, x + SYMBOL + 4, y, align=0)
         x += SYMBOL + 20 + canvas.width(word)
-    canvas.disc(x + 5, y, 5, LIGHT.paper, LIGHT.ink)
-    canvas.cross(x + 5, y, 3.5, LIGHT.ink, 1.3)
+    draw_crossing(canvas, x + 5, y)
     canvas.text(tr("Level crossing"), x + 14, y, align=0)
     x, y = MARGIN, y + 16
     for verdict, word in words["verdict"].items():

@@ -13,6 +13,7 @@ from ...problems import InputError
 from ...progress import UNWATCHED, Progress
 from ...rules.finding import Finding, worst
 from ...study import Study
+from .background import require_crs
 from .diagram import diagram_sheets
 from .form import form_sheets
 from .printing import print_sheets
@@ -40,6 +41,7 @@ def print_report(
     target, title = Path(target), title or tr("Signal siting report")
     if target.suffix.lower() != ".pdf":
         raise InputError(tr("Cannot write {file}: the name of a report must end in .pdf.", file=target))
+    require_crs(background, study.plane)
     by_signal: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
         if finding.signal:

@@ -39,6 +39,10 @@ class Cell(NamedTuple):
     badge: str | None = None  # a verdict
 
 
+def in_mm(rect: QRectF) -> QRectF:
+    return QRectF(*(value / MM for value in rect.getRect()))
+
+
 def verdict_cell(verdict: str | None) -> Cell:
     return Cell(vocabulary()["verdict"][verdict], bold=True, badge=verdict)
 

@@ -1,40 +1,34 @@
 """Each sheet as a QGIS layout, printed one after another into one PDF."""
 
 import datetime
-import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsLayout,
     QgsLayoutExporter,
     QgsLayoutItem,
-    QgsLayoutItemMap,
     QgsLayoutItemPage,
     QgsLayoutItemRegistry,
     QgsLayoutRenderContext,
     QgsLayoutSize,
     QgsMapLayer,
     QgsProject,
-    QgsRectangle,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QMarginsF, QRectF
-from qgis.PyQt.QtGui import QColor, QPageLayout, QPageSize, QPainter, QPdfWriter
+from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from ... import VERSION
-from ...files.handover.cad import utm_zone
 from ...i18n import tr
 from ...progress import Progress
 from ...study import Study
-from ...track.plane import Plane
-from ..drawings import LIGHT, PlanDrawing
+from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
-from .pages import FOOT, LONG, MARGIN, MM, SHORT, Sheet, font, lettered
+from .background import add_map, veil
+from .pages import FOOT, LONG, MARGIN, MM, SHORT, Sheet, font, in_mm, lettered
 
 _DPI = 200  # of a raster background
 
@@ -93,8 +87,8 @@ def print_sheets(
                 ]
                 page = _add_page(layout, sheet.landscape)
                 if sheet.plan and background:
-                    _add_map(layout, sheet.plan, study.plane, background)
-                    strokes.insert(0, partial(_veil, sheet.plan.rect))
+                    add_map(layout, sheet.plan, study.plane, background)
+                    strokes.insert(0, partial(veil, sheet.plan.rect))
                 _render(layout, _Painted(layout, page, strokes), painter)
             finally:
                 sip.delete(layout)  # left to the collector, it might go in another thread, or after its project
@@ -108,10 +102,6 @@ def print_sheets(
             raise OSError(tr("the disk is full or failing"))
 
 
-def _in_mm(rect: QRectF) -> QRectF:
-    return QRectF(*(value / MM for value in rect.getRect()))
-
-
 def _add_page(layout: QgsLayout, landscape: bool) -> QRectF:
     width, height = (LONG, SHORT) if landscape else (SHORT, LONG)
     paper = QgsLayoutItemPage(layout)
@@ -122,35 +112,12 @@ def _add_page(layout: QgsLayout, landscape: bool) -> QRectF:
 
 def _render(layout: QgsLayout, item: _Painted, painter: QPainter) -> None:
     layout.addLayoutItem(item)
-    item.attemptSetSceneRect(_in_mm(item.page))
+    item.attemptSetSceneRect(in_mm(item.page))
     layout.renderContext().setDpi(_DPI)
     layout.renderContext().setFlag(QgsLayoutRenderContext.Flag.FlagUseAdvancedEffects, False)
     QgsLayoutExporter(layout).renderPage(painter, 0)
     if item.error:
         raise item.error
-
-
-def _add_map(layout: QgsLayout, plan: PlanDrawing, plane: Plane, layers: Sequence[QgsMapLayer]) -> None:
-    """In UTM, which keeps angles as the working plane does: so a turn and a scale lay the one on the other."""
-    crs, points = plane.crs, np.array((plan.centre, plan.centre + plan.along))
-    if crs.geodetic_crs is not None:
-        crs = utm_zone(*plane.unproject(points, crs.from_epsg(4326))[0])
-    (x, y), ahead = plane.unproject(points, crs)
-    east, north = ahead - (x, y)
-    half_width, half_height = (side / 2 / plan.metre * math.hypot(east, north) for side in plan.rect.getRect()[2:])
-    item = QgsLayoutItemMap(layout)
-    layout.addLayoutItem(item)
-    item.attemptSetSceneRect(_in_mm(plan.rect))
-    item.setCrs(QgsCoordinateReferenceSystem.fromWkt(crs.to_wkt()))
-    item.setLayers(list(layers))
-    item.setKeepLayerSet(True)
-    item.setExtent(QgsRectangle(x - half_width, y - half_height, x + half_width, y + half_height))
-    item.setMapRotation(math.degrees(math.atan2(north, east)))
-
-
-def _veil(rect: QRectF, canvas: Canvas) -> None:
-    """The drawing must read over any map, even a dark photograph."""
-    canvas.painter.fillRect(rect, QColor(255, 255, 255, 130))
 
 
 def _footer(title: str, topic: str, stamp: str, canvas: Canvas) -> None:
