@@ -1,6 +1,8 @@
 """The command line."""
 
 import argparse
+import atexit
+import gc
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
@@ -41,6 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may have no ‰
             stream.reconfigure(errors="replace")
+    atexit.register(gc.freeze)  # or Python would spend seconds taking a large network apart before it leaves
     set_language(*system_languages())
     vars(argparse)["_"] = lambda text: tr(text) if text in _ARGPARSE_TEXTS else text
     options = _parser().parse_args(arguments)

@@ -39,7 +39,7 @@ from .rules.rulebook import BUILT_IN, load_rulebook
 from .settings import Settings
 from .track.trackside import Signal
 
-_RARE_COLLECTIONS = (50_000, 10, 1_000_000)
+_RARE_COLLECTIONS = (50_000, 1_000_000, 1_000_000)
 
 
 @contextmanager
@@ -116,13 +116,13 @@ class Study:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))
         signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
         found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
-        return windows_layer(found, self.plane)
+        return windows_layer(found, self.layout.network)
 
     def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, pd.DataFrame]:
         return {
             "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
-            "findings": schedule.findings_layer(findings, self.plane, progress.part(0.2, 0.7)),
-            **sighting.sight_layers(findings, self.plane, progress.part(0.7, 0.9)),
+            "findings": schedule.findings_layer(findings, self.layout.network, progress.part(0.2, 0.7)),
+            **sighting.sight_layers(findings, self.layout.network, progress.part(0.7, 0.9)),
             "centrelines": context.centrelines_layer(self.survey.network, progress.part(0.9, 1)),
         }
 

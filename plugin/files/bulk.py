@@ -16,13 +16,11 @@ def points(xy: np.ndarray) -> Sequence[BaseGeometry]:
     return shapely.points(xy) if _HAS_ARRAYS else [Point(pair) for pair in zip(*xy.T.tolist(), strict=True)]
 
 
-def lines(xy: np.ndarray, counts: np.ndarray) -> Sequence[BaseGeometry]:
-    """`counts` is how many of the vertices each has."""
-    if _HAS_ARRAYS:
-        return shapely.linestrings(xy, indices=np.arange(len(counts)).repeat(counts))
-    return [
-        LineString(xy[end - count : end]) for count, end in zip(counts.tolist(), counts.cumsum().tolist(), strict=True)
-    ]
+def lines(vertices: Sequence[np.ndarray]) -> Sequence[BaseGeometry]:
+    if not (_HAS_ARRAYS and vertices):
+        return list(map(LineString, vertices))
+    numbers = np.arange(len(vertices)).repeat(list(map(len, vertices)))
+    return shapely.linestrings(np.concatenate(vertices), indices=numbers)
 
 
 def geometry_array(shapes: Sequence[BaseGeometry | None], crs: Any) -> gpd.array.GeometryArray:

@@ -1,7 +1,9 @@
 """The smallest move that mends a fail and breaks nothing else."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from ..progress import Progress
@@ -16,6 +18,8 @@ from .trial import Trials, objection_of
 
 _MENDED = (Verdict.PASS, Verdict.WARNING)
 
+_FindingsOf = Callable[[str], list[Finding]]  # a signal, with all signals where they are
+
 
 class Fix(NamedTuple):
     moved: Signal
@@ -24,9 +28,11 @@ class Fix(NamedTuple):
 
 def with_fixes(trials: Trials, findings: list[Finding], progress: Progress) -> list[Finding]:
     """Each fix is worked out with every other signal where it is."""
-    fixed = list(findings)
+    fixed, by_signal = list(findings), defaultdict(list)
+    for finding in findings:
+        by_signal[finding.signal].append(finding)
     for number in progress.each([n for n, finding in enumerate(findings) if finding.verdict is Verdict.FAIL]):
-        if fix := find_fix(trials, findings[number], progress):
+        if fix := _find_fix(trials, findings[number], by_signal.__getitem__, progress):
             km = fix.moved.position.km
             fixed[number] = replace(
                 findings[number], fix_signal=fix.moved.id, fix_shift=fix.shift, fix_km=km and str(km)
@@ -38,37 +44,40 @@ def apply_fixes(trials: Trials, progress: Progress) -> dict[str, int]:
     """Mend the fails one after another, each in the layout that the last has left. Returns each signal's move."""
     shifts: dict[str, int] = {}
     layout, mended = trials.layout, True
+
+    def findings_of(name: str) -> list[Finding]:
+        return trials.checker.check(layout.signals[name])
+
     while mended:  # a move can make room for another; and since none breaks anything, this ends
         mended = False
         for name in progress.each(list(layout.signals)):
             tried = set()
             while failing := [
                 finding
-                for finding in trials.checker.check(layout.signals[name])
+                for finding in findings_of(name)
                 if finding.verdict is Verdict.FAIL and (finding.rule, finding.other) not in tried
             ]:
                 tried.add((failing[0].rule, failing[0].other))
-                if fix := find_fix(trials, failing[0], progress):
+                if fix := _find_fix(trials, failing[0], cache(findings_of), progress):
                     layout.put(fix.moved)
                     shifts[fix.moved.id] = shifts.get(fix.moved.id, 0) + fix.shift
                     mended = True
     return shifts
 
 
-def find_fix(trials: Trials, finding: Finding, progress: Progress) -> Fix | None:
+def _find_fix(trials: Trials, finding: Finding, before: _FindingsOf, progress: Progress) -> Fix | None:
     """A move of the finding's own signal; failing that, of the signal that it measures to."""
     if finding.margin is None or finding.signal is None:
         return None
     for name in (finding.signal, finding.other) if finding.other_is_signal else (finding.signal,):
-        if fix := _Repair(trials, finding, trials.layout.signals[str(name)]).smallest(progress):
+        if fix := _Repair(trials, finding, trials.layout.signals[str(name)], before).smallest(progress):
             return fix
     return None
 
 
 class _Repair:
-    def __init__(self, trials: Trials, finding: Finding, signal: Signal) -> None:
-        self.trials, self.finding, self.signal = trials, finding, signal
-        self._before: dict[tuple[str, frozenset[str]], list[Finding]] = {}
+    def __init__(self, trials: Trials, finding: Finding, signal: Signal, before: _FindingsOf) -> None:
+        self.trials, self.finding, self.signal, self._before = trials, finding, signal, before
         self._other_rules = trials.rules_of(Rule) - trials.sighting
         self._neighbours = self._around(signal)
         # A mast that is already closer to another track than we would put it may stay as close.
@@ -122,11 +131,9 @@ class _Repair:
         return next(filter(None, (self._broken(moved, name, rules) for name, rules in questions)), None)
 
     def _broken(self, moved: Signal, name: str, rules: frozenset[str]) -> Objection | None:
-        trials, signals = self.trials, self.trials.layout.signals
-        if (name, rules) not in self._before:
-            self._before[name, rules] = trials.checker.check(signals[name], rules)
+        trials, before = self.trials, self._before(name)
         with trials.standing(moved):
-            broken = _first_broken(self._before[name, rules], trials.quick_checker.check(signals[name], rules))
+            broken = _first_broken(before, trials.quick_checker.check(trials.layout.signals[name], rules))
         return objection_of(broken) if broken else None
 
     def _around(self, signal: Signal) -> list[str]:

@@ -45,7 +45,7 @@ def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Prog
         progress.stop_if_cancelled()
         if (objection := judge(slide.at(metres), last)) is None:
             if last:
-                metres, last = boundary(slide, judge, bad, metres, last)
+                metres, last = boundary(slide, judge, bad, metres, last, progress)
                 heard.pop(last.rule, None)
                 heard[last.rule] = last
             return Outcome(metres, list(heard.values()))
@@ -58,10 +58,13 @@ def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Prog
     return Outcome(None, list(heard.values()))
 
 
-def boundary(slide: Slide, judge: Judge, bad: int, good: int, objection: Objection) -> tuple[int, Objection]:
+def boundary(
+    slide: Slide, judge: Judge, bad: int, good: int, objection: Objection, progress: Progress
+) -> tuple[int, Objection]:
     """The last good metre towards the bad one, and what objects just beyond it."""
     middle = good + (1 if bad > good else -1)  # a step of the shortfall lands on the very limit, so try that first
     while abs(good - bad) > 1:
+        progress.stop_if_cancelled()
         if found := judge(slide.at(middle), objection):
             bad, objection = middle, found
         else:

@@ -47,7 +47,7 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
         ends = []
         for own, outside, half in ((run[0], before, behind), (run[-1], after, ahead)):
             if outside and (objection := outside[0][1]):
-                metres, objection = boundary(slide, judge, outside[0][0], own[0], objection)
+                metres, objection = boundary(slide, judge, outside[0][0], own[0], objection, progress)
                 ends.append((metres, objection.rule))
             else:
                 ends.append((own[0], _what_ends(half, reach)))

@@ -75,8 +75,7 @@ def braking_need(stop: Position, settings: Settings, via: Route | None = None) -
 
 def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, bool]:
     """And whether the route was long enough to tell all that can be known."""
-    distances = back.distances_of(lambda track: track.profile.s)
-    rise, blind = back.heights(distances)
+    distances, rise, blind = back.rail()
     known = int(np.searchsorted(blind, _NEGLIGIBLE, "right"))
     # The energy, per kilogram, that brakes and gravity take from a train between each place and the stop.
     shed = ((settings.deceleration or 0) * distances - GRAVITY * rise)[:known]

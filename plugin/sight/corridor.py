@@ -46,11 +46,12 @@ class Corridor:
 
         self._vertices = approach.distances_of(lambda track: track.s)
         self._line = _complex(approach.points(self._vertices) - self.lamp)
-        self.sections = self._section_distances()
+        rail = approach.rail()
+        self.sections = self._section_distances(rail.distance)
         self._centre, self._heading = self._along(self.sections), self._headings(self.sections)
         own_axes = self._centre * self._heading.conj()
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
-        self.rail, blind = approach.heights(self.sections)
+        self.rail, blind = rail.at(self.sections)
         self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
         self._lift = 0.0, 0.0  # the reach that was searched, and what was found
         self.tunnel = np.zeros(len(self.sections), bool)
@@ -130,11 +131,10 @@ class Corridor:
             highest = np.minimum.accumulate(np.minimum(crown / ahead, crown / furthest))
         return np.array((right, left, lowest, highest))
 
-    def _section_distances(self) -> np.ndarray:
+    def _section_distances(self, knots: np.ndarray) -> np.ndarray:
         steps = self._line[1:] - self._line[:-1]
         turns = steps[1:] * steps[:-1].conj()
         corners = self._vertices[1:-1][np.abs(turns.imag) > _CORNER * np.abs(turns)]
-        knots = self.approach.distances_of(lambda track: track.profile.s)
         portals = self.approach.distances_of(lambda track: track.section_starts)
         return distinct(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, portals)))
 
@@ -147,7 +147,7 @@ class Corridor:
 
 
 def _complex(xy: np.ndarray) -> np.ndarray:
-    return xy[:, 0] + 1j * xy[:, 1]
+    return np.ascontiguousarray(xy).view(complex).ravel()
 
 
 def _pairs(points: np.ndarray) -> np.ndarray:

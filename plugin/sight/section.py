@@ -55,7 +55,7 @@ class LongSection:
         self.datum = float(at.track.profile.elevation(at.s))  # NaN if there is no elevation
         portals = approach.distances_of(lambda track: track.section_starts)
         self.distance = np.union1d(np.linspace(0, self.length, _SAMPLES), portals)
-        self.rail, blind = approach.heights(self.distance)
+        self.rail, blind = approach.rail().at(self.distance)
         self.levelled = np.diff(blind) < _BLIND  # for each step between two distances
 
     @property
@@ -151,9 +151,8 @@ def extent_of(obstacle: Obstacle, ground: np.ndarray, rail: np.ndarray, datum: f
 
 def grades_of(route: Route, shortest: float) -> list[Grade]:
     """Its gradients. Neighbours that are each shorter than `shortest` are given together, as their mean."""
-    knots = route.distances_of(lambda track: track.profile.s)
-    knots = knots[np.append(True, np.diff(knots) > _BLIND)]
-    rise, blind = route.heights(knots)
+    rail = route.rail()
+    knots, rise, blind = (column[np.append(True, np.diff(rail.distance) > _BLIND)] for column in rail)
     slopes = np.where(np.diff(blind) < _BLIND, np.diff(rise) / np.diff(knots) * 1000, np.inf)
     cuts = [0]
     for number in range(1, len(slopes)):

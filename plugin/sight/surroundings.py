@@ -56,7 +56,8 @@ class Surroundings:
         along = along[np.append(True, np.diff(along) > 0.01)]
         self._centre = route.points(along)
         self._aside = left_of(unit(route.points(along + 1) - route.points(along - 1)))
-        self._rail = route.heights(along)[0] - route.heights(np.array([beyond.length]))[0]
+        rise, _ = route.rail().at(np.append(along, beyond.length))
+        self._rail = rise[:-1] - rise[-1]
         self._tunnel = route.has("tunnel", (along[:-1] + along[1:]) / 2)
         self._own = {leg.track.index for leg in route.legs}
         self.has_unknown_ground = False

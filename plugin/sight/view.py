@@ -14,6 +14,7 @@ from ..track.routes import Ending, Route
 from ..track.trackside import Signal
 from .rays import Rays, State
 from .scene import Scene
+from .straight import is_plainly_in_view
 from .tracing import Tracer
 
 _EYE_STEP = 2.0
@@ -95,8 +96,12 @@ class View:
 
 def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
-    lamp, rays = signal.mast(scene.settings), _traced(scene, signal, approach, required)
+    lamp = signal.mast(scene.settings)
     seen, possible, missing, obstruction = approach.length, math.inf, _at_the_end(approach), None
+    if is_plainly_in_view(scene, signal, approach):
+        eye, whole = approach.position(seen).point(-scene.settings.eye_offset), Stretch(0.0, seen, State.SEEN, None)
+        return View(scene, signal, approach, required, lamp, eye, [whole], seen, possible, missing, obstruction)
+    rays = _traced(scene, signal, approach, required)
     if rays.state.any():
         state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
         doubt, hidden = (_first(state >= least) for least in (State.UNKNOWN, State.HIDDEN))
@@ -141,8 +146,15 @@ def _traced(scene: Scene, signal: Signal, approach: Route, required: float) -> R
     if tracer.outlines and len(middles := tracer.outlines.middles()):
         distances = np.union1d(distances, _aimed_through(middles, tracer, distances))
     rays = tracer.trace(distances, required)
-    changes = (rays.state[1:] != rays.state[:-1]).nonzero()[0][:_MOST_REFINED, None]
-    if not len(changes) or (scene.to_the_step and not scene.settings.ignore_interruptions):
+    changed = rays.state[1:] != rays.state[:-1]
+    if not scene.settings.ignore_interruptions:  # else the length of every break counts
+        if scene.to_the_step:
+            return rays
+        # Where only doubt ends a view that is long enough, the last eye that surely sees the lamp will do.
+        hidden = rays.state == State.HIDDEN
+        changed &= hidden[1:] | hidden[:-1] | (distances[:-1] < required)
+    changes = changed.nonzero()[0][:_MOST_REFINED, None]
+    if not len(changes):
         return rays
     finer = distances[changes] + (distances[changes + 1] - distances[changes]) * _REFINEMENT
     return rays.merged(tracer.trace(finer.ravel(), required))

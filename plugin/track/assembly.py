@@ -121,13 +121,13 @@ def _tracks(plane: Plane, chains: list[list[Port]], progress: Progress) -> tuple
         parts = [edge.points[:: -1 if end else 1] for edge, end in chain]
         starts, ends = np.concatenate([p[:-1] for p in parts]), np.concatenate([p[1:] for p in parts])
         xy = np.concatenate((starts[:1, :2], ends[:, :2]))
-        s = np.concatenate(([0.0], np.cumsum(plane.lengths(xy[:-1], xy[1:]))))
+        s = np.concatenate(([0.0], np.cumsum(plane.lengths(xy))))
         z = np.append(starts[:, 2], np.nan)
         z[1:] = np.where(np.isnan(z[1:]), ends[:, 2], z[1:])
         joints = s[np.cumsum([0, *(len(part) - 1 for part in parts)])].tolist()
         sections = [Section(edge.traits, edge.source.label, edge.source.row, -1 if end else 1) for edge, end in chain]
         m = np.column_stack((starts[:, 3], ends[:, 3]))
-        track = Track(len(tracks), chain[0][0].source.line, xy, s, z, m, joints[:-1], sections)
+        track = Track(xy, s, len(tracks), chain[0][0].source.line, z, m, joints[:-1], sections)
         for number, (edge, end) in enumerate(chain):
             leaving[edge, end] = Position(track, joints[number], 1)
             leaving[edge, 1 - end] = Position(track, joints[number + 1], -1)

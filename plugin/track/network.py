@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ import numpy as np
 from .centreline import Traits
 from .km import Km
 from .plane import Plane
-from .polyline import floats, points_at, unit, value_at
+from .polyline import Polyline, counted, unit
 from .profile import UNKNOWN_PROFILE, Profile
 from .scale import KmScale
 from .segments import SegmentIndex
@@ -33,7 +33,7 @@ class Section(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Track:
+class Track(Polyline):
     """As much of one line as a train can run straight along, however it was cut into features.
 
     `s` is the true distance from its first vertex. It has nothing to do with the km, which `scale` gives.
@@ -41,8 +41,6 @@ class Track:
 
     index: int
     line: str | None
-    xy: np.ndarray
-    s: np.ndarray
     z: np.ndarray  # as drawn; NaN where there is none
     m: np.ndarray  # at the start and the end of each segment
     section_starts: list[float]
@@ -60,41 +58,20 @@ class Track:
     def length(self) -> float:
         return float(self.s[-1])
 
-    @cached_property
-    def _by_column(self) -> np.ndarray:
-        # np.interp copies a strided column at each call, which is slow on a long track.
-        return np.asfortranarray(self.xy)
-
-    @cached_property
-    def _vertices(self) -> tuple[Sequence[float], ...]:
-        return floats(self.s), *map(floats, self._by_column.T)
-
     def end(self, way: int) -> float:
         return self.length if way > 0 else 0.0
 
     def is_dead_end(self, way: int) -> bool:
         return (self.end(way), way) not in self.turnouts
 
-    def points(self, s: np.ndarray | float) -> np.ndarray:
-        return points_at(self._by_column, self.s, s)
-
     def headings(self, s: np.ndarray | float) -> np.ndarray:
         """Unit vectors the way that s grows."""
         return unit(self.points(s + _HEADING_REACH) - self.points(s - _HEADING_REACH))
-
-    def point_at(self, s: float) -> tuple[float, float]:
-        along, x, y = self._vertices
-        return value_at(s, along, x), value_at(s, along, y)
 
     def heading_at(self, s: float) -> tuple[float, float]:
         (x0, y0), (x1, y1) = self.point_at(s - _HEADING_REACH), self.point_at(s + _HEADING_REACH)
         length = max(math.hypot(x1 - x0, y1 - y0), 1e-12)
         return (x1 - x0) / length, (y1 - y0) / length
-
-    def between(self, start: float, end: float) -> slice:
-        """The vertices that lie strictly between two places, rising."""
-        along = self._vertices[0]
-        return slice(bisect_right(along, min(start, end)), bisect_left(along, max(start, end)))
 
     def section_at(self, s: float) -> Section:
         return self.sections[max(bisect_right(self.section_starts, s) - 1, 0)]
@@ -190,18 +167,21 @@ class Network:
     plane: Plane
     tracks: list[Track]
     nodes: list[Node]
-    _on_the_map: dict[Track, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, init=False, repr=False)
+    _on_the_map: dict[Track, Polyline] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def index(self) -> SegmentIndex:
         return SegmentIndex([track.xy for track in self.tracks], [track.s for track in self.tracks])
 
-    def coordinates(self, track: Track, s: np.ndarray) -> np.ndarray:
-        """Points of a centreline in the tracks' CRS. The line is converted once, which is quicker than each point."""
+    def on_the_map(self, track: Track) -> Polyline:
+        """Its centreline in the tracks' CRS. It is converted once, which is quicker than each point or stretch."""
         if track not in self._on_the_map:
-            knots = np.union1d(track.s, np.arange(0, track.length, _STRAIGHT_IN_ANY_CRS))
-            self._on_the_map[track] = np.asfortranarray(self.plane.unproject(track.points(knots))), knots
-        return points_at(*self._on_the_map[track], s)
+            steps = np.diff(track.s)
+            pieces = np.maximum(np.ceil(steps / _STRAIGHT_IN_ANY_CRS), 1).astype(int)
+            segment, rank = counted(pieces)
+            knots = np.append(track.s[segment] + rank * (steps / pieces)[segment], track.length)
+            self._on_the_map[track] = Polyline(self.plane.unproject(track.points(knots)), knots)
+        return self._on_the_map[track]
 
     def near(self, xy: np.ndarray, radius: float) -> list[tuple[float, Position]]:
         """Each track within the radius, at its nearest, and how far off that is; the nearest first."""

@@ -34,7 +34,7 @@ class Places:
         """Those points in the tracks' CRS."""
         xy = np.full((len(self.s), 2), np.nan)
         for track, own in self._by_track:
-            xy[own] = self.network.coordinates(track, self.s[own])
+            xy[own] = self.network.on_the_map(track).points(self.s[own])
         if len(aside := left.nonzero()[0]):
             points = Places(self.network, self.track[aside], self.s[aside]).points(left[aside])
             xy[aside] = self.network.plane.unproject(points)

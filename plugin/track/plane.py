@@ -53,12 +53,11 @@ class Plane:
         back = self._transformer(crs, False).transform(lon / self._degrees, lat / self._degrees)
         return np.column_stack(back)
 
-    def lengths(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """The true horizontal distance between each pair of points."""
+    def lengths(self, line: np.ndarray) -> np.ndarray:
+        """The true horizontal length of each of its segments."""
         if self._datum is None:
-            return np.hypot(*(end - start).T)
-        ends = (self._projection(*_columns(points), inverse=True) for points in (start, end))
-        return np.atleast_1d(self._geod.inv(*next(ends), *next(ends))[2])
+            return np.hypot(*np.diff(line, axis=0).T)
+        return np.asarray(self._geod.line_lengths(*self._projection(*line.T, inverse=True)))
 
     def bearings(self, xy: np.ndarray, heading: np.ndarray) -> np.ndarray:
         """Degrees clockwise from the north of a map in the tracks' CRS."""

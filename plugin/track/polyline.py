@@ -1,12 +1,48 @@
 """Small geometry on arrays of points."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 _QUARTER_TURN = np.array((-1.0, 1.0))
+
+
+@dataclass(eq=False, repr=False)
+class Polyline:
+    xy: np.ndarray
+    s: np.ndarray  # how far along it each vertex lies
+
+    def points(self, s: np.ndarray | float) -> np.ndarray:
+        return points_at(self._by_column, self.s, s)
+
+    def point_at(self, s: float) -> tuple[float, float]:
+        along, x, y = self._vertices
+        after = bisect_right(along, s)
+        if not 0 < after < len(along):
+            return (x[-1], y[-1]) if after else (x[0], y[0])
+        before = after - 1
+        share = (s - along[before]) / (along[after] - along[before])
+        return x[before] + share * (x[after] - x[before]), y[before] + share * (y[after] - y[before])
+
+    def between(self, start: float, end: float) -> np.ndarray:
+        """The vertices that lie strictly between two places, in the order in which they are passed."""
+        along = self._vertices[0]
+        if start < end:
+            return self.xy[bisect_right(along, start) : bisect_left(along, end)]
+        return self.xy[bisect_right(along, end) : bisect_left(along, start)][::-1]
+
+    @cached_property
+    def _by_column(self) -> np.ndarray:
+        # np.interp copies a strided column at each call, which is slow on a long track.
+        return np.asfortranarray(self.xy)
+
+    @cached_property
+    def _vertices(self) -> tuple[Sequence[float], ...]:
+        return floats(self.s), *map(floats, self._by_column.T)
 
 
 def floats(values: np.ndarray) -> Sequence[float]:

@@ -1,5 +1,6 @@
 """The height of the rail along one track."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,16 +37,14 @@ class Profile:
     def elevation(self, s: np.ndarray | float) -> np.ndarray:
         return self.rise_at(s) + np.interp(s, self.s, self.datum)
 
-    def blind_at(self, s: np.ndarray | float) -> np.ndarray:
-        return np.interp(s, self.s, self.blind)
-
-    def rise_from(self, start: float, s: np.ndarray) -> np.ndarray:
-        knots, rise, _, _ = self._knots
-        return self.rise_at(s) - value_at(start, knots, rise)
-
-    def blind_from(self, start: float, s: np.ndarray) -> np.ndarray:
-        knots, _, blind, _ = self._knots
-        return np.abs(self.blind_at(s) - value_at(start, knots, blind)) if blind[0] != blind[-1] else np.zeros(len(s))
+    def knots_between(self, start: float, end: float) -> tuple[list[float], ...]:
+        """The s, rise and blind length at both places and at each knot on the way."""
+        knots, *columns, _ = self._knots
+        inner = slice(bisect_right(knots, min(start, end)), bisect_left(knots, max(start, end)))
+        way = 1 if start < end else -1
+        return [start, *knots[inner][::way], end], *(
+            [value_at(start, knots, column), *column[inner][::way], value_at(end, knots, column)] for column in columns
+        )
 
     def doubt_at(self, s: float) -> float:
         knots, _, _, doubt = self._knots

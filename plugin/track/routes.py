@@ -13,7 +13,7 @@ import numpy as np
 
 from .centreline import Traits
 from .network import Position, Track
-from .polyline import distinct, floats
+from .polyline import Polyline, floats
 
 _NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
 # Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
@@ -62,6 +62,18 @@ class Leg(NamedTuple):
         """Its lower s and its higher."""
         _, start, end, _ = self
         return (start, end) if start < end else (end, start)
+
+
+class Rail(NamedTuple):
+    """The profile along a route: straight between these distances."""
+
+    distance: np.ndarray
+    rise: np.ndarray  # since the start, counting the unknown as level
+    blind: np.ndarray  # the length so far whose gradient is unknown
+
+    def at(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rise and the blind length."""
+        return np.interp(distances, self.distance, self.rise), np.interp(distances, self.distance, self.blind)
 
 
 class Route:
@@ -121,35 +133,42 @@ class Route:
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""
+        if len(self.legs) == 1:
+            track, start, _, way = self.legs[0]
+            return track.points(start + way * distances)
         return np.concatenate([leg.track.points(s) for leg, s in self._shares(distances)])
 
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
         return np.concatenate([leg.track.has(trait, s) for leg, s in self._shares(distances)])
 
-    def heights(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rail's height above the start, counting the unknown as level; and the length so far that is unknown."""
-        rises, blinds, rise, blind = [], [], 0.0, 0.0
-        for (track, start, end, _), s in self._shares(distances):
-            profile = track.profile
-            rises.append(rise + profile.rise_from(start, s))
-            blinds.append(blind + profile.blind_from(start, s))
-            climb, unknown = profile.climb(start, end)
-            rise, blind = rise + climb, blind + unknown
-        return np.concatenate(rises), np.concatenate(blinds)
+    def rail(self) -> Rail:
+        distances, rises, blinds = [0.0], [0.0], [0.0]
+        for (track, start, end, _), before in zip(self.legs, self.starts, strict=True):
+            if start != end:
+                s, rise, blind = track.profile.knots_between(start, end)
+                lift, unknown = rises[-1] - rise[0], blinds[-1]
+                distances += [before + abs(at - start) for at in s[1:]]
+                rises += [lift + one for one in rise[1:]]
+                blinds += [unknown + abs(one - blind[0]) for one in blind[1:]]
+        return Rail(*np.array((distances, rises, blinds)))
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""
-        found = [*self.starts, self.length]
+        found = {*self.starts, self.length}
         for leg, before in zip(self.legs, self.starts, strict=True):
             s, (low, high), start = places(leg.track), leg.span, leg.start
             knots = floats(s) if isinstance(s, np.ndarray) else s
-            found += [before + abs(at - start) for at in knots[bisect_right(knots, low) : bisect_left(knots, high)]]
-        return distinct(np.array(found))
+            found.update(
+                [before + abs(at - start) for at in knots[bisect_right(knots, low) : bisect_left(knots, high)]]
+            )
+        return np.array(sorted(found))
 
-    def polyline(self) -> np.ndarray:
-        parts: list = [[self.legs[0].track.point_at(self.legs[0].start)]]
-        for track, start, end, way in [leg for leg in self.legs if leg.length] or self.legs[:1]:
-            parts += track.xy[track.between(start, end)][::way], [track.point_at(end)]
+    def polyline(self, line_of: Callable[[Track], Polyline] = lambda track: track) -> np.ndarray:
+        """In the plane, unless `line_of` gives the tracks in other coordinates."""
+        parts: list = [[line_of(self.legs[0].track).point_at(self.legs[0].start)]]
+        for track, start, end, _ in [leg for leg in self.legs if leg.length] or self.legs[:1]:
+            line = line_of(track)
+            parts += line.between(start, end), [line.point_at(end)]
         return np.concatenate(parts)
 
     def _shares(self, distances: np.ndarray) -> Iterator[tuple[Leg, np.ndarray]]:

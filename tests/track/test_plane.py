@@ -16,7 +16,7 @@ def test_length_is_on_the_ellipsoid_in_any_crs(code):
     xy = np.column_stack(Transformer.from_crs(4326, crs, always_xy=True).transform(*zip(start, end, strict=True)))
     plane = Plane(crs, xy)
     inside = plane.project(xy, crs)
-    assert plane.lengths(inside[:1], inside[1:]) == approx([1000], abs=0.04)
+    assert plane.lengths(inside) == approx([1000], abs=0.04)
     assert plane.unproject(inside) == approx(xy, abs=1e-8 if crs.is_geographic else 0.002)
 
 

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 from typing import Any
 
 from pyproj import CRS
@@ -10,6 +11,7 @@ from pyproj.exceptions import CRSError
 SPECIFICATION = "http://www.geopackage.org/spec120/"
 _UNDEFINED_CARTESIAN = -1
 _FIRST_CUSTOM_SRS = 100_000
+_MOST_VALUES = 999  # in one statement, before SQLite 3.32
 
 _DEFINITIONS = {
     "gpkg_spatial_ref_sys": """
@@ -66,8 +68,11 @@ def ensure_table(database: sqlite3.Connection, name: str) -> bool:
 
 
 def insert_rows(database: sqlite3.Connection, table: str, columns: Sequence[str], rows: Iterable[Any]) -> None:
-    names, marks = ", ".join(map(quoted, columns)), ", ".join("?" * len(columns))
-    database.executemany(f"INSERT INTO {quoted(table)} ({names}) VALUES ({marks})", rows)  # nosec B608
+    """Many to a statement, which takes half the time of one each."""
+    start = f"INSERT INTO {quoted(table)} ({', '.join(map(quoted, columns))}) VALUES "  # nosec B608
+    marks, left = f"({', '.join('?' * len(columns))})", iter(rows)
+    while some := list(islice(left, max(_MOST_VALUES // len(columns), 1))):
+        database.execute(start + ", ".join([marks] * len(some)), list(chain.from_iterable(some)))
 
 
 def insert(database: sqlite3.Connection, table: str, /, **values: object) -> None:

@@ -11,7 +11,7 @@ from ...settings import Settings
 from ...track.layout import Layout
 from ...track.network import Position
 from ...track.trackside import MAIN_KINDS, UNREAD_SIGNAL
-from .drawing import drawn
+from .drawing import drawn_along
 
 
 def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> pd.DataFrame:
@@ -23,7 +23,7 @@ def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> pd.
             ways = [at for at in ways if abs(at.track.end(at.way) - at.s) <= at.track.length / 2]
         stops += [(mark.id, at) for at in ways if not mark.at_node and mark.kind != UNREAD_SIGNAL]
     rows = [_row(name, at, braking) for name, at in progress.each(stops) for braking in braking_distances(at, settings)]
-    return drawn("braking", rows, layout.network.plane)
+    return drawn_along("braking", rows, layout.network)
 
 
 def _row(name: str, stop: Position, braking: Braking) -> dict:
@@ -43,5 +43,5 @@ def _row(name: str, stop: Position, braking: Braking) -> dict:
         "speed": braking.speed.high,
         "distance": round(distance, 1),
         "message": message,
-        "geometry": braking.route.polyline(),
+        "geometry": braking.route,
     }

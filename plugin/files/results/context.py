@@ -22,7 +22,7 @@ from ...track.switches import switch_points
 from ..frames import frame
 from ..layer import Features, Source
 from ..schema import FORMAT_VERSION
-from .drawing import address, drawn
+from .drawing import address, drawn, drawn_along
 
 _ASSUMED = (
     *("eye_height", "eye_offset", "lamp_height", "lamp_offset", "formation"),
@@ -36,9 +36,9 @@ def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> pd.Da
         for traits, group in groupby(track.spans(), key=lambda span: span[2].traits):
             spans = list(group)
             row = {name: getattr(traits, name) for name in ("track", "speed", "tunnel", "bridge", "service")}
-            line = Route([Leg(track, spans[0][0], spans[-1][1], 1)]).polyline()
+            line = Route([Leg(track, spans[0][0], spans[-1][1], 1)])
             rows.append(row | {"line": track.line, "geometry": line})
-    return drawn("centrelines", rows, network.plane, progress=progress.part(0.3, 1))
+    return drawn_along("centrelines", rows, network, progress.part(0.3, 1))
 
 
 def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> pd.DataFrame:

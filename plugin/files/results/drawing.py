@@ -1,4 +1,4 @@
-"""Turn rows whose geometry is an array in the working plane into a layer in the tracks' CRS."""
+"""Turn rows whose geometry is a route, or an array in the working plane, into a layer in the tracks' CRS."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...progress import UNWATCHED, Progress
-from ...track.network import Position
+from ...track.network import Network, Position
 from ...track.plane import Plane
 from .. import bulk
 from ..frames import Columns, columns_of, frame_of_columns
@@ -37,13 +37,27 @@ def drawn(
             if headings:
                 found["bearing"] = plane.bearings(xy, np.array([headings[number] for number in some])).round(1)
         else:
-            counts = np.array([len(plan) for plan in own_plans])
-            found = {"geometry": bulk.lines(plane.unproject(np.concatenate(own_plans)), counts)}
+            ends = np.cumsum([len(plan) for plan in own_plans])
+            found = {"geometry": bulk.lines(np.split(plane.unproject(np.concatenate(own_plans)), ends[:-1]))}
         for field, cells in found.items():
             if field not in columns:
                 columns[field] = np.empty(len(rows), object)
             columns[field][some] = np.fromiter(cells, object, len(some))
     return frame_of_columns(name, columns, len(rows), plane.crs, own, progress)
+
+
+def drawn_along(name: str, rows: Rows, network: Network, progress: Progress = UNWATCHED) -> pd.DataFrame:
+    """A row's "geometry" is a Route, or None. Several rules often measure one stretch, which is drawn once."""
+    columns = columns_of(rows, progress)
+    stretches = [route and tuple(route.legs) for route in progress.part(0, 0).each(columns.get("geometry", []))]
+    routes = list(dict(zip(stretches, columns.get("geometry", []), strict=True)).items())
+    shapes: dict[object, Any] = {}
+    for start in range(0, len(routes), _BATCH):
+        progress.reach(start / len(routes))
+        lines = {legs: route.polyline(network.on_the_map) for legs, route in routes[start : start + _BATCH] if route}
+        shapes.update(zip(lines, bulk.lines(list(lines.values())), strict=True))
+    columns["geometry"] = list(map(shapes.get, stretches))
+    return frame_of_columns(name, columns, len(rows), network.plane.crs, progress=progress)
 
 
 def point_columns(name: str, xy: np.ndarray) -> Columns:

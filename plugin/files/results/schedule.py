@@ -12,13 +12,13 @@ from ...rules.aspects import Aspect
 from ...rules.checker import Checker
 from ...rules.finding import Finding, worst
 from ...track.layout import Layout
-from ...track.plane import Plane
+from ...track.network import Network
 from ...track.trackside import Signal
 from ..frames import frame_of_columns
 from ..layer import Layer
 from ..schema import LAYERS
 from ..survey import Survey
-from .drawing import address, drawn, rounded
+from .drawing import address, drawn, drawn_along, rounded
 
 _AS_THEY_ARE = (
     *("id", "name", "kind", "function", "function_inferred", "side", "offset", "height", "overlap", "coded_length"),
@@ -39,13 +39,13 @@ def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progres
     return drawn("signals", rows, survey.network.plane, own, progress.part(0.6, 1))
 
 
-def findings_layer(findings: list[Finding], plane: Plane, progress: Progress) -> pd.DataFrame:
+def findings_layer(findings: list[Finding], network: Network, progress: Progress) -> pd.DataFrame:
     rows = []
-    for finding in progress.part(0, 0.5).each(findings):
+    for finding in progress.part(0, 0.2).each(findings):
         row = {name: getattr(finding, name) for name in _FINDING_FIELDS}
-        row["geometry"] = finding.stretch and finding.stretch.polyline()
+        row["geometry"] = finding.stretch
         rows.append(row)
-    return drawn("findings", rows, plane, progress=progress.part(0.5, 1))
+    return drawn_along("findings", rows, network, progress.part(0.2, 1))
 
 
 def aspects_layer(checker: Checker, layout: Layout, progress: Progress) -> pd.DataFrame:

@@ -4,19 +4,19 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from shapely.ops import transform
+from shapely.geometry import MultiPolygon, Polygon
 
 from ...progress import Progress
 from ...rules.finding import Finding
 from ...sight.clearing import area_to_keep_clear
 from ...sight.rays import State
-from ...track.plane import Plane
+from ...track.network import Network
 from ..frames import frame
 from ..survey import Survey
-from .drawing import Rows, drawn, rounded
+from .drawing import Rows, drawn, drawn_along, rounded
 
 
-def sight_layers(findings: Iterable[Finding], plane: Plane, progress: Progress) -> dict[str, pd.DataFrame]:
+def sight_layers(findings: Iterable[Finding], network: Network, progress: Progress) -> dict[str, pd.DataFrame]:
     """Each signal's governing approach."""
     layers: dict[str, Rows] = {"approaches": [], "sight_lines": [], "obstructions": []}
     for finding in progress.part(0, 0.5).each([finding for finding in findings if finding.views]):
@@ -34,11 +34,14 @@ def sight_layers(findings: Iterable[Finding], plane: Plane, progress: Progress) 
                 "blocked_by": cause if state is State.HIDDEN else None,
                 "from_distance": rounded(end),
                 "to_distance": rounded(start),
-                "geometry": view.approach.cut(start, end).polyline()[::-1],
+                "geometry": view.approach.cut(start, end).reversed(),
             }
             for start, end, state, cause in view.stretches()
         ]
-    return {name: drawn(name, rows, plane, progress=progress.part(1, 1)) for name, rows in layers.items()}
+    return {
+        "approaches": drawn_along("approaches", layers.pop("approaches"), network, progress.part(0.5, 1)),
+        **{name: drawn(name, rows, network.plane, progress=progress.part(1, 1)) for name, rows in layers.items()},
+    }
 
 
 def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Progress) -> pd.DataFrame:
@@ -48,7 +51,9 @@ def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Prog
             survey.problems.add("signals", finding.signal, finding.message, finding.views[0].lamp)
             continue
         area, lowest = area_to_keep_clear(survey.scene, list(finding.views), finding.required)
-        area = transform(lambda x, y: plane.unproject(np.column_stack((x, y))).T, area)
+        outlines = ([one.exterior, *one.interiors] for one in area.geoms)
+        parts = ([plane.unproject(np.array(ring.coords)) for ring in rings] for rings in outlines)
+        area = MultiPolygon([Polygon(shell, holes) for shell, *holes in parts])
         rows.append(
             {"signal": finding.signal, "distance": finding.required, "lowest": round(lowest, 2), "geometry": area}
         )

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import pandas as pd
 
 from ...placing.windows import Window
-from ...track.plane import Plane
-from .drawing import drawn
+from ...track.network import Network
+from .drawing import drawn_along
 
 
-def windows_layer(windows: Iterable[Window], plane: Plane) -> pd.DataFrame:
+def windows_layer(windows: Iterable[Window], network: Network) -> pd.DataFrame:
     rows = []
     for signal, stretch, shifts, opened_by, closed_by, verdict in windows:
         start, end = (stretch.position(along).km for along in (0, stretch.length))
@@ -23,7 +23,7 @@ def windows_layer(windows: Iterable[Window], plane: Plane) -> pd.DataFrame:
                 "opened_by": opened_by,
                 "closed_by": closed_by,
                 "verdict": verdict,
-                "geometry": stretch.polyline(),
+                "geometry": stretch,
             }
         )
-    return drawn("windows", rows, plane)
+    return drawn_along("windows", rows, network)

@@ -186,8 +186,7 @@ def _down_to(speed: float, braking: Braking, settings: Settings) -> float:
     if v <= u:
         return 0.0
     back = braking.route.reversed()
-    distances = back.distances_of(lambda track: track.profile.s)
-    rise, blind = back.heights(distances)
+    distances, rise, blind = back.rail()
     doubt = np.array([at.track.profile.doubt_at(at.s) for at in map(back.position, distances.tolist())])
     shed = (settings.deceleration or 0) * distances - GRAVITY * (rise + doubt + doubt[0])
     enough = np.flatnonzero((shed >= (v * v - u * u) / 2) & (blind <= _NEGLIGIBLE))
