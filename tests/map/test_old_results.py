@@ -136,6 +136,13 @@ def test_a_layer_that_is_taken_from_the_project_counts(desk):
     assert taken.isValid() and not desk.is_current
 
 
+def test_inputs_that_were_lost_are_not_silently_guessed_again(desk):
+    desk.project.addMapLayers(list(line().values()))
+    desk.project.writeEntry("signal_siting", "desk", "{")
+    desk.load()
+    assert desk.setup.layers["tracks"] and "choose them again" in desk.refusal
+
+
 def test_a_check_that_waits_in_the_queue_outlives_an_edit(desk):
     choose(desk)
     assert verdict(desk) == "pass"

@@ -67,12 +67,14 @@ class Desk(QObject):
     def load(self) -> None:
         """Take up what the project remembers. Its files may have changed since, so its results count as old."""
         self._forget()
+        refusal = None
         try:
             self.setup = Setup.of(self.project)
         except InputError as error:
-            self.setup, self.refusal = Setup(), str(error)
+            self.setup, refusal = Setup(), str(error)
         self._guessed = set(CHECK_INPUTS) - set(self.setup.layers)
         self._guess()
+        self.refusal = refusal  # only now, since a guess counts as a change, which clears it
         self._outdate()
 
     def choose(self, role: str, links: list[Link]) -> None:
