@@ -7,9 +7,10 @@ from ..i18n import tr
 from ..problems import InputError
 from ..track.km import HIGHEST_KM
 from . import words
-from .fields import ROLES, Field, claims
+from .fields import ROLES, Field
 from .geometries import two_columns
 from .headers import SYNONYMS, split_header, unit_named
+from .matching import claims
 from .raw import RawLayer, listed
 from .values import FACTORS, ONE_IN, bare_number, is_blank
 

@@ -17,8 +17,9 @@ from shapely.validation import explain_validity
 from ..i18n import tr, translatable
 from ..problems import InputError
 from ..progress import Progress
-from .fields import ROLES, Field, best_claims
+from .fields import ROLES, Field
 from .headers import COORDINATES
+from .matching import best_claims
 from .raw import RawLayer, listed, shown
 from .values import decimal_mark, is_blank, read_number
 from .wkb import FARTHEST, decode

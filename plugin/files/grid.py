@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from ..i18n import tr
 from ..problems import InputError
 from . import limits
-from .fields import best_claims, claims
 from .headers import COORDINATES, unit_named
+from .matching import best_claims, claims
 from .raw import RawLayer, table_of
 from .words import fold, spellings
 

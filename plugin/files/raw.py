@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..i18n import tr
 from ..problems import InputError
-from .fields import match_layers
+from .matching import match_layers
 
 
 @dataclass

@@ -11,11 +11,12 @@ from ..problems import InputError, Problems
 from ..progress import UNWATCHED, Progress
 from . import limits, sheets, text_tables, vectors
 from .columns import column_units, match_fields, no_column, required_fields
-from .fields import ROLES, best_claims
+from .fields import ROLES
 from .geometries import Shapes, has_shapes, read_shapes, shapes_from_columns
 from .grid import distinct_titles
 from .headers import COORDINATES
 from .layer import Features, Layer, Source
+from .matching import best_claims
 from .raw import RawLayer, listed, table_of
 from .rows import RowReader
 from .values import is_blank

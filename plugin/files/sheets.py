@@ -5,8 +5,8 @@ from itertools import islice
 from pathlib import Path
 
 from ..progress import UNWATCHED, Progress
-from .fields import match_layers
 from .grid import TITLE_ROWS, find_header, layer_of
+from .matching import match_layers
 from .raw import RawLayer, choose_layer
 from .workbooks import Sheets, open_workbook
 

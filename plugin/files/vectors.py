@@ -14,7 +14,8 @@ from ..i18n import tr
 from ..problems import InputError
 from ..progress import Progress
 from . import limits
-from .fields import ROLES, match_layers
+from .fields import ROLES
+from .matching import match_layers
 from .raw import RawLayer, choose_layer, shown, table_of
 
 # GDAL cuts the arcs of a drawing itself. A tenth of a degree keeps within 1 cm up to a radius of 26 km.

@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import cached_property
 
 _NOT_LETTERS = re.compile(r"[\W_]+")
 _SIGNAL = re.compile(r"^(segnaledi|segnale|signaldel|signalde|signal)|signal$")
@@ -24,8 +25,11 @@ class Words:
     """Our words for one field, each with its synonyms."""
 
     def __init__(self, synonyms: Mapping[str, str]) -> None:
-        self.ours = tuple(synonyms)
-        self._by_spelling = {each: word for word, others in synonyms.items() for each in spellings(f"{word},{others}")}
+        self.ours, self._synonyms = tuple(synonyms), synonyms
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, str]:
+        return {each: word for word, others in self._synonyms.items() for each in spellings(f"{word},{others}")}
 
     def find(self, text: str) -> str | None:
         key = fold(text)

@@ -3,8 +3,9 @@ import sys
 
 import pytest
 
-from signal_siting.plugin.files.fields import ROLES, match_columns, match_layers
+from signal_siting.plugin.files.fields import ROLES
 from signal_siting.plugin.files.headers import SYNONYMS
+from signal_siting.plugin.files.matching import match_columns, match_layers
 from signal_siting.plugin.files.words import fold
 
 

@@ -8,7 +8,8 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QVBoxLayout, QWidget
 
-from ...files.fields import ROLES, match_columns
+from ...files.fields import ROLES
+from ...files.matching import match_columns
 from ...i18n import tr
 from ...inputs import ABOUT, CHECK_INPUTS
 from ...map.desk.desk import Desk

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 
-from ...files.fields import ROLES, match_columns
+from ...files.fields import ROLES
+from ...files.matching import match_columns
 from ...i18n import tr
 from ...inputs import CHECK_INPUTS
 from ...problems import InputError, Problem

@@ -4,7 +4,8 @@ import re
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
-from ...files.fields import ROLES, match_columns, match_layers
+from ...files.fields import ROLES
+from ...files.matching import match_columns, match_layers
 from ...inputs import CHECK_INPUTS
 
 _SHAPES = {
