@@ -26,6 +26,7 @@ class Objection(NamedTuple):
     shortfall: float | None = None  # metres, where a distance decides it
     owner: str | None = None  # the signal whose finding it is
     least_move: float = 0.0
+    cause: tuple = ()  # all that decides it; empty if that can come and go within a few metres
     everywhere: bool = False  # moving on would not help
 
 

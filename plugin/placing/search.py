@@ -13,7 +13,8 @@ from .room import Objection
 
 # What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So only the part
 # of a shortfall that nothing can change is jumped. Then the track is tried this often; a shorter opening can be missed.
-STEP = 10
+_STEP = 10
+_STRIDE = 40  # an objection with the same cause at two places this far apart is taken to hold between them
 APART = 3.0  # metres from the next signal
 
 Judge = Callable[[Signal, Objection | None], Objection | None]
@@ -40,22 +41,31 @@ class Outcome(NamedTuple):
 def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Progress) -> Outcome:
     end = math.floor(min(limit, slide.route.length))
     heard: dict[str, Objection] = {}
-    last, bad, metres = None, start - 1, start
+    last: Objection | None = None
+    bad, metres, strode, looked_to = start - 1, start, False, start
     while metres <= end:
         progress.stop_if_cancelled()
-        if (objection := judge(slide.at(metres), last)) is None:
+        objection = judge(slide.at(metres), last)
+        if strode and last and not (objection and objection.cause == last.cause):
+            metres, strode, looked_to = min(bad + _step(last), end), False, metres
+            continue
+        if objection is None:
             if last:
                 metres, last = boundary(slide, judge, bad, metres, last, progress)
                 heard.pop(last.rule, None)
                 heard[last.rule] = last
             return Outcome(metres, list(heard.values()))
         heard[objection.rule] = objection
-        if objection.everywhere:
+        if objection.everywhere or metres == end:
             break
-        last, bad = objection, metres
-        step = max(min(math.ceil(objection.shortfall or STEP), STEP), math.floor(objection.least_move))
-        metres = end if metres < end < metres + step else metres + step
+        last, bad, step = objection, metres, _step(objection)
+        strode = bool(last.cause) and metres >= looked_to and step < _STRIDE < (last.shortfall or math.inf)
+        metres = min(metres + (_STRIDE if strode else step), end)
     return Outcome(None, list(heard.values()))
+
+
+def _step(objection: Objection) -> int:
+    return max(min(math.ceil(objection.shortfall or _STEP), _STEP), math.floor(objection.least_move))
 
 
 def boundary(

@@ -14,6 +14,8 @@ from ..track.layout import Layout
 from ..track.trackside import MAIN_KINDS, Signal
 from .room import Objection, Room
 
+_GRADUAL = {"profile", "tunnel", "ground"}
+
 
 class Trials:
     def __init__(
@@ -100,7 +102,15 @@ class Trials:
 
 def objection_of(finding: Finding) -> Objection:
     shortfall = -finding.margin if finding.margin and finding.margin < 0 and not finding.views else None
-    return Objection(finding.rule, finding.message, shortfall, finding.signal, finding.least_move)
+    return Objection(finding.rule, finding.message, shortfall, finding.signal, finding.least_move, _cause(finding))
+
+
+def _cause(finding: Finding) -> tuple:
+    """The track's own shape changes gradually. Obstacles and terrain have gaps."""
+    breaks = {part.cause for view in finding.views for part in view.parts if part.cause}
+    if finding.margin is None or not breaks <= _GRADUAL or (breaks and finding.views[0].scene.terrain):
+        return ()
+    return finding.rule, finding.signal, finding.other, finding.required, finding.verdict, breaks
 
 
 def _other_main(signal: Signal) -> Callable[[Signal], bool]:
