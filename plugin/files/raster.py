@@ -15,7 +15,8 @@ from ..i18n import tr
 from ..problems import InputError
 
 # GDAL keeps the blocks it has read until they fill a twentieth of the machine's memory. Reopening lets them go.
-_PIXELS_BETWEEN_OPENINGS = 8_000_000
+_PIXELS_BETWEEN_OPENINGS = 1_000_000
+_KEPT_WHOLE = 25_000_000  # pixels. A smaller raster is never reopened, which is slow for one in a text format
 _REAL_HEIGHTS = (-500.0, 9000.0)  # beyond these a value is a NoData that the file does not declare
 _METRES = {"ft": 0.3048, "foot": 0.3048, "feet": 0.3048, "us survey foot": 1200 / 3937, "cm": 0.01, "dm": 0.1}
 
@@ -44,8 +45,9 @@ class RasterFile:
 
     def read(self, column: int, row: int, columns: int, rows: int) -> np.ndarray:
         self._pixels_read += columns * rows
-        if self._pixels_read > _PIXELS_BETWEEN_OPENINGS:
-            self._band, self._pixels_read = self._open(), 0
+        if self._pixels_read > _PIXELS_BETWEEN_OPENINGS and math.prod(self.size) > _KEPT_WHOLE:
+            del self._band  # first, or a mosaic's list of tiles would be held twice
+            self._band, self._pixels_read = self._open(), columns * rows
         try:
             values, valid = self._band.read(column, row, columns, rows)
         except (OSError, RuntimeError) as error:

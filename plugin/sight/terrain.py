@@ -8,7 +8,7 @@ from pyproj import CRS
 from ..track.plane import Plane
 from ..track.polyline import counted
 
-_LARGEST_WINDOW = 2_000_000  # pixels
+_LARGEST_WINDOW = 250_000  # pixels
 _MARGIN = 48  # read this much more, since the next question is usually close by
 _LONGEST_STEP = 2.0  # metres between samples on a line of sight
 
