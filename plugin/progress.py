@@ -27,6 +27,10 @@ class Progress:
         part.reach(0.0)
         return part
 
+    def unseen(self) -> "Progress":
+        """For work that can be cancelled, but whose share of the whole is not known."""
+        return Progress(is_cancelled=self.is_cancelled)
+
     def reach(self, fraction: float) -> None:
         self.stop_if_cancelled()
         self.show(self.start + fraction * (self.end - self.start), self.text)

@@ -18,7 +18,7 @@ from .trial import Trials
 def propose(trials: Trials, problems: Problems, progress: Progress) -> list[Signal]:
     """The new signals are put into the layout too. What could not be done goes to `problems`."""
     draft, layout, settings = Draft(trials, problems, progress), trials.layout, trials.settings
-    part, places = progress.part, find_places(layout, settings)
+    part, places = progress.part, find_places(layout, settings, progress.unseen())
     for place in part(0, 0.25).each(places):
         add_departures(draft, place)
     for place in part(0.25, 0.5).each(places):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..progress import Progress
 from ..rules.neighbours import Course
 from ..settings import Settings
 from ..track.layout import Layout
@@ -50,12 +51,12 @@ class Place:
     tracks: list[Run] = field(default_factory=list)
 
 
-def find_places(layout: Layout, settings: Settings) -> list[Place]:
+def find_places(layout: Layout, settings: Settings, progress: Progress) -> list[Place]:
     """In the order of their switches, which is by line and km."""
-    runs = _runs(layout)
-    group = _groups(runs, settings)
+    runs = _runs(layout, progress)
+    group = _groups(runs, settings, progress)
     places: dict[int, Place] = defaultdict(Place)
-    for run in runs:
+    for run in progress.each(runs):
         place, services = places[group[run.limit.node]], {traits.service for traits in run.back.traits()}
         is_short = run.back.length <= settings.station_length
         is_bay = run.back.ending is Ending.BUFFER and run.back.length < settings.station_length / 2
@@ -66,7 +67,7 @@ def find_places(layout: Layout, settings: Settings) -> list[Place]:
         elif None in services:
             place.entries.append(run)
     found = [place for _, place in sorted(places.items()) if place.entries or place.tracks]
-    for number, place in enumerate(found, 1):
+    for number, place in enumerate(progress.each(found), 1):
         place.number, place.tracks = number, _station_tracks(place.tracks, settings)
     return found
 
@@ -84,7 +85,7 @@ def _station_tracks(runs: list[Run], settings: Settings) -> list[Run]:
     return [run for run in runs if run in loops or is_beside_a_loop(run)]
 
 
-def _runs(layout: Layout) -> list[Run]:
+def _runs(layout: Layout, progress: Progress) -> list[Run]:
     limits: dict[Position, Mark] = {}
     for mark in layout.marks:
         if mark.at_node and (mark.position not in limits or mark.setback > limits[mark.position].setback):
@@ -94,7 +95,7 @@ def _runs(layout: Layout) -> list[Run]:
         stops[track, way].append(s)
 
     runs = []
-    for arrival, limit in limits.items():
+    for arrival, limit in progress.each(limits.items()):
         legs, (track, s, way), origin = [], arrival.reversed(), None
         while True:
             ahead = stops[track, way]
@@ -110,7 +111,7 @@ def _runs(layout: Layout) -> list[Run]:
     return runs
 
 
-def _groups(runs: list[Run], settings: Settings) -> dict[int, int]:
+def _groups(runs: list[Run], settings: Settings, progress: Progress) -> dict[int, int]:
     """Each node's place, named after its lowest node."""
     parent = {run.limit.node: run.limit.node for run in runs}
 
@@ -125,7 +126,7 @@ def _groups(runs: list[Run], settings: Settings) -> dict[int, int]:
         parent[high] = low
 
     links = [(run.limit.node, run.origin, run) for run in runs if run.origin is not None]
-    for a, b, run in links:
+    for a, b, run in progress.each(links):
         length = round(run.back.length)
         # Further apart, they are one station only if a loop joins them; two running lines are just double track.
         if length < settings.station_gap or (

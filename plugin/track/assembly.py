@@ -50,6 +50,7 @@ def build_network(
     network = Network(plane, tracks, nodes)
     progress.stop_if_cancelled()
     _report_gaps(network, problems)
+    progress.stop_if_cancelled()
     return network
 
 

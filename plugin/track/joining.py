@@ -62,7 +62,8 @@ class _Joiner:
 
     def edges(self, progress: Progress) -> list[Edge]:
         progress.stop_if_cancelled()
-        near = SegmentIndex([line.xy for line in self.lines], self.along).within(self.xy, JOIN)
+        index = SegmentIndex([line.xy for line in self.lines], self.along, progress)
+        near = index.within(self.xy, JOIN)
         progress.stop_if_cancelled()
         self._join_ends(near)
         progress.stop_if_cancelled()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..progress import Progress
+from ..progress import UNWATCHED, Progress
 from .polyline import counted, cross, least_of_each, within_unit
 
 CELL = 32.0
@@ -47,7 +47,7 @@ class Near(NamedTuple):
 
 
 class SegmentIndex:
-    def __init__(self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray]) -> None:
+    def __init__(self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray], progress: Progress = UNWATCHED) -> None:
         """Index lines whose vertices lie at the distances `along` them."""
         self.start = np.concatenate([xy[:-1] for xy in lines])
         self.step = np.concatenate([xy[1:] for xy in lines]) - self.start
@@ -63,10 +63,12 @@ class SegmentIndex:
         middle = self.start[segment] + self.step[segment] * ((rank + 0.5) / pieces[segment])[:, None]
         cell = np.floor(middle / CELL).astype(np.int64)
         keys = cell[:, 0] * _COLUMN + cell[:, 1]
+        progress.stop_if_cancelled()
         order = np.argsort(keys, kind="stable")
         self._keys, self._segment, self._middle = keys[order], segment[order], middle[order]
         columns = self._x, self._y, self._dx, self._dy, self._squared, self.line, self.along, self.length
         self._plain = [memoryview(column) for column in columns]
+        progress.stop_if_cancelled()
 
     def within(self, points: np.ndarray, radius: float) -> Near:
         """Every segment within the radius of each point."""

@@ -23,16 +23,12 @@ def place_boards(
     problems: Problems,
     progress: Progress,
 ) -> list[Board]:
-    site = Site(layout, scene, rulebook)
+    site = Site(layout, scene, rulebook, progress.unseen())
     temporary = Restrictions(site, restrictions, problems)
     placed: dict[str, list[Board]] = {}
     for rule in progress.each(rulebook.boards.values()):
         placed[rule.name] = []
-        found = (
-            _measured(site, rule, temporary, placed, progress)
-            if isinstance(rule, Measured)
-            else _along_the_line(site, rule)
-        )
+        found = _measured(site, rule, temporary, placed) if isinstance(rule, Measured) else _along_the_line(site, rule)
         for board in found:
             progress.stop_if_cancelled()
             placed[rule.name].append(board)
@@ -45,16 +41,14 @@ def place_boards(
     return [board for boards in placed.values() for board in boards]
 
 
-def _measured(
-    site: Site, rule: Measured, temporary: Restrictions, placed: dict[str, list[Board]], progress: Progress
-) -> Iterator[Board]:
+def _measured(site: Site, rule: Measured, temporary: Restrictions, placed: dict[str, list[Board]]) -> Iterator[Board]:
     if rule.before:
         anchors: Iterator = map(measuring.as_anchor, placed[rule.before])
     else:
         anchors = PERMANENT[rule.subject](site, rule) if rule.subject in PERMANENT else temporary.anchors(rule)
     announced = measuring.announced_stretches(placed.get(rule.outside or "", []))
     for anchor in anchors:
-        progress.stop_if_cancelled()
+        site.progress.stop_if_cancelled()
         if anchor.at.way not in announced.owners(anchor.at):
             yield from measuring.measured(site, rule, anchor)
 

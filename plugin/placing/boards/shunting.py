@@ -14,7 +14,7 @@ from .site import OPPOSITE, STOP_KINDS, Site, is_home
 
 def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:
     axles, train = site.settings.max_axles, site.rulebook.train
-    for signal in site.layout.signals.values():
+    for signal in site.progress.each(site.layout.signals.values()):
         if signal.kind not in rule.kinds or not is_home(signal) or (room := _room(site, signal)) is None:
             continue
         if rule.plus_train and axles is None:

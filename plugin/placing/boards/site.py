@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from ...i18n import tr, translatable
+from ...progress import Progress
 from ...rules.functions import SWITCH_POINTS
 from ...rules.neighbours import Course, End, neighbours, second_lines
 from ...rules.rulebook import Rulebook
@@ -27,8 +28,8 @@ _UNKNOWN = {
 
 
 class Site:
-    def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook) -> None:
-        self.layout, self.scene, self.rulebook = layout, scene, rulebook
+    def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook, progress: Progress) -> None:
+        self.layout, self.scene, self.rulebook, self.progress = layout, scene, rulebook, progress
         self.network, self.settings = layout.network, scene.settings
         self.omissions = Omissions()
         sides = (rule for rule in rulebook.rules.values() if isinstance(rule, Side) and "main" in rule.kinds)
@@ -37,7 +38,7 @@ class Site:
 
     @cached_property
     def stations(self) -> list[Place]:
-        return [place for place in find_places(self.layout, self.settings) if place.tracks]
+        return [place for place in find_places(self.layout, self.settings, self.progress) if place.tracks]
 
     @cached_property
     def station_of(self) -> dict[int, int]:
