@@ -36,6 +36,7 @@ from .rules.checker import Checker
 from .rules.finding import Finding, Verdict
 from .rules.functions import infer_functions
 from .rules.rulebook import BUILT_IN, load_rulebook
+from .rules.silences import silences
 from .settings import Settings
 from .track.trackside import Signal
 
@@ -127,14 +128,20 @@ class Study:
         }
 
     def result(
-        self, command: str, layers: dict[str, pd.DataFrame], findings: Sequence[Finding] = (), news: Sequence[str] = ()
+        self,
+        command: str,
+        layers: dict[str, pd.DataFrame],
+        findings: Sequence[Finding] = (),
+        news: Sequence[str] = (),
+        progress: Progress = UNWATCHED,
     ) -> Result:
         facts: dict[str, object] = {"rulebook": self.rulebook.id, "rulebook_title": self.rulebook.title}
         facts |= context.setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "signals" in layers:
-            facts["not_checked"] = " ".join(silences := self.checker.silences()) or None
-            lines += silences
+            untold = silences(self.checker, self.layout.signals.values(), progress.unseen())
+            facts["not_checked"] = " ".join(untold) or None
+            lines += untold
         lines.append(context.assumptions(self.settings))
         failed = any(finding.verdict is Verdict.FAIL for finding in findings)
         return _result(command, self.inputs, self.survey, layers, lines, facts, failed)
@@ -143,7 +150,7 @@ class Study:
 @_collecting_rarely()
 def check(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
-    return study.result("check", *study.checked(progress.part(0.3, 1)))
+    return study.result("check", *study.checked(progress.part(0.3, 1)), progress=progress)
 
 
 @_collecting_rarely()
@@ -152,7 +159,7 @@ def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
     layers, findings = study.checked(progress.part(0.4, 0.6))
     layers["windows"] = study.windows(progress.part(0.6, 1))
-    return study.result("place", layers, findings, summary.of_proposal(proposed))
+    return study.result("place", layers, findings, summary.of_proposal(proposed), progress)
 
 
 @_collecting_rarely()
@@ -163,7 +170,7 @@ def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     for name, shift in shifts.items():
         reason = tr("Moved {shift:+d} m in the direction of travel, to mend a fail.", shift=shift)
         study.layout.put(replace(study.layout.signals[name], reason=reason))
-    return study.result("fix", *study.checked(progress.part(0.6, 1)), summary.of_moves(shifts))
+    return study.result("fix", *study.checked(progress.part(0.6, 1)), summary.of_moves(shifts), progress)
 
 
 @_collecting_rarely()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from .i18n import tr
 from .problems import Problems
 from .rules.finding import Finding, Verdict, worst
-from .rules.terms import term
+from .rules.terms import some_of, term
 from .track.trackside import Signal
 
 _MOST_LISTED = 12
@@ -64,5 +64,4 @@ def of_problems(problems: Problems) -> list[str]:
 
 def _failing(rule: str, failures: list[Finding]) -> str:
     signals = list(dict.fromkeys(str(one.signal or one.other) for one in failures if one.rule == rule))
-    some = ", ".join(signals[:5]) + (", …" if len(signals) > 5 else "")
-    return "  " + tr("{rule} fails for {count}: {signals}", rule=rule, count=len(signals), signals=some)
+    return "  " + tr("{rule} fails for {count}: {signals}", rule=rule, count=len(signals), signals=some_of(signals))

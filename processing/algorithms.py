@@ -174,7 +174,7 @@ class Import(Algorithm):
     def own_parameters(self) -> Iterator[Parameter]:
         kinds = tr("OpenStreetMap and LandXML (*.pbf *.osm *.xml *.landxml *.geojson *.json);;All files (*.*)")
         file = QgsProcessingParameterFile("FILE", tr("File"), fileFilter=kinds)
-        yield with_help(file, tr("OpenStreetMap as PBF, XML or Overpass GeoJSON; or LandXML 1.2."))
+        yield with_help(file, tr("OpenStreetMap as PBF, XML or Overpass GeoJSON; or LandXML."))
         about = tr("The CRS that LandXML is in, or that OpenStreetMap is to be written in.")
         yield parameters.crs(tr("CRS"), about, advanced=False)
 

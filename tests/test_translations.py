@@ -116,9 +116,9 @@ def test_the_systems_language(variables, word, monkeypatch):
 
 def test_only_a_number_gets_the_decimal_comma():
     set_language("it")
-    text = "Remedy: move {signal} back by {shift:g} m, to km {km}."
-    told = tr(text, signal="S1.2", shift=12.5, km="3+100.5")
-    assert told == "Rimedio: spostare S1.2 di 12,5 m a monte, al km 3+100.5."
+    text = "Fix: move {signal} {metres:g} m back, to km {km}."
+    told = tr(text, signal="S1.2", metres=12.5, km="3+100.5")
+    assert told == "Correzione: spostare S1.2 di 12,5 m a monte, al km 3+100.5."
 
 
 @pytest.mark.parametrize("language", ["en", "it"])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..i18n import tr, translatable
+from ..i18n import tr
 from ..sight.scene import Scene
 from ..track.layout import Layout
 from ..track.trackside import UNREAD_SIGNAL, Signal
@@ -44,19 +44,6 @@ _OF_THE_LAYOUT: dict[type, Callable[[Site, Any], Iterator[Finding]]] = {
     schema.Terminus: trackwork.terminus,
     schema.InsulatedJoint: trackwork.insulated_joint,
 }
-_UNLISTED = {
-    "level_crossing": translatable("The data list no level crossings, so no signal was checked against one."),
-    "shunting_limit": translatable("The data list no shunting limits, so no signal was checked against one."),
-    "portal": translatable("The data list no sectioning portals, so no signal was checked against one."),
-    "stopping_point": translatable("The data list no stopping points, so no signal was checked against one."),
-    "buffer_stop": translatable("The data list no buffer stops, so no track was checked as a dead end."),
-}
-_POINTS_READ: dict[type, tuple[str, ...]] = {
-    schema.Portal: ("portal",),
-    schema.StoppingPoint: ("stopping_point",),
-    schema.DeadEnd: ("buffer_stop",),
-    schema.Terminus: ("buffer_stop",),
-}
 
 
 class Checker:
@@ -78,7 +65,7 @@ class Checker:
 
     def checks(self, signal: Signal) -> bool:
         """Whether any rule applies to it."""
-        return any(self._rules_for(signal))
+        return any(self.rules_for(signal))
 
     def check(self, signal: Signal, rules: Collection[str] | None = None, skip: Collection[str] = ()) -> list[Finding]:
         """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
@@ -88,7 +75,7 @@ class Checker:
             if rule.id in skip or (rules is not None and rule.id not in rules) or not _applies(rule, signal):
                 continue
             for finding in _OF_SIGNALS[type(rule)](subject, rule):
-                if UNREAD_SIGNAL in self._site.mark_kinds:
+                if UNREAD_SIGNAL in self.layout.mark_kinds:
                     finding = self._past_unread_signals(finding, rule)
                 old = governing.get((rule.id, finding.other))
                 if old is None or finding.severity < old.severity:
@@ -105,18 +92,6 @@ class Checker:
     def aspects(self, signal: Signal) -> list[Aspect]:
         return aspects_of(Subject(self._site, signal))
 
-    def silences(self) -> list[str]:
-        """What went unchecked for want of data, to be told once, so that nobody takes silence for a pass."""
-        signals = self.layout.signals.values()
-        rules: set[schema.Rule] = {rule for signal in signals for rule in self._rules_for(signal)}
-        rules |= {rule for rule in self.rulebook.rules.values() if type(rule) in _OF_THE_LAYOUT}
-        rules = {rule for rule in rules if not (isinstance(rule, schema.Clearance) and rule.distance is None)}
-        read = {kind for rule in rules for kind in getattr(rule, "points", _POINTS_READ.get(type(rule), ()))}
-        told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - self._site.mark_kinds]
-        if any(isinstance(rule, schema.Naming) for rule in rules) and not all(signal.name for signal in signals):
-            told.append(tr("The naming of signals that have no name was not checked."))
-        return told
-
     def _past_unread_signals(self, finding: Finding, rule: schema.SignalRule) -> Finding:
         """What was measured from one signal to the next is in doubt if another may stand between them."""
         between_signals = finding.other_is_signal or isinstance(rule, schema.Announcement)
@@ -128,7 +103,7 @@ class Checker:
         missing, message = tr("a signal's kind or direction"), f"{finding.message} {note}"
         return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=message, margin=None)
 
-    def _rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
+    def rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))
 
 

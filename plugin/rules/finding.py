@@ -57,3 +57,8 @@ class Finding:
     def severity(self) -> tuple[int, bool, float]:
         """Sorts the worst first."""
         return _RANK[self.verdict], self.derogable, float("inf") if self.margin is None else self.margin
+
+
+def sighting_among(findings: Iterable[Finding]) -> Finding | None:
+    """The worst of those that rest on a view."""
+    return min((one for one in findings if one.views), key=lambda one: one.severity, default=None)

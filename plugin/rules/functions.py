@@ -7,7 +7,7 @@ from ..progress import UNWATCHED, Progress
 from ..settings import Settings
 from ..track.layout import Layout
 from ..track.routes import Ending
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import MAIN_KINDS, NEAR_MISS, Signal
 from .neighbours import Course, End, neighbours
 
 SWITCH_POINTS = ("toe", "fouling_point")
@@ -52,7 +52,7 @@ def _function(layout: Layout, signal: Signal, settings: Settings) -> str:
         return "departure"
     for route, _, ending in layout.ahead(signal.position, _another_main(signal), settings.station_length):
         may_hide_one = ending is Ending.EDGE and route.length < _NEAR_THE_EDGE * settings.station_length
-        if may_hide_one or ending is Ending.BUFFER or layout.marks_on(route, SWITCH_POINTS):
+        if may_hide_one or ending is Ending.BUFFER or layout.marks_on(route, (*SWITCH_POINTS, NEAR_MISS)):
             return "home"
     return "block"
 

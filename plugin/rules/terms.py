@@ -1,7 +1,9 @@
-"""The words for verdicts, and for a signal's kind, function, direction and side."""
+"""The words for verdicts and fixes, and for a signal's kind, function, direction and side."""
 
 from ..i18n import tr, translatable
+from .finding import Finding
 
+_MOST_NAMED = 5
 _TERMS = {
     "main": translatable("main"),
     "distant": translatable("distant"),
@@ -50,3 +52,16 @@ def choices() -> dict[str, dict[str, str]]:
         },
         "side": {"left": tr("Left"), "right": tr("Right"), "above": tr("Above the track")},
     }
+
+
+def fix_text(finding: Finding, name: str) -> str:
+    """Of a finding that has a fix. `name` is what to call the signal that is to move."""
+    move = {"signal": name, "metres": abs(finding.fix_shift or 0), "km": finding.fix_km or "?"}
+    if (finding.fix_shift or 0) > 0:
+        return tr("Fix: move {signal} {metres:g} m forward, to km {km}.", **move)
+    return tr("Fix: move {signal} {metres:g} m back, to km {km}.", **move)
+
+
+def some_of(names: list[str]) -> str:
+    """As many as a sentence can take."""
+    return ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")

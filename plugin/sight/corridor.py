@@ -52,6 +52,7 @@ class Corridor:
         own_axes = self._centre * self._heading.conj()
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
         self.rail, blind = rail.at(self.sections)
+        self.rounding = approach.rounding(self.sections)
         self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
         self._lift = 0.0, 0.0  # the reach that was searched, and what was found
         self.tunnel = np.zeros(len(self.sections), bool)
@@ -124,7 +125,8 @@ class Corridor:
         # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
         furthest = np.minimum(np.hypot(ahead, np.abs(aside) + half), ahead / _GLANCING)
         sill = self.rail - self.lamp_height
-        lowest = np.maximum.accumulate(np.maximum(sill / ahead, sill / furthest))
+        top = sill + self.rounding
+        lowest = np.maximum.accumulate(np.maximum(top / ahead, top / furthest))
         highest = np.full(len(sill), np.inf)
         if self.has_tunnel:
             crown = np.where(self.tunnel, sill + settings.tunnel_height, np.inf)

@@ -19,6 +19,12 @@ def against_profile(corridor: Corridor, rays: Rays, pierced: Piercings, levelled
         rays.hide(pierced.rays_of(under), pierced.share[under], -pierced.height[under], "profile")
 
 
+def over_rounded_summits(corridor: Corridor, rays: Rays, pierced: Piercings) -> None:
+    """A profile from the terrain may be lower than the rail."""
+    if np.ndim(corridor.rounding):
+        rays.doubt(pierced.rays_of(pierced.passes & (pierced.height < corridor.rounding)), "summit")
+
+
 def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
     """What lies under the lines that stray off their own formation."""
     undecided = (levelled & (rays.state != State.HIDDEN))[pierced.ray, None]

@@ -10,7 +10,7 @@ from ..track.routes import Route, straight_on
 from ..track.trackside import Signal
 from .bore import against_tunnel
 from .corridor import Corridor
-from .ground import against_ground, against_profile
+from .ground import against_ground, against_profile, over_rounded_summits
 from .obstacles import Outlines
 from .rays import Rays
 from .scene import Scene
@@ -43,6 +43,7 @@ class Tracer:
             against_obstacles(corridor, rays, self.outlines, levelled)
         if pierced:
             against_ground(corridor, rays, pierced, levelled)
+            over_rounded_summits(corridor, rays, pierced)
         if settings.beam_angle:
             _against_beam(corridor, rays, settings.beam_angle, required)
         return rays

@@ -23,6 +23,7 @@ _MOST_REFINED = 24
 
 UNKNOWNS = {
     "gradient": translatable("the gradient"),
+    "summit": translatable("a surveyed profile over the summit"),
     "ground": translatable("the ground beyond the formation"),
     "coarse": translatable("a terrain model fine enough to prove the view"),
     "datum": translatable("a terrain model on the rail's height datum"),

@@ -49,7 +49,7 @@ def build_network(
             nodes.append(Node(positions, moves[node]))
     network = Network(plane, tracks, nodes)
     progress.stop_if_cancelled()
-    _report_gaps(network, problems)
+    _find_gaps(network, problems)
     progress.stop_if_cancelled()
     return network
 
@@ -145,7 +145,7 @@ def _link(legs: list[Position], moves: set[tuple[int, int]]) -> None:
                 insort(arrival.track.node_s, arrival.s)
 
 
-def _report_gaps(network: Network, problems: Problems) -> None:
+def _find_gaps(network: Network, problems: Problems) -> None:
     """Dead ends that look as if they were meant to join something."""
     ends = [Position(t, t.end(way), way) for t in network.tracks for way in (-1, 1) if t.is_dead_end(way)]
     if not ends:
@@ -164,6 +164,8 @@ def _report_gaps(network: Network, problems: Problems) -> None:
                     if gap > JOIN
                     else tr("It meets track feature {other} at an angle that no train can take.")
                 )
+                if gap > JOIN and not in_line:
+                    network.near_misses.append((end, other))
                 label = other.track.section_at(other.s).label
                 problems.add("tracks", end.track.section_at(end.s).label, message.format(gap=gap, other=label), xy)
                 break

@@ -30,6 +30,7 @@ class Layout:
     def __init__(self, network: Network, marks: Iterable[Mark] = (), signals: Iterable[Signal] = ()) -> None:
         self.network = network
         self.marks = list(marks)
+        self.mark_kinds = {mark.kind for mark in self.marks}
         self.signals: dict[str, Signal] = {}
         self._marks: dict[Track, list[Mark]] = defaultdict(list)
         self._signals: dict[tuple[Track, int], list[Signal]] = defaultdict(list)

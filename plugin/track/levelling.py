@@ -20,6 +20,8 @@ from .routes import Leg, Route, straight_on
 # noise as summits; more flattens the real ones of a fine model.
 _SMOOTHING_PIXELS = (12, 30)  # the more, the larger they are
 _SMOOTHING_LIMITS = (60.0, 1500.0)
+# Two gradients that meet in a point lose this many times what smoothing them once more would take off.
+_SHARPEST = 1.3
 _LONGEST_TUNNEL = 20_000.0  # how far past a track's end to look for open ground
 _FIT_SAMPLES = 400
 
@@ -119,7 +121,7 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
     # A pixel beside a portal or an abutment is partly hill or valley.
     spread = int(ground.pixel / along[1] + 0.5)
     carried = np.convolve(carried, np.ones(2 * spread + 1))[spread : spread + len(along)] > 0
-    z, doubt = np.full(len(along), np.nan), np.zeros(len(along))
+    z, (doubt, rounding) = np.full(len(along), np.nan), np.zeros((2, len(along)))
     for first, end in stretches(carried | ~np.isnan(raw)):
         open_ = first + np.flatnonzero(~carried[first:end])
         if len(open_) < 2:
@@ -133,9 +135,11 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
         # And a road cut or a deck that is too wide to be smoothed away still shows against the median.
         median = np.median(_windows(straight, 2 * half), axis=1)
         doubt[part] = np.abs(_windows(strays, half)).max(axis=1) + np.abs(median - z[part])
+        rounding[part] = np.clip(_SHARPEST * (z[part] - _smoothed(z[part], half)), 0, doubt[part])
     s = along - behind.length
     knots = np.concatenate(([0.0], s[(s > 0) & (s < track.length)], [track.length]))
-    return Profile.of_elevations("terrain", knots, np.interp(knots, s, z), np.interp(knots, s, doubt))
+    z, doubt, rounding = (np.interp(knots, s, values) for values in (z, doubt, rounding))
+    return replace(Profile.of_elevations("terrain", knots, z, doubt), rounding=rounding)
 
 
 def _run_out(end: Position, window: float) -> Route:

@@ -167,6 +167,7 @@ class Network:
     plane: Plane
     tracks: list[Track]
     nodes: list[Node]
+    near_misses: list[tuple[Position, Position]] = field(default_factory=list)  # a dead end, and the track beside it
     _on_the_map: dict[Track, Polyline] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property

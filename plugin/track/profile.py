@@ -22,6 +22,7 @@ class Profile:
     blind: np.ndarray  # the length since the first knot whose gradient is unknown
     datum: np.ndarray  # add it to `rise` for the elevation; NaN where there is none
     doubt: np.ndarray  # how far the height may be out
+    rounding: np.ndarray | None = None  # how much smoothing may have taken off a summit
 
     @staticmethod
     def of_elevations(source: str, s: np.ndarray, z: np.ndarray, doubt: np.ndarray | None = None) -> "Profile":
@@ -30,6 +31,9 @@ class Profile:
         rise = np.concatenate(([0.0], np.cumsum(np.nan_to_num(steps))))
         blind = np.concatenate(([0.0], np.cumsum(np.diff(s) * np.isnan(steps))))
         return Profile(source, s, rise, blind, z - rise, np.zeros(len(s)) if doubt is None else doubt)
+
+    def rounding_at(self, s: np.ndarray) -> np.ndarray:
+        return np.zeros(len(s)) if self.rounding is None else np.interp(s, self.s, self.rounding)
 
     def rise_at(self, s: np.ndarray | float) -> np.ndarray:
         return np.interp(s, self.s, self.rise)

@@ -152,6 +152,12 @@ class Route:
                 blinds += [unknown + abs(one - blind[0]) for one in blind[1:]]
         return Rail(*np.array((distances, rises, blinds)))
 
+    def rounding(self, distances: np.ndarray) -> np.ndarray | float:
+        """How much higher than its profile the rail may be at a summit."""
+        if all(leg.track.profile.rounding is None for leg in self.legs):
+            return 0.0
+        return np.concatenate([leg.track.profile.rounding_at(s) for leg, s in self._shares(distances)])
+
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""
         found = {*self.starts, self.length}

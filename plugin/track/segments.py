@@ -47,7 +47,9 @@ class Near(NamedTuple):
 
 
 class SegmentIndex:
-    def __init__(self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray], progress: Progress = UNWATCHED) -> None:
+    def __init__(
+        self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray], progress: Progress = UNWATCHED
+    ) -> None:
         """Index lines whose vertices lie at the distances `along` them."""
         self.start = np.concatenate([xy[:-1] for xy in lines])
         self.step = np.concatenate([xy[1:] for xy in lines]) - self.start

@@ -12,7 +12,7 @@ from .network import Network, Node, Position, Track
 from .polyline import cross, distances_to
 from .profile import HEADROOM
 from .routes import Route, straight_on
-from .trackside import Mark
+from .trackside import NEAR_MISS, Mark
 
 _FOULING_REACH = (120.0, 600.0)  # the first is enough for most switches, and much quicker
 _STEP = 2.0
@@ -46,7 +46,18 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
                 setback = max(_fouling_distance(leg, rival, spacing) for rival in rivals)
                 maybe_flyover = node.legs[0] in uncertain
                 marks.append(arrival._replace(kind="fouling_point", setback=setback, maybe_flyover=maybe_flyover))
-    return _with_given(marks, given)
+    return _with_given(marks, given) + [mark for pair in network.near_misses for mark in _near_miss(*pair, spacing)]
+
+
+def _near_miss(end: Position, beside: Position, spacing: float) -> list[Mark]:
+    """Where the toe and the fouling points would be. They are named after the feature that ends there."""
+    if end.way in end.track.buffered:
+        return []
+    leg = end.reversed()
+    rival = beside if beside.heading() @ leg.heading() > 0 else beside.reversed()
+    toe = Mark(end.track.section_at(end.s).label, NEAR_MISS, rival, both_ways=False, computed=True)
+    pairs = (leg, rival), (rival, leg)
+    return [toe, *(toe._replace(position=a.reversed(), setback=_fouling_distance(a, b, spacing)) for a, b in pairs)]
 
 
 def switch_points(marks: Iterable[Mark]) -> list[SwitchPoint]:

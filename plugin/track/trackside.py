@@ -10,6 +10,7 @@ from .network import Position
 
 MAIN_KINDS = frozenset({"main", "combined"})
 UNREAD_SIGNAL = "unread_signal"  # the kind of a mark where a signal stands that may be a main one
+NEAR_MISS = "near_miss"  # and of one where a track ends so near another that a switch may be meant
 
 
 @dataclass(frozen=True, eq=False)

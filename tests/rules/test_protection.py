@@ -2,6 +2,8 @@ import math
 
 import pytest
 
+from signal_siting.plugin.rules.silences import silences
+
 from ..lines import loop
 from .bench import BRAKES, FS32, FS54, RFI, Bench, around, buffer_stop, graded, line, pair
 
@@ -123,5 +125,6 @@ def test_crossings_under_one_signal(places, barriers, settings, verdict):
 
 def test_what_the_data_do_not_list_is_told_once():
     railway = line()
-    silences = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)]).checker.silences()
-    assert [("shunting" in told, "portal" in told) for told in silences] == [(True, False), (False, True)]
+    checker = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)]).checker
+    lines = silences(checker, checker.layout.signals.values())
+    assert [("shunting" in told, "portal" in told) for told in lines] == [(True, False), (False, True)]

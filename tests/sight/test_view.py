@@ -233,3 +233,13 @@ def test_the_area_to_keep_clear_reaches_the_chord_of_the_required_view():
         0,
     ]
     assert lowest == approx(102.5)
+
+
+@pytest.mark.parametrize("pixel", [2.0, 5.0, 10.0])
+def test_a_summit_that_smoothing_has_rounded_lies_between_the_sure_and_the_possible_view(pixel):
+    grid = Grid(lambda x, y: 100 - 0.035 * abs(x - 501), (pixel, pixel), west=-199 - pixel / 2, north=700)
+    railway = Railway(track(straight(0, 1000)), ground=lambda plane: Terrain(grid, plane))
+    view = view_of(railway, railway.signal("S", "main", 631), grid)
+    true = 130 + 2.5 / (0.07 - 4.5 / 130)
+    assert true - 15 < view.seen <= true < view.possible
+    assert view.missing == "summit"

@@ -235,3 +235,45 @@ def test_the_demo_has_just_its_four_faults_and_each_has_a_fix(tmp_path):
     assert list(schedule(layers).blocked_by[["VA-W", "GA-2"]]) == ["barn", "tunnel"]
     assert layers["input_problems"].empty
     assert "not_assessed" not in set(layers["findings"].verdict)
+
+
+@pytest.mark.parametrize(
+    ("joint", "far_end", "unsure"),
+    [
+        (2190, 3190, True),
+        (2210, 3210, False),
+        # At 1 in 10 it clears the main line 26 m before its end.
+        (2220, 1220, True),
+        (2235, 1235, False),
+    ],
+)
+def test_a_track_that_just_misses_the_line_may_be_a_switch(joint, far_end, unsure):
+    branch = [(joint, 1), (far_end, 101)], {"line": "B"}
+    findings = check(**line(6000, branch), signals=signals(*PAIR))["findings"].query("rule == 'protection'")
+    assert list(zip(findings.verdict, findings.missing, strict=True)) == unsure * [
+        ("not_assessed", "whether two tracks join")
+    ]
+
+
+def test_signals_that_no_rule_keeps_from_a_switch_are_named():
+    # The loop leaves at 3+000 and rejoins at 4+200, at 1 in 10: its fouling points lie 36 m inside.
+    rows = signals(
+        ("Far", "main", 2890, {"function": "block"}),
+        ("Near", "main", 2950, {"function": "block"}),
+        ("Clear", "main", 4150, {"function": "departure"}),
+        ("Foul", "main", 4180, {"function": "departure"}),
+    )
+    run = check(**line(6000, station(3000, 4200)), signals=rows)["run"].set_index("name").value
+    assert "past a fouling point: Foul." in run["not_checked"]
+    assert "if they were home signals: Near." in run["not_checked"]
+
+
+def test_the_schedule_shows_the_worst_of_two_sighting_rules(tmp_path):
+    rulebook = tmp_path / "long.toml"
+    rulebook.write_text(
+        'format = 1\nextends = "rfi-2005"\ntitle = "Long"\n[rules.long_view]\ncheck = "sighting"\nclause = "1"\n'
+        'kinds = ["main"]\nbasis = "rows"\nrows.all = { distance = 3000 }\n'
+    )
+    layers = check(**line(6000), signals=signals(("A", "main", 2100)), rulebook=rulebook)
+    assert found(layers, "A", "sighting").verdict == "pass"
+    assert layers["signals"].sight_required.tolist() == [3000]

@@ -10,7 +10,7 @@ import pandas as pd
 from ...progress import Progress
 from ...rules.aspects import Aspect
 from ...rules.checker import Checker
-from ...rules.finding import Finding, worst
+from ...rules.finding import Finding, sighting_among, worst
 from ...track.layout import Layout
 from ...track.network import Network
 from ...track.trackside import Signal
@@ -71,7 +71,7 @@ def _signal_row(signal: Signal, findings: list[Finding], survey: Survey) -> dict
         "speed": at.traits.speed,
         "verdict": worst(finding.verdict for finding in findings) if findings else None,
     }
-    if sighting := next((finding for finding in findings if finding.views), None):
+    if sighting := sighting_among(findings):
         view = sighting.views[0]
         row |= {
             "sight_required": sighting.required,

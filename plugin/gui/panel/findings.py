@@ -20,6 +20,7 @@ from ...map.desk import derogating
 from ...map.desk.desk import Desk
 from ...problems import InputError
 from ...rules.finding import Finding, Verdict
+from ...rules.terms import fix_text
 from ..icons import icon
 from ..wording import verdict_icon, verdict_title
 from .table import KM, MARGIN, RULE, SIGNAL, VERDICT, Fading, FindingsTable
@@ -162,10 +163,7 @@ class FindingsPage(QWidget):
     def _fix_text(self, finding: Finding) -> str:
         if not (finding.fix_shift and finding.fix_signal):
             return tr("No move of a signal was found that mends it.") if finding.verdict is Verdict.FAIL else ""
-        move = {"signal": self._name(finding.fix_signal), "metres": abs(finding.fix_shift), "km": finding.fix_km or "?"}
-        if finding.fix_shift > 0:
-            return tr("Fix: move {signal} {metres:g} m forward, to km {km}.", **move)
-        return tr("Fix: move {signal} {metres:g} m back, to km {km}.", **move)
+        return fix_text(finding, self._name(finding.fix_signal))
 
     def _derogate(self) -> None:
         desk, finding, bench = self._desk, self.finding, self._desk.bench

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...placing.trial import Trials
 from ...placing.windows import Window, windows_of
 from ...progress import Progress
-from ...rules.finding import Finding, Verdict, worst
+from ...rules.finding import Finding, Verdict, sighting_among, worst
 from ...rules.functions import infer_functions
 from ...study import Study
 from ...track.layout import Layout
@@ -36,7 +36,7 @@ class Opinion(NamedTuple):
 
     @property
     def sighting(self) -> Finding | None:
-        return min((one for one in self.own if one.views), key=lambda one: one.severity, default=None)
+        return sighting_among(self.own)
 
 
 class Attempt:

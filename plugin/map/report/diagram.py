@@ -9,6 +9,7 @@ from ...files.handover.wording import vocabulary
 from ...i18n import tr
 from ...progress import Progress
 from ...track.layout import Layout
+from ...track.trackside import NEAR_MISS
 from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
 from ..drawings.marks import draw_badge, draw_crossing, draw_signal
@@ -44,7 +45,9 @@ def bands_of(line: StraightLine, layout: Layout, verdicts: Mapping[str, str]) ->
         if signal.position.line == line.line and (place := line.place(signal.position))
     ]
     marks = [
-        (mark, place) for mark in layout.marks if mark.kind != "fouling_point" and (place := line.place(mark.position))
+        (mark, place)
+        for mark in layout.marks
+        if mark.kind not in ("fouling_point", NEAR_MISS) and (place := line.place(mark.position))
     ]
     start = 0.0
     while start < line.spine.length or waiting:

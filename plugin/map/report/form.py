@@ -8,7 +8,8 @@ from qgis.PyQt.QtCore import QRectF
 from ...files.handover.wording import title_of, vocabulary
 from ...files.results.context import assumptions
 from ...i18n import decimal, tr
-from ...rules.finding import Finding, worst
+from ...rules.finding import Finding, sighting_among, worst
+from ...rules.silences import silences
 from ...sight.section import LongSection
 from ...study import Study
 from ...track.trackside import Signal
@@ -29,7 +30,7 @@ def form_sheets(study: Study, signal: Signal, findings: list[Finding]) -> list[S
     flow = Flow(tr("Sighting form of {name}", name=name))
     flow.draw(partial(_verdict, str(worst(finding.verdict for finding in findings))))
     flow.text(tr("Sighting form of {name}", name=name), 18, bold=True, width=0.75 * WIDTH)
-    sighting = min((finding for finding in findings if finding.views), key=lambda one: one.severity, default=None)
+    sighting = sighting_among(findings)
     _figures(flow, study, signal, sighting)
     if sighting:
         _drawings(flow, study, LongSection(study.survey.scene, sighting.views[0], sighting.required), len(findings))
@@ -41,7 +42,7 @@ def form_sheets(study: Study, signal: Signal, findings: list[Finding]) -> list[S
         for one in sorted(findings, key=lambda one: one.severity)
     ]
     flow.table((16, 22, 62), rows, (title_of("verdict"), tr("Rule and clause"), tr("Finding")))
-    flow.text(" ".join([assumptions(study.settings), *study.checker.silences()]), 9, colour=LIGHT.faint)
+    flow.text(" ".join([assumptions(study.settings), *silences(study.checker, [signal])]), 9, colour=LIGHT.faint)
     flow.draw(partial(_signatures, flow.take(_SIGNATURES)))
     return flow.sheets
 

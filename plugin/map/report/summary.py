@@ -9,8 +9,10 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...files.handover.wording import meanings, title_of, vocabulary
 from ...files.results import context
-from ...i18n import decimal, tr, translatable
+from ...i18n import decimal, tr
 from ...rules.finding import Finding, Verdict
+from ...rules.silences import silences
+from ...rules.terms import fix_text
 from ...settings import Settings
 from ...study import Study
 from ...track.trackside import Signal
@@ -50,15 +52,7 @@ def summary_sheets(study: Study, findings: Sequence[Finding], verdicts: Mapping[
 
 
 def explanation(finding: Finding) -> str:
-    if not (finding.fix_km and finding.fix_shift):
-        return finding.message
-    remedy = (
-        translatable("Remedy: move {signal} forward by {shift:g} m, to km {km}.")
-        if finding.fix_shift > 0
-        else translatable("Remedy: move {signal} back by {shift:g} m, to km {km}.")
-    )
-    signal = finding.fix_signal or finding.signal
-    return f"{finding.message} {tr(remedy, signal=signal, shift=abs(finding.fix_shift), km=finding.fix_km)}"
+    return f"{finding.message} {fix_text(finding, finding.fix_signal)}" if finding.fix_signal else finding.message
 
 
 def _counts(counts: Mapping[str | None, int], box: QRectF, canvas: Canvas) -> None:
@@ -113,7 +107,7 @@ def _not_assessed(flow: Flow, study: Study, findings: Sequence[Finding], verdict
             causes[finding.missing or finding.message, finding.rule][_called(finding, signals)] = None
     rows = [(missing, rule, ", ".join(names)) for (missing, rule), names in sorted(causes.items())]
     flow.table((24, 18, 58), rows, (tr("For want of"), title_of("rule"), tr("Signals")))
-    notes = study.checker.silences()
+    notes = silences(study.checker, signals.values())
     if unchecked := [signal.name or signal.id for signal in signals.values() if signal.id not in verdicts]:
         notes.append(tr("No rule gave a finding for these signals: {names}.", names=", ".join(unchecked)))
     for note in notes or ([] if rows else [tr("None.")]):

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from ...i18n import tr, translatable
 from ...track.routes import Ending, Route
-from ...track.trackside import Mark
+from ...track.trackside import NEAR_MISS, Mark
 from ..braking import braking_need
 from ..finding import Finding, Verdict
+from ..functions import SWITCH_POINTS
 from ..needs import Need, figure, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
 from .subject import STOP_KINDS, Subject, called
@@ -33,10 +34,13 @@ def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
         yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
         return
     need = _need(subject, rule, trains=int(rule.plus_train))
-    # Where the data list no such point at all, `Checker.silences` says so. But a switch may always lie beyond them.
-    if "toe" not in rule.points and subject.site.mark_kinds.isdisjoint(rule.points):
+    # Where the data list no such point at all, `silences` says so. But a switch may always lie beyond them.
+    if "toe" not in rule.points and subject.layout.mark_kinds.isdisjoint(rule.points):
         return
+    may_miss_a_switch = NEAR_MISS in subject.layout.mark_kinds and not set(SWITCH_POINTS).isdisjoint(rule.points)
     for reached in subject.onward:
+        if may_miss_a_switch and need:
+            yield from _before_near_misses(subject, rule, need, reached.route)
         marks = subject.layout.marks_on(reached.route, rule.points)
         if need is None:
             if marks:
@@ -66,6 +70,14 @@ def _before(subject: Subject, rule: Protection, need: Need, route: Route, distan
     told = tr(text if round(distance, 1) >= 0 else _PAST, distance=figure(abs(distance)), name=called(mark))
     stretch = route.cut(0, max(distance, 1.0))
     return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, **doubt)
+
+
+def _before_near_misses(subject: Subject, rule: Protection, need: Need, route: Route) -> Iterator[Finding]:
+    for distance, mark in subject.layout.marks_on(route, (NEAR_MISS,)):
+        if need.verdict(distance, rule.miss) is not Verdict.PASS:
+            told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=mark.id)
+            doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether two tracks join")}
+            yield subject.measured(rule, need, distance, told, stretch=route.cut(0, max(distance, 1.0)), **doubt)
 
 
 def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:

@@ -26,7 +26,7 @@ class Nearby(NamedTuple):
 
 def _nearby(subject: Subject, kind: str) -> list[Nearby]:
     """The points of a kind on its own track, between the main signals before and after it; the nearest first."""
-    if kind not in subject.site.mark_kinds:
+    if kind not in subject.layout.mark_kinds:
         return []
     reach, found = subject.settings.station_length, []
     for route, sign in ((straight_on(subject.signal.position, reach), 1), (subject.approach(reach), -1)):
@@ -59,7 +59,7 @@ def portal(subject: Subject, rule: Portal) -> Iterator[Finding]:
             margin=round(nearest.ahead - 0.1, 1),
             stretch=nearest.stretch,
         )
-    elif electrified and "portal" in subject.site.mark_kinds and _leads_into_a_station(subject):
+    elif electrified and "portal" in subject.layout.mark_kinds and _leads_into_a_station(subject):
         yield subject.lacking(rule, tr("the station's sectioning portal"))
 
 

@@ -33,7 +33,6 @@ class Site:
             lambda at, radius: neighbours(layout.network, at, radius)
         )
         self._view = lru_cache(_VIEWS_KEPT)(self._look)
-        self.mark_kinds = {mark.kind for mark in layout.marks}
 
     def view(self, signal: Signal, approach: Route, required: float) -> View:
         lamp = signal.position, signal.side, signal.offset, signal.height, signal.lamp_unknown
