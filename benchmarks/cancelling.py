@@ -1,5 +1,6 @@
 """Check a network, and print how long a cancel could have waited in each stage. It runs in a process of its own."""
 
+import gc
 import json
 import time
 
@@ -35,4 +36,6 @@ def main(files: str, output: str) -> None:
         study.check(Inputs(**json.loads(files)), progress.part(0, 0.9)).write(output, progress=progress.part(0.9, 1))
     except Cancelled:
         watch.waits["Taking back an almost finished file"] = time.perf_counter() - watch.last
-        print(json.dumps(watch.waits))
+        stopped = time.perf_counter()
+    gc.collect()
+    print(json.dumps((watch.waits, time.perf_counter() - stopped)))

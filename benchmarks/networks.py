@@ -24,9 +24,10 @@ def national_rows(folder: Path) -> Iterator[Row]:
     yield Row(f"A network of {size}, of which {_failing(run)} fail", ours, "", "120 s, 2 GB", met)
 
     code = "from signal_siting.benchmarks.cancelling import main; main(*sys.argv[1:])"
-    waits = in_own_process(code, json.dumps(files), folder / "cancelled.gpkg").answer()
+    waits, freeing = in_own_process(code, json.dumps(files), folder / "cancelled.gpkg").answer()
     for stage, seconds in waits.items():
         yield Row(f"Cancel in that run: {stage.lower()}", f"{seconds:.2f} s at worst", "", "1 s", seconds <= _CANCEL)
+    yield Row("Giving back its memory, once it has stopped", f"{freeing:.2f} s")
 
 
 def growth_rows(folder: Path) -> Iterator[Row]:
