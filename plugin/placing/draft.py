@@ -8,6 +8,7 @@ from ..i18n import tr
 from ..problems import Problems
 from ..progress import Progress
 from ..rules.finding import Verdict
+from ..track.centreline import FOR_SHUNTING
 from ..track.routes import Ending, Route
 from ..track.trackside import Signal
 from .search import Slide
@@ -62,4 +63,4 @@ class Draft:
 
 
 def is_for_shunting(route: Route, ending: Ending) -> bool:
-    return ending is Ending.BUFFER or any(traits.service in ("yard", "spur") for traits in route.traits())
+    return ending is Ending.BUFFER or any(traits.service in FOR_SHUNTING for traits in route.traits())

@@ -9,7 +9,7 @@ from ..rules.finding import Verdict
 from ..rules.schema import Terminus
 from ..track.network import Position
 from ..track.routes import Ending, Route, straight_on
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
 from .draft import Draft, is_for_shunting
 from .search import APART, Slide
 from .stations import Place, Run
@@ -46,7 +46,7 @@ def open_lines(draft: Draft, places: list[Place]) -> list[Route]:
     ends = [Position(t, t.end(way), -way) for t in draft.layout.network.tracks for way in (-1, 1) if t.is_dead_end(way)]
     for end in ends:
         route = straight_on(end, _LONGEST_LINE)
-        switches = draft.layout.marks_on(route, ("toe", "fouling_point"))
+        switches = draft.layout.marks_on(route, SWITCH_POINTS)
         route = route.cut(0, switches[0][0]) if switches else route
         if not any(traits.service for traits in route.traits()):
             lines.append(route)

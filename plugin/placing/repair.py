@@ -11,7 +11,7 @@ from ..rules.finding import Finding, Verdict, worst
 from ..rules.schema import Rule
 from ..track.km import parse_km
 from ..track.scale import km_arrays
-from ..track.trackside import Signal
+from ..track.trackside import SIGHTING_AIDS, Signal
 from .room import Objection
 from .search import Slide, free_slide, nearest
 from .trial import Trials, objection_of
@@ -79,7 +79,7 @@ class _Repair:
     def __init__(self, trials: Trials, finding: Finding, signal: Signal, before: _FindingsOf) -> None:
         self.trials, self.finding, self.signal, self._before = trials, finding, signal, before
         self._other_rules = trials.rules_of(Rule) - trials.sighting
-        self._neighbours = self._around(signal)
+        self._neighbours = self.trials.around(signal)
         # A mast that is already closer to another track than we would put it may stay as close.
         self._clearance = trials.room.clearance(signal)
 
@@ -124,9 +124,8 @@ class _Repair:
         if last and last.owner and (objection := self._broken(moved, last.owner, frozenset({last.rule}))):
             return objection
         with self.trials.standing(moved):
-            names = list(dict.fromkeys([moved.id, *self._neighbours, *self._around(moved)]))
-        # Only a repeater or an attention signal bears on how another signal is seen.
-        seen = names if self.signal.kind in ("repeater", "attention") else [moved.id]
+            names = list(dict.fromkeys([moved.id, *self._neighbours, *self.trials.around(moved)]))
+        seen = names if self.signal.kind in SIGHTING_AIDS else [moved.id]
         questions = [(name, self._other_rules) for name in names] + [(name, self.trials.sighting) for name in seen]
         return next(filter(None, (self._broken(moved, name, rules) for name, rules in questions)), None)
 
@@ -135,9 +134,6 @@ class _Repair:
         with trials.standing(moved):
             broken = _first_broken(before, trials.quick_checker.check(trials.layout.signals[name], rules))
         return objection_of(broken) if broken else None
-
-    def _around(self, signal: Signal) -> list[str]:
-        return [other.id for other in (*self.trials.earlier(signal), *self.trials.later(signal))]
 
 
 def _first_broken(before: list[Finding], after: Iterable[Finding]) -> Finding | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..progress import Progress
 from ..track.layout import Layout
 from ..track.routes import Route, straight_on
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
 from .room import Objection
 
 # What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So only the part
@@ -93,5 +93,5 @@ def free_slide(layout: Layout, signal: Signal, back: bool, reach: float) -> Slid
         if other.id != signal.id and (other.kind in MAIN_KINDS or other.kind == signal.kind)
     ]
     if signal.kind in MAIN_KINDS:
-        ends += [along + mark.setback for along, mark in layout.marks_on(route, ("toe", "fouling_point"))]
+        ends += [along + mark.setback for along, mark in layout.marks_on(route, SWITCH_POINTS)]
     return Slide(signal, route.cut(0, max(min(ends, default=math.inf), 0)), back)

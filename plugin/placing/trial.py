@@ -10,8 +10,8 @@ from ..rules.finding import Finding, Verdict
 from ..rules.rulebook import Rulebook
 from ..rules.schema import Announcement, Rule, Sighting
 from ..sight.scene import Scene
-from ..track.layout import Layout
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.layout import Layout, Reached
+from ..track.trackside import Signal, another_main
 from .room import Objection, Room
 
 _GRADUAL = {"profile", "tunnel", "ground"}
@@ -48,12 +48,14 @@ class Trials:
 
     def earlier(self, signal: Signal) -> list[Signal]:
         """Those that a train passes from the last main signal on. Their findings may measure to this one."""
-        found = self.layout.behind(signal.position, _other_main(signal), self.settings.route_search)
-        passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.route)}
-        return [other for other in passed.values() if other.id != signal.id]
+        return self._passed(signal, self.layout.behind)
 
-    def later(self, signal: Signal) -> list[Signal]:
-        found = self.layout.ahead(signal.position, _other_main(signal), self.settings.route_search)
+    def around(self, signal: Signal) -> list[str]:
+        """The ids of those, and of the signals up to the next main one."""
+        return [other.id for other in (*self.earlier(signal), *self._passed(signal, self.layout.ahead))]
+
+    def _passed(self, signal: Signal, search: Callable[..., list[Reached]]) -> list[Signal]:
+        found = search(signal.position, another_main(signal), self.settings.route_search)
         passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.route)}
         return [other for other in passed.values() if other.id != signal.id]
 
@@ -111,7 +113,3 @@ def _cause(finding: Finding) -> tuple:
     if finding.margin is None or not breaks <= _GRADUAL or (breaks and finding.views[0].scene.terrain):
         return ()
     return finding.rule, finding.signal, finding.other, finding.required, finding.verdict, breaks
-
-
-def _other_main(signal: Signal) -> Callable[[Signal], bool]:
-    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id

@@ -1,16 +1,15 @@
 """What a main signal is for, where the data do not say."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..progress import UNWATCHED, Progress
 from ..settings import Settings
 from ..track.layout import Layout
 from ..track.routes import Ending
-from ..track.trackside import MAIN_KINDS, NEAR_MISS, Signal
+from ..track.trackside import MAIN_KINDS, NEAR_MISS, SWITCH_POINTS, Signal, another_main
 from .neighbours import Course, End, neighbours
 
-SWITCH_POINTS = ("toe", "fouling_point")
 _SHORTEST_LOOP = 150.0  # anything shorter between two switches is a crossover
 _NEAR_THE_EDGE = 0.25  # of a station's length: a home signal stands about this near its switches, or nearer
 
@@ -39,18 +38,14 @@ def _is_between_two_throats(layout: Layout, signal: Signal, settings: Settings) 
 
 
 def _follows_a_home(layout: Layout, signal: Signal, doubtful: Collection[str], settings: Settings) -> bool:
-    found = layout.behind(signal.position, _another_main(signal), settings.station_length)
+    found = layout.behind(signal.position, another_main(signal), settings.station_length)
     return any(one and one.function == "home" and one.id not in doubtful for _, one, _ in found)
-
-
-def _another_main(signal: Signal) -> Callable[[Signal], bool]:
-    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id
 
 
 def _function(layout: Layout, signal: Signal, settings: Settings) -> str:
     if _is_on_a_station_track(layout, signal, settings):
         return "departure"
-    for route, _, ending in layout.ahead(signal.position, _another_main(signal), settings.station_length):
+    for route, _, ending in layout.ahead(signal.position, another_main(signal), settings.station_length):
         may_hide_one = ending is Ending.EDGE and route.length < _NEAR_THE_EDGE * settings.station_length
         if may_hide_one or ending is Ending.BUFFER or layout.marks_on(route, (*SWITCH_POINTS, NEAR_MISS)):
             return "home"

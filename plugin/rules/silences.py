@@ -6,10 +6,9 @@ from collections.abc import Collection, Iterator
 from ..i18n import tr, translatable
 from ..progress import UNWATCHED, Progress
 from ..track.routes import straight_on
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
 from . import schema
 from .checker import Checker
-from .functions import SWITCH_POINTS
 from .terms import some_of
 
 _UNLISTED = {

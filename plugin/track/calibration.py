@@ -87,8 +87,7 @@ class _Calibration:
 
     def _precedence(self, track: Track) -> tuple:
         own_posts = sum(one.nearest for one in self.posts.get(track, ()))
-        running = sum(end - start for start, end, section in track.spans() if not section.traits.service)
-        return track.line is None, running < track.length / 2, -own_posts, -round(track.length, 1)
+        return track.line is None, track.is_mostly_service(), -own_posts, -round(track.length, 1)
 
     def _derive(self, track: Track) -> bool:
         sighted = self.posts.get(track, [])

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+FOR_SHUNTING = ("yard", "spur")  # values of `service`
+
 
 class Traits(NamedTuple):
     """What a stretch of track is like. None is unknown."""

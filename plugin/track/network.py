@@ -64,6 +64,10 @@ class Track(Polyline):
     def is_dead_end(self, way: int) -> bool:
         return (self.end(way), way) not in self.turnouts
 
+    def is_mostly_service(self) -> bool:
+        """Whether over half of it is siding, yard or the like."""
+        return sum(end - start for start, end, section in self.spans() if not section.traits.service) < self.length / 2
+
     def headings(self, s: np.ndarray | float) -> np.ndarray:
         """Unit vectors the way that s grows."""
         return unit(self.points(s + _HEADING_REACH) - self.points(s - _HEADING_REACH))

@@ -12,7 +12,7 @@ from .network import Network, Node, Position, Track
 from .polyline import cross, distances_to
 from .profile import HEADROOM
 from .routes import Route, straight_on
-from .trackside import NEAR_MISS, Mark
+from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
 _FOULING_REACH = (120.0, 600.0)  # the first is enough for most switches, and much quicker
 _STEP = 2.0
@@ -64,7 +64,7 @@ def switch_points(marks: Iterable[Mark]) -> list[SwitchPoint]:
     """Where those marks lie on the ground."""
     points, diamonds = [], set()
     for mark in marks:
-        if mark.kind not in ("toe", "fouling_point"):
+        if mark.kind not in SWITCH_POINTS:
             continue
         given = not mark.computed
         if not given and mark.id.startswith("X") and mark.id not in diamonds:

@@ -1,5 +1,6 @@
 """What stands along the track: signals, and the points that they protect."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +10,10 @@ from ..settings import Settings
 from .network import Position
 
 MAIN_KINDS = frozenset({"main", "combined"})
+STOP_KINDS = MAIN_KINDS | {"second_category"}
+SIGHTING_AIDS = ("repeater", "attention")  # the only kinds that bear on how another signal is seen
+OPPOSITE = {"left": "right", "right": "left"}
+SWITCH_POINTS = ("toe", "fouling_point")
 UNREAD_SIGNAL = "unread_signal"  # the kind of a mark where a signal stands that may be a main one
 NEAR_MISS = "near_miss"  # and of one where a track ends so near another that a switch may be meant
 
@@ -72,3 +77,12 @@ class Mark(NamedTuple):
     def at_node(self) -> bool:
         """If so, it concerns only the leg that it is on."""
         return self.node > 0
+
+    @property
+    def approaches(self) -> tuple[Position, ...]:
+        """Its place, facing each way that it concerns."""
+        return (self.position, self.position.reversed()) if self.both_ways else (self.position,)
+
+
+def another_main(signal: Signal) -> Callable[[Signal], bool]:
+    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id

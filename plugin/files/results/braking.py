@@ -18,7 +18,7 @@ def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> pd.
     """A row for each approach to each main signal and each of the user's points."""
     stops = [(signal.id, signal.position) for signal in layout.signals.values() if signal.kind in MAIN_KINDS]
     for mark in layout.marks:
-        ways = [mark.position, mark.position.reversed()] if mark.both_ways else [mark.position]
+        ways = list(mark.approaches)
         if mark.kind == "buffer_stop":  # only towards the end that it closes
             ways = [at for at in ways if abs(at.track.end(at.way) - at.s) <= at.track.length / 2]
         stops += [(mark.id, at) for at in ways if not mark.at_node and mark.kind not in (UNREAD_SIGNAL, NEAR_MISS)]

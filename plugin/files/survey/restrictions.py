@@ -2,9 +2,9 @@
 
 from ...i18n import tr
 from ...placing.boards.restrictions import Restriction
-from ...placing.boards.site import FOR_SHUNTING
 from ...problems import Problems
 from ...track.addresses import Addresses, NoSuchPlace
+from ...track.centreline import FOR_SHUNTING
 from ..layer import Layer, Row
 from .shapes import report
 from .stretches import Stretch

@@ -12,7 +12,7 @@ from ...rules.finding import Finding, Verdict, sighting_among, worst
 from ...rules.functions import infer_functions
 from ...study import Study
 from ...track.layout import Layout
-from ...track.trackside import Signal
+from ...track.trackside import SIGHTING_AIDS, Signal
 
 
 class Opinion(NamedTuple):
@@ -62,9 +62,8 @@ class Attempt:
         yield opinion
 
         with self._trials.standing(signal):
-            names = dict.fromkeys([*self._around(signal), *self._left_behind])
-        # Only a repeater or an attention signal bears on how another signal is seen.
-        bears = any(one and one.kind in ("repeater", "attention") for one in (signal, self._original))
+            names = dict.fromkeys([*self._trials.around(signal), *self._left_behind])
+        bears = any(one and one.kind in SIGHTING_AIDS for one in (signal, self._original))
         for name in sorted(names, key=lambda name: name not in self._objectors):
             yield opinion
             with self._trials.standing(signal):
@@ -77,7 +76,7 @@ class Attempt:
 
     @cached_property
     def _left_behind(self) -> list[str]:
-        return self._around(self._original) if self._original else []
+        return self._trials.around(self._original) if self._original else []
 
     def _is_worse(self, finding: Finding, sight: bool) -> bool:
         if finding.verdict is Verdict.PASS:
@@ -90,9 +89,6 @@ class Attempt:
 
     def _check(self, name: str, sight: bool) -> list[Finding]:
         return self._trials.checker.check(self._study.layout.signals[name], skip=() if sight else self._trials.sighting)
-
-    def _around(self, signal: Signal) -> list[str]:
-        return [other.id for other in (*self._trials.earlier(signal), *self._trials.later(signal))]
 
 
 def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Window]:

@@ -12,10 +12,11 @@ from ...rules.needs import ANY_GRADIENT, by_rows, figure, speed_text, unknown
 from ...rules.schema import KINDS, ByRows
 from ...rules.tables import Row
 from ...settings import Settings
+from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position
 from ...track.routes import Ending, Leg, Range, Route, walk
 from .board import Anchor, Spot
-from .site import FOR_SHUNTING, Site
+from .site import Site
 
 Found = Iterator[Spot | str]  # a text is what is missing
 

@@ -15,8 +15,9 @@ from ...track.network import Position, Track
 from ...track.polyline import counted, cross
 from ...track.profile import Profile
 from ...track.scale import KmScale
+from ...track.trackside import OPPOSITE
 from .board import Board, place_name
-from .site import OPPOSITE, Site
+from .site import Site
 
 Extents = list[tuple[float, float]]
 
@@ -102,8 +103,7 @@ def _lines(site: Site) -> Iterator[tuple[Track, KmScale, Extents]]:
     origins: dict[int, int] = {}
     for track, scale in sorted(scaled, key=lambda pair: pair[1].rank):
         origins[track.index] = origins.get(scale.follows[0], track.index) if scale.follows else track.index
-        running = sum(end - start for start, end, section in track.spans() if not section.traits.service)
-        if running < track.length / 2 or (scale.borrowed and scale.line is not None):
+        if track.is_mostly_service() or (scale.borrowed and scale.line is not None):
             continue
         # Tracks that name no line are one line only if they share their km.
         earlier, (low, high) = taken[scale.line or origins[track.index]], scale.extent()

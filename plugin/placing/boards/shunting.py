@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 from ...i18n import tr
 from ...rules.boards import InsideHome
-from ...rules.functions import SWITCH_POINTS
 from ...rules.needs import figure, setting, unknown
 from ...track.routes import Ending, straight_on, walk
-from ...track.trackside import Signal
+from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from .board import Board
-from .site import OPPOSITE, STOP_KINDS, Site, is_home
+from .site import Site, is_home
 
 
 def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:

@@ -4,7 +4,6 @@ from functools import cached_property
 
 from ...i18n import tr, translatable
 from ...progress import Progress
-from ...rules.functions import SWITCH_POINTS
 from ...rules.neighbours import Course, End, neighbours, second_lines
 from ...rules.rulebook import Rulebook
 from ...rules.schema import Side
@@ -12,13 +11,9 @@ from ...sight.scene import Scene
 from ...track.layout import Layout, Reached
 from ...track.network import Position
 from ...track.routes import Ending, Route
-from ...track.trackside import MAIN_KINDS, Signal
+from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from ..stations import Place, find_places
 from .board import Anchor, Omissions
-
-FOR_SHUNTING = ("yard", "spur")
-STOP_KINDS = MAIN_KINDS | {"second_category"}
-OPPOSITE = {"left": "right", "right": "left"}
 
 _WARNING_KINDS = ("distant", "combined", "attention")
 _UNKNOWN = {

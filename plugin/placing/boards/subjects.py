@@ -7,14 +7,13 @@ from itertools import pairwise
 
 from ...i18n import tr
 from ...rules.boards import Measured
-from ...rules.functions import SWITCH_POINTS
 from ...rules.needs import unknown
-from ...track.centreline import Traits
+from ...track.centreline import FOR_SHUNTING, Traits
 from ...track.network import Position
 from ...track.routes import Ending, Route, straight_on, walk
-from ...track.trackside import Mark, Signal
+from ...track.trackside import SWITCH_POINTS, Mark, Signal
 from .board import Anchor, place_name
-from .site import FOR_SHUNTING, Site, is_home
+from .site import Site, is_home
 
 _ONE_CROSSING = 20.0  # a road's two carriageways and its footpath are often a point each
 _LONGEST_PLATFORM = 600.0
@@ -96,7 +95,7 @@ def shunting_limits(site: Site, rule: Measured) -> Iterator[Anchor]:
 
     for mark in site.layout.marks:
         if mark.kind == "shunting_limit":
-            yield Anchor(min(_ways(mark), key=switch_behind), mark.id)
+            yield Anchor(min(mark.approaches, key=switch_behind), mark.id)
 
 
 def yard_exits(site: Site, rule: Measured) -> Iterator[Anchor]:
@@ -156,12 +155,8 @@ PERMANENT: dict[str, Callable[[Site, Measured], Iterator[Anchor]]] = {
 }
 
 
-def _ways(mark: Mark) -> tuple[Position, ...]:
-    return (mark.position, mark.position.reversed()) if mark.both_ways else (mark.position,)
-
-
 def _approaches(site: Site, kind: str) -> Iterator[tuple[Mark, Position]]:
-    return ((mark, at) for mark in site.layout.marks if mark.kind == kind for at in _ways(mark))
+    return ((mark, at) for mark in site.layout.marks if mark.kind == kind for at in mark.approaches)
 
 
 def _before_switch(mark: Mark) -> Anchor:

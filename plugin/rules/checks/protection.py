@@ -6,13 +6,12 @@ from itertools import pairwise
 
 from ...i18n import tr, translatable
 from ...track.routes import Ending, Route
-from ...track.trackside import NEAR_MISS, Mark
+from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark
 from ..braking import braking_need
 from ..finding import Finding, Verdict
-from ..functions import SWITCH_POINTS
 from ..needs import Need, figure, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
-from .subject import STOP_KINDS, Subject, called
+from .subject import Subject, called
 
 _BEFORE = {
     "toe": translatable("It stands {distance} m before the facing toe of {name}."),

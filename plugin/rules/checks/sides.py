@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ...i18n import tr, translatable
+from ...track.trackside import OPPOSITE
 from ..finding import Finding, Verdict
 from ..neighbours import second_lines
 from ..schema import DoubleTrack, Naming, SameSide, Side
@@ -26,7 +27,6 @@ _OUTSIDE = {
     "left": translatable("On the left-hand track of a double line its place is on the left."),
     "right": translatable("On the right-hand track of a double line its place is on the right."),
 }
-_OPPOSITE = {"left": "right", "right": "left"}
 _MAIN_NAME = re.compile(r"[A-Z] ?\d*")
 
 
@@ -57,7 +57,7 @@ def side(subject: Subject, rule: Side) -> Iterator[Finding]:
 
 def _placed(subject: Subject, rule: Side, stands: str) -> tuple[Verdict, str]:
     if rule.outside_on_double and len(subject.second_lines) == 1:
-        outside = _OPPOSITE[next(iter(subject.second_lines))]
+        outside = OPPOSITE[next(iter(subject.second_lines))]
         return Verdict.PASS if stands == outside else Verdict.FAIL, tr(_OUTSIDE[outside])
     if stands == rule.side:
         return Verdict.PASS, tr(_BELONGS[rule.side])
@@ -81,7 +81,7 @@ def _has_a_track_between(subject: Subject) -> bool:
 def same_side(subject: Subject, rule: SameSide) -> Iterator[Finding]:
     own = subject.signal.side
     for route, main, _ in subject.onward:
-        if main and own in _OPPOSITE and main.side == _OPPOSITE[own]:
+        if main and own in OPPOSITE and main.side == OPPOSITE[own]:
             there = subject.site.beside(main.position, subject.settings.track_spacing)
             # A route over a crossover ends at the other track's signal, which is rightly on the other side.
             if subject.second_lines and second_lines(main.position, there, subject.settings) == {own}:

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from ...i18n import tr
 from ...track.routes import Ending, Route, straight_on
-from ...track.trackside import MAIN_KINDS, Mark
+from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, another_main
 from ..finding import Finding, Verdict
-from ..functions import SWITCH_POINTS
 from ..needs import Need, figure
 from ..schema import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
 from .subject import Subject, called, stands_before
@@ -117,7 +116,7 @@ def block_cabin(subject: Subject, rule: BlockCabin) -> Iterator[Finding]:
 def _has_a_nearer_signal(subject: Subject, cabin: Nearby) -> bool:
     at = cabin.stretch.position(cabin.stretch.length if cabin.ahead >= 0 else 0)
     search = subject.layout.ahead if cabin.ahead >= 0 else subject.layout.behind
-    found = search(at, lambda other: other.kind in MAIN_KINDS and other.id != subject.signal.id, abs(cabin.ahead))
+    found = search(at, another_main(subject.signal), abs(cabin.ahead))
     return any(one.signal for one in found)
 
 

@@ -11,14 +11,13 @@ from ...sight.view import View, look
 from ...track.layout import Layout, Reached
 from ...track.network import Position
 from ...track.routes import Ending, Leg, Route, straight_on
-from ...track.trackside import MAIN_KINDS, Mark, Signal
+from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal
 from ..finding import Finding, Verdict
 from ..needs import Need, figure, unknown
 from ..neighbours import Neighbour, neighbours, second_lines
 from ..rulebook import Rulebook
 from ..schema import Rule
 
-STOP_KINDS = MAIN_KINDS | {"second_category"}
 _ONE_MAST = 2.0
 _VIEWS_KEPT = 512
 _PLACES_KEPT = 4096

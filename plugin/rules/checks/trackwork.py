@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from ...i18n import tr
 from ...track.network import Position
 from ...track.routes import straight_on
-from ...track.trackside import MAIN_KINDS
+from ...track.trackside import MAIN_KINDS, SWITCH_POINTS
 from ..finding import Finding, Verdict
-from ..functions import SWITCH_POINTS
 from ..needs import Need, figure
 from ..schema import InsulatedJoint, Terminus
 from .subject import Site, called
