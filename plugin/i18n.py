@@ -40,6 +40,11 @@ def decimal(number: str) -> str:
     return number.replace(".", _decimal_mark)
 
 
+def figure(value: float) -> str:
+    """To a tenth, with no needless zero."""
+    return decimal(f"{value:z.1f}".removesuffix(".0"))
+
+
 class _Number(float):
     def __format__(self, spec: str) -> str:
         return decimal(float.__format__(self, spec))

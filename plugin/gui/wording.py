@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from qgis.PyQt.QtGui import QIcon
 
 from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
-from ..i18n import decimal, tr
+from ..i18n import figure, tr
 from ..rules.finding import Finding, Verdict
 from ..rules.terms import choices, verdict_legends
 from .icons import icon
@@ -34,10 +34,6 @@ def verdict_title(verdict: Verdict | None) -> str:
 
 def verdict_icon(verdict: Verdict) -> QIcon:
     return icon(f"verdict_{verdict}")
-
-
-def figure(value: float | None) -> str:
-    return "" if value is None else decimal(f"{round(value, 1):.10g}")
 
 
 def in_brief(finding: Finding, signal_id: str) -> str:

@@ -6,9 +6,8 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from ..i18n import tr
+from ..i18n import figure, tr
 from .finding import Finding, Verdict
-from .needs import figure
 
 
 class Derogation(NamedTuple):

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
-from ..i18n import decimal, tr, translatable
+from ..i18n import figure, tr, translatable
 from ..track.centreline import Traits
 from ..track.routes import Range, Route, highest_speed
 from .finding import Verdict
@@ -37,11 +37,6 @@ def unknown(what: str) -> str:
 
 def setting(name: str) -> str:
     return tr("the setting {name}", name=name)
-
-
-def figure(value: float) -> str:
-    """To a tenth, with no needless zero."""
-    return decimal(f"{value:z.1f}".removesuffix(".0"))
 
 
 def finite(value: float) -> float | None:

@@ -40,6 +40,11 @@ class Signal:
     row: int | None = None  # in the user's table; None for a proposal
     reason: str | None = None  # why a proposal stands here
 
+    @property
+    def title(self) -> str:
+        """What a map or a form calls it."""
+        return self.name or self.id
+
     def left(self, settings: Settings) -> float:
         """How far the lamp is to the driver's left. With no side given it is taken to be on the left."""
         if self.side == "above":
@@ -86,3 +91,8 @@ class Mark(NamedTuple):
 
 def another_main(signal: Signal) -> Callable[[Signal], bool]:
     return lambda other: other.kind in MAIN_KINDS and other.id != signal.id
+
+
+def called(thing: Signal | Mark) -> str:
+    """In a sentence: its name, and its id too if that differs."""
+    return f"{thing.name} ({thing.id})" if thing.name and thing.name != thing.id else thing.id

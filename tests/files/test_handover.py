@@ -9,10 +9,10 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from signal_siting.plugin import study
+from signal_siting.plugin import i18n, study
 from signal_siting.plugin.files.frames import frame
 from signal_siting.plugin.files.geopackage import write_layers
-from signal_siting.plugin.files.handover import export_schedule, table
+from signal_siting.plugin.files.handover import export_schedule
 from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import Cancelled, Progress
@@ -66,9 +66,9 @@ def test_without_openpyxl_it_says_what_to_install(checked, monkeypatch):
         exported(checked, "out.xlsx")
 
 
-@pytest.mark.parametrize(("half", "delimiter"), [("0.5", ","), ("0,5", ";")])
-def test_the_table_holds_no_formula_and_reads_back(checked, monkeypatch, half, delimiter):
-    monkeypatch.setattr(table, "tr", lambda text: half if text == "0.5" else text)
+@pytest.mark.parametrize(("mark", "delimiter"), [(".", ","), (",", ";")])
+def test_the_table_holds_no_formula_and_reads_back(checked, monkeypatch, mark, delimiter):
+    monkeypatch.setattr(i18n, "_decimal_mark", mark)
     file = exported(checked, "out.csv")
     assert file.read_bytes().startswith(b"\xef\xbb\xbf")
     cells = [cell for row in csv.reader(file.read_text("utf-8-sig").splitlines(), delimiter=delimiter) for cell in row]

@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from ...i18n import tr
+from ...i18n import decimal, tr
 from ...progress import Progress
 from .safe_text import is_formula, printable
 from .schedule import Schedule
@@ -11,7 +11,7 @@ from .schedule import Schedule
 
 def write_table(schedule: Schedule, path: Path, progress: Progress) -> list[str]:
     # Where a half is written 0,5, Excel expects decimal commas and semicolons between the cells.
-    mark = "," if "," in tr("0.5") else "."
+    mark = decimal(".")
     columns, rows, _ = schedule.tables["signals"]
     with path.open("w", encoding="utf-8-sig", newline="") as file:  # without the BOM Excel garbles accents
         writer = csv.writer(file, delimiter=";" if mark == "," else ",", quoting=csv.QUOTE_ALL)

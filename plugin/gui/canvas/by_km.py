@@ -24,7 +24,7 @@ class KmDialog(QDialog):
         self._places: list[Position] = []
         self.which, self.track = QComboBox(), QComboBox()
         if selected:
-            self.which.addItem(tr("Move {signal}", signal=selected.name or selected.id), selected.id)
+            self.which.addItem(tr("Move {signal}", signal=selected.title), selected.id)
         self.which.addItem(tr("New signal"), None)
         self.km, self.id = QLineEdit(typed, placeholderText="12+345.6"), QLineEdit()
         self.lists = {name: QComboBox() for name in ("kind", "direction", "side")}
@@ -61,7 +61,7 @@ class KmDialog(QDialog):
         at = self._places[self.track.currentIndex()]
         at = at if at.direction == direction else at.reversed()
         if old := self._moved():
-            title = tr("Move {signal}", signal=old.name or old.id)
+            title = tr("Move {signal}", signal=old.title)
             self._tool.put(replace(old, kind=kind or old.kind, position=at, side=side), title)
         else:
             name = self.id.text().strip()

@@ -83,7 +83,7 @@ class DrawingBoard(QObject):
     def apply_fix(self, finding: Finding) -> None:
         bench = self._desk.bench
         if bench and finding.fix_shift and (signal := bench.layout.signals.get(finding.fix_signal or "")):
-            self.tool.put(shifted(signal, finding.fix_shift), tr("Move {signal}", signal=signal.name or signal.id))
+            self.tool.put(shifted(signal, finding.fix_shift), tr("Move {signal}", signal=signal.title))
 
     def ask_km(self, typed: str = "") -> None:
         dialog = KmDialog(self.views, self._desk, self.tool, self.focus.signal, typed)

@@ -121,7 +121,7 @@ class Overlay(QgsMapCanvasItem):
         for mast in masts:
             symbols.signal_symbol(canvas, mast, GREY)
         for mast in masts if len(masts) <= _MOST_NAMES else ():
-            name = canvas.shortened(mast.signal.name or mast.signal.id, 8 * canvas.em)
+            name = canvas.shortened(mast.signal.title, 8 * canvas.em)
             outward = np.array((-mast.ahead[1], mast.ahead[0])) * (1 if mast.signal.side == "right" else -1)
             symbols.haloed(canvas, name, symbols.beside(canvas, name, mast.head, outward, 9), INK, taken)
 
@@ -158,7 +158,7 @@ class Overlay(QgsMapCanvasItem):
 
     def _tag(self, canvas: Canvas, opinion: Opinion) -> None:
         signal, misses = opinion.signal, opinion.misses
-        name = titles_of("kind")[signal.kind] if opinion is self.ghost else signal.name or signal.id
+        name = titles_of("kind")[signal.kind] if opinion is self.ghost else signal.title
         title = heading(canvas.shortened(name, 10 * canvas.em), opinion)
         listed = misses[:_MOST_LINES] or [one for one in [opinion.sighting] if one]
         lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id)) for one in listed]

@@ -103,7 +103,7 @@ class SignalTool(QgsMapTool):
         if (grip := self._grip) and event.button() == Qt.MouseButton.LeftButton:
             self._grip = None
             if self._desk.is_held:
-                name = grip.signal.name or grip.signal.id
+                name = grip.signal.title
                 is_new = grip.signal.row is None
                 self.put(grip.signal, tr("Place {signal}", signal=name) if is_new else tr("Move {signal}", signal=name))
             self._let_go()
@@ -155,7 +155,7 @@ class SignalTool(QgsMapTool):
             self._remember(change(new))
             self._hover()
         elif signal := signal or self._focus.signal:
-            self.put(change(signal), tr("Change {signal}", signal=signal.name or signal.id))
+            self.put(change(signal), tr("Change {signal}", signal=signal.title))
 
     def _remember(self, signal: Signal) -> None:
         self.kind, self.side = signal.kind, signal.side or "left"
@@ -164,11 +164,11 @@ class SignalTool(QgsMapTool):
 
     def _nudge(self, signal: Signal, metres: int) -> None:
         moved = shifted(signal, metres if _is_increasing(signal.position) else -metres)
-        self.put(moved, tr("Move {signal}", signal=signal.name or signal.id))
+        self.put(moved, tr("Move {signal}", signal=signal.title))
 
     def _remove(self, signal: Signal) -> None:
         try:
-            self._desk.editor().remove(signal, tr("Delete {signal}", signal=signal.name or signal.id))
+            self._desk.editor().remove(signal, tr("Delete {signal}", signal=signal.title))
             self.edited.emit()
         except InputError as error:
             self._desk.failed.emit(error)

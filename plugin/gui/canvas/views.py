@@ -138,7 +138,7 @@ class SignalViews(QgsDockWidget):
 
     def _entitle(self) -> None:
         title, opinion = tr("Long section and driver's view"), self._focus.opinion
-        name = heading(opinion.signal.name or opinion.signal.id, opinion) if opinion else title
+        name = heading(opinion.signal.title, opinion) if opinion else title
         self.setWindowTitle(name.replace("&", "&&"))
         self.toggleViewAction().setText(title)
 

@@ -9,10 +9,10 @@ from qgis.PyQt.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 from qgis.PyQt.QtGui import QIcon, QPainter
 from qgis.PyQt.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...map.desk.checking import Checked
 from ...rules.finding import Finding, Verdict
-from ..wording import figure, verdict_icon, verdict_title
+from ..wording import verdict_icon, verdict_title
 
 VERDICT, SIGNAL, KM, RULE, MARGIN = range(5)
 _ICON_SIZE = 32
@@ -88,8 +88,8 @@ class FindingsTable(QAbstractTableModel):
 
     def _cells(self, finding: Finding) -> tuple[str, ...]:
         name, km = self._signal(finding)
-        margin = finding.margin if finding.margin is not None and math.isfinite(finding.margin) else None
-        return "", name, km.text(0) if km else "", finding.rule, figure(margin).replace("-", "−")
+        margin = figure(finding.margin) if finding.margin is not None and math.isfinite(finding.margin) else ""
+        return "", name, km.text(0) if km else "", finding.rule, margin.replace("-", "−")
 
     def _says(self, finding: Finding, words: list[str]) -> bool:
         texts = (*self._cells(finding), finding.signal, finding.other, finding.clause, finding.message)

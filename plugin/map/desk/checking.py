@@ -77,7 +77,7 @@ def run(given: dict[str, Any], destination: Destination | None, progress: Progre
         return Bench(study), None
     layers, findings = study.checked(progress.part(0.3, 0.9))
     report = destination.write(study.result("check", layers, findings), progress.part(0.9, 1))
-    signals = {one.id: (one.name or one.id, one.position.km) for one in study.layout.signals.values()}
+    signals = {one.id: (one.title, one.position.km) for one in study.layout.signals.values()}
     return Bench(study), Checked(report, findings, list(study.survey.problems), signals)
 
 

@@ -114,7 +114,7 @@ class PlanDrawing:
                 east, south = signal.position.heading() @ self._turn
                 colour = canvas.palette.ink if signal is own else canvas.palette.faint
                 draw_signal(canvas, signal.kind, x, y, math.atan2(south, east), 1.7 * em, colour)
-                name = canvas.shortened(signal.name or signal.id, 9 * em, signal is own)
+                name = canvas.shortened(signal.title, 9 * em, signal is own)
                 side = -1 if (signal.side == "right") == (east < 0) else 1
                 canvas.label(name, [(x + east * em, y + side * 1.1 * em)], colour, signal is own, backed=True)
 

@@ -181,7 +181,7 @@ class SectionDrawing:
         canvas.disc(lamp[0], lamp[1], 0.33 * em, palette.lamp, palette.ink, 1.5)
         signal = self.section.view.signal
         canvas.label(
-            canvas.shortened(signal.name or signal.id, 9 * em, True),
+            canvas.shortened(signal.title, 9 * em, True),
             [(lamp[0], lamp[1] - 1.1 * em)],
             bold=True,
             backed=True,

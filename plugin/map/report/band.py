@@ -100,7 +100,7 @@ class Band:
         for one in self.signals:
             signal, lane = one.signal, one.place.lane
             km = str(signal.position.km or "")
-            label = Label(self._x(one.place.x), lane, one.side * _BESIDE, signal.name or signal.id, km, one.verdict)
+            label = Label(self._x(one.place.x), lane, one.side * _BESIDE, signal.title, km, one.verdict)
             (above if lane + 0.3 * one.side >= middle else under).append(label)
         for mark, place in {
             mark.id: (mark, place) for mark, place in self._marks if mark.kind == "level_crossing"

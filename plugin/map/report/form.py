@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QRectF
 
 from ...files.handover.wording import title_of, vocabulary
 from ...files.results.context import assumptions
-from ...i18n import decimal, tr
+from ...i18n import figure, tr
 from ...rules.finding import Finding, sighting_among, worst
 from ...rules.silences import silences
 from ...sight.section import LongSection
@@ -26,7 +26,7 @@ _PLAN_SHARE = 0.58
 
 
 def form_sheets(study: Study, signal: Signal, findings: list[Finding]) -> list[Sheet]:
-    name = signal.name or signal.id
+    name = signal.title
     flow = Flow(tr("Sighting form of {name}", name=name))
     flow.draw(partial(_verdict, str(worst(finding.verdict for finding in findings))))
     flow.text(tr("Sighting form of {name}", name=name), 18, bold=True, width=0.75 * WIDTH)
@@ -92,7 +92,7 @@ def _figures(flow: Flow, study: Study, signal: Signal, sighting: Finding | None)
 
 
 def _figure(value: float | None) -> str | None:
-    return None if value is None else decimal(f"{round(value, 1):g}")
+    return None if value is None else figure(value)
 
 
 def _drawings(flow: Flow, study: Study, section: LongSection, findings: int) -> None:

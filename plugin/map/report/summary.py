@@ -15,7 +15,7 @@ from ...rules.silences import silences
 from ...rules.terms import fix_text
 from ...settings import Settings
 from ...study import Study
-from ...track.trackside import Signal
+from ...track.trackside import Signal, called
 from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
 from ..drawings.marks import draw_badge
@@ -70,7 +70,7 @@ def _counts(counts: Mapping[str | None, int], box: QRectF, canvas: Canvas) -> No
 def _called(finding: Finding, signals: Mapping[str, Signal]) -> str:
     if not (signal := signals.get(finding.signal or "")):
         return finding.signal or finding.other or "–"
-    return f"{signal.name} ({signal.id})" if signal.name and signal.name != signal.id else signal.id
+    return called(signal)
 
 
 def _warnings(flow: Flow, findings: Sequence[Finding], signals: Mapping[str, Signal]) -> None:
@@ -108,7 +108,7 @@ def _not_assessed(flow: Flow, study: Study, findings: Sequence[Finding], verdict
     rows = [(missing, rule, ", ".join(names)) for (missing, rule), names in sorted(causes.items())]
     flow.table((24, 18, 58), rows, (tr("For want of"), title_of("rule"), tr("Signals")))
     notes = silences(study.checker, signals.values())
-    if unchecked := [signal.name or signal.id for signal in signals.values() if signal.id not in verdicts]:
+    if unchecked := [signal.title for signal in signals.values() if signal.id not in verdicts]:
         notes.append(tr("No rule gave a finding for these signals: {names}.", names=", ".join(unchecked)))
     for note in notes or ([] if rows else [tr("None.")]):
         flow.text(note)

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...i18n import decimal, tr
+from ...i18n import decimal, figure, tr
 from ...rules.boards import AtBraking, AtDistance, AtRule, AtRunningTime, Measured, Series
 from ...rules.braking import GRAVITY, Braking, braking_distances, missing_settings
-from ...rules.needs import ANY_GRADIENT, by_rows, figure, speed_text, unknown
+from ...rules.needs import ANY_GRADIENT, by_rows, speed_text, unknown
 from ...rules.schema import KINDS, ByRows
 from ...rules.tables import Row
 from ...settings import Settings

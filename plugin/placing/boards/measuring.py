@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...rules.boards import Measured
-from ...rules.needs import figure, unknown
+from ...rules.needs import unknown
 from ...sight.view import UNKNOWNS, look
 from ...track.routes import Ending, Route, walk
 from ...track.trackside import Signal

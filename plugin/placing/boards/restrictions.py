@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, pairwise
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...problems import Problems
 from ...rules.boards import RESTRICTION_SUBJECTS, Measured
-from ...rules.needs import figure, unknown
+from ...rules.needs import unknown
 from ...rules.neighbours import neighbours, second_lines
 from ...track.network import Position, Track
 from ...track.routes import Ending, walk

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...rules.boards import InsideHome
-from ...rules.needs import figure, setting, unknown
+from ...rules.needs import setting, unknown
 from ...track.routes import Ending, straight_on, walk
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from .board import Board

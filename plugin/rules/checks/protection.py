@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ...i18n import tr, translatable
+from ...i18n import figure, tr, translatable
 from ...track.routes import Ending, Route
-from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark
+from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
 from ..finding import Finding, Verdict
-from ..needs import Need, figure, setting, unknown
+from ..needs import Need, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
-from .subject import Subject, called
+from .subject import Subject
 
 _BEFORE = {
     "toe": translatable("It stands {distance} m before the facing toe of {name}."),

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from ...i18n import tr, translatable
-from ...track.trackside import OPPOSITE
+from ...track.trackside import OPPOSITE, called
 from ..finding import Finding, Verdict
 from ..neighbours import second_lines
 from ..schema import DoubleTrack, Naming, SameSide, Side
-from .subject import Subject, called
+from .subject import Subject
 
 _STANDS = {
     "left": translatable("It stands on the left."),

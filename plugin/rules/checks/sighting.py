@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from ...i18n import tr, translatable
+from ...i18n import figure, tr, translatable
 from ...sight.view import UNKNOWNS, View, tested_against
 from ...track.routes import Ending, Range, Route, every_route, walk
-from ...track.trackside import STOP_KINDS, Signal
+from ...track.trackside import STOP_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding, Verdict
-from ..needs import ANY_GRADIENT, Facts, Need, by_rows, figure, finite, setting, speed_text, unknown
+from ..needs import ANY_GRADIENT, Facts, Need, by_rows, finite, setting, speed_text, unknown
 from ..schema import Sighting
 from ..tables import Row
-from .subject import Subject, called
+from .subject import Subject
 
 _UNBOUNDED_SEARCH = 400.0  # how far the view is measured when nothing says how far it must reach
 _FURTHEST_SEARCH = 5000.0

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...track.layout import Reached
 from ...track.routes import Ending, Range, Route
 from ...track.trackside import Signal
 from ..finding import Finding, Verdict
 from ..keys import COLUMNS
-from ..needs import ANY_GRADIENT, Facts, Need, cases, figure, of_groups, unknown
+from ..needs import ANY_GRADIENT, Facts, Need, cases, of_groups, unknown
 from ..schema import CodedLength, Coupling, Spacing
 from .subject import Subject, is_station_pair, stands_before
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...track.routes import Ending, Route, straight_on
-from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, another_main
+from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, another_main, called
 from ..finding import Finding, Verdict
-from ..needs import Need, figure
+from ..needs import Need
 from ..schema import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
-from .subject import Subject, called, stands_before
+from .subject import Subject, stands_before
 
 
 class Nearby(NamedTuple):

@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...sight.scene import Scene
 from ...sight.view import View, look
 from ...track.layout import Layout, Reached
 from ...track.network import Position
 from ...track.routes import Ending, Leg, Route, straight_on
-from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal
+from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal, called
 from ..finding import Finding, Verdict
-from ..needs import Need, figure, unknown
+from ..needs import Need, unknown
 from ..neighbours import Neighbour, neighbours, second_lines
 from ..rulebook import Rulebook
 from ..schema import Rule
@@ -151,10 +151,6 @@ class Subject:
             return not (here and {own.kind, other.kind} == {"main", "distant"})
 
         return wanted
-
-
-def called(thing: Signal | Mark) -> str:
-    return f"{thing.name} ({thing.id})" if thing.name and thing.name != thing.id else thing.id
 
 
 def stands_before(distance: float, other: Signal | Mark) -> str:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...track.network import Position
 from ...track.routes import straight_on
-from ...track.trackside import MAIN_KINDS, SWITCH_POINTS
+from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, called
 from ..finding import Finding, Verdict
-from ..needs import Need, figure
+from ..needs import Need
 from ..schema import InsulatedJoint, Terminus
-from .subject import Site, called
+from .subject import Site
 
 _SWITCH_LENGTH = 150.0  # a joint further than this from a switch is not one of its own
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
-from ...i18n import tr
+from ...i18n import figure, tr
 from ...track.centreline import Traits
 from ...track.layout import Reached
 from ...track.routes import Ending, Range, Route, walk
-from ...track.trackside import MAIN_KINDS, Signal
+from ...track.trackside import MAIN_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding, Verdict
-from ..needs import ANY_GRADIENT, Facts, Need, by_groups, by_rows, figure, finite, speed_text, unknown
+from ..needs import ANY_GRADIENT, Facts, Need, by_groups, by_rows, finite, speed_text, unknown
 from ..schema import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
-from .subject import Subject, called, stands_before
+from .subject import Subject, stands_before
 
 _AT_THE_SIGNAL = 1.0
 
