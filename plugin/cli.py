@@ -92,8 +92,9 @@ def _run(options: argparse.Namespace, progress: Progress) -> "Result":
 
 
 def _rules(rulebook: str | None) -> str:
+    from .rules import BUILT_IN
     from .rules.describe import describe
-    from .rules.rulebook import BUILT_IN, load_rulebook
+    from .rules.rulebook import load_rulebook
 
     if rulebook:
         return describe(load_rulebook(rulebook))

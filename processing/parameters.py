@@ -23,11 +23,11 @@ from qgis.core import (
 from ..plugin.files.fields import ROLES
 from ..plugin.i18n import decimal, tr
 from ..plugin.inputs import ABOUT
+from ..plugin.rules import BUILT_IN
 
 Parameter: TypeAlias = QgsProcessingParameterDefinition
 
-# As in rules/rulebook.py, whose import would double the time that the plugin takes to load.
-RULEBOOKS = ("rfi-2005", "fs-1954", "fs-32", "circumvesuviana-2011", "ch-r300")
+
 _SELDOM_GIVEN = ("tunnels", "speeds", "restrictions", "no_go", "derogations")
 # The fields that have a picker. FIELD reaches the rest.
 PICKED = {
@@ -80,7 +80,7 @@ def other_fields() -> Parameter:
 
 def rulebook() -> Iterator[Parameter]:
     choice = QgsProcessingParameterEnum(
-        "RULEBOOK", tr("Rulebook"), RULEBOOKS, False, RULEBOOKS[0], usesStaticStrings=True
+        "RULEBOOK", tr("Rulebook"), BUILT_IN, False, BUILT_IN[0], usesStaticStrings=True
     )
     yield with_help(choice, tr("The regulation that applies. A script may give the path of a rulebook file instead."))
     file = QgsProcessingParameterFile("RULEBOOK_FILE", tr("Your own rulebook"), extension="toml", optional=True)

@@ -19,6 +19,7 @@ from .layer import Features, Layer, Source
 from .matching import best_claims
 from .raw import RawLayer, listed, table_of
 from .rows import RowReader
+from .suffixes import TEXT_TABLES, WORKBOOKS
 from .values import is_blank
 
 _DATABASES = {".gpkg", ".sqlite", ".gdb"}  # read a layer at a time, so the file's size does not matter
@@ -63,12 +64,12 @@ def has_layer(source: Source, name: str) -> bool:
     try:
         path, _ = _split(source)
         suffix = path.suffix.lower()
-        if suffix in text_tables.SUFFIXES or not path.exists():
+        if suffix in TEXT_TABLES or not path.exists():
             return False
-        names = sheets.sheet_names(path) if suffix in sheets.SUFFIXES else vectors.layer_names(path)
+        names = sheets.sheet_names(path) if suffix in WORKBOOKS else vectors.layer_names(path)
     except (InputError, OSError, ValueError):
         return False
-    is_container = len(names) > 1 or suffix in _DATABASES | sheets.SUFFIXES
+    is_container = len(names) > 1 or suffix in _DATABASES | WORKBOOKS
     return is_container and name.casefold() in map(str.casefold, names)
 
 
@@ -103,9 +104,9 @@ def _open(source: Source, role: str, chosen: Collection[str], progress: Progress
             limits.check_bytes(path.name, path.stat().st_size)
         if suffix == ".xls":  # GDAL reads it, but drops its formulas and its yes/no cells without a word
             raise InputError(tr("{file} is in the old Excel format: save it as XLSX.", file=path.name))
-        if suffix in text_tables.SUFFIXES:
+        if suffix in TEXT_TABLES:
             return text_tables.read_text_table(path, role, chosen)
-        if suffix in sheets.SUFFIXES:
+        if suffix in WORKBOOKS:
             return sheets.read_sheet(path, role, layer, chosen, progress)
         return vectors.read_vector(path, role, layer, progress)
     except OSError as error:

@@ -10,8 +10,6 @@ from .matching import match_layers
 from .raw import RawLayer, choose_layer
 from .workbooks import Sheets, open_workbook
 
-SUFFIXES = {".xlsx", ".xlsm", ".ods"}
-
 
 def sheet_names(path: Path) -> list[str]:
     with open_workbook(path, UNWATCHED) as book:

@@ -14,8 +14,6 @@ from . import limits
 from .grid import TITLE_ROWS, Rows, find_header, layer_of
 from .raw import RawLayer
 
-SUFFIXES = {".csv", ".tsv", ".txt", ".psv"}
-
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

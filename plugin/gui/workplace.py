@@ -17,8 +17,8 @@ from ..map.desk.setup import Link
 from ..map.desk.signals_layer import create_signals_layer
 from ..map.origins import open_layers
 from ..problems import InputError
+from ..rules import BUILT_IN
 from ..rules.finding import Finding
-from ..rules.rulebook import BUILT_IN
 from ..track.km import Km
 from .icons import icon
 from .messages import TITLE, open_algorithm, tell, tell_failure

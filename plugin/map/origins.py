@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+from ..files.suffixes import WORKBOOKS
+
 CONTAINERS = (".gpkg", *WORKBOOKS)
 
 

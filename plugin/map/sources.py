@@ -12,11 +12,10 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
+from ..files.suffixes import TEXT_TABLES, WORKBOOKS
 from ..i18n import tr
 from ..problems import InputError
-from .origins import WORKBOOKS, origin_of
-
-_TEXT_TABLES = (".csv", ".tsv", ".txt", ".psv")
+from .origins import origin_of
 
 
 class Snapshot:
@@ -46,7 +45,7 @@ def source_of(
     _refuse_broken(layer)
     # QGIS takes a title for the header, and knows nothing of code pages and decimal commas.
     origin = origin_of(layer) if request is None and _is_plain_table(layer) else None
-    if origin and Path(origin.file).suffix.lower() in _TEXT_TABLES:
+    if origin and Path(origin.file).suffix.lower() in TEXT_TABLES:
         return origin.file
     if origin and Path(origin.file).suffix.lower() in WORKBOOKS:
         return str(origin)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..i18n import tr, translatable
-from . import keys, schema
+from . import keys
 from .keys import Mistake, key
+from .schema import signal_functions, signal_kinds
 
 KINDS = (
     *("countdown", "painted_mast", "attention", "whistle", "crossing_attention", "crossing_km", "halt", "halt_warning"),
@@ -34,8 +35,6 @@ FACTS = (
 )
 
 _facts = keys.list_of(keys.one_of(FACTS))
-_kinds = keys.list_of(keys.one_of(schema.KINDS))
-_functions = keys.list_of(keys.one_of(schema.FUNCTIONS))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,8 +53,8 @@ class Measured(BoardRule):
 
     subject: str | None = key(keys.one_of(SUBJECTS), translatable("Measured back from"), None)
     before: str | None = key(keys.text, translatable("Measured back from this board"), None)
-    kinds: tuple[str, ...] = key(_kinds, translatable("Kinds of signal"), ())
-    functions: tuple[str, ...] = key(_functions, translatable("Only with one of these functions"), ())
+    kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"), ())
+    functions: tuple[str, ...] = key(signal_functions, translatable("Only with one of these functions"), ())
     only: tuple[str, ...] = key(_facts, translatable("Only if all of these hold"), ())
     unless: tuple[str, ...] = key(_facts, translatable("Not if one of these holds"), ())
     only_above: float | None = keys.speed(translatable("Only above this line speed"), None)
@@ -112,7 +111,7 @@ class Series(Measured):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class InsideHome(BoardRule):
     about = translatable("The board stands between a station's home signal and its first switch, facing the station.")
-    kinds: tuple[str, ...] = key(_kinds, translatable("Kinds of signal"))
+    kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"))
     distance: float = keys.metres(translatable("Distance from the signal"))
     plus_train: bool = key(keys.flag, translatable("The longest train's length is added"), False)
 

@@ -12,12 +12,11 @@ from typing import Any
 from ..i18n import tr
 from ..problems import InputError
 from ..settings import Settings
-from . import keys, schema
+from . import BUILT_IN, keys, schema
 from .boards import BoardRule, examine_boards, read_boards
 from .keys import Mistake, key
 from .tables import Aspects, Category, Conditions, Groups, ShortSections, Train
 
-BUILT_IN = ("rfi-2005", "fs-1954", "fs-32", "circumvesuviana-2011", "ch-r300")
 FORMAT = 1
 
 _FOLDER = Path(__file__).with_name("rulebooks")

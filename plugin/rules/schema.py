@@ -16,8 +16,8 @@ FUNCTIONS = ("home", "departure", "intermediate", "block")
 FLAGS = ("semaphore", "standing_start", "imperative", "dwarf")
 POINTS = ("toe", "fouling_point", "shunting_limit", "level_crossing")
 
-_kinds = keys.list_of(keys.one_of(KINDS))
-_functions = keys.list_of(keys.one_of(FUNCTIONS))
+signal_kinds = keys.list_of(keys.one_of(KINDS))
+signal_functions = keys.list_of(keys.one_of(FUNCTIONS))
 _flags = keys.list_of(keys.one_of(FLAGS))
 
 
@@ -33,8 +33,8 @@ class Rule:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SignalRule(Rule):
-    kinds: tuple[str, ...] = key(_kinds, translatable("Kinds of signal"))
-    functions: tuple[str, ...] = key(_functions, translatable("Only with one of these functions"), ())
+    kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"))
+    functions: tuple[str, ...] = key(signal_functions, translatable("Only with one of these functions"), ())
     only: tuple[str, ...] = key(_flags, translatable("Only if marked so"), ())
     unless: tuple[str, ...] = key(_flags, translatable("Not if marked so"), ())
 
@@ -84,8 +84,8 @@ class SpeedLimit(SignalRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Announcement(SignalRule):
     about = translatable("On every approach the signal before it can warn of it.")
-    by: tuple[str, ...] = key(_kinds, translatable("Kinds that can warn"))
-    home_by: tuple[str, ...] = key(_kinds, translatable("Kinds that can warn of a home signal only"), ())
+    by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn"))
+    home_by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn of a home signal only"), ())
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -7,7 +7,7 @@ from pytest import approx
 from shapely.geometry import box
 
 from signal_siting import check, place
-from signal_siting.plugin.rules.rulebook import BUILT_IN
+from signal_siting.plugin.rules import BUILT_IN
 
 from ..layers import gradients, line, points, problems, random_line, signals, station, tracks
 from ..lines import TRUE_GRID, arc, straight

@@ -5,7 +5,7 @@ pytest.importorskip("qgis.core")
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProcessingFeedback, QgsProject
 
 from signal_siting.plugin.files.fields import ROLES
-from signal_siting.plugin.rules.rulebook import BUILT_IN
+from signal_siting.plugin.rules import BUILT_IN
 from signal_siting.processing.parameters import PICKED
 
 from ..map.samples import X, Y, line, memory, point, rows

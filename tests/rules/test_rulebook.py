@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.rules import BUILT_IN
 from signal_siting.plugin.rules.describe import describe
-from signal_siting.plugin.rules.rulebook import BUILT_IN, load_rulebook
+from signal_siting.plugin.rules.rulebook import load_rulebook
 
 from .bench import Bench, line, pair
 

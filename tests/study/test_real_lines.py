@@ -13,7 +13,7 @@ from pytest import approx
 from signal_siting import check, locate, measure
 from signal_siting.plugin import study
 from signal_siting.plugin.inputs import Inputs
-from signal_siting.plugin.rules.rulebook import BUILT_IN
+from signal_siting.plugin.rules import BUILT_IN
 
 from ..layers import found, problems
 from ..placing.test_proposal import BRAKES, unreported_fails

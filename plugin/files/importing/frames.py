@@ -3,9 +3,10 @@
 from typing import Any, TypeAlias
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 from pyproj import CRS
+
+from ..bulk import geometry_array
 
 Row: TypeAlias = dict[str, Any]
 
@@ -22,8 +23,4 @@ def table(rows: list[Row], fields: tuple[str, ...]) -> pd.DataFrame:
 
 
 def layer(rows: list[Row], fields: tuple[str, ...], crs: CRS) -> gpd.GeoDataFrame:
-    # One by one, or numpy takes shapely 1.8's multi-part geometries for sequences.
-    shapes = np.empty(len(rows), dtype=object)
-    for index, row in enumerate(rows):
-        shapes[index] = row["geometry"]
-    return gpd.GeoDataFrame(table(rows, fields), geometry=gpd.array.from_shapely(shapes, crs=crs))
+    return gpd.GeoDataFrame(table(rows, fields), geometry=geometry_array([row["geometry"] for row in rows], crs))

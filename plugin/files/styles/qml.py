@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 SIGNATURE = "<!-- Signal Siting -->"
 
-_NULL_CHOICE = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # how a value map spells NULL
+NULL_CHOICE = "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"  # how a value map spells NULL
 _SYMBOL_TYPES = {"SimpleLine": "line", "MarkerLine": "line", "SimpleFill": "fill"}
 
 
@@ -189,5 +189,5 @@ def _leader() -> str:
 
 
 def _value_map(field: str, legends: Mapping[str, str]) -> str:
-    entries = [{"–": _NULL_CHOICE}, *({legend: value} for value, legend in legends.items())]
+    entries = [{"–": NULL_CHOICE}, *({legend: value} for value, legend in legends.items())]
     return _tag("field", _tag("editWidget", _tag("config", _option({"map": entries})), type="ValueMap"), name=field)

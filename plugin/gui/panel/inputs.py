@@ -15,7 +15,8 @@ from ...inputs import ABOUT, CHECK_INPUTS
 from ...map.desk.desk import Desk
 from ...map.desk.guessing import candidates
 from ...map.desk.setup import Link
-from ...rules.rulebook import BUILT_IN, load_rulebook
+from ...rules import BUILT_IN
+from ...rules.rulebook import load_rulebook
 from .widgets import Choice, button, plain_label, row, scrolling, select
 
 _OWN_FILE, _ANOTHER_FILE = "|own", "|another"

@@ -10,7 +10,8 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QLineEdit, QVBoxLayout, QWi
 from ...i18n import decimal, tr
 from ...map.desk.desk import Desk
 from ...problems import InputError
-from ...rules.rulebook import BUILT_IN, load_rulebook
+from ...rules import BUILT_IN
+from ...rules.rulebook import load_rulebook
 from ...settings import Settings
 from .widgets import Choice, plain_label, scrolling, select
 

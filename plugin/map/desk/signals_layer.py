@@ -10,6 +10,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...files.styles.qml import NULL_CHOICE
 from ...i18n import tr
 from ...problems import InputError
 from ...rules.terms import choices
@@ -48,5 +49,5 @@ def add_value_lists(layer: QgsVectorLayer, table: "Layer") -> None:
             others = {cell for cell in table.table[table.matched[name]] if isinstance(cell, str) and cell}
             listed += [{cell: cell} for cell in sorted(others.difference(*(one.values() for one in listed)))]
             if name in ("function", "side"):
-                listed.insert(0, {tr("Not given"): "{2839923C-8B7D-419E-B84B-CA2FE9B80EC7}"})  # QGIS's word for NULL
+                listed.insert(0, {tr("Not given"): NULL_CHOICE})
             layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": listed}))
