@@ -21,12 +21,23 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QFont, QImage
 
-from signal_siting.plugin.map.demo import load_demo, run_demo
+from signal_siting.plugin.map.demo import load_inputs, write_demo
+from signal_siting.plugin.map.job import Destination
+from signal_siting.plugin.map.loading import load_layers
 from signal_siting.plugin.map.runner import in_python_thread
 from signal_siting.plugin.problems import InputError
 
 WIDTH, MARGIN, HEADING, CLOSE_UP, CAPTION = 320, 3, 7, 75, 13  # mm
 DPI, SMALL_WIDTH = 200, 1400
+
+
+def run_demo(folder, progress):
+    """Its inputs by role, and the report of their check."""
+    from signal_siting.plugin.study import check  # in the runner's thread, since it loads pyproj
+
+    inputs = write_demo(folder, progress)
+    report = Destination(str(inputs.earlier)).write(check(inputs, progress), progress)
+    return {role: str(source) for role, source in inputs.given()}, report
 
 
 def add_map(layout, frame, extent):
@@ -97,9 +108,10 @@ def save(picture, file):
 
 
 def main(folder, small_copy=None):
-    report = in_python_thread(partial(run_demo, Path(folder).resolve()))
+    sources, report = in_python_thread(partial(run_demo, Path(folder).resolve()))
     project = QgsProject.instance()
-    picture = draw(project, load_demo(project, report), report.summary[0])
+    load_inputs(project, sources)
+    picture = draw(project, load_layers(project, report.file, report.rows), report.summary[0])
     save(picture, Path(folder, "demo.png"))
     if small_copy:
         small = picture.scaledToWidth(SMALL_WIDTH, Qt.TransformationMode.SmoothTransformation)

@@ -19,10 +19,6 @@ class Field:
     words: Words | None = None
     is_open: bool = False  # a choice that lets other words through
 
-    @property
-    def choices(self) -> tuple[str, ...]:
-        return self.words.ours if self.words and self.type == "choice" else ()
-
 
 @dataclass(frozen=True)
 class Role:

@@ -16,18 +16,12 @@ from .schema import LAYERS, FieldType
 Columns = dict[str, Any]  # by field, a list or an array of its cells
 
 
-def frame(
-    name: str,
-    rows: Sequence[Mapping[str, Any]],
-    crs: Any,
-    own: pd.DataFrame | None = None,
-    progress: Progress = UNWATCHED,
-) -> pd.DataFrame:
+def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> pd.DataFrame:
     """The layer `name`: our columns, then the user's `own`, row for row. A GeoDataFrame unless it is a table.
 
     NULL is None in text, NaN in numbers and NA in booleans.
     """
-    return frame_of_columns(name, columns_of(rows, progress), len(rows), crs, own, progress)
+    return frame_of_columns(name, columns_of(rows, UNWATCHED), len(rows), crs, own)
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns:

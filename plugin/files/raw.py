@@ -10,6 +10,8 @@ from ..i18n import tr
 from ..problems import InputError
 from .matching import match_layers
 
+_MOST_LISTED = 40
+
 
 @dataclass
 class RawLayer:
@@ -64,8 +66,8 @@ def choose_layer(file: str, names: Sequence[str], role: str, wanted: str | None)
     return found[0]
 
 
-def listed(names: Sequence[object], most: int = 40) -> str:
-    return ", ".join([shown(name) for name in names[:most]] + ["…"] * (len(names) > most))
+def listed(names: Sequence[object]) -> str:
+    return ", ".join([shown(name) for name in names[:_MOST_LISTED]] + ["…"] * (len(names) > _MOST_LISTED))
 
 
 def shown(value: object, longest: int = 60) -> str:

@@ -123,8 +123,8 @@ def _as_km(metres: float) -> str:
     return f"{'-' * (metres < 0)}{whole:.0f}+{rest:08.4f}".rstrip("0").rstrip(".")
 
 
-def _attribute(attributes: dict[str, str], name: str, default: str = "") -> str:
-    return next((value for key, value in attributes.items() if key.rpartition(":")[2] == name), default)
+def _attribute(attributes: dict[str, str], name: str) -> str:
+    return next((value for key, value in attributes.items() if key.rpartition(":")[2] == name), "")
 
 
 class _Xlsx(_Workbook):

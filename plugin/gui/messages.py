@@ -1,4 +1,4 @@
-"""Starting a run, and telling the user in the message bar how it went."""
+"""Opening an algorithm's dialog, and telling the user in the message bar how a run went."""
 
 import html
 from typing import Any

@@ -10,7 +10,6 @@ from qgis.core import (
     QgsMapLayer,
     QgsProject,
     QgsRasterLayer,
-    QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QStandardPaths
 
@@ -18,7 +17,6 @@ from ..i18n import tr
 from ..inputs import CHECK_INPUTS, Inputs
 from ..problems import InputError
 from ..progress import Progress
-from .job import Destination, Report
 from .loading import add_layer, group_of, load_layers
 
 if TYPE_CHECKING:
@@ -46,14 +44,6 @@ def write_demo(folder: Path, progress: Progress) -> Inputs:
     return inputs
 
 
-def run_demo(folder: Path, progress: Progress) -> Report:
-    """Call it in the runner's thread."""
-    from ..study import check
-
-    inputs = write_demo(folder, progress.part(0, 0.3))
-    return Destination(str(inputs.earlier)).write(check(inputs, progress.part(0.3, 0.9)), progress.part(0.9, 1))
-
-
 def load_inputs(project: QgsProject, sources: dict[str, str]) -> dict[str, QgsMapLayer]:
     """Both are by the input's role."""
     files = {role: source.partition("|")[0] for role, source in sources.items()}
@@ -64,12 +54,6 @@ def load_inputs(project: QgsProject, sources: dict[str, str]) -> dict[str, QgsMa
     layers = load_layers(project, inputs, dict.fromkeys(files, 1), tr("Demo: inputs"), hidden=("signals", "tracks"))
     add_layer(project, group_of(project, inputs), terrain, -1)
     return layers | {"terrain": terrain}
-
-
-def load_demo(project: QgsProject, report: Report) -> dict[str, QgsVectorLayer]:
-    """Returns the layers of the results."""
-    load_inputs(project, {name: file for file, _, name in (one.rpartition("|layername=") for one in report.sources)})
-    return load_layers(project, report.file, report.rows, tr("Demo: results"))
 
 
 def setup_of(inputs: Inputs, layers: dict[str, QgsMapLayer]) -> "Setup":

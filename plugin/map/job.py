@@ -25,7 +25,6 @@ class Report:
     rows: dict[str, int]  # by layer
     verdicts: Counter[str]  # of the findings
     summary: list[str]
-    sources: list[str]  # the files that were read, as FILE|layername=NAME
 
 
 class Destination:
@@ -50,7 +49,7 @@ class Destination:
         result.write(self.file, self.overwrite, progress)
         verdicts = Counter(result.layers["findings"]["verdict"] if "findings" in result.layers else ())
         rows = {name: len(layer) for name, layer in result.layers.items()}
-        return Report(self.file, rows, verdicts, result.summary, result.sources)
+        return Report(self.file, rows, verdicts, result.summary)
 
 
 def read_inputs(given: dict[str, Any], progress: Progress) -> Inputs:

@@ -16,7 +16,6 @@ class Derogation(NamedTuple):
     other: str | None  # None covers whatever the rule finds for this signal
     reference: str
     actual: float | None = None  # the measure that was authorised
-    label: str | None = None  # its row, for a message
     required: float | None = None  # the requirement when it was authorised
 
     def concerns(self, finding: Finding) -> bool:

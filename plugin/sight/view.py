@@ -91,9 +91,6 @@ class View:
         """From the eye to the lamp, where the unbroken view begins."""
         return np.array((self.eye, self.lamp))
 
-    def stretches(self) -> list[Stretch]:
-        return list(self.parts)
-
 
 def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""

@@ -16,6 +16,7 @@ STRETCH_SHARE = 0.05
 STRETCH_METRES = 30.0
 
 _ROUNDING = 0.051  # a km is written to 0.1 m
+_AT_A_JUMP = 0.002  # a place this little short of one has the km ahead
 _OVERSHOOT = 0.5  # a track's last km, as a designer writes it, is rarely its exact length
 
 
@@ -49,16 +50,16 @@ class KmScale:
     def __post_init__(self) -> None:
         self._starts = [float(run.t[0]) for run in self.runs]
 
-    def km_at(self, s: float, *, back: bool = False) -> Km:
-        """At a jump this is the km ahead, unless `back`."""
+    def km_at(self, s: float) -> Km:
+        """At a jump this is the km ahead."""
         t = self.sense * s
-        run = self.runs[max(bisect_right(self._starts, t + (-1e-6 if back else 0.002)) - 1, 0)]
+        run = self.runs[max(bisect_right(self._starts, t + _AT_A_JUMP) - 1, 0)]
         return Km(value_at(float(t), floats(run.t), floats(run.chainage)), run.long_km)
 
     def kms_at(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The chainage and the long kilometre, or NaN, of many places."""
         t = self.sense * s
-        numbers = np.maximum(np.searchsorted(self._starts, t + 0.002, "right") - 1, 0)
+        numbers = np.maximum(np.searchsorted(self._starts, t + _AT_A_JUMP, "right") - 1, 0)
         chainage, long_km = np.empty(len(t)), np.empty(len(t))
         for number, here in groups(numbers):
             run = self.runs[number]

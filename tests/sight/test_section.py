@@ -61,7 +61,7 @@ def test_the_ground_is_unknown_off_the_formation_until_there_is_a_terrain():
 
 def test_no_place_is_shown_better_than_the_view_has_it():
     section = curve(obstacles=[mast(arc(500, 660, inset=inset)[-1], 0.2, 9) for inset in (3, 5, 8)])
-    stretches = section.view.stretches()
+    stretches = section.view.parts
     assert sum(stretch.state is State.HIDDEN for stretch in stretches) == 3
     for start, end, state, _ in stretches:
         assert all(section.sight(eye).state >= state for eye in np.linspace(start, end, 6)[1:])

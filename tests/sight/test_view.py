@@ -114,7 +114,7 @@ def test_a_thin_mast_does_not_slip_between_samples_but_can_be_ignored(eye):
     thin = [mast(eye_xy + 0.15 * (lamp - eye_xy), 0.02, 9)]
     view = view_of(railway, signal, obstacles=thin)
     assert (view.seen, view.blocked_by, view.glimpse) == (approx(700 - eye, abs=0.5), "mast", approx(400))
-    assert [stretch.state for stretch in view.stretches()] == [State.SEEN, State.HIDDEN, State.SEEN]
+    assert [stretch.state for stretch in view.parts] == [State.SEEN, State.HIDDEN, State.SEEN]
     assert view_of(railway, signal, obstacles=thin, ignore_interruptions=5).seen == approx(400)
 
 

@@ -36,7 +36,7 @@ def sight_layers(findings: Iterable[Finding], network: Network, progress: Progre
                 "to_distance": rounded(start),
                 "geometry": view.approach.cut(start, end).reversed(),
             }
-            for start, end, state, cause in view.stretches()
+            for start, end, state, cause in view.parts
         ]
     return {
         "approaches": drawn_along("approaches", layers.pop("approaches"), network, progress.part(0.5, 1)),

@@ -63,8 +63,8 @@ def path(data: str, colour: str | None = None, width: float = 1.6) -> str:
     return f"<path d='{data}'/>" if colour is None else f"<path d='{data}' stroke='{colour}' stroke-width='{width}'/>"
 
 
-def solid(data: str, colour: str = INK) -> str:
-    return f"<path d='{data}' fill='{colour}' stroke='none'/>"
+def solid(data: str) -> str:
+    return f"<path d='{data}' fill='{INK}' stroke='none'/>"
 
 
 def disc(radius: float, x: float = 0, y: float = 0) -> str:

@@ -26,5 +26,5 @@ def read_derogations(inputs: Inputs, line: Line) -> list[Derogation]:
                 continue
             key = values["signal"], values["rule"], values.get("other"), values["reference"]
             if key not in found or found[key].actual is None:
-                found[key] = Derogation(*key, values.get("actual"), row.label, values.get("required"))
+                found[key] = Derogation(*key, values.get("actual"), values.get("required"))
     return list(found.values())

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...i18n import tr
 from ...problems import Problems
-from ...progress import UNWATCHED, Progress
+from ...progress import Progress
 from ...track.addresses import Addresses
 from ...track.network import Network, Position
 from ...track.trackside import MAIN_KINDS, UNREAD_SIGNAL, Mark, Signal
@@ -92,9 +92,7 @@ def unread_signals(
         if row.values.get("kind") in doubted or (row.index not in read and row.values.get("kind", "main") in MAIN_KINDS)
     ]
     marks = []
-    for row, places, xy, _ in find_rows(
-        replace(layer, rows=rows), network, addresses, SIGNAL_REACH, problems, UNWATCHED
-    ):
+    for row, places, xy, _ in find_rows(replace(layer, rows=rows), network, addresses, SIGNAL_REACH, problems):
         for at in places if xy is None else places[:1]:
             one_way = facing(at, row.values["direction"]) if "direction" in row.values else None
             marks.append(Mark(row.label, UNREAD_SIGNAL, one_way or at, both_ways=not one_way))

@@ -88,7 +88,7 @@ class PlanDrawing:
             state, eye = State(rays.state[ray]), self._xy(view.lamp + rays.to_eye[ray])
             stop = lamp + (eye - lamp) * rays.share[ray] * (state is State.HIDDEN)
             canvas.line([eye, stop], palette.of_state(state), 0.45)
-        for start, end, state, _ in view.stretches():
+        for start, end, state, _ in view.parts:
             line = self._xy(view.approach.cut(start, end).polyline())
             canvas.line(line, palette.of_state(state), 3.5 if state is State.SEEN else 2.5, dashed=state > State.SEEN)
 

@@ -205,7 +205,7 @@ class SectionDrawing:
             if canvas.width(text) < box.width():
                 canvas.text(text, box.center().x(), box.center().y(), colour)
 
-        for state, group in groupby(self.section.view.stretches(), lambda stretch: stretch.state):
+        for state, group in groupby(self.section.view.parts, lambda stretch: stretch.state):
             parts = list(group)
             far, near, text = parts[-1].end, parts[0].start, tr(STATES[state])
             if state is State.SEEN and not near:
