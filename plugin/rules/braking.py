@@ -11,7 +11,7 @@ from ..track.network import Position
 from ..track.routes import Ending, Leg, Range, Route, walk
 from .needs import Need, finite, gradient_text, setting, speed_text, unknown
 
-GRAVITY = 9.81
+_GRAVITY = 9.81
 _FIRST_REACH = 500.0
 _NEGLIGIBLE = 0.05
 
@@ -30,6 +30,20 @@ class Braking(NamedTuple):
         gradient = self.route.gradient()
         why = tr("braking from {speed}, {gradient}", speed=speed_text(self.speed), gradient=gradient_text(gradient))
         return Need(*self.distance, why, self.missing, finite(self.speed.high), finite(gradient.low))
+
+    def down_to(self, speed: float, settings: Settings) -> float:
+        """The part of it that it takes to slow to a speed, in the worst case."""
+        if not self.speed.is_known:
+            return math.inf
+        v, u = self.speed.high / 3.6, speed / 3.6
+        if v <= u:
+            return 0.0
+        back = self.route.reversed()
+        distances, rise, blind = back.rail()
+        doubt = np.array([_doubt(back.position(at)) for at in distances.tolist()])
+        shed = (settings.deceleration or 0) * distances - _GRAVITY * (rise + doubt + doubt[0])
+        distance = _reached(distances, shed[blind <= _NEGLIGIBLE], (v * v - u * u) / 2)
+        return self.distance.high if math.isinf(distance) else v * (settings.reaction_time or 0) + distance
 
 
 def missing_settings(settings: Settings) -> str | None:
@@ -78,7 +92,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, b
     distances, rise, blind = back.rail()
     known = int(np.searchsorted(blind, _NEGLIGIBLE, "right"))
     # The energy, per kilogram, that brakes and gravity take from a train between each place and the stop.
-    shed = ((settings.deceleration or 0) * distances - GRAVITY * rise)[:known]
+    shed = ((settings.deceleration or 0) * distances - _GRAVITY * rise)[:known]
     distances = distances[:known]
     beyond = "gradient" if known < len(blind) else "edge"
 
@@ -87,7 +101,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, b
     while True:
         v = speed.low / 3.6
         reaction, energy = v * (settings.reaction_time or 0), v * v / 2
-        doubt = GRAVITY * sum(_doubt(back.position(at)) for at in (0, _reached(distances, shed, energy)))
+        doubt = _GRAVITY * sum(_doubt(back.position(at)) for at in (0, _reached(distances, shed, energy)))
         best, worst = (_reached(distances, shed, energy + sign * doubt) for sign in (-1, 1))
         low, high = reaction + min(best, float(distances[-1])), reaction + worst
         stretch = back.cut(0, high if math.isfinite(high) else low)

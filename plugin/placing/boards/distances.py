@@ -3,11 +3,9 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from ...i18n import decimal, figure, tr
 from ...rules.boards import AtBraking, AtDistance, AtRule, AtRunningTime, Measured, Series
-from ...rules.braking import GRAVITY, Braking, braking_distances, missing_settings
+from ...rules.braking import braking_distances, missing_settings
 from ...rules.needs import ANY_GRADIENT, by_rows, speed_text, unknown
 from ...rules.schema import KINDS, ByRows
 from ...rules.tables import Row
@@ -150,7 +148,7 @@ def _at_braking(settings: Settings, anchor: Anchor) -> Found:
         stops = [(lead.position(lead.length).reversed(), None, lead) for lead in _back(anchor, 0.0)]
     for stop, via, lead in stops:
         for braking in braking_distances(stop, settings, via):
-            distance = _down_to(anchor.speed, braking, settings) if anchor.speed else braking.distance.high
+            distance = braking.down_to(anchor.speed, settings) if anchor.speed else braking.distance.high
             back = braking.route.reversed()
             if math.isinf(braking.distance.low) and math.isinf(distance):
                 yield tr("a deceleration that can hold a train on the descent")
@@ -177,21 +175,3 @@ def _ending(back: Route) -> Route:
     track, s, way = back.position(back.length)
     at_buffer = way in track.buffered and abs(s - track.end(way)) < _NEGLIGIBLE
     return Route(back.legs, Ending.BUFFER if at_buffer else Ending.EDGE)
-
-
-def _down_to(speed: float, braking: Braking, settings: Settings) -> float:
-    """The part of a braking route that it takes to slow to a speed, in the worst case."""
-    if not braking.speed.is_known:
-        return math.inf
-    v, u = braking.speed.high / 3.6, speed / 3.6
-    if v <= u:
-        return 0.0
-    back = braking.route.reversed()
-    distances, rise, blind = back.rail()
-    doubt = np.array([at.track.profile.doubt_at(at.s) for at in map(back.position, distances.tolist())])
-    shed = (settings.deceleration or 0) * distances - GRAVITY * (rise + doubt + doubt[0])
-    enough = np.flatnonzero((shed >= (v * v - u * u) / 2) & (blind <= _NEGLIGIBLE))
-    if not len(enough):
-        return braking.distance.high
-    around = slice(max(enough[0] - 1, 0), enough[0] + 1)
-    return v * (settings.reaction_time or 0) + float(np.interp((v * v - u * u) / 2, shed[around], distances[around]))
