@@ -31,11 +31,12 @@ from .placing.trial import Trials
 from .placing.windows import windows_of
 from .problems import InputError, Problems
 from .progress import UNWATCHED, Progress
+from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
 from .rules.finding import Finding, Verdict
 from .rules.functions import infer_functions
-from .rules.rulebook import BUILT_IN, load_rulebook
+from .rules.rulebook import load_rulebook
 from .rules.silences import silences
 from .settings import Settings
 from .track.trackside import Signal

@@ -15,6 +15,7 @@ from ..track.trackside import Signal, another_main
 from .room import Objection, Room
 
 _GRADUAL = {"profile", "tunnel", "ground"}
+_NEARLY = 0.85  # a view that nearly does may do so a few metres on
 
 
 class Trials:
@@ -111,5 +112,7 @@ def _cause(finding: Finding) -> tuple:
     """The track's own shape changes gradually. Obstacles and terrain have gaps."""
     breaks = {part.cause for view in finding.views for part in view.parts if part.cause}
     if finding.margin is None or not breaks <= _GRADUAL or (breaks and finding.views[0].scene.terrain):
+        return ()
+    if any(_NEARLY * view.required < view.seen < view.required for view in finding.views):
         return ()
     return finding.rule, finding.signal, finding.other, finding.required, finding.verdict, breaks

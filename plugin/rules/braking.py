@@ -60,8 +60,8 @@ def braking_distances(stop: Position, settings: Settings, via: Route | None = No
     """
     last = (via or Route([Leg(stop.track, stop.s, stop.s, stop.way)])).reversed()
     if missing := missing_settings(settings):
-        return [Braking(Range(0, math.inf), last.reversed(), last.speed(), missing)]
-    speed = last.speed() if via else Range(0, 0)
+        return [Braking(Range(0, math.inf), last.reversed(), last.top_speed(), missing)]
+    speed = last.top_speed() if via else Range(0, 0)
     if via and (within := _along(last, speed, settings))[1]:
         return [within[0]]
     start, reach = last.position(last.length) if via else stop.reversed(), _FIRST_REACH
@@ -97,7 +97,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, b
     beyond = "gradient" if known < len(blind) else "edge"
 
     # A longer distance may take in a faster stretch, which lengthens it again.
-    speed = _faster(at_least, back.cut(0, 1).speed())
+    speed = _faster(at_least, back.cut(0, 1).top_speed())
     while True:
         v = speed.low / 3.6
         reaction, energy = v * (settings.reaction_time or 0), v * v / 2
@@ -105,7 +105,7 @@ def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, b
         best, worst = (_reached(distances, shed, energy + sign * doubt) for sign in (-1, 1))
         low, high = reaction + min(best, float(distances[-1])), reaction + worst
         stretch = back.cut(0, high if math.isfinite(high) else low)
-        if (faster := _faster(speed, stretch.speed())) == speed:
+        if (faster := _faster(speed, stretch.top_speed())) == speed:
             break
         speed = faster
 

@@ -8,12 +8,13 @@ from typing import Any
 from ..i18n import tr
 from ..sight.scene import Scene
 from ..track.layout import Layout
-from ..track.trackside import UNREAD_SIGNAL, Signal
+from ..track.trackside import Signal
 from . import schema
 from .aspects import Aspect, aspects_of
 from .checks import protection, sides, sighting, spacing, stations, trackwork, warning
 from .checks.subject import Site, Subject
 from .derogations import Derogation, derogated
+from .doubts import FLAWS, doubted
 from .finding import Finding, Verdict
 from .rulebook import Rulebook
 from .terms import term
@@ -54,6 +55,7 @@ class Checker:
     ) -> None:
         self.layout, self.scene, self.rulebook = layout, scene, rulebook
         self._site = Site(layout, scene, rulebook)
+        self._has_flaws = not FLAWS.isdisjoint(layout.mark_kinds)
         self._by_kind: dict[str, list[schema.SignalRule]] = {}
         for rule in rulebook.rules.values():
             if isinstance(rule, schema.SignalRule):
@@ -75,8 +77,8 @@ class Checker:
             if rule.id in skip or (rules is not None and rule.id not in rules) or not _applies(rule, signal):
                 continue
             for finding in _OF_SIGNALS[type(rule)](subject, rule):
-                if UNREAD_SIGNAL in self.layout.mark_kinds:
-                    finding = self._past_unread_signals(finding, rule)
+                if self._has_flaws:
+                    finding = doubted(finding, rule, self.layout)
                 old = governing.get((rule.id, finding.other))
                 if old is None or finding.severity < old.severity:
                     governing[rule.id, finding.other] = _with_caveat(finding, rule, signal)
@@ -91,17 +93,6 @@ class Checker:
 
     def aspects(self, signal: Signal) -> list[Aspect]:
         return aspects_of(Subject(self._site, signal))
-
-    def _past_unread_signals(self, finding: Finding, rule: schema.SignalRule) -> Finding:
-        """What was measured from one signal to the next is in doubt if another may stand between them."""
-        between_signals = finding.other_is_signal or isinstance(rule, schema.Announcement)
-        if not (between_signals and finding.stretch and finding.verdict in (Verdict.PASS, Verdict.WARNING)):
-            return finding
-        if not (unread := self.layout.marks_on(finding.stretch, [UNREAD_SIGNAL])):
-            return finding
-        note = tr("But {name}, whose row could not be read, stands between them.", name=unread[0][1].id)
-        missing, message = tr("a signal's kind or direction"), f"{finding.message} {note}"
-        return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=message, margin=None)
 
     def rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))

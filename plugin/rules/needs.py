@@ -143,9 +143,7 @@ def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyR
 def by_rows(rule: ByRows, rulebook: Rulebook, route: Route, gradient_for: Callable[[Row], Range]) -> Need:
     rows = (rule.rows or {}).values()
     is_graded = any(row.gradient_from is not None for row in rows)
-    # These tables go by the highest speed of any train, whatever its rank.
-    facts, rank_b = Facts.of(route, rulebook), max(traits.speed_b or 0.0 for traits in route.traits())
-    facts = facts._replace(speed=Range(*(max(speed, rank_b) for speed in facts.speed)))
+    facts = Facts.of(route, rulebook)._replace(speed=route.top_speed())
     return _by_rows(rule, rulebook, facts, tuple(map(gradient_for, rows)) if is_graded else ())
 
 

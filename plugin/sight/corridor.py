@@ -125,7 +125,7 @@ class Corridor:
         # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
         furthest = np.minimum(np.hypot(ahead, np.abs(aside) + half), ahead / _GLANCING)
         sill = self.rail - self.lamp_height
-        top = sill + self.rounding
+        top = sill if self.rounding is None else sill + self.rounding - self.rounding.min()
         lowest = np.maximum.accumulate(np.maximum(top / ahead, top / furthest))
         highest = np.full(len(sill), np.inf)
         if self.has_tunnel:

@@ -20,9 +20,11 @@ def against_profile(corridor: Corridor, rays: Rays, pierced: Piercings, levelled
 
 
 def over_rounded_summits(corridor: Corridor, rays: Rays, pierced: Piercings) -> None:
-    """A profile from the terrain may be lower than the rail."""
-    if np.ndim(corridor.rounding):
-        rays.doubt(pierced.rays_of(pierced.passes & (pierced.height < corridor.rounding)), "summit")
+    """A profile from the terrain may be too low at a summit, and too high under the eye or the lamp."""
+    if (rounding := corridor.rounding) is not None:
+        at_eye = np.interp(rays.distance[pierced.ray], corridor.sections, rounding)[:, None]
+        height = pierced.height + rounding[0] + pierced.share * (at_eye - rounding[0])
+        rays.doubt(pierced.rays_of(pierced.passes & (height < rounding)), "summit")
 
 
 def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:

@@ -45,5 +45,5 @@ def _depth_in_profile(approach: Route) -> float:
     knots, rail, blind = approach.rail()
     if blind[-1]:
         return np.inf
-    above = rail - rail[-1] / approach.length * knots
-    return max((above + approach.rounding(knots)).tolist()) - min(above.tolist()) + _OF_THE_RISE * abs(rail[-1])
+    above, rounding = (rail - rail[-1] / approach.length * knots).tolist(), approach.rounding(knots)
+    return max(above) - min(above) + (0 if rounding is None else np.ptp(rounding)) + _OF_THE_RISE * abs(rail[-1])

@@ -80,7 +80,7 @@ class View:
     @property
     def seconds(self) -> float | None:
         """In view without a break, at the highest speed over that length."""
-        speed = self.approach.cut(0, self.seen).speed()
+        speed = self.approach.cut(0, self.seen).top_speed()
         return self.seen / (speed.high / 3.6) if speed.is_known else None
 
     @property

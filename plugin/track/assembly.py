@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..i18n import tr
+from ..i18n import tr, translatable
 from ..problems import Problems
 from ..progress import Progress
 from .centreline import Centreline
@@ -151,21 +151,31 @@ def _find_gaps(network: Network, problems: Problems) -> None:
     if not ends:
         return
     points = np.array([end.point() for end in ends])
-    for end, xy, near in zip(ends, points, network.near_each(points, _GAP_AHEAD), strict=True):
-        for gap, other in near:
-            if other.track is end.track:
+    nearby = network.near_each(points, _GAP_AHEAD)
+    # A track that turns back on itself is nearest to its own end, which hides the part that it may be meant to join.
+    near = network.index.within(points, _GAP_BESIDE)
+    own_track, own_s = np.array([(end.track.index, end.s) for end in ends])[near.point].T
+    near = near.take((near.line == own_track) & (np.abs(near.along - own_s) > _GAP_AHEAD)).nearest()
+    for number, along, gap in zip(near.point, near.along.tolist(), near.distance.tolist(), strict=True):
+        nearby[number].append((gap, Position(ends[number].track, along)))
+
+    for end, xy, others in zip(ends, points, nearby, strict=True):
+        messages = []
+        for gap, other in others:
+            if other.track is end.track and abs(other.s - end.s) <= _GAP_AHEAD:
                 continue
             towards = other.point() - xy
             at_its_end = other.s in (0.0, other.track.length)
             in_line = at_its_end and towards @ end.heading() > 0 and abs(cross(end.heading(), towards)) < _GAP_BESIDE
-            if gap < _GAP_BESIDE or in_line:
-                message = (
-                    tr("It ends {gap:.1f} m from track feature {other}, too far to join: no train passes here.")
-                    if gap > JOIN
-                    else tr("It meets track feature {other} at an angle that no train can take.")
+            if JOIN < gap < _GAP_BESIDE and not in_line:
+                network.near_misses.append((end, other))
+            label = other.track.section_at(other.s).label
+            if gap <= JOIN:
+                messages.append(tr("It meets track feature {other} at an angle that no train can take.", other=label))
+            elif gap < _GAP_BESIDE or (in_line and not messages):
+                text = translatable(
+                    "It ends {gap:.1f} m from track feature {other}, too far to join: no train passes here."
                 )
-                if gap > JOIN and not in_line:
-                    network.near_misses.append((end, other))
-                label = other.track.section_at(other.s).label
-                problems.add("tracks", end.track.section_at(end.s).label, message.format(gap=gap, other=label), xy)
-                break
+                messages.append(tr(text, gap=gap, other=label))
+        if messages:
+            problems.add("tracks", end.track.section_at(end.s).label, " ".join(messages), xy)

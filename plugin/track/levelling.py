@@ -20,8 +20,9 @@ from .routes import Leg, Route, straight_on
 # noise as summits; more flattens the real ones of a fine model.
 _SMOOTHING_PIXELS = (12, 30)  # the more, the larger they are
 _SMOOTHING_LIMITS = (60.0, 1500.0)
-# Two gradients that meet in a point lose this many times what smoothing them once more would take off.
-_SHARPEST = 1.3
+# Two gradients that meet in a point lose 1.3 times what smoothing them once more would take off. The pixels blunt
+# the point by about as much again.
+_SHARPEST = 2.5
 _LONGEST_TUNNEL = 20_000.0  # how far past a track's end to look for open ground
 _FIT_SAMPLES = 400
 
@@ -115,6 +116,7 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
     behind, ahead = (_run_out(Position(track, track.end(way), way), window) for way in (-1, 1))
     route = Route([*behind.reversed().legs, Leg(track, 0.0, track.length, 1), *ahead.legs])
     half = 15
+    lightly = max(round(half * _SMOOTHING_LIMITS[0] / window), 4)
     along = np.linspace(0, route.length, int(route.length / window * 2 * half) + 2)
     raw = ground.heights(route.points(along))
     carried = route.has("tunnel", along) | route.has("bridge", along)
@@ -128,18 +130,29 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
             continue
         part = slice(open_[0], open_[-1] + 1)
         straight = np.interp(along[part], along[open_], raw[open_])
-        z[part] = _smoothed(straight, half)
-        z[part] += _smoothed(straight - z[part], half)  # one pass alone would lower every summit
+        z[part] = _smoothed_twice(straight, half)
         # Where the terrain strays from the smoothed line, so may the rail.
         strays = np.interp(along[part], along[open_], np.abs(straight - z[part])[open_ - open_[0]])
         # And a road cut or a deck that is too wide to be smoothed away still shows against the median.
         median = np.median(_windows(straight, 2 * half), axis=1)
         doubt[part] = np.abs(_windows(strays, half)).max(axis=1) + np.abs(median - z[part])
-        rounding[part] = np.clip(_SHARPEST * (z[part] - _smoothed(z[part], half)), 0, doubt[part])
+        rounding[part] = np.clip(_sharpest(straight, lightly) - z[part], -doubt[part], doubt[part])
     s = along - behind.length
     knots = np.concatenate(([0.0], s[(s > 0) & (s < track.length)], [track.length]))
     z, doubt, rounding = (np.interp(knots, s, values) for values in (z, doubt, rounding))
     return replace(Profile.of_elevations("terrain", knots, z, doubt), rounding=rounding)
+
+
+def _sharpest(heights: np.ndarray, half: int) -> np.ndarray:
+    """Smoothed only enough to calm single pixels, with what even that takes off a summit put back."""
+    z = _smoothed_twice(heights, half)
+    return z + _SHARPEST * (z - _smoothed(z, half))
+
+
+def _smoothed_twice(values: np.ndarray, half: int) -> np.ndarray:
+    """One pass alone would lower every summit."""
+    once = _smoothed(values, half)
+    return once + _smoothed(values - once, half)
 
 
 def _run_out(end: Position, window: float) -> Route:

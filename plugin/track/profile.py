@@ -22,7 +22,7 @@ class Profile:
     blind: np.ndarray  # the length since the first knot whose gradient is unknown
     datum: np.ndarray  # add it to `rise` for the elevation; NaN where there is none
     doubt: np.ndarray  # how far the height may be out
-    rounding: np.ndarray | None = None  # how much smoothing may have taken off a summit
+    rounding: np.ndarray | None = None  # what smoothing may have taken off a summit; negative in a sag
 
     @staticmethod
     def of_elevations(source: str, s: np.ndarray, z: np.ndarray, doubt: np.ndarray | None = None) -> "Profile":

@@ -117,7 +117,14 @@ class Route:
         return {section.traits for leg in legs or self.legs[:1] for section in leg.track.sections_over(*leg.span)}
 
     def speed(self) -> Range:
+        """In rank A."""
         return highest_speed(self.traits())
+
+    def top_speed(self) -> Range:
+        """Of any train, whatever its rank."""
+        traits = self.traits()
+        rank_b = max(one.speed_b or 0.0 for one in traits)
+        return Range(*(max(speed, rank_b) for speed in highest_speed(traits)))
 
     def gradient(self) -> Range:
         """The height difference between its ends over its length, in per mille, positive uphill."""
@@ -152,10 +159,10 @@ class Route:
                 blinds += [unknown + abs(one - blind[0]) for one in blind[1:]]
         return Rail(*np.array((distances, rises, blinds)))
 
-    def rounding(self, distances: np.ndarray) -> np.ndarray | float:
-        """How much higher than its profile the rail may be at a summit."""
+    def rounding(self, distances: np.ndarray) -> np.ndarray | None:
+        """How much higher the rail may be than its profile, which smoothing has rounded."""
         if all(leg.track.profile.rounding is None for leg in self.legs):
-            return 0.0
+            return None
         return np.concatenate([leg.track.profile.rounding_at(s) for leg, s in self._shares(distances)])
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:

@@ -214,8 +214,11 @@ def test_the_locator_goes_to_a_km_and_the_track_has_ticks(me):
     assert not list(Path().glob("**/*results*"))
     from signal_siting.plugin.gui.canvas.ticks import Ticks
 
-    ticks = {one.label: one.pixel for one in Ticks(me.desk.bench.network).in_view(me.board.overlay.projection)}
-    assert me.canvas.getCoordinateTransform().toMapCoordinatesF(*ticks["13+200"]).distance(*at(3200)) < 0.1
+    def ticks():
+        return {one.label: one.pixel for one in Ticks(me.desk.bench.network).in_view(me.board.overlay.projection)}
+
+    me.wait_for(lambda: "13+200" in ticks())  # the overlay follows the canvas only when it is next painted
+    assert me.canvas.getCoordinateTransform().toMapCoordinatesF(*ticks()["13+200"]).distance(*at(3200)) < 0.1
 
 
 @by_hand

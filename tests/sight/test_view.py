@@ -243,3 +243,22 @@ def test_a_summit_that_smoothing_has_rounded_lies_between_the_sure_and_the_possi
     true = 130 + 2.5 / (0.07 - 4.5 / 130)
     assert true - 15 < view.seen <= true < view.possible
     assert view.missing == "summit"
+
+
+def on_terrain(height, pixel, signal, search=400):
+    grid = Grid(height, (pixel, pixel), west=-1000, north=3000, width=6000)
+    railway = Railway(track(straight(0, 4000)), ground=lambda plane: Terrain(grid, plane))
+    return view_of(railway, railway.signal("S", "main", signal), grid, search=search)
+
+
+@pytest.mark.parametrize(
+    ("pixel", "flank", "gradient", "past"),
+    [(25, 300, 20, 175), (90, 400, 15, 250), (30, 250, 40, 100), (25, 300, 35, 110)],
+)
+def test_a_hump_that_smoothing_flattens_still_ends_the_proven_view(pixel, flank, gradient, past):
+    view = on_terrain(lambda x, y: gradient / 1000 * np.maximum(flank - abs(x - 2000), 0), pixel, 2000 + past, 1600)
+    assert past < view.seen <= past + 2.5 / (2 * gradient / 1000 - 4.5 / past) + pixel / 4
+
+
+def test_a_signal_on_the_very_top_of_a_climb_is_in_view():
+    assert on_terrain(lambda x, y: 100 - 0.02 * abs(x - 2000), 90, 2000).seen == approx(400)

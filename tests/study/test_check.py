@@ -277,3 +277,42 @@ def test_the_schedule_shows_the_worst_of_two_sighting_rules(tmp_path):
     layers = check(**line(6000), signals=signals(("A", "main", 2100)), rulebook=rulebook)
     assert found(layers, "A", "sighting").verdict == "pass"
     assert layers["signals"].sight_required.tolist() == [3000]
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        [[(2170, -1), (2230, -6), (2700, -6)], [(2170, -1), (2230, -11), (2700, -60)]],
+        [[(2170, -1), (2230, -6), (2700, -6)], [(2170, -1.7), (2230, -11), (2700, -60)]],
+        [[(6000, 0), (6200, -100), (6200, -300), (6000, -400), (2270, -10), (2170, -1)]],
+    ],
+    ids=["two that meet each other", "two that miss each other", "a turning loop"],
+)
+def test_a_near_miss_is_not_hidden_by_a_nearer_track(others):
+    layers = check(**line(6000, *((xy, {}) for xy in others)), signals=signals(*PAIR))
+    assert (found(layers, "A", "protection").verdict, found(layers, "A", "protection").actual) == ("not_assessed", 70)
+    assert "1.0 m from track feature" in " ".join(problems(layers, "tracks").values())
+
+
+@pytest.mark.parametrize(
+    ("far_end", "doubted"), [(1000, {("A", "sighting"), ("A", "announcement")}), (3000, {("Ad", "distant_distance")})]
+)
+def test_a_near_miss_doubts_what_a_route_through_it_could_change(far_end, doubted):
+    rows = signals(("Ad", "distant", 500), ("A", "main", 2100, {"function": "block"}))
+    findings = check(**line(6000, ([(2000, 1), (far_end, 101)], {"line": "B"})), signals=rows)["findings"]
+    unsure = findings[findings.missing == "whether two tracks join"]
+    assert set(zip(unsure.signal, unsure.rule, strict=True)) == doubted
+
+
+def test_a_tunnel_drawn_for_one_track_leaves_the_next_in_the_open():
+    inputs = line(6000, ([(0, -4), (6000, -4)], {"speed": 140, "track": "2"}))
+    tunnel = tracks(([(1000, -2), (2000, -2)], {"track": "2"}))
+    centrelines = check(**inputs, signals=signals(*PAIR), tunnels=tunnel)["centrelines"]
+    assert centrelines[centrelines.tunnel].track.tolist() == ["2"]
+
+
+def test_braking_goes_by_the_faster_rank():
+    inputs = line(6000) | {"tracks": tracks(([(0, 0), (6000, 0)], {"speed": 72, "speed_b": 108}))}
+    settings = {"deceleration": 0.5, "reaction_time": 2}
+    layers = check(**inputs, signals=signals(*PAIR), rulebook="ch-r300", settings=settings)
+    assert found(layers, "Ad", "distant_distance").required == 30 * 2 + 30**2 / (2 * 0.5)

@@ -34,7 +34,7 @@ def stretches_of(
         values = row.values
         try:
             if row.index in shapes:
-                found = [one for part in shapes[row.index] for one in _drawn(part, network, values.get("line"))]
+                found = [one for part in shapes[row.index] for one in _drawn(part, network, row)]
                 if not found:
                     raise NoSuchPlace(tr("It does not run along any track, and is left out."))
                 yield row, found
@@ -84,19 +84,27 @@ def apply_speeds(layer: Layer, network: Network, addresses: Addresses, problems:
             track.restate(low, high, **speeds)
 
 
-def _drawn(part: Part, network: Network, line: str | None) -> list[Stretch]:
-    tracks = [line in (None, track.line) or track.line is None for track in network.tracks]
+def _drawn(part: Part, network: Network, row: Row) -> list[Stretch]:
     rings = [xy[:, :2] for xy in part.lines]
-    return _within(rings, network) if part.kind == "Polygon" else _along(rings[0], network, np.array(tracks))
+    if part.kind != "Polygon":
+        return _along(rings[0], network, row)
+    return [(track, low, high) for track, low, high in _within(rings, network) if _names(row, track, (low + high) / 2)]
 
 
-def _along(xy: np.ndarray, network: Network, wanted: np.ndarray) -> list[Stretch]:
+def _names(row: Row, track: Track, s: float) -> bool:
+    """Whether its line and track could be this one. Either may go unnamed."""
+    pairs = (row.values.get("line"), track.line), (row.values.get("track"), track.section_at(s).traits.track)
+    return all(given is None or own in (given, None) for given, own in pairs)
+
+
+def _along(xy: np.ndarray, network: Network, row: Row) -> list[Stretch]:
     along = run_lengths(xy)
     at = np.linspace(0, along[-1], int(along[-1] / _STEP) + 2)
     heading = unit(points_at(xy, along, at + 1) - points_at(xy, along, at - 1))
     near = network.index.lines_within(points_at(xy, along, at), _LINE_REACH)
     parallel = np.abs(dot(heading[near.point], unit(network.index.step[near.segment]))) >= _PARALLEL
-    near = near.take(parallel & wanted[near.line])
+    named = [_names(row, network.tracks[line], s) for line, s in zip(near.line, near.along.tolist(), strict=True)]
+    near = near.take(parallel & np.array(named, bool))
     least = np.full(len(at), np.inf)
     np.minimum.at(least, near.point, near.distance)
     near = near.take(near.distance <= least[near.point] + _SAME_BORE)

@@ -8,6 +8,7 @@ from ...i18n import figure, tr, translatable
 from ...track.routes import Ending, Route
 from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
+from ..doubts import near_miss_text
 from ..finding import Finding, Verdict
 from ..needs import Need, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
@@ -74,7 +75,7 @@ def _before(subject: Subject, rule: Protection, need: Need, route: Route, distan
 def _before_near_misses(subject: Subject, rule: Protection, need: Need, route: Route) -> Iterator[Finding]:
     for distance, mark in subject.layout.marks_on(route, (NEAR_MISS,)):
         if need.verdict(distance, rule.miss) is not Verdict.PASS:
-            told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=mark.id)
+            told = near_miss_text(mark.id)
             doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether two tracks join")}
             yield subject.measured(rule, need, distance, told, stretch=route.cut(0, max(distance, 1.0)), **doubt)
 

@@ -91,7 +91,7 @@ def _deciding_length(subject: Subject, rule: Sighting) -> float:
     length = 1.0
     while True:
         routes = walk(subject.signal.position.reversed(), length)
-        longer = max(route.speed().low for route in routes) / 3.6 * (subject.settings.sighting_time or 0)
+        longer = max(route.top_speed().low for route in routes) / 3.6 * (subject.settings.sighting_time or 0)
         if longer <= length:
             return length
         length = longer
@@ -102,7 +102,7 @@ def _need(subject: Subject, rule: Sighting, back: Route) -> Need:
         return by_rows(rule, subject.rulebook, back, partial(_gradient, back))
     if rule.basis == "braking":
         return braking_need(subject.signal.position, subject.settings, back.reversed())
-    speed, seconds = back.speed(), subject.settings.sighting_time
+    speed, seconds = back.top_speed(), subject.settings.sighting_time
     if seconds is None:
         return Need(0, math.inf, missing=setting("sighting_time"), speed=finite(speed.high))
     why = tr("{seconds:g} s, {speed}", seconds=seconds, speed=speed_text(speed))

@@ -161,7 +161,7 @@ def _barred(subject: Subject, rule: Attention, route: Route) -> Iterator[Finding
 
 def speed_limit(subject: Subject, rule: SpeedLimit) -> Iterator[Finding]:
     for back in walk(subject.signal.position.reversed(), max(rule.over, _AT_THE_SIGNAL)):
-        speed = back.speed()
+        speed = back.top_speed()
         best, worst = (one < rule.speed or (rule.inclusive and one == rule.speed) for one in speed)
         allowed = (
             tr("Such a signal is allowed up to {limit:g} km/h.", limit=rule.speed)

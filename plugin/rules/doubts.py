@@ -1,0 +1,42 @@
+"""Flaws of the data that put an otherwise good finding in doubt."""
+
+from dataclasses import replace
+
+from ..i18n import tr
+from ..track.layout import Layout
+from ..track.routes import Route
+from ..track.trackside import NEAR_MISS, UNREAD_SIGNAL
+from .finding import Finding, Verdict
+from .schema import Announcement, Rule
+
+FLAWS = frozenset({UNREAD_SIGNAL, NEAR_MISS})
+
+
+def doubted(finding: Finding, rule: Rule, layout: Layout) -> Finding:
+    """Another signal may stand between the two that it measures, or another route may leave or join its stretch."""
+    if not finding.stretch or finding.verdict not in (Verdict.PASS, Verdict.WARNING):
+        return finding
+    is_between_signals = finding.other_is_signal or isinstance(rule, Announcement)
+    if is_between_signals and (unread := layout.marks_on(finding.stretch, [UNREAD_SIGNAL])):
+        note = tr("But {name}, whose row could not be read, stands between them.", name=unread[0][1].id)
+        return _not_assessed(finding, note, tr("a signal's kind or direction"))
+    approaches = [view.approach.cut(0, view.required).reversed() for view in finding.views]
+    stretches = approaches or [finding.stretch] * is_between_signals
+    if name := _near_miss(layout, stretches, trailing=not finding.other_is_signal):
+        return _not_assessed(finding, near_miss_text(name), tr("whether two tracks join"))
+    return finding
+
+
+def near_miss_text(name: str) -> str:
+    return tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=name)
+
+
+def _near_miss(layout: Layout, stretches: list[Route], trailing: bool) -> str | None:
+    """A trailing switch would add an approach, and a facing one a route onwards."""
+    marks = (mark for stretch in stretches for _, mark in layout.marks_on(stretch, [NEAR_MISS]))
+    return next((mark.id for mark in marks if (mark.setback > 0) == trailing), None)
+
+
+def _not_assessed(finding: Finding, note: str, missing: str) -> Finding:
+    message = f"{finding.message} {note}"
+    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=message, margin=None)
