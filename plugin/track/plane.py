@@ -20,9 +20,6 @@ class Plane:
         self.crs = crs
         self._datum = crs.geodetic_crs
         self._transformers: dict[tuple[str, bool], Transformer] = {}
-        if self._datum is None:  # a site grid, tied to no ellipsoid: its metres are all we have
-            self._metres = crs.axis_info[0].unit_conversion_factor
-            return
         self._degrees = math.degrees(self._datum.axis_info[0].unit_conversion_factor)
         self._geod = crs.get_geod()
         lon, lat = self._lon_lat(sample, crs)
@@ -36,9 +33,6 @@ class Plane:
 
     def project(self, xy: np.ndarray, crs: CRS) -> np.ndarray:
         """Points of any CRS in the plane; NaN for those that it cannot hold."""
-        if self._datum is None:
-            self._require_site_grid(crs)
-            return xy[:, :2] * self._metres
         points = np.column_stack(self._projection(*self._lon_lat(xy, crs)))
         points[~(np.hypot(*points.T) <= GREATEST_REACH)] = np.nan
         return points
@@ -46,17 +40,12 @@ class Plane:
     def unproject(self, xy: np.ndarray, crs: CRS | None = None) -> np.ndarray:
         """Points of the plane in `crs`, by default the tracks'."""
         crs = crs or self.crs
-        if self._datum is None:
-            self._require_site_grid(crs)
-            return xy / self._metres
         lon, lat = self._projection(*_columns(xy), inverse=True)
         back = self._transformer(crs, False).transform(lon / self._degrees, lat / self._degrees)
         return np.column_stack(back)
 
     def lengths(self, line: np.ndarray) -> np.ndarray:
         """The true horizontal length of each of its segments."""
-        if self._datum is None:
-            return np.hypot(*np.diff(line, axis=0).T)
         return np.asarray(self._geod.line_lengths(*self._projection(*line.T, inverse=True)))
 
     def bearings(self, xy: np.ndarray, heading: np.ndarray) -> np.ndarray:
@@ -78,17 +67,11 @@ class Plane:
             try:
                 self._transformers[key] = Transformer.from_crs(*pair, always_xy=True)
             except ProjError as error:
-                raise self._unrelated(crs) from error
+                message = tr(
+                    "An input in {other} cannot be laid over tracks in {crs}.", other=crs.name, crs=self.crs.name
+                )
+                raise InputError(message) from error
         return self._transformers[key]
-
-    def _require_site_grid(self, crs: CRS) -> None:
-        if crs != self.crs:
-            raise self._unrelated(crs)
-
-    def _unrelated(self, crs: CRS) -> InputError:
-        return InputError(
-            tr("An input in {other} cannot be laid over tracks in {crs}.", other=crs.name, crs=self.crs.name)
-        )
 
 
 def _columns(xy: np.ndarray) -> tuple:

@@ -24,20 +24,18 @@ from ..drawings.canvas import Canvas
 from .pages import in_mm
 
 
-def require_crs(layers: Sequence[QgsMapLayer], plane: Plane) -> None:
-    """QGIS would take the coordinates of such a layer for the form's own. On a site grid that is right."""
+def require_crs(layers: Sequence[QgsMapLayer]) -> None:
+    """QGIS would take the coordinates of such a layer for the form's own."""
     for layer in layers:
-        if plane.crs.geodetic_crs is not None and layer.isSpatial() and not layer.crs().isValid():
+        if layer.isSpatial() and not layer.crs().isValid():
             raise InputError(tr("The layer {layer} has no CRS: set one in its properties.", layer=layer.name()))
 
 
 def add_map(layout: QgsLayout, plan: PlanDrawing, plane: Plane, layers: Sequence[QgsMapLayer]) -> None:
     """In UTM, which keeps angles as the working plane does: so a turn and a scale lay the one on the other."""
     points = np.array((plan.centre, plan.centre + plan.along))
-    own = crs = QgsCoordinateReferenceSystem.fromWkt(plane.crs.to_wkt())
-    if plane.crs.geodetic_crs is not None:
-        zone = utm_zone(*plane.unproject(points, plane.crs.from_epsg(4326))[0])
-        crs = QgsCoordinateReferenceSystem.fromWkt(zone.to_wkt())
+    zone = utm_zone(*plane.unproject(points, plane.crs.from_epsg(4326))[0])
+    own, crs = (QgsCoordinateReferenceSystem.fromWkt(one.to_wkt()) for one in (plane.crs, zone))
     # QGIS must change the datum, as it will for the layers: pyproj may choose another way, metres apart.
     onto_map = QgsCoordinateTransform(own, crs, layout.project())
     (x, y), ahead = (onto_map.transform(*xy) for xy in plane.unproject(points).tolist())

@@ -41,7 +41,7 @@ def print_report(
     target, title = Path(target), title or tr("Signal siting report")
     if target.suffix.lower() != ".pdf":
         raise InputError(tr("Cannot write {file}: the name of a report must end in .pdf.", file=target))
-    require_crs(background, study.plane)
+    require_crs(background)
     by_signal: dict[str, list[Finding]] = defaultdict(list)
     for finding in findings:
         if finding.signal:
