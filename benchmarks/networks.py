@@ -18,9 +18,13 @@ _CANCEL = 1.0
 def national_rows(folder: Path) -> Iterator[Row]:
     railway = Railway(NATIONAL)
     files, size = railway.write(folder / "national"), _size(railway)
-    run = command_line("check", files, folder / "national.gpkg")
-    ours = f"{run.wall:.0f} s ({run.cpu:.0f} s of CPU), {run.memory:.0f} MB"
-    met = run.wall <= _SECONDS and run.memory <= _MEGABYTES
+    runs = []
+    for _ in range(3):  # it has no peer to take turns with, and a shared host's speed varies
+        runs.append(command_line("check", files, folder / "national.gpkg"))
+        (folder / "national.gpkg").unlink()
+    (best, run, worst), memory = sorted(runs, key=lambda one: one.wall), max(one.memory for one in runs)
+    ours = f"{run.wall:.0f} s (the middle of three runs, from {best.wall:.0f} to {worst.wall:.0f} s), {memory:.0f} MB"
+    met = run.wall <= _SECONDS and memory <= _MEGABYTES
     yield Row(f"A network of {size}, of which {_failing(run)} fail", ours, "", "120 s, 2 GB", met)
 
     code = "from signal_siting.benchmarks.cancelling import main; main(*sys.argv[1:])"
