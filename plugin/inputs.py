@@ -83,7 +83,7 @@ CHECK_INPUTS = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Inputs:
     tracks: "Source"
     km_posts: "Source | None" = None

@@ -1,8 +1,7 @@
 """Progress and cancel, for whichever front end is watching."""
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 T = TypeVar("T")
 
@@ -11,8 +10,7 @@ class Cancelled(Exception):
     """The user stopped the run."""
 
 
-@dataclass(frozen=True)
-class Progress:
+class Progress(NamedTuple):
     """A share of the whole run. `show` takes the fraction done and what is going on."""
 
     show: Callable[[float, str], None] = lambda fraction, text: None
@@ -23,7 +21,7 @@ class Progress:
 
     def part(self, start: float, end: float, text: str | None = None) -> "Progress":
         span = self.end - self.start
-        part = replace(self, start=self.start + start * span, end=self.start + end * span, text=text or self.text)
+        part = self._replace(start=self.start + start * span, end=self.start + end * span, text=text or self.text)
         part.reach(0.0)
         return part
 

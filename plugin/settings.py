@@ -21,7 +21,7 @@ def _switch(about: str) -> Any:
     return field(default=False, metadata={"unit": "", "about": about})
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)  # each method is compiled while QGIS starts
 class Settings:
     """Each field's metadata holds `about`, `unit`, and `limits` for a number or `choices` for a word."""
 

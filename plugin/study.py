@@ -34,10 +34,11 @@ from .progress import UNWATCHED, Progress
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
-from .rules.finding import Finding, Verdict
+from .rules.finding import Finding
 from .rules.functions import infer_functions
 from .rules.rulebook import load_rulebook
 from .rules.silences import silences
+from .rules.verdict import Verdict
 from .settings import Settings
 from .track.trackside import Signal
 

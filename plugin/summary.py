@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from .i18n import tr
 from .problems import Problems
-from .rules.finding import Finding, Verdict, worst
+from .rules.finding import Finding
 from .rules.terms import some_of, term
+from .rules.verdict import Verdict, worst
 from .track.trackside import Signal
 
 _MOST_LISTED = 12

@@ -27,7 +27,7 @@ from ..plugin.map.origins import Origin
 from ..plugin.map.runner import Fault, in_python_thread
 from ..plugin.problems import InputError
 from ..plugin.progress import Cancelled, Progress
-from ..plugin.rules.finding import Verdict
+from ..plugin.rules.verdict import Verdict
 from ..plugin.settings import Settings
 from . import parameters
 from .arguments import Arguments

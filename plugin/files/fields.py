@@ -1,16 +1,14 @@
 """The fields of each input. Plain data, which QGIS loads as it starts."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ..i18n import translatable
 from . import words
 from .words import Words
 
 
-@dataclass(frozen=True)
-class Field:
+class Field(NamedTuple):
     name: str
     type: Literal["text", "identifier", "km", "number", "bool", "choice"]
     about: str  # pass it to tr
@@ -20,8 +18,7 @@ class Field:
     is_open: bool = False  # a choice that lets other words through
 
 
-@dataclass(frozen=True)
-class Role:
+class Role(NamedTuple):
     fields: tuple[Field, ...]
     geometry: tuple[str, ...] = ()  # any of "point", "line", "polygon"; none for a table
     required: tuple[str, ...] = ()

@@ -6,8 +6,9 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
 from ..i18n import figure, tr
-from ..rules.finding import Finding, Verdict
+from ..rules.finding import Finding
 from ..rules.terms import choices, verdict_legends
+from ..rules.verdict import Verdict
 from .icons import icon
 
 if TYPE_CHECKING:

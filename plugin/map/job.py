@@ -1,8 +1,7 @@
 """The two ends of a run on QGIS layers: its inputs, and the file that it writes."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import QgsProject
 
@@ -17,8 +16,7 @@ if TYPE_CHECKING:
     from ..study import Result
 
 
-@dataclass(frozen=True)
-class Report:
+class Report(NamedTuple):
     """What a run wrote, in plain values that any thread may hold."""
 
     file: str

@@ -3,7 +3,7 @@
 import math
 
 from ..i18n import tr
-from ..rules.finding import Verdict
+from ..rules.verdict import Verdict
 from ..track.network import Position
 from ..track.routes import straight_on
 from ..track.trackside import MAIN_KINDS

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ..i18n import tr
-from ..rules.finding import Finding, Verdict
+from ..rules.finding import Finding
+from ..rules.verdict import Verdict
 from ..track.routes import Ending, Route
 from ..track.trackside import MAIN_KINDS, Signal
 from .draft import Draft, is_for_shunting

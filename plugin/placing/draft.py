@@ -7,7 +7,7 @@ from itertools import chain, count
 from ..i18n import tr
 from ..problems import Problems
 from ..progress import Progress
-from ..rules.finding import Verdict
+from ..rules.verdict import Verdict
 from ..track.centreline import FOR_SHUNTING
 from ..track.routes import Ending, Route
 from ..track.trackside import Signal

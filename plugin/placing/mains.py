@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import replace
 
 from ..i18n import tr
-from ..rules.finding import Verdict
 from ..rules.schema import Terminus
+from ..rules.verdict import Verdict
 from ..track.network import Position
 from ..track.routes import Ending, Route, straight_on
 from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal

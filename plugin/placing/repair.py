@@ -7,8 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 from ..progress import Progress
-from ..rules.finding import Finding, Verdict, worst
+from ..rules.finding import Finding
 from ..rules.schema import Rule
+from ..rules.verdict import Verdict, worst
 from ..track.km import parse_km
 from ..track.scale import km_arrays
 from ..track.trackside import SIGHTING_AIDS, Signal

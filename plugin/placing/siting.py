@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ..i18n import tr
 from ..progress import Progress
-from ..rules.finding import Finding, Verdict
+from ..rules.finding import Finding
 from ..rules.schema import Sighting
+from ..rules.verdict import Verdict
 from ..track.trackside import MAIN_KINDS, Signal
 from .room import Objection
 from .search import Outcome, Slide, nearest

@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from ..rules.checker import Checker
 from ..rules.derogations import Derogation
-from ..rules.finding import Finding, Verdict
+from ..rules.finding import Finding
 from ..rules.rulebook import Rulebook
 from ..rules.schema import Announcement, Rule, Sighting
+from ..rules.verdict import Verdict
 from ..sight.scene import Scene
 from ..track.layout import Layout, Reached
 from ..track.trackside import Signal, another_main

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..progress import Progress
-from ..rules.finding import Verdict, worst
+from ..rules.verdict import Verdict, worst
 from ..track.routes import Route
 from ..track.trackside import Signal
 from .room import Objection

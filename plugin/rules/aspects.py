@@ -7,9 +7,9 @@ from ..track.routes import Route
 from ..track.trackside import MAIN_KINDS, Signal
 from .braking import braking_need, missing_settings
 from .checks.subject import Subject, is_station_pair
-from .finding import Verdict
-from .needs import Facts, cases
+from .needs import Facts, group_cases
 from .tables import Aspects, Bands, Group, Groups, ShortSections
+from .verdict import Verdict
 
 _CLEAR, _STOP = "clear", "stop"
 
@@ -64,7 +64,7 @@ def _cells(
         table = (is_station_pair(first, second) and aspects.semaphore_station) or aspects.semaphore or table
     distance, gradient, coded = round(route.length, 1), route.gradient(), second.coded_length
     arrives_uncoded = first.function == "home" and (second.position.traits.cab_signalling is False or coded == 0)
-    possible = cases(groups.rows, Facts.of(route, subject.rulebook), lambda row: gradient)
+    possible = group_cases(groups, Facts.of(route, subject.rulebook), gradient)
     for group, cab in dict.fromkeys((case.row, case.cab) for case in possible):
         too_close = cab and distance < (aspects.cab_below or 0)
         short_code = cab and not too_close and not arrives_uncoded and coded is not None

@@ -15,9 +15,10 @@ from .checks import protection, sides, sighting, spacing, stations, trackwork, w
 from .checks.subject import Site, Subject
 from .derogations import Derogation, derogated
 from .doubts import FLAWS, doubted
-from .finding import Finding, Verdict
+from .finding import Finding
 from .rulebook import Rulebook
 from .terms import term
+from .verdict import Verdict
 
 _OF_SIGNALS: dict[type, Callable[[Subject, Any], Iterator[Finding]]] = {
     schema.Sighting: sighting.sighting,

@@ -7,7 +7,8 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from ..i18n import figure, tr
-from .finding import Finding, Verdict
+from .finding import Finding
+from .verdict import Verdict
 
 
 class Derogation(NamedTuple):

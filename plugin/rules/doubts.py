@@ -6,8 +6,9 @@ from ..i18n import tr
 from ..track.layout import Layout
 from ..track.routes import Route
 from ..track.trackside import NEAR_MISS, UNREAD_SIGNAL
-from .finding import Finding, Verdict
+from .finding import Finding
 from .schema import Announcement, Rule
+from .verdict import Verdict
 
 FLAWS = frozenset({UNREAD_SIGNAL, NEAR_MISS})
 

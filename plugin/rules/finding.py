@@ -2,32 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import TYPE_CHECKING
+
+from .verdict import RANK, Verdict
 
 if TYPE_CHECKING:
     from ..sight.view import View
     from ..track.routes import Route
 
 
-class Verdict(StrEnum):
-    """From worst to best."""
-
-    FAIL = "fail"
-    NOT_ASSESSED = "not_assessed"
-    WARNING = "warning"
-    PASS = "pass"  # nosec B105
-
-
-_RANK = {verdict: rank for rank, verdict in enumerate(Verdict)}
-
-
-def worst(verdicts: Iterable[Verdict]) -> Verdict | None:
-    """None if there are none: what was not checked has not passed."""
-    return min(verdicts, key=_RANK.__getitem__, default=None)
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)  # it is never changed, but a frozen one is much slower to make
 class Finding:
     signal: str | None  # the one that the train meets first; None if it concerns no signal
     rule: str
@@ -56,7 +40,7 @@ class Finding:
     @property
     def severity(self) -> tuple[int, bool, float]:
         """Sorts the worst first."""
-        return _RANK[self.verdict], self.derogable, float("inf") if self.margin is None else self.margin
+        return RANK[self.verdict], self.derogable, float("inf") if self.margin is None else self.margin
 
 
 def sighting_among(findings: Iterable[Finding]) -> Finding | None:

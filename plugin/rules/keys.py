@@ -6,7 +6,7 @@ from dataclasses import MISSING, field, fields
 from typing import Any, TypeVar
 
 from ..i18n import tr
-from .finding import Verdict
+from .verdict import Verdict
 
 Section = TypeVar("Section")
 Reader = Callable[[Any, str], Any]  # from a TOML value and its dotted key

@@ -9,10 +9,10 @@ from typing import Generic, NamedTuple, TypeVar
 from ..i18n import figure, tr, translatable
 from ..track.centreline import Traits
 from ..track.routes import Range, Route, highest_speed
-from .finding import Verdict
 from .rulebook import Rulebook
 from .schema import ByRows
-from .tables import Conditions, Group, Row
+from .tables import Conditions, Group, Groups, Row
+from .verdict import Verdict
 
 AnyRow = TypeVar("AnyRow", bound=Conditions)
 Limit = tuple[float | str, float | str]  # a figure or a group's column: without cab signalling, and with it
@@ -166,6 +166,20 @@ def _by_rows(rule: ByRows, rulebook: Rulebook, facts: Facts, gradients: tuple[Ra
     return _need(possible, distances, rulebook, facts, gradient, why)
 
 
+def group_cases(groups: Groups, facts: Facts, gradient: Range) -> list[Case[Group]]:
+    """Only the thresholds that the gradient reaches matter, so it is taken as the highest of those."""
+    if gradient.is_known:
+        reached = (row.gradient_from for row in groups.rows.values())
+        step = max([one for one in reached if one is not None and one <= gradient.low], default=-math.inf)
+        gradient = Range(step, step)
+    return _group_cases(groups, facts, gradient)
+
+
+@lru_cache(_NEEDS_KEPT)
+def _group_cases(groups: Groups, facts: Facts, gradient: Range) -> list[Case[Group]]:
+    return cases(groups.rows, facts, lambda row: gradient)
+
+
 def by_groups(rulebook: Rulebook, route: Route, gradient: Range) -> Need:
     """The normal distance."""
     return of_groups(rulebook, route, gradient, ("a", "a"))[0]
@@ -181,7 +195,7 @@ def _of_groups(rulebook: Rulebook, facts: Facts, gradient: Range, limits: tuple[
     groups = rulebook.groups
     if not groups:
         return (Need(0, math.inf, missing=unknown("row")),) * len(limits)
-    possible: list[Case[Group]] = cases(groups.rows, facts, lambda row: gradient)
+    possible = group_cases(groups, facts, gradient)
     why = _why(facts, gradient, bool(rulebook.category))
     if len(names := {case.name for case in possible}) == 1 and (name := names.pop()):
         number = name.removeprefix("group_")

@@ -7,9 +7,9 @@ from typing import ClassVar
 
 from ..i18n import translatable
 from . import keys
-from .finding import Verdict
 from .keys import key
 from .tables import Row
+from .verdict import Verdict
 
 KINDS = ("main", "combined", "distant", "repeater", "second_category", "attention", "crossing", "stop")
 FUNCTIONS = ("home", "departure", "intermediate", "block")

@@ -14,8 +14,9 @@ from .profile import HEADROOM
 from .routes import Route, straight_on
 from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
-_FOULING_REACH = (120.0, 600.0)  # the first is enough for most switches, and much quicker
+_FOULING_REACH = (60.0, 150.0, 600.0)  # the first is enough for most switches, and much quicker
 _STEP = 2.0
+_EIGHTHS = np.arange(9) / 8
 _GIVEN_TOE_REACH = 60.0
 _ONE_PLACE = 1.0
 
@@ -106,7 +107,8 @@ def _clears(own: Route, rival: Route, spacing: float) -> float | None:
     clear = np.flatnonzero(distances_to(own.points(along), line) >= spacing)
     if not len(clear):
         return None
-    along = np.linspace(along[max(clear[0] - 1, 0)], along[clear[0]], 9)
+    foul, first = along[max(clear[0] - 1, 0)], along[clear[0]]
+    along = foul + (first - foul) * _EIGHTHS
     return float(np.interp(spacing, distances_to(own.points(along), line), along))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime
+from math import nan
 from types import NoneType
 from typing import Any
 
@@ -14,10 +15,10 @@ _LARGEST_EXACT_REAL = 2**53
 def stored_column(column: pd.Series) -> tuple[str, list[Any]]:
     """The SQL type and the cells. A column that no other type holds without loss is stored as text."""
     if column.dtype.kind == "f":
-        return "REAL", column.to_numpy(dtype=float, na_value=float("nan")).tolist()  # SQLite stores NaN as NULL
+        return "REAL", column.to_numpy(dtype=float, na_value=nan).tolist()  # SQLite stores NaN as NULL
     cells = column.astype(object).to_numpy()
     if _is_plain_text(plain := cells.tolist()):
-        return "TEXT", plain
+        return "TEXT", [nan if cell is None else cell for cell in plain]  # sqlite3 is slow to take a None
     known = ~pd.isna(cells)
     declared, convert = _type_of(cells[known], column.dtype.kind)
     return declared, [convert(cell) if ok else None for cell, ok in zip(plain, known.tolist(), strict=True)]

@@ -105,7 +105,7 @@ def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, pr
         _fill(database, name, key, columns, len(layer), progress)
         return None
 
-    shapes = [shape_of(wkb) if wkb else None for wkb in wkb_of(progress.part(0, 0.4).each(np.asarray(geometry.values)))]
+    shapes = _shapes(np.asarray(geometry.values), progress.part(0, 0.4))
     drawn = [shape for shape in shapes if shape]
     layer_type, srs = _layer_type(name, drawn), srs_id(database, geometry.crs)
     _register(database, name, data_type="features", srs_id=srs, **_extent(drawn))
@@ -132,6 +132,13 @@ def _geometry_of(layer: pd.DataFrame) -> gpd.GeoSeries | None:
     return geometry if isinstance(geometry, gpd.GeoSeries) else None
 
 
+def _shapes(geometries: np.ndarray, progress: Progress) -> list[Shape | None]:
+    """Rows often share one geometry, which is converted once."""
+    distinct = dict(zip(map(id, geometries), geometries, strict=True))
+    converted = (shape_of(wkb) if wkb else None for wkb in wkb_of(progress.each(distinct.values())))
+    return list(map(dict(zip(distinct, converted, strict=True)).get, map(id, geometries)))
+
+
 def _layer_type(name: str, shapes: Sequence[Shape]) -> int:
     """The narrowest type that holds every shape. An output layer has its own even when it is empty."""
     types = {shape.type for shape in shapes}
@@ -148,8 +155,10 @@ def _presence(found: set[bool]) -> int:
 
 
 def _extent(shapes: Sequence[Shape]) -> dict[str, float]:
-    ends = {"min_x": min, "max_x": max, "min_y": min, "max_y": max} if shapes else {}
-    return {name: pick(shape.bounds[at] for shape in shapes) for at, (name, pick) in enumerate(ends.items())}
+    if not shapes:
+        return {}
+    west, east, south, north = zip(*(shape.bounds for shape in shapes), strict=True)
+    return {"min_x": min(west), "max_x": max(east), "min_y": min(south), "max_y": max(north)}
 
 
 def _register(database: sqlite3.Connection, name: str, **values: object) -> None:

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from shapely.geometry.base import BaseGeometry
 
 from ...progress import UNWATCHED, Progress
 from ...track.network import Network, Position
 from ...track.plane import Plane
+from ...track.routes import Route
 from .. import bulk
 from ..frames import Columns, columns_of, frame_of_columns
 from ..schema import LAYERS
@@ -47,17 +49,22 @@ def drawn(
 
 
 def drawn_along(name: str, rows: Rows, network: Network, progress: Progress = UNWATCHED) -> pd.DataFrame:
-    """A row's "geometry" is a Route, or None. Several rules often measure one stretch, which is drawn once."""
+    """A row's "geometry" is a Route."""
     columns = columns_of(rows, progress)
-    stretches = [route and tuple(route.legs) for route in progress.part(0, 0).each(columns.get("geometry", []))]
-    routes = list(dict(zip(stretches, columns.get("geometry", []), strict=True)).items())
-    shapes: dict[object, Any] = {}
-    for start in range(0, len(routes), _BATCH):
-        progress.reach(start / len(routes))
-        lines = {legs: route.polyline(network.on_the_map) for legs, route in routes[start : start + _BATCH] if route}
-        shapes.update(zip(lines, bulk.lines(list(lines.values())), strict=True))
-    columns["geometry"] = list(map(shapes.get, stretches))
+    columns["geometry"] = stretches_drawn(columns.get("geometry", []), network, progress)
     return frame_of_columns(name, columns, len(rows), network.plane.crs, progress=progress)
+
+
+def stretches_drawn(routes: list[Route | None], network: Network, progress: Progress) -> list[BaseGeometry | None]:
+    """Several rules often measure one stretch, which is drawn once."""
+    keys = [route and tuple(route.legs) for route in routes]
+    distinct = [(key, route) for key, route in dict(zip(keys, routes, strict=True)).items() if route]
+    shapes: dict[object, BaseGeometry] = {}
+    for start in range(0, len(distinct), _BATCH):
+        progress.reach(start / len(distinct))
+        lines = {key: route.polyline(network.on_the_map) for key, route in distinct[start : start + _BATCH]}
+        shapes.update(zip(lines, bulk.lines(list(lines.values())), strict=True))
+    return list(map(shapes.get, keys))
 
 
 def point_columns(name: str, xy: np.ndarray) -> Columns:

@@ -10,7 +10,8 @@ import pandas as pd
 from ...progress import Progress
 from ...rules.aspects import Aspect
 from ...rules.checker import Checker
-from ...rules.finding import Finding, sighting_among, worst
+from ...rules.finding import Finding, sighting_among
+from ...rules.verdict import worst
 from ...track.layout import Layout
 from ...track.network import Network
 from ...track.trackside import Signal
@@ -18,7 +19,7 @@ from ..frames import frame_of_columns
 from ..layer import Layer
 from ..schema import LAYERS
 from ..survey import Survey
-from .drawing import address, drawn, drawn_along, rounded
+from .drawing import address, drawn, rounded, stretches_drawn
 
 _AS_THEY_ARE = (
     *("id", "name", "kind", "function", "function_inferred", "side", "offset", "height", "overlap", "coded_length"),
@@ -40,12 +41,9 @@ def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progres
 
 
 def findings_layer(findings: list[Finding], network: Network, progress: Progress) -> pd.DataFrame:
-    rows = []
-    for finding in progress.part(0, 0.2).each(findings):
-        row = {name: getattr(finding, name) for name in _FINDING_FIELDS}
-        row["geometry"] = finding.stretch
-        rows.append(row)
-    return drawn_along("findings", rows, network, progress.part(0.2, 1))
+    columns = {name: list(map(attrgetter(name), findings)) for name in progress.part(0, 0.2).each(_FINDING_FIELDS)}
+    columns["geometry"] = stretches_drawn([finding.stretch for finding in findings], network, progress.part(0.2, 1))
+    return frame_of_columns("findings", columns, len(findings), network.plane.crs, progress=progress)
 
 
 def aspects_layer(checker: Checker, layout: Layout, progress: Progress) -> pd.DataFrame:

@@ -13,7 +13,8 @@ from ...map.desk.focus import Focus, Hearing
 from ...map.desk.trying import Opinion
 from ...map.drawings import LIGHT
 from ...map.drawings.canvas import Canvas
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
+from ...rules.verdict import Verdict
 from ...sight.section import Sight
 from ...track.trackside import Signal
 from ..panel.widgets import smaller

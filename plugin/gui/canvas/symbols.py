@@ -9,7 +9,7 @@ from qgis.PyQt.QtGui import QColor, QPainterPath, QPen
 
 from ...files.styles.drawing import INK, WHITE
 from ...map.drawings.canvas import Canvas
-from ...rules.finding import Verdict
+from ...rules.verdict import Verdict
 from ...track.trackside import Signal
 from ..wording import verdict_icon
 

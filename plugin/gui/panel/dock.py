@@ -7,7 +7,7 @@ from qgis.PyQt.QtWidgets import QAction, QFrame, QMenu, QProgressBar, QTabWidget
 from ...files.styles.drawing import AMBER, GREY, VERMILION
 from ...i18n import tr
 from ...map.desk.desk import Desk
-from ...rules.finding import Verdict, worst
+from ...rules.verdict import Verdict, worst
 from ..icons import icon
 from ..messages import TITLE
 from ..wording import COLOURS, titles_of

@@ -19,8 +19,9 @@ from ...i18n import tr
 from ...map.desk import derogating
 from ...map.desk.desk import Desk
 from ...problems import InputError
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
 from ...rules.terms import fix_text
+from ...rules.verdict import Verdict
 from ..icons import icon
 from ..wording import verdict_icon, verdict_title
 from .table import KM, MARGIN, RULE, SIGNAL, VERDICT, Fading, FindingsTable

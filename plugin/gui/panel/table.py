@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
 
 from ...i18n import figure, tr
 from ...map.desk.checking import Checked
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
+from ...rules.verdict import Verdict
 from ..wording import verdict_icon, verdict_title
 
 VERDICT, SIGNAL, KM, RULE, MARGIN = range(5)

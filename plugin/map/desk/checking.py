@@ -14,7 +14,8 @@ from ...i18n import tr
 from ...inputs import CHECK_INPUTS
 from ...problems import InputError, Problem
 from ...progress import Progress
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
+from ...rules.verdict import Verdict
 from ..job import Destination, Report, read_inputs
 from ..origins import is_file, open_layers
 from ..sources import Snapshot, source_of, terrain_of

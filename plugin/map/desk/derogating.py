@@ -6,7 +6,8 @@ from qgis.core import QgsFeature, QgsVectorLayer
 
 from ...i18n import tr
 from ...problems import InputError
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
+from ...rules.verdict import Verdict
 from ..origins import Origin
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -42,7 +41,7 @@ class Runs(QObject):
 
     def start(self, title: str, work: Callable[[Progress], Any]) -> None:
         def yielding(progress: Progress) -> Any:
-            return work(replace(progress, is_cancelled=partial(self._give_way, progress)))
+            return work(progress._replace(is_cancelled=partial(self._give_way, progress)))
 
         self._task = Task(title, yielding, partial(self._end, self._done), partial(self._end, self._failed))
         self._task.progressChanged.connect(self.progressed)

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ...placing.trial import Trials
 from ...placing.windows import Window, windows_of
 from ...progress import Progress
-from ...rules.finding import Finding, Verdict, sighting_among, worst
+from ...rules.finding import Finding, sighting_among
 from ...rules.functions import infer_functions
+from ...rules.verdict import Verdict, worst
 from ...study import Study
 from ...track.layout import Layout
 from ...track.trackside import SIGHTING_AIDS, Signal

@@ -11,7 +11,8 @@ from ...files.handover.draft import drafted
 from ...i18n import tr
 from ...problems import InputError
 from ...progress import UNWATCHED, Progress
-from ...rules.finding import Finding, worst
+from ...rules.finding import Finding
+from ...rules.verdict import worst
 from ...study import Study
 from .background import require_crs
 from .diagram import diagram_sheets

@@ -8,8 +8,9 @@ from qgis.PyQt.QtCore import QRectF
 from ...files.handover.wording import title_of, vocabulary
 from ...files.results.context import assumptions
 from ...i18n import figure, tr
-from ...rules.finding import Finding, sighting_among, worst
+from ...rules.finding import Finding, sighting_among
 from ...rules.silences import silences
+from ...rules.verdict import worst
 from ...sight.section import LongSection
 from ...study import Study
 from ...track.trackside import Signal

@@ -10,9 +10,10 @@ from qgis.PyQt.QtCore import QRectF
 from ...files.handover.wording import meanings, title_of, vocabulary
 from ...files.results import context
 from ...i18n import decimal, tr
-from ...rules.finding import Finding, Verdict
+from ...rules.finding import Finding
 from ...rules.silences import silences
 from ...rules.terms import fix_text
+from ...rules.verdict import Verdict
 from ...settings import Settings
 from ...study import Study
 from ...track.trackside import Signal, called

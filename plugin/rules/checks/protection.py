@@ -9,9 +9,10 @@ from ...track.routes import Ending, Route
 from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
 from ..doubts import near_miss_text
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import Need, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
+from ..verdict import Verdict
 from .subject import Subject
 
 _BEFORE = {

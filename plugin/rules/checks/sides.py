@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from ...i18n import tr, translatable
 from ...track.trackside import OPPOSITE, called
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..neighbours import second_lines
 from ..schema import DoubleTrack, Naming, SameSide, Side
+from ..verdict import Verdict
 from .subject import Subject
 
 _STANDS = {

@@ -10,10 +10,11 @@ from ...sight.view import UNKNOWNS, View, tested_against
 from ...track.routes import Ending, Range, Route, every_route, walk
 from ...track.trackside import STOP_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import ANY_GRADIENT, Facts, Need, by_rows, finite, setting, speed_text, unknown
 from ..schema import Sighting
 from ..tables import Row
+from ..verdict import Verdict
 from .subject import Subject
 
 _UNBOUNDED_SEARCH = 400.0  # how far the view is measured when nothing says how far it must reach

@@ -7,10 +7,11 @@ from ...i18n import figure, tr
 from ...track.layout import Reached
 from ...track.routes import Ending, Range, Route
 from ...track.trackside import Signal
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..keys import COLUMNS
-from ..needs import ANY_GRADIENT, Facts, Need, cases, of_groups, unknown
+from ..needs import ANY_GRADIENT, Facts, Need, group_cases, of_groups, unknown
 from ..schema import CodedLength, Coupling, Spacing
+from ..verdict import Verdict
 from .subject import Subject, is_station_pair, stands_before
 
 _JUST_OVER = 0.1
@@ -93,7 +94,7 @@ def _band(subject: Subject, route: Route, gradient: Range) -> str | None:
     if not (groups := subject.rulebook.groups):
         return None
     bands = set()
-    for case in cases(groups.rows, Facts.of(route, subject.rulebook), lambda row: gradient):
+    for case in group_cases(groups, Facts.of(route, subject.rulebook), gradient):
         limits = [(column, case.row and groups.metres(column, case.row, case.cab)) for column in COLUMNS]
         bands.add(next(((name, one) for name, one in limits if one and round(route.length, 1) >= one), None))
     if len(bands) > 1 or not (band := bands.pop()):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from ...i18n import figure, tr
 from ...track.routes import Ending, Route, straight_on
 from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, another_main, called
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import Need
 from ..schema import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
+from ..verdict import Verdict
 from .subject import Subject, stands_before
 
 

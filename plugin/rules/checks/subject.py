@@ -12,11 +12,12 @@ from ...track.layout import Layout, Reached
 from ...track.network import Position
 from ...track.routes import Ending, Leg, Route, straight_on
 from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal, called
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import Need, unknown
 from ..neighbours import Neighbour, neighbours, second_lines
 from ..rulebook import Rulebook
 from ..schema import Rule
+from ..verdict import Verdict
 
 _ONE_MAST = 2.0
 _VIEWS_KEPT = 512

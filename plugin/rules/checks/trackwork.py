@@ -6,9 +6,10 @@ from ...i18n import figure, tr
 from ...track.network import Position
 from ...track.routes import straight_on
 from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, called
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import Need
 from ..schema import InsulatedJoint, Terminus
+from ..verdict import Verdict
 from .subject import Site
 
 _SWITCH_LENGTH = 150.0  # a joint further than this from a switch is not one of its own

@@ -8,9 +8,10 @@ from ...track.layout import Reached
 from ...track.routes import Ending, Range, Route, walk
 from ...track.trackside import MAIN_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
-from ..finding import Finding, Verdict
+from ..finding import Finding
 from ..needs import ANY_GRADIENT, Facts, Need, by_groups, by_rows, finite, speed_text, unknown
 from ..schema import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
+from ..verdict import Verdict
 from .subject import Subject, stands_before
 
 _AT_THE_SIGNAL = 1.0
