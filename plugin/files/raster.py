@@ -46,7 +46,7 @@ class RasterFile:
     def read(self, column: int, row: int, columns: int, rows: int) -> np.ndarray:
         self._pixels_read += columns * rows
         if self._pixels_read > _PIXELS_BETWEEN_OPENINGS and math.prod(self.size) > _KEPT_WHOLE:
-            del self._band  # first, or a mosaic's list of tiles would be held twice
+            self._band = None  # first, or a mosaic's list of tiles would be held twice
             self._band, self._pixels_read = self._open(), columns * rows
         try:
             values, valid = self._band.read(column, row, columns, rows)

@@ -58,3 +58,15 @@ application.exitQgis()
 del ground
 """
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0
+
+
+def test_a_raster_that_vanishes_between_openings_is_refused_each_time(tmp_path, monkeypatch):
+    monkeypatch.setattr(raster, "_PIXELS_BETWEEN_OPENINGS", 1)
+    monkeypatch.setattr(raster, "_KEPT_WHOLE", 1)
+    file = tmp_path / "gone.tif"
+    write_geotiff(str(file), np.ones((4, 4)), (0, 1, 0, 4, 0, -1), "EPSG:32632")
+    ground = RasterFile(file)
+    file.unlink()
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"gone\.tif"):
+            ground.read(0, 0, 2, 2)
