@@ -24,12 +24,14 @@ def doubted(finding: Finding, rule: Rule, layout: Layout) -> Finding:
     approaches = [view.approach.cut(0, view.required).reversed() for view in finding.views]
     stretches = approaches or [finding.stretch] * is_between_signals
     if name := _near_miss(layout, stretches, trailing=not finding.other_is_signal):
-        return _not_assessed(finding, near_miss_text(name), tr("whether two tracks join"))
+        return _not_assessed(finding, *near_miss_doubt(name))
     return finding
 
 
-def near_miss_text(name: str) -> str:
-    return tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=name)
+def near_miss_doubt(name: str) -> tuple[str, str]:
+    """What to say of it, and what is missing."""
+    told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=name)
+    return told, tr("whether two tracks join")
 
 
 def _near_miss(layout: Layout, stretches: list[Route], trailing: bool) -> str | None:

@@ -8,7 +8,7 @@ from ...i18n import figure, tr, translatable
 from ...track.routes import Ending, Route
 from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
-from ..doubts import near_miss_text
+from ..doubts import near_miss_doubt
 from ..finding import Finding
 from ..needs import Need, setting, unknown
 from ..schema import Clearance, CrossingGroup, Protection, TrainLength
@@ -76,8 +76,8 @@ def _before(subject: Subject, rule: Protection, need: Need, route: Route, distan
 def _before_near_misses(subject: Subject, rule: Protection, need: Need, route: Route) -> Iterator[Finding]:
     for distance, mark in subject.layout.marks_on(route, (NEAR_MISS,)):
         if need.verdict(distance, rule.miss) is not Verdict.PASS:
-            told = near_miss_text(mark.id)
-            doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether two tracks join")}
+            told, missing = near_miss_doubt(mark.id)
+            doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
             yield subject.measured(rule, need, distance, told, stretch=route.cut(0, max(distance, 1.0)), **doubt)
 
 
