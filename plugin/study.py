@@ -2,6 +2,7 @@
 
 import gc
 import os
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from functools import cached_property
 import pandas as pd
 
 from . import summary
+from .files.frames import Drawn, Output, as_frame, fields_of
 from .files.geopackage import write_layers
 from .files.importing import import_file
 from .files.results import context, referencing, schedule, sighting
@@ -60,14 +62,25 @@ def _collecting_rarely() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Result:
-    layers: dict[str, pd.DataFrame]
+    outputs: dict[str, Output]
     summary: list[str]
     failed: bool = False
     sources: list[str] = field(default_factory=list)  # the files that were read, which writing must spare
 
+    @property
+    def verdicts(self) -> Counter[str]:
+        """Of the findings."""
+        return Counter(fields_of(self.outputs["findings"])["verdict"] if "findings" in self.outputs else ())
+
+    @cached_property
+    def layers(self) -> dict[str, pd.DataFrame]:
+        """For Python. A run that only writes its results needs no shapely geometries."""
+        with _collecting_rarely():
+            return {name: as_frame(layer) for name, layer in self.outputs.items()}
+
     @_collecting_rarely()
     def write(self, path: str | os.PathLike[str], overwrite: bool = False, progress: Progress = UNWATCHED) -> None:
-        write_layers(path, self.layers, inputs=self.sources, overwrite_inputs=overwrite, progress=progress)
+        write_layers(path, self.outputs, inputs=self.sources, overwrite_inputs=overwrite, progress=progress)
 
 
 class Study:
@@ -95,7 +108,7 @@ class Study:
         room = Room(self.layout, self.settings, no_go)
         return Trials(self.layout, survey.scene, self.rulebook, self.derogations, room)
 
-    def checked(self, progress: Progress) -> tuple[dict[str, pd.DataFrame], list[Finding]]:
+    def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
         findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
         findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
@@ -107,7 +120,7 @@ class Study:
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
         }, findings
 
-    def boards(self, progress: Progress) -> pd.DataFrame:
+    def boards(self, progress: Progress) -> Drawn:
         survey = self.survey
         restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
         found = place_boards(
@@ -115,13 +128,13 @@ class Study:
         )
         return boards_layer(found, self.plane, self.settings, progress.part(0.5, 1))
 
-    def windows(self, progress: Progress) -> pd.DataFrame:
+    def windows(self, progress: Progress) -> Drawn:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))
         signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
         found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
         return windows_layer(found, self.layout.network)
 
-    def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, pd.DataFrame]:
+    def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, Output]:
         return {
             "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
             "findings": schedule.findings_layer(findings, self.layout.network, progress.part(0.2, 0.7)),
@@ -132,7 +145,7 @@ class Study:
     def result(
         self,
         command: str,
-        layers: dict[str, pd.DataFrame],
+        layers: dict[str, Output],
         findings: Sequence[Finding] = (),
         news: Sequence[str] = (),
         progress: Progress = UNWATCHED,
@@ -255,7 +268,7 @@ def _result(
     command: str,
     inputs: Inputs,
     line: Line,
-    layers: dict[str, pd.DataFrame],
+    layers: dict[str, Output],
     lines: list[str],
     facts: dict,
     failed: bool = False,

@@ -1,9 +1,10 @@
 """Output layers as data frames, with the same columns and types whether they hold rows or not."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain, count
 from types import NoneType
-from typing import Any
+from typing import Any, TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -11,9 +12,44 @@ import pandas as pd
 
 from ..progress import UNWATCHED, Progress
 from .bulk import geometry_array
+from .packed import Shapes, pack, unpack
 from .schema import LAYERS, FieldType
 
 Columns = dict[str, Any]  # by field, a list or an array of its cells
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    """A layer whose geometries are packed, ready to be written."""
+
+    table: pd.DataFrame
+    shapes: Shapes
+    crs: Any
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+
+Output: TypeAlias = pd.DataFrame | Drawn
+
+
+def as_frame(layer: Output) -> pd.DataFrame:
+    if not isinstance(layer, Drawn):
+        return layer
+    return gpd.GeoDataFrame(layer.table.copy(), geometry=geometry_array(unpack(layer.shapes), layer.crs))
+
+
+def as_packed(layer: Output, progress: Progress) -> Output:
+    """A table stays as it is."""
+    # A GeoDataFrame without a geometry column raises AttributeError too.
+    geometry = getattr(layer, "geometry", None)
+    if isinstance(layer, Drawn) or not isinstance(geometry, gpd.GeoSeries):
+        return layer
+    return Drawn(layer.drop(columns=geometry.name), pack(list(np.asarray(geometry.values)), progress), geometry.crs)
+
+
+def fields_of(layer: Output) -> pd.DataFrame:
+    return layer.table if isinstance(layer, Drawn) else layer
 
 
 def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> pd.DataFrame:
@@ -21,7 +57,11 @@ def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFr
 
     NULL is None in text, NaN in numbers and NA in booleans.
     """
-    return frame_of_columns(name, columns_of(rows, UNWATCHED), len(rows), crs, own)
+    columns = columns_of(rows, UNWATCHED)
+    table = table_of(name, columns, len(rows), own)
+    if LAYERS[name].geometry is None:
+        return table
+    return gpd.GeoDataFrame(table, geometry=geometry_array(columns.get("geometry", [None] * len(rows)), crs))
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns:
@@ -32,10 +72,17 @@ def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns
     return columns
 
 
-def frame_of_columns(
+def drawn_of(
     name: str, given: Columns, length: int, crs: Any, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
+) -> Drawn:
+    """The column "geometry" holds packed shapes."""
+    return Drawn(table_of(name, given, length, own, progress), list(given.get("geometry", [None] * length)), crs)
+
+
+def table_of(
+    name: str, given: Columns, length: int, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
 ) -> pd.DataFrame:
-    """As `frame`. A column that is not given is NULL."""
+    """The fields of `frame`. A column that is not given is NULL."""
     schema, nothing = LAYERS[name], [None] * length
     ours = [*(field.name for field in schema.fields), "geometry"]
     if unknown := set(given).difference(ours):
@@ -49,10 +96,7 @@ def frame_of_columns(
             raise ValueError(f"{name} has {length} rows, but the user's columns have {len(own)}")
         for position, column in enumerate(distinct_names(own.columns, ours)):
             columns[column] = own.iloc[:, position].reset_index(drop=True)
-    table = pd.DataFrame(columns)
-    if schema.geometry is None:
-        return table
-    return gpd.GeoDataFrame(table, geometry=geometry_array(given.get("geometry", nothing), crs))
+    return pd.DataFrame(columns)
 
 
 def distinct_names(columns: Iterable[object], reserved: Iterable[str] = ()) -> list[str]:

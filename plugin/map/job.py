@@ -35,7 +35,7 @@ class Destination:
 
     def write(self, result: "Result", progress: Progress) -> Report:
         # Saved later, those edits would land on other rows.
-        for name in result.layers:
+        for name in result.outputs:
             if name in self._edited:
                 raise InputError(
                     tr(
@@ -45,9 +45,8 @@ class Destination:
                     )
                 )
         result.write(self.file, self.overwrite, progress)
-        verdicts = Counter(result.layers["findings"]["verdict"] if "findings" in result.layers else ())
-        rows = {name: len(layer) for name, layer in result.layers.items()}
-        return Report(self.file, rows, verdicts, result.summary)
+        rows = {name: len(layer) for name, layer in result.outputs.items()}
+        return Report(self.file, rows, result.verdicts, result.summary)
 
 
 def read_inputs(given: dict[str, Any], progress: Progress) -> Inputs:

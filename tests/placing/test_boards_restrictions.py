@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from shapely.geometry import LineString
 
+from signal_siting.plugin.files.frames import as_frame
 from signal_siting.plugin.files.styles import style_of
 from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.placing.boards.restrictions import Restriction
@@ -197,7 +198,7 @@ def test_from_the_table_to_the_layer():
         ("odd kind", "picnic", "3+000", "3+100"),
     ]
     study = Study(Inputs(tracks=tracks, restrictions=pd.DataFrame(rows, columns=["id", "kind", "km_from", "km_to"])))
-    layer = study.boards(UNWATCHED)
+    layer = as_frame(study.boards(UNWATCHED))
     assert set(layer.serves) == {"stop"}
     warnings = layer[layer.kind == "stop_warning"]
     assert warnings[["km", "direction", "side", "clause"]].values.tolist() == [

@@ -7,10 +7,9 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-import pandas as pd
-
 from ...i18n import tr
 from ...progress import UNWATCHED, Progress
+from ..frames import Output, fields_of
 from ..layer import Source
 from ..styles import style_of
 from .ownership import refuse_to_lose_layers
@@ -21,7 +20,7 @@ from .transaction import all_or_nothing
 
 def write_layers(
     path: str | os.PathLike[str],
-    layers: Mapping[str, pd.DataFrame],
+    layers: Mapping[str, Output],
     *,
     inputs: Iterable[Source] = (),
     overwrite_inputs: bool = False,
@@ -42,6 +41,6 @@ def write_layers(
             done += len(layer) + 1
             drop_layer(database, name)
             geometry_column = write_table(database, name, layer, share)
-            if geometry_column and (style := style_of(name, layer.columns)):
+            if geometry_column and (style := style_of(name, fields_of(layer).columns)):
                 store_style(database, name, geometry_column, style)
         progress.stop_if_cancelled()

@@ -1,20 +1,16 @@
 """One layer as a table of a GeoPackage, with its entries in the catalogue and its spatial index."""
 
 import sqlite3
+import struct
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-import geopandas as gpd
-import numpy as np
-import pandas as pd
-
 from ...i18n import tr
 from ...progress import Progress
-from ..bulk import wkb_of
-from ..frames import distinct_names, free_name
+from ..frames import Drawn, Output, as_packed, distinct_names, fields_of, free_name
+from ..packed import POLYGON, TO_MULTI, TYPE_NAMES, Packed, Shapes
 from ..schema import LAYERS
-from .blobs import POLYGON, TO_MULTI, TYPE_NAMES, Shape, shape_of
 from .catalogue import (
     describe_columns,
     ensure_table,
@@ -29,6 +25,8 @@ from .cells import stored_column
 from .ownership import MARK
 
 _BATCH = 5000  # rows between two looks at the cancel button
+_HEADER = struct.Struct("<2sBBi4d")
+_LITTLE_ENDIAN_WITH_BOUNDS = 0b11
 
 # The standard's triggers, which keep the index true when the user edits the layer.
 _PRESENT = "NEW.{geom} NOTNULL AND NOT ST_IsEmpty(NEW.{geom})"
@@ -85,13 +83,13 @@ def drop_layer(database: sqlite3.Connection, name: str) -> None:
             database.execute(f"DELETE FROM {register} WHERE table_name = ? COLLATE NOCASE{keep}", [name])  # nosec B608
 
 
-def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, progress: Progress) -> str | None:
+def write_table(database: sqlite3.Connection, name: str, layer: Output, progress: Progress) -> str | None:
     """Create and fill the table. Returns the name of its geometry column, if it has one."""
-    geometry = _geometry_of(layer)
-    fields = layer if geometry is None else layer.drop(columns=geometry.name)
+    layer = as_packed(layer, progress.unseen())
+    fields = fields_of(layer)
     columns = {
         column: stored_column(fields.iloc[:, position])
-        for position, column in enumerate(progress.part(0, 0).each(distinct_names(fields.columns)))
+        for position, column in enumerate(progress.unseen().each(distinct_names(fields.columns)))
     }
     # The user's own `fid` and `geom` keep their names; ours give way.
     taken = {column.lower() for column in columns}
@@ -100,14 +98,14 @@ def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, pr
         described = {field.name: tr(field.description) for field in LAYERS[name].fields if field.name in columns}
         describe_columns(database, name, described)
 
-    if geometry is None:
+    if not isinstance(layer, Drawn):
         _register(database, name, data_type="attributes")
         _fill(database, name, key, columns, len(layer), progress)
         return None
 
-    shapes = _shapes(np.asarray(geometry.values), progress.part(0, 0.4))
+    shapes = layer.shapes
     drawn = [shape for shape in shapes if shape]
-    layer_type, srs = _layer_type(name, drawn), srs_id(database, geometry.crs)
+    layer_type, srs = _layer_type(name, drawn), srs_id(database, layer.crs)
     _register(database, name, data_type="features", srs_id=srs, **_extent(drawn))
     insert(
         database,
@@ -119,27 +117,18 @@ def write_table(database: sqlite3.Connection, name: str, layer: pd.DataFrame, pr
         z=_presence({shape.has_z for shape in drawn}),
         m=_presence({shape.has_m for shape in drawn}),
     )
-    blobs = (shape.blob(srs, layer_type) if shape else None for shape in shapes)
+    blobs = (_blob(shape, srs, layer_type) if shape else None for shape in shapes)
     with_geometry = {geometry_column: (TYPE_NAMES[layer_type], blobs), **columns}
-    _fill(database, name, key, with_geometry, len(layer), progress.part(0.4, 0.7))
+    _fill(database, name, key, with_geometry, len(layer), progress.part(0, 0.7))
     _index(database, name, key, geometry_column, shapes, progress.part(0.7, 1))
     return geometry_column
 
 
-def _geometry_of(layer: pd.DataFrame) -> gpd.GeoSeries | None:
-    # A GeoDataFrame without a geometry column raises AttributeError too.
-    geometry = getattr(layer, "geometry", None)
-    return geometry if isinstance(geometry, gpd.GeoSeries) else None
+def _blob(shape: Packed, srs: int, layer_type: int) -> bytes:
+    return _HEADER.pack(b"GP", 0, _LITTLE_ENDIAN_WITH_BOUNDS, srs, *shape.bounds) + shape.wkb_as(layer_type)
 
 
-def _shapes(geometries: np.ndarray, progress: Progress) -> list[Shape | None]:
-    """Rows often share one geometry, which is converted once."""
-    distinct = dict(zip(map(id, geometries), geometries, strict=True))
-    converted = (shape_of(wkb) if wkb else None for wkb in wkb_of(progress.each(distinct.values())))
-    return list(map(dict(zip(distinct, converted, strict=True)).get, map(id, geometries)))
-
-
-def _layer_type(name: str, shapes: Sequence[Shape]) -> int:
+def _layer_type(name: str, shapes: Sequence[Packed]) -> int:
     """The narrowest type that holds every shape. An output layer has its own even when it is empty."""
     types = {shape.type for shape in shapes}
     if name in LAYERS and (declared := LAYERS[name].geometry):
@@ -154,7 +143,7 @@ def _presence(found: set[bool]) -> int:
     return 2 if len(found) == 2 else int(True in found)
 
 
-def _extent(shapes: Sequence[Shape]) -> dict[str, float]:
+def _extent(shapes: Sequence[Packed]) -> dict[str, float]:
     if not shapes:
         return {}
     west, east, south, north = zip(*(shape.bounds for shape in shapes), strict=True)
@@ -182,9 +171,7 @@ def _fill(
     _insert_in_batches(database, name, [key, *columns], rows, length, progress)
 
 
-def _index(
-    database: sqlite3.Connection, name: str, key: str, column: str, shapes: Sequence[Shape | None], progress: Progress
-) -> None:
+def _index(database: sqlite3.Connection, name: str, key: str, column: str, shapes: Shapes, progress: Progress) -> None:
     index = f"rtree_{name}_{column}"
     database.execute(f"CREATE VIRTUAL TABLE {quoted(index)} USING rtree(id, minx, maxx, miny, maxy)")
     boxes = ((number, *shape.bounds) for number, shape in enumerate(shapes, 1) if shape)

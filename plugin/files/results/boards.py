@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 
 from ...i18n import tr
 from ...placing.boards.board import Board
@@ -13,12 +12,11 @@ from ...settings import Settings
 from ...track.network import Track
 from ...track.plane import Plane
 from ...track.polyline import left_of
+from ..frames import Drawn
 from .drawing import Rows, address, drawn
 
 
-def boards_layer(
-    boards: Iterable[Board], plane: Plane, settings: Settings, progress: Progress = UNWATCHED
-) -> pd.DataFrame:
+def boards_layer(boards: Iterable[Board], plane: Plane, settings: Settings, progress: Progress = UNWATCHED) -> Drawn:
     """In the order of line and km. They are drawn as far from the centreline as a signal is."""
     by_track = defaultdict(list)
     for board in boards:

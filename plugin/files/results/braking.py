@@ -2,8 +2,6 @@
 
 import math
 
-import pandas as pd
-
 from ...i18n import tr
 from ...progress import Progress
 from ...rules.braking import Braking, braking_distances
@@ -11,10 +9,11 @@ from ...settings import Settings
 from ...track.layout import Layout
 from ...track.network import Position
 from ...track.trackside import MAIN_KINDS, NEAR_MISS, UNREAD_SIGNAL
+from ..frames import Drawn
 from .drawing import drawn_along
 
 
-def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> pd.DataFrame:
+def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> Drawn:
     """A row for each approach to each main signal and each of the user's points."""
     stops = [(signal.id, signal.position) for signal in layout.signals.values() if signal.kind in MAIN_KINDS]
     for mark in layout.marks:

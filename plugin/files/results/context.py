@@ -19,7 +19,7 @@ from ...track.network import Network
 from ...track.plane import Plane
 from ...track.routes import Leg, Route
 from ...track.switches import switch_points
-from ..frames import frame
+from ..frames import Drawn, Output, frame
 from ..layer import Features, Source
 from ..schema import FORMAT_VERSION
 from .drawing import address, drawn, drawn_along
@@ -30,7 +30,7 @@ _ASSUMED = (
 )
 
 
-def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> pd.DataFrame:
+def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> Drawn:
     rows = []
     for track in progress.part(0, 0.3).each(network.tracks):
         for traits, group in groupby(track.spans(), key=lambda span: span[2].traits):
@@ -41,7 +41,7 @@ def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> pd.Da
     return drawn_along("centrelines", rows, network, progress.part(0.3, 1))
 
 
-def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> pd.DataFrame:
+def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> Drawn:
     rows = []
     for point in progress.part(0.3, 0.6).each(switch_points(progress.part(0, 0.3).each(layout.marks))):
         row = address(point.position) | {"geometry": point.position.point(), "heading": point.position.heading()}
@@ -50,7 +50,7 @@ def switches_layer(layout: Layout, progress: Progress = UNWATCHED) -> pd.DataFra
     return drawn("switches", rows, layout.network.plane, progress=progress.part(0.6, 1))
 
 
-def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> pd.DataFrame:
+def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> Output:
     rows = [
         {"layer": layer, "feature": feature, "message": message, "geometry": np.array(xy) if xy and plane else None}
         for layer, feature, message, xy in problems

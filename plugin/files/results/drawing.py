@@ -4,14 +4,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from shapely.geometry.base import BaseGeometry
 
 from ...progress import UNWATCHED, Progress
 from ...track.network import Network, Position
 from ...track.plane import Plane
 from ...track.routes import Route
-from .. import bulk
-from ..frames import Columns, columns_of, frame_of_columns
+from .. import packed
+from ..frames import Columns, Drawn, columns_of, drawn_of
 from ..schema import LAYERS
 
 Rows = list[dict[str, Any]]
@@ -21,7 +20,7 @@ _BATCH = 2000  # rows between two looks at the cancel button
 
 def drawn(
     name: str, rows: Rows, plane: Plane, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
-) -> pd.DataFrame:
+) -> Drawn:
     """A row's "geometry" is a point or a line, as the layer has it, or None.
 
     It gets `x` and `y` if the layer has them, and a "heading" becomes its `bearing`.
@@ -39,38 +38,38 @@ def drawn(
             if headings:
                 found["bearing"] = plane.bearings(xy, np.array([headings[number] for number in some])).round(1)
         else:
-            ends = np.cumsum([len(plan) for plan in own_plans])
-            found = {"geometry": bulk.lines(np.split(plane.unproject(np.concatenate(own_plans)), ends[:-1]))}
+            found = {"geometry": packed.lines(plane.unproject(np.concatenate(own_plans)), list(map(len, own_plans)))}
         for field, cells in found.items():
             if field not in columns:
                 columns[field] = np.empty(len(rows), object)
             columns[field][some] = np.fromiter(cells, object, len(some))
-    return frame_of_columns(name, columns, len(rows), plane.crs, own, progress)
+    return drawn_of(name, columns, len(rows), plane.crs, own, progress)
 
 
-def drawn_along(name: str, rows: Rows, network: Network, progress: Progress = UNWATCHED) -> pd.DataFrame:
+def drawn_along(name: str, rows: Rows, network: Network, progress: Progress = UNWATCHED) -> Drawn:
     """A row's "geometry" is a Route."""
     columns = columns_of(rows, progress)
     columns["geometry"] = stretches_drawn(columns.get("geometry", []), network, progress)
-    return frame_of_columns(name, columns, len(rows), network.plane.crs, progress=progress)
+    return drawn_of(name, columns, len(rows), network.plane.crs, progress=progress)
 
 
-def stretches_drawn(routes: list[Route | None], network: Network, progress: Progress) -> list[BaseGeometry | None]:
+def stretches_drawn(routes: list[Route | None], network: Network, progress: Progress) -> packed.Shapes:
     """Several rules often measure one stretch, which is drawn once."""
     keys = [route and tuple(route.legs) for route in routes]
     distinct = [(key, route) for key, route in dict(zip(keys, routes, strict=True)).items() if route]
-    shapes: dict[object, BaseGeometry] = {}
+    shapes: dict[object, packed.Packed | None] = {}
     for start in range(0, len(distinct), _BATCH):
         progress.reach(start / len(distinct))
         lines = {key: route.polyline(network.on_the_map) for key, route in distinct[start : start + _BATCH]}
-        shapes.update(zip(lines, bulk.lines(list(lines.values())), strict=True))
+        vertices = list(lines.values())
+        shapes.update(zip(lines, packed.lines(np.concatenate(vertices), list(map(len, vertices))), strict=True))
     return list(map(shapes.get, keys))
 
 
 def point_columns(name: str, xy: np.ndarray) -> Columns:
     """Of points in the tracks' CRS."""
     has_xy = any(field.name == "x" for field in LAYERS[name].fields)
-    return {"geometry": bulk.points(xy)} | ({"x": xy[:, 0], "y": xy[:, 1]} if has_xy else {})
+    return {"geometry": packed.points(xy)} | ({"x": xy[:, 0], "y": xy[:, 1]} if has_xy else {})
 
 
 def address(at: Position) -> dict[str, Any]:

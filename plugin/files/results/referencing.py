@@ -6,7 +6,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
@@ -17,7 +16,7 @@ from ...track.km import Km
 from ...track.network import Position
 from ...track.places import NOWHERE, Places, nearest_places
 from ...track.scale import km_arrays
-from ..frames import Columns, frame_of_columns
+from ..frames import Columns, Drawn, drawn_of
 from ..layer import Layer, Row
 from ..survey import Line
 from ..survey.positions import facing
@@ -37,12 +36,12 @@ class _Found(NamedTuple):
     xy: np.ndarray  # in the tracks' CRS
 
 
-def located_layer(table: Layer, line: Line, progress: Progress) -> pd.DataFrame:
+def located_layer(table: Layer, line: Line, progress: Progress) -> Drawn:
     rows = [row for row in table.rows if "km" in row.values and not row.unreadable & {"line", "track"}]
     return _layer("located", _located, rows, table, line, progress)
 
 
-def measured_layer(features: Layer, line: Line, progress: Progress) -> pd.DataFrame:
+def measured_layer(features: Layer, line: Line, progress: Progress) -> Drawn:
     rows = [row for row in features.rows if row.geometry is not None]
     return _layer("measured", _measured, rows, features, line, progress)
 
@@ -125,7 +124,7 @@ def _layer(
     layer: Layer,
     line: Line,
     progress: Progress,
-) -> pd.DataFrame:
+) -> Drawn:
     """The user's columns are kept, but for those that ours of the same name restate."""
     columns: Columns = defaultdict(list)
     kept: list[int] = []
@@ -141,7 +140,7 @@ def _layer(
         kept += [row.index for row in batch]
     restated = [column for field, column in layer.matched.items() if column.lower() == field and field in _RESTATED]
     own = layer.table.drop(columns=restated).iloc[kept]
-    return frame_of_columns(name, columns, len(kept), line.network.plane.crs, own, progress)
+    return drawn_of(name, columns, len(kept), line.network.plane.crs, own, progress)
 
 
 def _addresses(rows: list[Row], places: Places) -> Columns:

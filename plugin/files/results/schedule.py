@@ -15,7 +15,7 @@ from ...rules.verdict import worst
 from ...track.layout import Layout
 from ...track.network import Network
 from ...track.trackside import Signal
-from ..frames import frame_of_columns
+from ..frames import Columns, Drawn, drawn_of, table_of
 from ..layer import Layer
 from ..schema import LAYERS
 from ..survey import Survey
@@ -29,7 +29,7 @@ _FINDING_FIELDS = tuple(field.name for field in LAYERS["findings"].fields)
 _MARKS_OF_A_SCHEDULE = {"chainage", "sight_required", "sight_actual", "verdict"}
 
 
-def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progress) -> pd.DataFrame:
+def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progress) -> Drawn:
     by_signal = defaultdict(list)
     for finding in findings:
         by_signal[finding.signal].append(finding)
@@ -40,16 +40,17 @@ def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progres
     return drawn("signals", rows, survey.network.plane, own, progress.part(0.6, 1))
 
 
-def findings_layer(findings: list[Finding], network: Network, progress: Progress) -> pd.DataFrame:
-    columns = {name: list(map(attrgetter(name), findings)) for name in progress.part(0, 0.2).each(_FINDING_FIELDS)}
+def findings_layer(findings: list[Finding], network: Network, progress: Progress) -> Drawn:
+    names = progress.part(0, 0.2).each(_FINDING_FIELDS)
+    columns: Columns = {name: list(map(attrgetter(name), findings)) for name in names}
     columns["geometry"] = stretches_drawn([finding.stretch for finding in findings], network, progress.part(0.2, 1))
-    return frame_of_columns("findings", columns, len(findings), network.plane.crs, progress=progress)
+    return drawn_of("findings", columns, len(findings), network.plane.crs, progress=progress)
 
 
 def aspects_layer(checker: Checker, layout: Layout, progress: Progress) -> pd.DataFrame:
     aspects = [aspect for signal in progress.each(layout.signals.values()) for aspect in checker.aspects(signal)]
     columns = {name: list(map(attrgetter(name), aspects)) for name in Aspect._fields}
-    return frame_of_columns("aspects", columns, len(aspects), None, progress=progress)
+    return table_of("aspects", columns, len(aspects), progress=progress)
 
 
 def _along_the_line(signal: Signal) -> tuple:

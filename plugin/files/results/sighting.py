@@ -11,12 +11,12 @@ from ...rules.finding import Finding
 from ...sight.clearing import area_to_keep_clear
 from ...sight.rays import State
 from ...track.network import Network
-from ..frames import frame
+from ..frames import Drawn, frame
 from ..survey import Survey
 from .drawing import Rows, drawn, drawn_along, rounded
 
 
-def sight_layers(findings: Iterable[Finding], network: Network, progress: Progress) -> dict[str, pd.DataFrame]:
+def sight_layers(findings: Iterable[Finding], network: Network, progress: Progress) -> dict[str, Drawn]:
     """Each signal's governing approach."""
     layers: dict[str, Rows] = {"approaches": [], "sight_lines": [], "obstructions": []}
     for finding in progress.part(0, 0.5).each([finding for finding in findings if finding.views]):

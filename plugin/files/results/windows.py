@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable
 
-import pandas as pd
-
 from ...placing.windows import Window
 from ...track.network import Network
+from ..frames import Drawn
 from .drawing import drawn_along
 
 
-def windows_layer(windows: Iterable[Window], network: Network) -> pd.DataFrame:
+def windows_layer(windows: Iterable[Window], network: Network) -> Drawn:
     rows = []
     for signal, stretch, shifts, opened_by, closed_by, verdict in windows:
         start, end = (stretch.position(along).km for along in (0, stretch.length))
