@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..track.polyline import distinct, within_unit
+from ..track.polyline import as_complex, distinct, within_unit
 from ..track.routes import Route
 from ..track.trackside import Signal
 from .rays import Rays
@@ -45,7 +45,7 @@ class Corridor:
         self.lamp, self.lamp_height = signal.mast(self.settings), signal.lamp_height(self.settings)
 
         self._vertices = approach.distances_of(lambda track: track.s)
-        self._line = _complex(approach.points(self._vertices) - self.lamp)
+        self._line = as_complex(approach.points(self._vertices) - self.lamp)
         rail = approach.rail()
         self.sections = self._section_distances(rail.distance)
         self._centre, self._heading = self._along(self.sections), self._headings(self.sections)
@@ -88,7 +88,7 @@ class Corridor:
     def keeps_within(self, rays: Rays) -> np.ndarray:
         """Whether each ray surely stays over the formation, above the rail and inside any bore. Most do."""
         right, left, lowest, highest = self._funnel[:, self.sections[1:].searchsorted(rays.distance)]
-        eyes = _complex(rays.to_eye) / self._heading[0]
+        eyes = as_complex(rays.to_eye) / self._heading[0]
         bearing, slope = np.arctan2(eyes.imag, eyes.real), rays.climb / np.maximum(np.abs(eyes), 1e-9)
         return (bearing > right) & (bearing < left) & (slope > lowest) & (slope < highest)
 
@@ -146,10 +146,6 @@ class Corridor:
     def _headings(self, distances: np.ndarray) -> np.ndarray:
         chords = self._along(distances + 1) - self._along(distances - 1)
         return chords / np.maximum(np.abs(chords), 1e-12)
-
-
-def _complex(xy: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(xy).view(complex).ravel()
 
 
 def _pairs(points: np.ndarray) -> np.ndarray:

@@ -95,9 +95,17 @@ def _against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np
 
 
 def _without_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray) -> None:
-    ray, offset = pierced.rays_of(off), pierced.offset[off]
-    rays.doubt(ray[np.isinf(offset)], "ground")
-    rays.doubt(ray[_off_formation(corridor, rays, ray, pierced.share[off], offset)], "ground")
+    """One point off every formation is enough for a ray. The furthest from its own nearly always is one."""
+    rows = (off.any(axis=1) & (rays.state[pierced.ray] == State.SEEN)).nonzero()[0]
+    ray, share, off = pierced.ray[rows], pierced.share[rows], off[rows]
+    offset = np.where(off, pierced.offset[rows], 0)
+    furthest = np.arange(len(rows)), offset.argmax(axis=1)
+    unknown = np.isinf(offset[furthest]) | np.isnan(_formation(corridor, rays, ray, share[furthest]))
+    rays.doubt(ray[unknown], "ground")
+    if not unknown.all():
+        off[unknown] = False
+        ray = ray[off.nonzero()[0]]
+        rays.doubt(ray[np.isnan(_formation(corridor, rays, ray, share[off]))], "ground")
 
 
 def _off_formation(

@@ -90,10 +90,15 @@ def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def distances_to(points: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """From each of a few points to the nearest point of a line."""
-    dx, dy = (xy[1:] - xy[:-1]).T
-    x, y = points[:, :1] - xy[:-1, 0], points[:, 1:] - xy[:-1, 1]
-    share = within_unit((x * dx + y * dy) / np.maximum(dx * dx + dy * dy, 1e-18))
-    return np.sqrt(((x - share * dx) ** 2 + (y - share * dy) ** 2).min(axis=1))
+    line = as_complex(xy)
+    steps, gaps = line[1:] - line[:-1], as_complex(points)[:, None] - line[:-1]
+    gaps -= within_unit((gaps * (steps.conj() / np.maximum(np.abs(steps) ** 2, 1e-18))).real) * steps
+    return np.sqrt((gaps.real**2 + gaps.imag**2).min(axis=1))
+
+
+def as_complex(xy: np.ndarray) -> np.ndarray:
+    """One call then serves both axes, and a product turns them."""
+    return np.ascontiguousarray(xy, float).view(complex).ravel()
 
 
 def within_unit(shares: np.ndarray) -> np.ndarray:
