@@ -1,15 +1,15 @@
-"""One layer as a table of a GeoPackage, with its entries in the catalogue and its spatial index."""
+"""One layer as a table of a GeoPackage, with its entries in the catalogue."""
 
 import sqlite3
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
 from ...i18n import tr
 from ...progress import Progress
 from ..frames import Drawn, Output, as_packed, distinct_names, fields_of, free_name
-from ..packed import POLYGON, TO_MULTI, TYPE_NAMES, Packed, Shapes
+from ..packed import POLYGON, TO_MULTI, TYPE_NAMES, Packed
 from ..schema import LAYERS
 from .catalogue import (
     describe_columns,
@@ -18,41 +18,15 @@ from .catalogue import (
     insert,
     insert_rows,
     quoted,
-    register_extension,
     srs_id,
 )
 from .cells import stored_column
 from .ownership import MARK
+from .spatial_index import write_index
 
 _BATCH = 5000  # rows between two looks at the cancel button
 _HEADER = struct.Struct("<2sBBi4d")
 _LITTLE_ENDIAN_WITH_BOUNDS = 0b11
-
-# The standard's triggers, which keep the index true when the user edits the layer.
-_PRESENT = "NEW.{geom} NOTNULL AND NOT ST_IsEmpty(NEW.{geom})"
-_ABSENT = "NEW.{geom} ISNULL OR ST_IsEmpty(NEW.{geom})"
-_ADD = """INSERT OR REPLACE INTO {index} VALUES
-    (NEW.{key}, ST_MinX(NEW.{geom}), ST_MaxX(NEW.{geom}), ST_MinY(NEW.{geom}), ST_MaxY(NEW.{geom}));"""
-_REMOVE = "DELETE FROM {index} WHERE id = OLD.{key};"
-_REMOVE_BOTH = "DELETE FROM {index} WHERE id IN (OLD.{key}, NEW.{key});"
-_TRIGGERS = {
-    "insert": ("INSERT", _PRESENT, _ADD),
-    "update1": ("UPDATE OF {geom}", "OLD.{key} = NEW.{key} AND (" + _PRESENT + ")", _ADD),
-    "update2": ("UPDATE OF {geom}", "OLD.{key} = NEW.{key} AND (" + _ABSENT + ")", _REMOVE),
-    "update3": ("UPDATE", "OLD.{key} != NEW.{key} AND (" + _PRESENT + ")", _REMOVE + _ADD),
-    "update4": ("UPDATE", "OLD.{key} != NEW.{key} AND (" + _ABSENT + ")", _REMOVE_BOTH),
-    "delete": ("DELETE", "OLD.{geom} NOTNULL", _REMOVE),
-}
-# Version 1.4, which the user's own file may be, forbids update1, under which an upsert fails, and renames update3.
-_VERSION_1_4 = 10400
-_MOVE = """UPDATE {index} SET minx = ST_MinX(NEW.{geom}), maxx = ST_MaxX(NEW.{geom}),
-    miny = ST_MinY(NEW.{geom}), maxy = ST_MaxY(NEW.{geom}) WHERE id = NEW.{key};"""
-_REDRAWN = _TRIGGERS["update1"][1]
-_TRIGGERS_1_4 = {name: _TRIGGERS[name] for name in ("insert", "update2", "update4", "delete")} | {
-    "update5": _TRIGGERS["update3"],
-    "update6": ("UPDATE OF {geom}", _REDRAWN + " AND (" + _PRESENT.replace("NEW", "OLD") + ")", _MOVE),
-    "update7": ("UPDATE OF {geom}", _REDRAWN + " AND (" + _ABSENT.replace("NEW", "OLD") + ")", _ADD),
-}
 
 # Every table that names a layer; gpkg_contents last, because the others refer to it.
 _REGISTERS = (
@@ -119,8 +93,8 @@ def write_table(database: sqlite3.Connection, name: str, layer: Output, progress
     )
     blobs = (_blob(shape, srs, layer_type) if shape else None for shape in shapes)
     with_geometry = {geometry_column: (TYPE_NAMES[layer_type], blobs), **columns}
-    _fill(database, name, key, with_geometry, len(layer), progress.part(0, 0.7))
-    _index(database, name, key, geometry_column, shapes, progress.part(0.7, 1))
+    _fill(database, name, key, with_geometry, len(layer), progress.part(0, 0.9))
+    write_index(database, name, key, geometry_column, shapes, progress.part(0.9, 1))
     return geometry_column
 
 
@@ -168,33 +142,6 @@ def _fill(
     definitions += [f"{quoted(column)} {declared}" for column, (declared, _) in columns.items()]
     database.execute(f"CREATE TABLE {quoted(name)} ({', '.join(definitions)})")
     rows = zip(range(1, length + 1), *(cells for _, cells in columns.values()), strict=True)
-    _insert_in_batches(database, name, [key, *columns], rows, length, progress)
-
-
-def _index(database: sqlite3.Connection, name: str, key: str, column: str, shapes: Shapes, progress: Progress) -> None:
-    index = f"rtree_{name}_{column}"
-    database.execute(f"CREATE VIRTUAL TABLE {quoted(index)} USING rtree(id, minx, maxx, miny, maxy)")
-    boxes = ((number, *shape.bounds) for number, shape in enumerate(shapes, 1) if shape)
-    _insert_in_batches(database, index, ("id", "minx", "maxx", "miny", "maxy"), boxes, len(shapes), progress)
-    names = {"index": quoted(index), "key": quoted(key), "geom": quoted(column)}
-    (version,) = database.execute("PRAGMA user_version").fetchone()
-    for suffix, parts in (_TRIGGERS_1_4 if version >= _VERSION_1_4 else _TRIGGERS).items():
-        event, condition, action = (part.format(**names) for part in parts)
-        trigger = quoted(f"{index}_{suffix}")
-        database.execute(
-            f"CREATE TRIGGER {trigger} AFTER {event} ON {quoted(name)} WHEN {condition} BEGIN {action} END"
-        )
-    register_extension(database, name, column, "gpkg_rtree_index", "extension_rtree", "write-only")
-
-
-def _insert_in_batches(
-    database: sqlite3.Connection,
-    table: str,
-    columns: Sequence[str],
-    rows: Iterator[Any],
-    length: int,
-    progress: Progress,
-) -> None:
     for done in range(0, length, _BATCH):
         progress.reach(done / length)
-        insert_rows(database, table, columns, islice(rows, _BATCH))
+        insert_rows(database, name, [key, *columns], islice(rows, _BATCH))

@@ -47,7 +47,6 @@ def _new_file(target: Path) -> Iterator[sqlite3.Connection]:
     try:
         with closing(sqlite3.connect(draft, isolation_level=None)) as database:
             database.execute("PRAGMA journal_mode = MEMORY")
-            database.execute("PRAGMA cache_size = -32000")  # KiB: it holds a large layer's spatial index
             database.execute("BEGIN")
             create_catalogue(database)
             yield database
