@@ -92,7 +92,7 @@ class Study:
         self.settings = Settings().changed(self.rulebook.settings).changed(inputs.settings)
         self.survey = read_survey(inputs, self.settings, progress)
         self.layout, self.plane = self.survey.layout, self.survey.network.plane
-        infer_functions(self.layout, self.settings, progress.part(1, 1))
+        infer_functions(self.layout, self.settings, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.layout, self.survey.scene, self.rulebook, self.derogations)
 

@@ -80,7 +80,7 @@ class _Calibration:
     def _spread(self, waiting: list[Track], progress: Progress) -> list[Track]:
         """Pass the km on from track to track for as long as that reaches new ones."""
         while True:
-            left = [track for track in progress.part(1, 1).each(waiting) if not self._derive(track)]
+            left = [track for track in progress.unseen().each(waiting) if not self._derive(track)]
             if len(left) == len(waiting):
                 return left
             waiting = left

@@ -45,7 +45,7 @@ class Edge:
 
 
 def join(centrelines: list[Centreline], problems: Problems, progress: Progress) -> list[Edge]:
-    return _without_doubles(_Joiner(centrelines).edges(progress), problems, progress.part(1, 1))
+    return _without_doubles(_Joiner(centrelines).edges(progress), problems, progress.unseen())
 
 
 class _Joiner:
@@ -67,7 +67,7 @@ class _Joiner:
         progress.stop_if_cancelled()
         self._join_ends(near)
         progress.stop_if_cancelled()
-        self._join_middles(near, progress.part(0, 0))
+        self._join_middles(near, progress.unseen())
         places = {node: self.xy[ends].mean(axis=0) for node, ends in self._nodes().items()}
         places.update((self._node(end), xy) for end, xy in self.anchored.items())
         return [edge for number in progress.each(range(len(self.lines))) for edge in self._split(number, places)]

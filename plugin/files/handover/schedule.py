@@ -64,7 +64,7 @@ def read_schedule(path: Path, progress: Progress) -> Schedule:
         raise _not_a_schedule(path)
     tables, crs = {}, None
     for name in progress.each([name for name in _READ if name in names]):
-        raw = vectors.read_vector(path, name, name, progress.part(0, 0))
+        raw = vectors.read_vector(path, name, name, progress.unseen())
         cells = {column: raw.cells(column) for column in raw.table.columns}
         for field in LAYERS[name].fields:
             if field.type == "boolean" and field.name in cells:

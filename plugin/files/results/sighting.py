@@ -40,7 +40,7 @@ def sight_layers(findings: Iterable[Finding], network: Network, progress: Progre
         ]
     return {
         "approaches": drawn_along("approaches", layers.pop("approaches"), network, progress.part(0.5, 1)),
-        **{name: drawn(name, rows, network.plane, progress=progress.part(1, 1)) for name, rows in layers.items()},
+        **{name: drawn(name, rows, network.plane, progress=progress.unseen()) for name, rows in layers.items()},
     }
 
 

@@ -83,7 +83,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     obstacles = [
         obstacle
         for layer in line.layers.get("obstacles", ())
-        for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.part(0.7, 0.7))
+        for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.unseen())
     ]
     scene = Scene(network, settings, terrain, indexed(obstacles, network, problems))
     examine_terrain(scene, problems, progress.part(0.7, 0.75))
