@@ -36,7 +36,7 @@ Output: TypeAlias = pd.DataFrame | Drawn
 def as_frame(layer: Output) -> pd.DataFrame:
     if not isinstance(layer, Drawn):
         return layer
-    return gpd.GeoDataFrame(layer.table.copy(), geometry=geometry_array(unpack(layer.shapes), layer.crs))
+    return gpd.GeoDataFrame(layer.table.copy(deep=False), geometry=geometry_array(unpack(layer.shapes), layer.crs))
 
 
 def as_packed(layer: Output, progress: Progress) -> Output:
