@@ -1,4 +1,4 @@
-"""Output layers as data frames, with the same columns and types whether they hold rows or not."""
+"""Output layers, with the same columns and types whether they hold rows or not."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

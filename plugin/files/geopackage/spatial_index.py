@@ -78,7 +78,7 @@ def _may_write_nodes(database: sqlite3.Connection, index: str) -> bool:
 
 
 def _pack(database: sqlite3.Connection, index: str, ids: np.ndarray, boxes: np.ndarray, progress: Progress) -> None:
-    """Build the tree from its leaves up, as GDAL does from 3.8. Inserting row by row takes five times as long."""
+    """Write the nodes directly, as GDAL does from 3.8, from the leaves up. Inserting each row is far slower."""
     nodes = f"{index}_node"
     (size,) = database.execute(f"SELECT length(data) FROM {quoted(nodes)}").fetchone()  # nosec B608
     database.execute(f"DELETE FROM {quoted(nodes)}")  # nosec B608
