@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..i18n import tr
+from ..progress import Progress
 from ..sight.scene import Scene
 from ..track.layout import Layout
 from ..track.trackside import Signal
@@ -19,6 +20,11 @@ from .finding import Finding
 from .rulebook import Rulebook
 from .terms import term
 from .verdict import Verdict
+
+_BATCH = 100  # signals that go through one rule before the next, which keeps its code in the processor's caches
+
+# The worst finding so far, by rule id and other object. Several tables of a rulebook may share an id.
+_Governing = dict[tuple[str, str | None], Finding]
 
 _OF_SIGNALS: dict[type, Callable[[Subject, Any], Iterator[Finding]]] = {
     schema.Sighting: sighting.sighting,
@@ -57,11 +63,11 @@ class Checker:
         self.layout, self.scene, self.rulebook = layout, scene, rulebook
         self._site = Site(layout, scene, rulebook)
         self._has_flaws = not FLAWS.isdisjoint(layout.mark_kinds)
+        self._signal_rules = [rule for rule in rulebook.rules.values() if isinstance(rule, schema.SignalRule)]
         self._by_kind: dict[str, list[schema.SignalRule]] = {}
-        for rule in rulebook.rules.values():
-            if isinstance(rule, schema.SignalRule):
-                for kind in set(rule.kinds):
-                    self._by_kind.setdefault(kind, []).append(rule)
+        for rule in self._signal_rules:
+            for kind in set(rule.kinds):
+                self._by_kind.setdefault(kind, []).append(rule)
         self._derogations: dict[str, list[Derogation]] = defaultdict(list)
         for derogation in derogations:
             self._derogations[derogation.signal].append(derogation)
@@ -73,19 +79,28 @@ class Checker:
     def check(self, signal: Signal, rules: Collection[str] | None = None, skip: Collection[str] = ()) -> list[Finding]:
         """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
         subject = Subject(self._site, signal)
-        governing: dict[tuple[str, str | None], Finding] = {}
+        governing: _Governing = {}
         for rule in self._by_kind.get(signal.kind, ()):
-            if rule.id in skip or (rules is not None and rule.id not in rules) or not _applies(rule, signal):
-                continue
-            for finding in _OF_SIGNALS[type(rule)](subject, rule):
-                if self._has_flaws:
-                    finding = doubted(finding, rule, self.layout)
-                old = governing.get((rule.id, finding.other))
-                if old is None or finding.severity < old.severity:
-                    governing[rule.id, finding.other] = _with_caveat(finding, rule, signal)
-        if not (derogations := self._derogations.get(signal.id)):
-            return list(governing.values())
-        return [derogated(finding, derogations) for finding in governing.values()]
+            if rule.id not in skip and (rules is None or rule.id in rules):
+                self._apply(rule, subject, governing)
+        return self._derogated(signal, governing)
+
+    def check_all(self, rules: Collection[str] | None, progress: Progress) -> list[Finding]:
+        """The findings of `check` for each signal in turn."""
+        signals = list(self.layout.signals.values())
+        asked = [rule for rule in self._signal_rules if rules is None or rule.id in rules]
+        found = []
+        for start in range(0, len(signals), _BATCH):
+            batch: dict[Subject, _Governing] = {Subject(self._site, one): {} for one in signals[start : start + _BATCH]}
+            for number, rule in enumerate(asked):
+                progress.reach((start + len(batch) * number / len(asked)) / len(signals))
+                for subject, governing in batch.items():
+                    if subject.signal.kind in rule.kinds:
+                        progress.stop_if_cancelled()
+                        self._apply(rule, subject, governing)
+            for subject, governing in batch.items():
+                found += self._derogated(subject.signal, governing)
+        return found
 
     def check_layout(self) -> list[Finding]:
         """The findings that belong to no signal."""
@@ -97,6 +112,21 @@ class Checker:
 
     def rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))
+
+    def _apply(self, rule: schema.SignalRule, subject: Subject, governing: _Governing) -> None:
+        if not _applies(rule, subject.signal):
+            return
+        for finding in _OF_SIGNALS[type(rule)](subject, rule):
+            if self._has_flaws:
+                finding = doubted(finding, rule, self.layout)
+            old = governing.get((rule.id, finding.other))
+            if old is None or finding.severity < old.severity:
+                governing[rule.id, finding.other] = _with_caveat(finding, rule, subject.signal)
+
+    def _derogated(self, signal: Signal, governing: _Governing) -> list[Finding]:
+        if not (derogations := self._derogations.get(signal.id)):
+            return list(governing.values())
+        return [derogated(finding, derogations) for finding in governing.values()]
 
 
 def _applies(rule: schema.SignalRule, signal: Signal) -> bool:
