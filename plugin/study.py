@@ -42,9 +42,8 @@ from .rules.rulebook import load_rulebook
 from .rules.silences import silences
 from .rules.verdict import Verdict
 from .settings import Settings
-from .track.trackside import Signal
 
-_RARE_COLLECTIONS = (50_000, 1_000_000, 1_000_000)
+_RARE_COLLECTIONS = (700, 1_000_000, 1_000_000)  # the youngest objects as usual, while they are still in the cache
 
 
 @contextmanager
@@ -97,8 +96,7 @@ class Study:
         self.checker = Checker(self.layout, self.survey.scene, self.rulebook, self.derogations)
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
-        signals: list[Signal] = list(self.layout.signals.values())
-        found = [finding for signal in progress.each(signals) for finding in self.checker.check(signal, rules)]
+        found = self.checker.check_all(rules, progress)
         return found if rules else found + self.checker.check_layout()
 
     @cached_property
