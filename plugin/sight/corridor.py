@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..track.polyline import as_complex, distinct, within_unit
+from ..track.polyline import as_complex, as_pairs, distinct, within_unit
 from ..track.routes import Route
 from ..track.trackside import Signal
 from .rays import Rays
@@ -68,13 +68,13 @@ class Corridor:
     @property
     def centres(self) -> np.ndarray:
         """Of the cross-sections, in the working plane."""
-        return self.lamp + _pairs(self._centre)
+        return self.lamp + as_pairs(self._centre)
 
     def to_eyes(self, distances: np.ndarray) -> np.ndarray:
         eyes = self._along(distances)
         if self.settings.eye_offset:  # the headings are against the train
             eyes -= self.settings.eye_offset * 1j * self._headings(distances)
-        return _pairs(eyes)
+        return as_pairs(eyes)
 
     def rail_at(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(distances, self.sections, self.rail)
@@ -146,7 +146,3 @@ class Corridor:
     def _headings(self, distances: np.ndarray) -> np.ndarray:
         chords = self._along(distances + 1) - self._along(distances - 1)
         return chords / np.maximum(np.abs(chords), 1e-12)
-
-
-def _pairs(points: np.ndarray) -> np.ndarray:
-    return points.view(float).reshape(-1, 2)

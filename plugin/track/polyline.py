@@ -17,7 +17,7 @@ class Polyline:
     s: np.ndarray  # how far along it each vertex lies
 
     def points(self, s: np.ndarray | float) -> np.ndarray:
-        return points_at(self._by_column, self.s, s)
+        return as_pairs(np.interp(s, self.s, self._complex))
 
     def point_at(self, s: float) -> tuple[float, float]:
         along, x, y = self._vertices
@@ -36,13 +36,13 @@ class Polyline:
         return self.xy[bisect_right(along, end) : bisect_left(along, start)][::-1]
 
     @cached_property
-    def _by_column(self) -> np.ndarray:
-        # np.interp copies a strided column at each call, which is slow on a long track.
-        return np.asfortranarray(self.xy)
+    def _complex(self) -> np.ndarray:
+        # np.interp would copy a column of `xy` at each call, which is slow on a long track.
+        return as_complex(self.xy)
 
     @cached_property
     def _vertices(self) -> tuple[Sequence[float], ...]:
-        return floats(self.s), *map(floats, self._by_column.T)
+        return floats(self.s), memoryview(self._complex.real), memoryview(self._complex.imag)
 
 
 def floats(values: np.ndarray) -> Sequence[float]:
@@ -99,6 +99,11 @@ def distances_to(points: np.ndarray, xy: np.ndarray) -> np.ndarray:
 def as_complex(xy: np.ndarray) -> np.ndarray:
     """One call then serves both axes, and a product turns them."""
     return np.ascontiguousarray(xy, float).view(complex).ravel()
+
+
+def as_pairs(points: np.ndarray) -> np.ndarray:
+    """The reverse of `as_complex`."""
+    return points[..., None].view(float)
 
 
 def within_unit(shares: np.ndarray) -> np.ndarray:
