@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..i18n import tr
 from ..problems import Problems
 from .km import Km
 from .network import Track
-from .polyline import stretches
+from .polyline import distinct, stretches
 from .profile import Profile
 from .scale import KmScale, km_arrays
 
@@ -32,6 +33,14 @@ class Grade:
     radius: tuple[float | None, float | None] = (None, None)
 
 
+class _Curve(NamedTuple):
+    """A parabola between two gradients."""
+
+    at: float  # its middle
+    half: float  # of its length
+    change: float  # of the slope
+
+
 class GradientTable:
     """The rows of one line."""
 
@@ -51,7 +60,7 @@ class GradientTable:
         reach = [(low, high)]
         if scale.borrowed:  # a nameless track is only known to share the line's gradients where it runs beside it
             reach = [(min(t), max(t)) for t in scale.sense * np.array(scale.abreast).reshape(-1, 2)]
-        t = np.unique([low, high, *np.ravel(reach), *(at for _, *ends in rows for at in ends)])
+        t = distinct(np.array([low, high, *np.ravel(reach), *(at for _, *ends in rows for at in ends)]))
         slope = self._slopes(t, rows, track, scale)
         if scale.borrowed:
             middle = (t[1:] + t[:-1]) / 2
@@ -62,8 +71,10 @@ class GradientTable:
         rise = np.concatenate(([0.0], np.cumsum(np.nan_to_num(slope) * np.diff(t))))
         blind = np.concatenate(([0.0], np.cumsum(np.isnan(slope) * np.diff(t))))
         datum = self._datum(t, slope, rise, rows, track, scale)
-        curves = _vertical_curves(t, slope, rows)
-        knots = np.unique(np.concatenate([t, *(_curve_knots(at, half) for at, half, _ in curves)]))
+        curves = [
+            curve for curve in _vertical_curves(t, slope, rows) if low - curve.half < curve.at < high + curve.half
+        ]
+        knots = distinct(np.concatenate([t, *(_curve_knots(at, half) for at, half, _ in curves)]))
         knots = knots[(knots >= low) & (knots <= high)]
         rise, blind, datum = (np.interp(knots, t, values) for values in (rise, blind, datum))
         for at, half, change in curves:
@@ -161,16 +172,13 @@ class GradientTable:
             self.problems.add("gradients", label, message, track.points(s))
 
 
-def _vertical_curves(
-    t: np.ndarray, slope: np.ndarray, rows: list[tuple[Grade, float, float]]
-) -> list[tuple[float, float, float]]:
-    """Each parabola's middle, half length and change of slope."""
+def _vertical_curves(t: np.ndarray, slope: np.ndarray, rows: list[tuple[Grade, float, float]]) -> list[_Curve]:
     radii = {at: r for grade, *ends in rows for at, r in zip(ends, grade.radius, strict=True) if r}
     curves = []
     for at, radius in radii.items():
         before, after = np.searchsorted(t, (at - _SLACK, at + _SLACK)) - 1
         if before >= 0 and after < len(slope) and abs(change := slope[after] - slope[before]) > 1e-9:
-            curves.append((at, abs(radius * change) / 2, change))
+            curves.append(_Curve(at, abs(radius * change) / 2, change))
     return curves
 
 
