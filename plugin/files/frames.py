@@ -96,7 +96,7 @@ def table_of(
             raise ValueError(f"{name} has {length} rows, but the user's columns have {len(own)}")
         for position, column in enumerate(distinct_names(own.columns, ours)):
             columns[column] = own.iloc[:, position].reset_index(drop=True)
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns, copy=False)
 
 
 def distinct_names(columns: Iterable[object], reserved: Iterable[str] = ()) -> list[str]:
