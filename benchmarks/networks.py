@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 
 from .railways import Plan, Railway
 from .timing import Row, Run, command_line, in_own_process
@@ -18,10 +19,8 @@ _CANCEL = 1.0
 def national_rows(folder: Path) -> Iterator[Row]:
     railway = Railway(NATIONAL)
     files, size = railway.write(folder / "national"), _size(railway)
-    runs = []
-    for _ in range(3):  # it has no peer to take turns with, and a shared host's speed varies
-        runs.append(command_line("check", files, folder / "national.gpkg"))
-        (folder / "national.gpkg").unlink()
+    # It has no peer to take turns with, and a shared host's speed varies.
+    runs = [_check(files, folder) for _ in range(3)]
     (best, run, worst), memory = sorted(runs, key=lambda one: one.wall), max(one.memory for one in runs)
     ours = f"{run.wall:.0f} s (the middle of three runs, from {best.wall:.0f} to {worst.wall:.0f} s), {memory:.0f} MB"
     met = run.wall <= _SECONDS and memory <= _MEGABYTES
@@ -45,21 +44,25 @@ def growth_rows(folder: Path) -> Iterator[Row]:
     }
     # Starting Python and its libraries costs the same at any size, and would flatter the ratio.
     start = in_own_process("import signal_siting.plugin.study")
-    runs: dict[Plan, tuple[Run, Railway]] = {}
     for what, plans in pairs.items():
-        for plan in plans:
-            if plan not in runs:
-                railway, own = Railway(plan), folder / f"growth_{len(runs)}"
-                runs[plan] = command_line("check", railway.write(own), own / "checked.gpkg"), railway
-        (small, few), (big, many) = (runs[plan] for plan in plans)
+        few, many = map(Railway, plans)
+        smaller, larger = few.write(folder / what / "small"), many.write(folder / what / "large")
+        # The small run is over in a moment, so it is timed on both sides of the large: the host's speed drifts.
+        before, big, after = (_check(files, folder) for files in (smaller, larger, smaller))
         role = "obstacles" if what == "obstacles" else "signals"
         # Lines come whole, so the larger is not exactly ten times the smaller.
         to_ten = 10 * len(few.rows[role]) / len(many.rows[role])
-        time = to_ten * (big.cpu - start.cpu) / (small.cpu - start.cpu)
-        memory = to_ten * (big.memory - start.memory) / (small.memory - start.memory)
+        time = to_ten * (big.cpu - big.starting) / fmean(one.cpu - one.starting for one in (before, after))
+        memory = to_ten * (big.memory - start.memory) / (before.memory - start.memory)
         work = f"Ten times the {what}, to {_size(many)}"
         ours = f"{time:.1f} times the time, to {big.cpu:.0f} s; {memory:.1f} times the memory, to {big.memory:.0f} MB"
         yield Row(work, ours, "", "at most 12 times", max(time, memory) <= _GROWTH)
+
+
+def _check(files: Mapping[str, object], folder: Path) -> Run:
+    run = command_line("check", files, folder / "checked.gpkg")
+    (folder / "checked.gpkg").unlink()
+    return run
 
 
 def _size(railway: Railway) -> str:

@@ -8,8 +8,10 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 # The peak that getrusage gives for a child is never less than its parent's size, so the child reads its own.
-_TELL_COST = """import time
-print(time.process_time(), open("/proc/self/status").read().split("VmHWM:")[1].split()[0])"""
+_TELL_COST = """print(time.process_time(), started, open("/proc/self/status").read().split("VmHWM:")[1].split()[0])"""
+_COMMAND_LINE = """from signal_siting.plugin import cli, study
+started = time.process_time()
+if cli.main(): sys.exit(2)"""
 
 
 class Row(NamedTuple):
@@ -24,6 +26,7 @@ class Row(NamedTuple):
 
 class Run(NamedTuple):
     cpu: float
+    starting: float  # the part of it that went on starting Python and its libraries, if the code notes that
     wall: float
     memory: float  # the peak, in MB
     output: str
@@ -45,13 +48,12 @@ def side_by_side(works: Mapping[str, Callable[[], object]], rounds: int = 5) -> 
 
 def in_own_process(code: str, *arguments: object) -> Run:
     start = time.perf_counter()
-    command = [sys.executable, "-P", "-c", f"import sys\n{code}\n{_TELL_COST}", *map(str, arguments)]
+    command = [sys.executable, "-P", "-c", f"import sys, time\nstarted = 0\n{code}\n{_TELL_COST}", *map(str, arguments)]
     lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()  # nosec B603
-    cpu, kilobytes = map(float, lines.pop().split())
-    return Run(cpu, time.perf_counter() - start, kilobytes * 1024 / 1e6, "\n".join(lines))
+    cpu, starting, kilobytes = map(float, lines.pop().split())
+    return Run(cpu, starting, time.perf_counter() - start, kilobytes * 1024 / 1e6, "\n".join(lines))
 
 
 def command_line(command: str, files: Mapping[str, object], output: object) -> Run:
     options = [part for role, file in files.items() for part in ("--" + role.replace("_", "-"), file)]
-    code = "from signal_siting.plugin.cli import main\nif main(): sys.exit(2)"
-    return in_own_process(code, command, *options, "-o", output)
+    return in_own_process(_COMMAND_LINE, command, *options, "-o", output)
