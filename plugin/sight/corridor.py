@@ -5,7 +5,7 @@ and the formation at once.
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,6 @@ class Corridor:
         self.rail, blind = rail.at(self.sections)
         self.rounding = approach.rounding(self.sections)
         self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
-        self._lift = 0.0, 0.0  # the reach that was searched, and what was found
         self.tunnel = np.zeros(len(self.sections), bool)
         self.has_tunnel = any(traits.tunnel for traits in approach.traits())
         for side in (-0.01, 0.01) if self.has_tunnel else ():  # a portal is part of its tunnel
@@ -93,13 +92,9 @@ class Corridor:
         return (bearing > right) & (bearing < left) & (slope > lowest) & (slope < highest)
 
     def lift(self, reach: float) -> float:
-        """The most that another track in the open, within at least this reach, is higher than the approach."""
-        if reach > self._lift[0]:
-            every = slice(None, None, 4)
-            near = self.scene.tracks_near(self.centres[every], reach + 2 * _SECTION_STEP)
-            lifts = near.elevation - self.datum - self.rail[every][near.point]
-            self._lift = reach, float(np.fmax.reduce(lifts[~near.tunnel], initial=0))
-        return self._lift[1]
+        """No track within this reach is higher than the approach by more than this."""
+        highest = self.approach.sampled(partial(self.scene.highest_rail, reach=reach), self.sections)
+        return float(np.fmax.reduce(highest - self.rail - self.datum, initial=0))
 
     def pierce(self, rays: Rays, ray: np.ndarray) -> Piercings:
         distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self._heading

@@ -1,6 +1,7 @@
 """All that can hide a signal, and what the tracks themselves make of the ground."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,8 @@ from ..problems import Problems
 from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
-from ..track.network import Network
-from ..track.polyline import left_of, stretches
+from ..track.network import Network, Track
+from ..track.polyline import groups, left_of, stretches
 from ..track.routes import Route
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
@@ -22,6 +23,8 @@ _DATUMS_DOUBTED = 3.0
 _DATUMS_DIFFER = 15.0
 _ADJACENT = 15.0
 _TRAIN_STEP = 5.0
+_RAIL_STEP = 20.0
+_LEAST_RADIUS = 48.0  # enough for the lines of sight round most curves
 
 
 class TrackNear(NamedTuple):
@@ -42,6 +45,7 @@ class Scene:
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
+    _highest_rails: dict[tuple[Track, float], np.ndarray] = field(default_factory=dict, repr=False)  # copies share it
 
     @property
     def is_coarse(self) -> bool:
@@ -61,6 +65,13 @@ class Scene:
                 elevation[own] = track.profile.elevation(s)
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)
 
+    def highest_rail(self, track: Track, s: np.ndarray, reach: float) -> np.ndarray:
+        """Its elevation, of all tracks abreast of each place and within at least this reach. NaN if none is known."""
+        radius = _LEAST_RADIUS * 2 ** max(math.ceil(math.log2((reach + _RAIL_STEP / 2) / _LEAST_RADIUS)), 0)
+        if (track, radius) not in self._highest_rails:  # one search of a whole track costs less than one a signal
+            self._highest_rails[track, radius] = _highest_rail_of_each_step(self.network, track, radius)
+        return self._highest_rails[track, radius].take((s / _RAIL_STEP).astype(int), mode="clip")
+
     def standing_trains(self, approach: Route) -> list[Obstacle]:
         """A train on each track beside the approach, wherever it would stand clear of it."""
         width = self.settings.train_width
@@ -77,6 +88,15 @@ class Scene:
                     ring = np.vstack((middle + side, (middle - side)[::-1], middle[0] + side[0]))
                     trains.append(Obstacle("train", edges_of([ring]), True, self.settings.train_height, on_rail=True))
         return trains
+
+
+def _highest_rail_of_each_step(network: Network, track: Track, radius: float) -> np.ndarray:
+    s = _RAIL_STEP * np.arange(int(track.length / _RAIL_STEP) + 2)
+    near, highest = network.index.lines_within(track.points(s), radius), np.full(len(s), np.nan)
+    for line, own in groups(near.line):
+        point = near.point[own]
+        highest[point] = np.fmax(highest[point], network.tracks[line].profile.elevation(near.along[own]))
+    return np.fmax(highest[:-1], highest[1:])
 
 
 def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> None:

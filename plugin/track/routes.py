@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from enum import Enum
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -140,13 +140,21 @@ class Route:
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""
-        if len(self.legs) == 1:
-            track, start, _, way = self.legs[0]
-            return track.points(start + way * distances)
-        return np.concatenate([leg.track.points(s) for leg, s in self._shares(distances)])
+        return self.sampled(Track.points, distances)
 
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
-        return np.concatenate([leg.track.has(trait, s) for leg, s in self._shares(distances)])
+        return self.sampled(lambda track, s: track.has(trait, s), distances)
+
+    def sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
+        """What a function of a track and its s gives at these distances."""
+        if len(self.legs) == 1:
+            track, start, _, way = self.legs[0]
+            return values_at(track, start + way * distances)
+        cuts = [0, *[distances.searchsorted(start, "right") for start in self.starts[1:]], len(distances)]
+        shares = zip(self.legs, self.starts, pairwise(cuts), strict=True)
+        return np.concatenate(
+            [values_at(leg.track, leg.start + leg.way * (distances[a:b] - before)) for leg, before, (a, b) in shares]
+        )
 
     def rail(self) -> Rail:
         distances, rises, blinds = [0.0], [0.0], [0.0]
@@ -163,7 +171,7 @@ class Route:
         """How much higher the rail may be than its profile, which smoothing has rounded."""
         if all(leg.track.profile.rounding is None for leg in self.legs):
             return None
-        return np.concatenate([leg.track.profile.rounding_at(s) for leg, s in self._shares(distances)])
+        return self.sampled(lambda track, s: track.profile.rounding_at(s), distances)
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""
@@ -183,11 +191,6 @@ class Route:
             line = line_of(track)
             parts += line.between(start, end), [line.point_at(end)]
         return np.concatenate(parts)
-
-    def _shares(self, distances: np.ndarray) -> Iterator[tuple[Leg, np.ndarray]]:
-        cuts = [0, *[distances.searchsorted(start, "right") for start in self.starts[1:]], len(distances)]
-        for number, leg in enumerate(self.legs):
-            yield leg, leg.start + leg.way * (distances[cuts[number] : cuts[number + 1]] - self.starts[number])
 
 
 Target = Callable[[Leg], float | None]

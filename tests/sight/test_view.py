@@ -75,6 +75,17 @@ def test_off_the_formation_the_ground_is_unknown_but_another_track_widens_it():
     assert double.seen == approx(round_a_wall(8), abs=1)
 
 
+@pytest.mark.parametrize(("inset", "search"), [(12, 400), (70, 690)])
+def test_a_higher_track_inside_a_curve_hides_the_signal_and_a_lower_does_not(inset, search):
+    def view(level):
+        inner = arc(R, 1000, inset=inset)
+        return view_of(*curve(track(np.insert(inner, 2, level, axis=1), "M")), search=search)
+
+    higher = view(106.0)
+    assert (higher.possible, higher.blocked_by) == (approx(round_a_wall(inset - 4), abs=1), "profile")
+    assert view(101.0).possible == math.inf
+
+
 def test_a_wall_inside_a_curve():
     view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)])
     assert (view.seen, view.blocked_by) == (approx(round_a_wall(6), abs=0.5), "wall")
