@@ -65,15 +65,16 @@ def _approaches(subject: Subject, rule: Sighting) -> tuple[list[tuple[Route, Nee
     """Each runs back from the signal as far as is to be searched. And whether they are all there are."""
     back, settings = subject.signal.position.reversed(), subject.settings
     deciding = _deciding_length(subject, rule)
-    bounded = walk(back, deciding)
-    needs = [_need(subject, rule, route) for route in bounded]
+    by_legs = {tuple(route.legs): _need(subject, rule, route) for route in walk(back, deciding)}
+    needs = by_legs.values()
     required = max(map(_length, needs))
     for search in (partial(_search, subject), _length):
         reach = max(deciding, *map(search, needs))
         if routes := every_route(back, reach, settings.max_routes):
             found: dict[tuple, tuple[Route, Need]] = {}
             for route in routes:
-                need = _need(subject, rule, route.cut(0, deciding))
+                near = route.cut(0, deciding)
+                need = by_legs.get(tuple(near.legs)) or _need(subject, rule, near)
                 approach = route.cut(0, search(need))
                 found[(*approach.legs, need.low, need.high)] = approach, need
             return list(found.values()), True
