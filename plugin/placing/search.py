@@ -72,7 +72,8 @@ def boundary(
     slide: Slide, judge: Judge, bad: int, good: int, objection: Objection, progress: Progress
 ) -> tuple[int, Objection]:
     """The last good metre towards the bad one, and what objects just beyond it."""
-    middle = good + (1 if bad > good else -1)  # a step of the shortfall lands on the very limit, so try that first
+    # A step of the shortfall lands on the very limit, so try that first.
+    middle = good + (1 if bad > good else -1) if objection.shortfall else (good + bad) // 2
     while abs(good - bad) > 1:
         progress.stop_if_cancelled()
         if found := judge(slide.at(middle), objection):
