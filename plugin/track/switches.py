@@ -14,7 +14,7 @@ from .profile import HEADROOM
 from .routes import Route, straight_on
 from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
-_FOULING_REACH = (60.0, 150.0, 600.0)  # the first is enough for most switches, and much quicker
+_FOULING_REACH = (150.0, 600.0)  # the first is enough for most switches, and much quicker
 _STEP = 2.0
 _EIGHTHS = np.arange(9) / 8
 _GIVEN_TOE_REACH = 60.0
