@@ -92,7 +92,7 @@ class Corridor:
         return (bearing > right) & (bearing < left) & (slope > lowest) & (slope < highest)
 
     def lift(self, reach: float) -> float:
-        """No track within this reach is higher than the approach by more than this."""
+        """The most that any track within at least this reach, its own included, is higher than the approach."""
         highest = self.approach.sampled(partial(self.scene.highest_rail, reach=reach), self.sections)
         return float(np.fmax.reduce(highest - self.rail - self.datum, initial=0))
 

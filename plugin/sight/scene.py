@@ -12,7 +12,7 @@ from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
 from ..track.network import Network, Track
-from ..track.polyline import groups, left_of, stretches
+from ..track.polyline import firsts, groups, left_of, stretches
 from ..track.routes import Route
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
@@ -24,6 +24,7 @@ _DATUMS_DIFFER = 15.0
 _ADJACENT = 15.0
 _TRAIN_STEP = 5.0
 _RAIL_STEP = 20.0
+_RAIL_BATCH = 500  # steps at a time: on a finely drawn line each has hundreds of segments near
 _LEAST_RADIUS = 48.0  # enough for the lines of sight round most curves
 
 
@@ -66,7 +67,7 @@ class Scene:
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)
 
     def highest_rail(self, track: Track, s: np.ndarray, reach: float) -> np.ndarray:
-        """Its elevation, of all tracks abreast of each place and within at least this reach. NaN if none is known."""
+        """Its elevation, of all track within at least this reach of each place. NaN if none is known."""
         radius = _LEAST_RADIUS * 2 ** max(math.ceil(math.log2((reach + _RAIL_STEP / 2) / _LEAST_RADIUS)), 0)
         if (track, radius) not in self._highest_rails:  # one search of a whole track costs less than one a signal
             self._highest_rails[track, radius] = _highest_rail_of_each_step(self.network, track, radius)
@@ -91,12 +92,21 @@ class Scene:
 
 
 def _highest_rail_of_each_step(network: Network, track: Track, radius: float) -> np.ndarray:
-    s = _RAIL_STEP * np.arange(int(track.length / _RAIL_STEP) + 2)
-    near, highest = network.index.lines_within(track.points(s), radius), np.full(len(s), np.nan)
-    for line, own in groups(near.line):
-        point = near.point[own]
-        highest[point] = np.fmax(highest[point], network.tracks[line].profile.elevation(near.along[own]))
+    points = track.points(_RAIL_STEP * np.arange(int(track.length / _RAIL_STEP) + 2))
+    batches = (points[first : first + _RAIL_BATCH] for first in range(0, len(points), _RAIL_BATCH))
+    highest = np.concatenate([_highest_rail_near(network, batch, radius) for batch in batches])
     return np.fmax(highest[:-1], highest[1:])
+
+
+def _highest_rail_near(network: Network, points: np.ndarray, radius: float) -> np.ndarray:
+    """Of every segment, not of each track at its nearest: a spiral or a hairpin passes by itself."""
+    near = network.index.within(points, radius)
+    elevation, highest = np.empty(len(near.point)), np.full(len(points), np.nan)
+    for line, own in groups(near.line):
+        elevation[own] = network.tracks[line].profile.elevation(near.along[own])
+    (starts,) = firsts(near.point).nonzero()
+    highest[near.point[starts]] = np.fmax.reduceat(elevation, starts)
+    return highest
 
 
 def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> None:

@@ -86,6 +86,15 @@ def test_a_higher_track_inside_a_curve_hides_the_signal_and_a_lower_does_not(ins
     assert view(101.0).possible == math.inf
 
 
+def test_the_higher_turn_of_a_spiral_hides_a_signal_on_the_same_track():
+    angle = np.arange(0, 2 * math.pi + 1.6, 2 / R)
+    climbed = np.clip((angle - 1.8) / 4, 0, 1)
+    radius = R - 12 * climbed
+    railway = Railway(track(np.column_stack((radius * np.sin(angle), R - radius * np.cos(angle), 100 + 6 * climbed))))
+    view = view_of(railway, railway.signal("S", "main", *arc(R, 700)[-1]), Grid(lambda x, y: 100))
+    assert (view.seen, view.blocked_by) == (approx(round_a_wall(12 - 4), abs=1), "profile")
+
+
 def test_a_wall_inside_a_curve():
     view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)])
     assert (view.seen, view.blocked_by) == (approx(round_a_wall(6), abs=0.5), "wall")
