@@ -5,7 +5,7 @@ and the formation at once.
 """
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ class Piercings(NamedTuple):
     passes: np.ndarray  # the section lies between the lamp and the eye
     share: np.ndarray
     offset: np.ndarray  # from the centreline; infinite across a hairpin
+    left: np.ndarray  # the same with its sign, looking back from the signal; 0 across a hairpin
     height: np.ndarray  # above the rail
 
     def rays_of(self, cells: np.ndarray) -> np.ndarray:
@@ -48,8 +49,8 @@ class Corridor:
         self._line = as_complex(approach.points(self._vertices) - self.lamp)
         rail = approach.rail()
         self.sections = self._section_distances(rail.distance)
-        self._centre, self._heading = self._along(self.sections), self._headings(self.sections)
-        own_axes = self._centre * self._heading.conj()
+        self._centre, self.headings = self._along(self.sections), self._headings_at(self.sections)
+        own_axes = self._centre * self.headings.conj()
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
         self.rail, blind = rail.at(self.sections)
         self.rounding = approach.rounding(self.sections)
@@ -72,7 +73,7 @@ class Corridor:
     def to_eyes(self, distances: np.ndarray) -> np.ndarray:
         eyes = self._along(distances)
         if self.settings.eye_offset:  # the headings are against the train
-            eyes -= self.settings.eye_offset * 1j * self._headings(distances)
+            eyes -= self.settings.eye_offset * 1j * self._headings_at(distances)
         return as_pairs(eyes)
 
     def rail_at(self, distances: np.ndarray) -> np.ndarray:
@@ -87,24 +88,21 @@ class Corridor:
     def keeps_within(self, rays: Rays) -> np.ndarray:
         """Whether each ray surely stays over the formation, above the rail and inside any bore. Most do."""
         right, left, lowest, highest = self._funnel[:, self.sections[1:].searchsorted(rays.distance)]
-        eyes = as_complex(rays.to_eye) / self._heading[0]
+        eyes = as_complex(rays.to_eye) / self.headings[0]
         bearing, slope = np.arctan2(eyes.imag, eyes.real), rays.climb / np.maximum(np.abs(eyes), 1e-9)
         return (bearing > right) & (bearing < left) & (slope > lowest) & (slope < highest)
 
-    def lift(self, reach: float) -> float:
-        """The most that any track within at least this reach, its own included, is higher than the approach."""
-        highest = self.approach.sampled(partial(self.scene.highest_rail, reach=reach), self.sections)
-        return float(np.fmax.reduce(highest - self.rail - self.datum, initial=0))
-
     def pierce(self, rays: Rays, ray: np.ndarray) -> Piercings:
-        distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self._heading
+        distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self.headings
         forward = to_eye @ np.array((heading.real, heading.imag))
         share = within_unit(self._ahead / np.maximum(forward, 1e-9))
-        offset = np.abs(share * (to_eye @ np.array((-heading.imag, heading.real))) - self._aside)
+        left = share * (to_eye @ np.array((-heading.imag, heading.real))) - self._aside
+        offset = np.abs(left)
         least = np.where(distance > _SHORT, _GLANCING * np.hypot(*to_eye.T), -np.inf)
-        offset[forward < least[:, None]] = np.inf
+        if (hairpin := forward < least[:, None]).any():
+            left[hairpin], offset[hairpin] = 0, np.inf
         height = share * rays.climb[ray, None] + (self.lamp_height - self.rail)
-        return Piercings(ray, self.sections < distance[:, None], share, offset, height)
+        return Piercings(ray, self.sections < distance[:, None], share, offset, left, height)
 
     @cached_property
     def _funnel(self) -> np.ndarray:
@@ -114,7 +112,7 @@ class Corridor:
         """
         settings, ahead, aside = self.settings, np.maximum(self._ahead, 1e-9), self._aside
         half = np.where(self.tunnel, settings.tunnel_half_width, settings.formation)
-        turned, widest = np.angle(self._heading / self._heading[0]), math.acos(_GLANCING)
+        turned, widest = np.angle(self.headings / self.headings[0]), math.acos(_GLANCING)
         right = np.maximum.accumulate(turned + np.maximum(np.arctan2(aside - half, ahead), -widest))
         left = np.minimum.accumulate(turned + np.minimum(np.arctan2(aside + half, ahead), widest))
         # A ray meets the window somewhere between `ahead` and this, and the worse of the two must do.
@@ -138,6 +136,6 @@ class Corridor:
     def _along(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(distances, self._vertices, self._line)
 
-    def _headings(self, distances: np.ndarray) -> np.ndarray:
+    def _headings_at(self, distances: np.ndarray) -> np.ndarray:
         chords = self._along(distances + 1) - self._along(distances - 1)
         return chords / np.maximum(np.abs(chords), 1e-12)

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from ..track.profile import HEADROOM
 from .corridor import Corridor, Piercings
+from .formation import Verges, formation_under
 from .rays import Rays, State, confirmed
 from .terrain import Terrain
-
-_WIDEST_STRAY = 200.0
 
 
 def against_profile(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
@@ -33,18 +31,21 @@ def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled:
     off = pierced.passes & (pierced.offset > corridor.settings.formation) & ~corridor.tunnel & undecided
     if not off.any():
         return
-    _against_other_formations(corridor, rays, pierced, off)
+    verges = Verges(corridor, pierced, off)
+    _against_other_formations(corridor, rays, pierced, off & (pierced.height < verges.lift()))
     if terrain := corridor.scene.terrain:
         _against_terrain(corridor, rays, pierced, off, terrain)
+    elif _is_flat(corridor):
+        rays.doubt(pierced.rays_of(off & np.isinf(pierced.offset)), "ground")
     else:
-        _without_terrain(corridor, rays, pierced, off & np.isinf(pierced.offset) if _is_flat(corridor) else off)
+        _without_terrain(rays, pierced, off, verges.widths())
 
 
 def footing(corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, rail: np.ndarray) -> np.ndarray:
     """What an obstacle stands on."""
     if not corridor.scene.terrain:
         return rail
-    formation = _formation(corridor, rays, ray, share, decks=False)
+    formation = formation_under(corridor, rays, ray, share, decks=False)
     terrain = corridor.scene.terrain.heights(corridor.places(rays, ray, share)) - corridor.datum
     return np.where(np.isnan(formation), terrain, formation)
 
@@ -54,14 +55,12 @@ def _is_flat(corridor: Corridor) -> bool:
     return corridor.scene.obstacles is not None and corridor.scene.terrain is None
 
 
-def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray) -> None:
+def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings, low: np.ndarray) -> None:
     """A line that has left its own formation can still strike another track's, at a crest or on a ramp."""
-    reach = min(float(pierced.offset[off].max()), _WIDEST_STRAY) + corridor.settings.formation
-    low = off & (pierced.height < corridor.lift(reach))
     if low.any():
         low &= np.isfinite(pierced.offset)
         ray, share = pierced.rays_of(low), pierced.share[low]
-        depth = _formation(corridor, rays, ray, share) - corridor.heights(rays, ray, share)
+        depth = formation_under(corridor, rays, ray, share) - corridor.heights(rays, ray, share)
         struck = depth > 0
         rays.hide(ray[struck], share[struck], depth[struck], "profile")
 
@@ -94,40 +93,14 @@ def _against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np
             rays.doubt(ray[some[_off_formation(corridor, rays, ray[some], share[some], central)]], cause)
 
 
-def _without_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray) -> None:
-    """One point off every formation is enough for a ray. The furthest from its own nearly always is one."""
-    rows = (off.any(axis=1) & (rays.state[pierced.ray] == State.SEEN)).nonzero()[0]
-    ray, share, off = pierced.ray[rows], pierced.share[rows], off[rows]
-    offset = np.where(off, pierced.offset[rows], 0)
-    furthest = np.arange(len(rows)), offset.argmax(axis=1)
-    unknown = np.isinf(offset[furthest]) | np.isnan(_formation(corridor, rays, ray, share[furthest]))
-    rays.doubt(ray[unknown], "ground")
-    if not unknown.all():
-        off[unknown] = False
-        ray = ray[off.nonzero()[0]]
-        rays.doubt(ray[np.isnan(_formation(corridor, rays, ray, share[off]))], "ground")
+def _without_terrain(rays: Rays, pierced: Piercings, off: np.ndarray, widths: np.ndarray | None) -> None:
+    """Nothing is known of the ground beyond the formation, however many tracks side by side have widened that."""
+    if widths is not None:
+        off = off & ((pierced.left < -widths[0]) | (pierced.left > widths[1]) | np.isinf(pierced.offset))
+    rays.doubt(pierced.ray[off.any(axis=1)], "ground")
 
 
 def _off_formation(
     corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, promise: np.ndarray
 ) -> np.ndarray:
-    return confirmed(ray, promise, lambda some: np.isnan(_formation(corridor, rays, ray[some], share[some])))
-
-
-def _formation(corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, decks: bool = True) -> np.ndarray:
-    """The rail level under points of the rays, NaN off the formation. A track of unknown height is at ours."""
-    levels = np.full(len(ray), np.nan)
-    near = corridor.scene.tracks_near(corridor.places(rays, ray, share), corridor.settings.formation)
-    if not len(near.point):
-        return levels
-    along = (share * rays.distance[ray])[near.point]
-    rail, level = corridor.rail_at(along), near.elevation - corridor.datum
-    level = np.where(np.isnan(level), rail, level)
-    followed = (near.track[:, None] == [leg.track.index for leg in corridor.approach.legs]).any(axis=1)
-    own = followed & (np.abs(level - rail) < HEADROOM)
-    underground = corridor.has_tunnel and np.interp(along, corridor.sections, corridor.tunnel) > 0
-    overhead = near.bridge & (level > rail + HEADROOM)
-    (counting,) = ((own | (near.tunnel == underground)) & ~overhead & (decks | ~near.bridge)).nonzero()
-    furthest_first = counting[(-near.distance[counting]).argsort()]
-    levels[near.point[furthest_first]] = level[furthest_first]
-    return levels
+    return confirmed(ray, promise, lambda some: np.isnan(formation_under(corridor, rays, ray[some], share[some])))

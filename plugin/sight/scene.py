@@ -1,7 +1,6 @@
 """All that can hide a signal, and what the tracks themselves make of the ground."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,10 @@ from ..problems import Problems
 from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
-from ..track.network import Network, Track
-from ..track.polyline import firsts, groups, left_of, stretches
+from ..track.network import Network
+from ..track.polyline import left_of, stretches
 from ..track.routes import Route
+from ..track.segments import Near
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
 
@@ -23,9 +23,6 @@ _DATUMS_DOUBTED = 3.0
 _DATUMS_DIFFER = 15.0
 _ADJACENT = 15.0
 _TRAIN_STEP = 5.0
-_RAIL_STEP = 20.0
-_RAIL_BATCH = 500  # steps at a time: on a finely drawn line each has hundreds of segments near
-_LEAST_RADIUS = 48.0  # enough for the lines of sight round most curves
 
 
 class TrackNear(NamedTuple):
@@ -46,14 +43,15 @@ class Scene:
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
-    _highest_rails: dict[tuple[Track, float], np.ndarray] = field(default_factory=dict, repr=False)  # copies share it
 
     @property
     def is_coarse(self) -> bool:
         return bool(self.terrain and self.terrain.pixel > self.settings.coarse_pixel * 1.01)
 
     def tracks_near(self, points: np.ndarray, radius: float) -> TrackNear:
-        near = self.network.index.lines_within(points, radius)
+        return self.described(self.network.index.lines_within(points, radius))
+
+    def described(self, near: Near) -> TrackNear:
         elevation = np.full(len(near.point), np.nan)
         tunnel, bridge = np.zeros((2, len(near.point)), bool)
         for number in set(near.line.tolist()):
@@ -65,13 +63,6 @@ class Scene:
             if track.profile.source != "terrain" or not self.is_coarse:
                 elevation[own] = track.profile.elevation(s)
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)
-
-    def highest_rail(self, track: Track, s: np.ndarray, reach: float) -> np.ndarray:
-        """Its elevation, of all track within at least this reach of each place. NaN if none is known."""
-        radius = _LEAST_RADIUS * 2 ** max(math.ceil(math.log2((reach + _RAIL_STEP / 2) / _LEAST_RADIUS)), 0)
-        if (track, radius) not in self._highest_rails:  # one search of a whole track costs less than one a signal
-            self._highest_rails[track, radius] = _highest_rail_of_each_step(self.network, track, radius)
-        return self._highest_rails[track, radius].take((s / _RAIL_STEP).astype(int), mode="clip")
 
     def standing_trains(self, approach: Route) -> list[Obstacle]:
         """A train on each track beside the approach, wherever it would stand clear of it."""
@@ -89,24 +80,6 @@ class Scene:
                     ring = np.vstack((middle + side, (middle - side)[::-1], middle[0] + side[0]))
                     trains.append(Obstacle("train", edges_of([ring]), True, self.settings.train_height, on_rail=True))
         return trains
-
-
-def _highest_rail_of_each_step(network: Network, track: Track, radius: float) -> np.ndarray:
-    points = track.points(_RAIL_STEP * np.arange(int(track.length / _RAIL_STEP) + 2))
-    batches = (points[first : first + _RAIL_BATCH] for first in range(0, len(points), _RAIL_BATCH))
-    highest = np.concatenate([_highest_rail_near(network, batch, radius) for batch in batches])
-    return np.fmax(highest[:-1], highest[1:])
-
-
-def _highest_rail_near(network: Network, points: np.ndarray, radius: float) -> np.ndarray:
-    """Of every segment, not of each track at its nearest: a spiral or a hairpin passes by itself."""
-    near = network.index.within(points, radius)
-    elevation, highest = np.empty(len(near.point)), np.full(len(points), np.nan)
-    for line, own in groups(near.line):
-        elevation[own] = network.tracks[line].profile.elevation(near.along[own])
-    (starts,) = firsts(near.point).nonzero()
-    highest[near.point[starts]] = np.fmax.reduceat(elevation, starts)
-    return highest
 
 
 def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> None:

@@ -178,6 +178,11 @@ class Network:
     def index(self) -> SegmentIndex:
         return SegmentIndex([track.xy for track in self.tracks], [track.s for track in self.tracks])
 
+    @cached_property
+    def highest_rail(self) -> np.ndarray:
+        """The greatest elevation on each segment of the index; NaN if none is known."""
+        return np.concatenate([track.profile.highest_between(track.s) for track in self.tracks])
+
     def on_the_map(self, track: Track) -> Polyline:
         """Its centreline in the tracks' CRS. It is converted once, which is quicker than each point or stretch."""
         if track not in self._on_the_map:

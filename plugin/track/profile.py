@@ -41,6 +41,13 @@ class Profile:
     def elevation(self, s: np.ndarray | float) -> np.ndarray:
         return self.rise_at(s) + np.interp(s, self.s, self.datum)
 
+    def highest_between(self, s: np.ndarray) -> np.ndarray:
+        """The greatest elevation between each of these rising places and the next; NaN if none is known."""
+        ends = self.elevation(s)
+        highest = np.fmax(ends[:-1], ends[1:])
+        np.fmax.at(highest, s[1:-1].searchsorted(self.s), self.rise + self.datum)
+        return highest
+
     def knots_between(self, start: float, end: float) -> tuple[list[float], ...]:
         """The s, rise and blind length at both places and at each knot on the way."""
         knots, *columns, _ = self._knots

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import UNWATCHED, Progress
-from .polyline import counted, cross, least_of_each, within_unit
+from .polyline import as_complex, as_pairs, counted, cross, least_of_each, within_unit
 
 CELL = 32.0
 _COLUMN = 1 << 32
@@ -44,6 +44,15 @@ class Near(NamedTuple):
             whole, real = np.empty(0, int), np.empty(0)
             return Near(whole, whole, real, real, whole)
         return parts[0] if len(parts) == 1 else Near(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+class Abreast(NamedTuple):
+    """Parallel arrays: a point, and a segment as seen from it. The real part is ahead, the imaginary to the left."""
+
+    point: np.ndarray
+    segment: np.ndarray
+    start: np.ndarray
+    step: np.ndarray
 
 
 class SegmentIndex:
@@ -80,6 +89,22 @@ class SegmentIndex:
         """Every line within the radius of each point, at its nearest."""
         batches = (self._measure(points, *pairs, radius) for pairs in self._pairs(points, radius))
         return Near.joined([batch.nearest_of_each_line() for batch in batches])
+
+    def abreast(self, points: np.ndarray, headings: np.ndarray, reach: float, margin: float) -> Abreast:
+        """At least the segments within `margin` of a line square to each complex heading, `reach` to either side."""
+        starts, steps, places = map(as_complex, (self.start, self.step, points))
+        parts = [Abreast(*np.empty((2, 0), int), *np.empty((2, 0), complex))]
+        for point, segment in self._pairs(points, reach + margin):
+            turn = headings.conj()[point]
+            start, step = (starts[segment] - places[point]) * turn, steps[segment] * turn
+            ahead, aside = (np.abs(as_pairs(start + step / 2)) - np.abs(as_pairs(step)) / 2).T
+            (close,) = ((ahead <= margin) & (aside <= reach + margin)).nonzero()
+            parts.append(Abreast(point[close], segment[close], start[close], step[close]))
+        return parts[-1] if len(parts) <= 2 else Abreast(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def places(self, point: np.ndarray, segment: np.ndarray, share: np.ndarray, distance: np.ndarray) -> Near:
+        """So far along each segment."""
+        return Near(point, self.line[segment], self.along[segment] + share * self.length[segment], distance, segment)
 
     def lines_around(self, x: float, y: float, radius: float) -> list[tuple[float, int, float]]:
         """The same for one point, many times quicker: each line's distance, number and place, the nearest first."""
@@ -153,9 +178,7 @@ class SegmentIndex:
         share = within_unit((x * dx + y * dy) / self._squared[segment])
         squared = (x - share * dx) ** 2 + (y - share * dy) ** 2
         (close,) = (squared <= radius * radius).nonzero()
-        segment = segment[close]
-        along = self.along[segment] + share[close] * self.length[segment]
-        return Near(point[close], self.line[segment], along, np.sqrt(squared[close]), segment)
+        return self.places(point[close], segment[close], share[close], np.sqrt(squared[close]))
 
 
 def _batches(columns: np.ndarray, count: np.ndarray) -> Iterable[slice]:

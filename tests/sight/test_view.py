@@ -75,6 +75,38 @@ def test_off_the_formation_the_ground_is_unknown_but_another_track_widens_it():
     assert double.seen == approx(round_a_wall(8), abs=1)
 
 
+@pytest.mark.parametrize(
+    ("others", "width"),
+    [
+        ([(4, {}), (9.5, {})], 13.5),
+        ([(9, {})], 4),
+        ([(4, {}), (13, {})], 8),
+        ([(-4, {})], 4),
+        ([(4, {"tunnel": True})], 4),
+    ],
+    ids=["three tracks", "a gap", "a gap further out", "outside the curve", "underground"],
+)
+def test_the_formation_is_as_wide_as_it_runs_unbroken(others, width):
+    beside = [track(arc(R, 1000, inset=inset), f"M{inset}", **traits) for inset, traits in others]
+    view = view_of(*curve(*beside), required=400)
+    assert (view.seen, view.missing) == (approx(round_a_wall(width), abs=1), "ground")
+
+
+def test_the_far_end_of_a_ramp_drawn_as_one_segment_hides_a_signal():
+    """It climbs from beside the line towards the centre of the curve, from 160 m before the signal."""
+    outward = np.array((math.sin(540 / R), -math.cos(540 / R)))
+    ramp = [(*((0, R) + (R - inset) * outward), level) for inset, level in ((5, 100), (55, 110))]
+    view = view_of(*curve(track(ramp, "M")), Grid(lambda x, y: 100))
+
+    def clearance(distance):
+        lamp, eye = (R - 2.5) * np.exp(160j / R), R * np.exp(1j * (160 - distance) / R)
+        share = lamp.imag / (lamp - eye).imag
+        return 4.5 - 2 * share - 0.2 * (R - 5 - (lamp + share * (eye - lamp)).real)
+
+    hidden = next(distance for distance in range(200, 400) if clearance(distance) < 0)
+    assert (view.seen, view.blocked_by) == (approx(hidden, abs=2), "profile")
+
+
 @pytest.mark.parametrize(("inset", "search"), [(12, 400), (70, 690)])
 def test_a_higher_track_inside_a_curve_hides_the_signal_and_a_lower_does_not(inset, search):
     def view(level):
