@@ -8,6 +8,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ..i18n import figure, tr, translatable
 from ..track.centreline import Traits
+from ..track.polyline import within
 from ..track.routes import Range, Route, highest_speed
 from .rulebook import Rulebook
 from .schema import ByRows
@@ -54,7 +55,7 @@ class Need(NamedTuple):
     gradient: float | None = None
 
     def verdict(self, actual: float, miss: Verdict) -> Verdict:
-        if round(actual, 1) >= round(self.high, 1):
+        if actual >= self.high or round(actual, 1) >= round(self.high, 1):
             return Verdict.PASS
         if math.isinf(self.low):
             return Verdict.FAIL
@@ -133,7 +134,7 @@ def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyR
         holding = (
             (name, row)
             for name, row in rows.items()
-            if row.hold(category, speed, _within(gradient, gradients.get(name, widest)))
+            if row.hold(category, speed, within(gradient, *gradients.get(name, widest)))
         )
         name, row = next(holding, (None, None))
         found += [Case(speed, category, gradient, cab, name, row) for cab in facts.cab]
@@ -275,12 +276,7 @@ def _trials(known: Range, limits: Iterable[float | None]) -> list[float]:
         return [known.low]
     if not (around := [limit + step for limit in limits if limit is not None for step in (-_JUST, 0, _JUST)]):
         return [known.low]
-    return sorted({known.low, known.high, *(_within(value, known) for value in around)})
-
-
-def _within(value: float, known: Range) -> float:
-    low, high = known
-    return low if value < low else high if value > high else value
+    return sorted({known.low, known.high, *(within(value, *known) for value in around)})
 
 
 def _interpolated(rows: Mapping[str, Row], case: Case[Row]) -> float | None:

@@ -5,6 +5,8 @@ from enum import Enum
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ..settings import Settings
 from ..track.network import Network, Position
 from ..track.routes import Ending, Route, straight_on
@@ -51,11 +53,11 @@ class Course(NamedTuple):
 
 def neighbours(network: Network, at: Position, radius: float) -> list[Neighbour]:
     """The nearest first."""
-    point, found = at.point(), []
-    (x0, y0), (east, north) = point.tolist(), at.heading().tolist()
-    for gap, (track, s, _) in network.near(point, radius):
+    x0, y0, east, north = at.track.pose_at(at.s)
+    east, north, found = at.way * east, at.way * north, []
+    for gap, (track, s, _) in network.near(np.array((x0, y0)), radius):
         if gap >= _SAME_TRACK:
-            (x, y), (other_east, other_north) = track.point_at(s), track.heading_at(s)
+            x, y, other_east, other_north = track.pose_at(s)
             left, along = east * (y - y0) - north * (x - x0), east * other_east + north * other_north
             if abs(along) >= _PARALLEL and abs(left) >= _PARALLEL * gap:  # else it only ends or crosses nearby
                 found.append(Neighbour(left, Position(track, s, 1 if along > 0 else -1)))
@@ -76,12 +78,12 @@ def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> s
 
 def _abreast(one: Route, other: Route) -> bool:
     length = min(one.length, other.length)
-    here, there = one.position(length), other.position(length)
-    return here.track is not there.track and math.dist(here.point(), there.point()) <= _ABREAST
+    (track, s, _), (beside, other_s, _) = one.position(length), other.position(length)
+    return track is not beside and math.dist(track.point_at(s), beside.point_at(other_s)) <= _ABREAST
 
 
 def _end(route: Route) -> End:
     for _, leg in pairwise(route.legs):
         if leg.start != leg.track.end(-leg.way):
             return End.JOINS
-    return {Ending.BUFFER: End.BUFFER, Ending.EDGE: End.EDGE}.get(route.ending, End.GOES_ON)
+    return End.BUFFER if route.ending is Ending.BUFFER else End.EDGE if route.ending is Ending.EDGE else End.GOES_ON

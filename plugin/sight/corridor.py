@@ -6,6 +6,7 @@ and the formation at once.
 
 import math
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _SECTION_STEP = 5.0
 _CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
 _GLANCING = 0.25  # cosine: a line that meets a cross-section more obliquely is crossing a hairpin
 _SHORT = 30.0  # such angles are natural this near the signal
+_AROUND = np.array([[-1.0], [0.0], [1.0]])  # a heading is taken from a metre before a place to a metre after
 
 
 class Piercings(NamedTuple):
@@ -47,18 +49,17 @@ class Corridor:
 
         self._vertices = approach.distances_of(lambda track: track.s)
         self._line = as_complex(approach.points(self._vertices) - self.lamp)
+        self.has_tunnel = any(traits.tunnel for traits in approach.traits())
         rail = approach.rail()
         self.sections = self._section_distances(rail.distance)
-        self._centre, self.headings = self._along(self.sections), self._headings_at(self.sections)
+        self._centre, self.headings = self._placed(self.sections)
         own_axes = self._centre * self.headings.conj()
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
-        self.rail, blind = rail.at(self.sections)
-        self.rounding = approach.rounding(self.sections)
-        self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
-        self.tunnel = np.zeros(len(self.sections), bool)
-        self.has_tunnel = any(traits.tunnel for traits in approach.traits())
-        for side in (-0.01, 0.01) if self.has_tunnel else ():  # a portal is part of its tunnel
-            self.tunnel |= approach.has("tunnel", np.clip(self.sections + side, 0.001, approach.length))
+        self.rail, self.rounding = np.interp(self.sections, rail.distance, rail.rise), approach.rounding(self.sections)
+        self.known_up_to = approach.length
+        if rail.blind[-1]:
+            self.known_up_to = self.sections[rail.at(self.sections)[1].searchsorted(0.05) - 1]
+        self.tunnel = self._in_tunnel() if self.has_tunnel else np.zeros(len(self.sections), bool)
 
     @cached_property
     def datum(self) -> float:
@@ -71,10 +72,10 @@ class Corridor:
         return self.lamp + as_pairs(self._centre)
 
     def to_eyes(self, distances: np.ndarray) -> np.ndarray:
-        eyes = self._along(distances)
-        if self.settings.eye_offset:  # the headings are against the train
-            eyes -= self.settings.eye_offset * 1j * self._headings_at(distances)
-        return as_pairs(eyes)
+        if not self.settings.eye_offset:
+            return as_pairs(np.interp(distances, self._vertices, self._line))
+        centres, headings = self._placed(distances)
+        return as_pairs(centres - self.settings.eye_offset * 1j * headings)  # the headings are against the train
 
     def rail_at(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(distances, self.sections, self.rail)
@@ -130,12 +131,25 @@ class Corridor:
         steps = self._line[1:] - self._line[:-1]
         turns = steps[1:] * steps[:-1].conj()
         corners = self._vertices[1:-1][np.abs(turns.imag) > _CORNER * np.abs(turns)]
-        portals = self.approach.distances_of(lambda track: track.section_starts)
-        return distinct(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, portals)))
+        ends = self._portals if self.has_tunnel else [*self.approach.starts, self.approach.length]
+        return distinct(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, ends)))
 
-    def _along(self, distances: np.ndarray) -> np.ndarray:
-        return np.interp(distances, self._vertices, self._line)
+    def _in_tunnel(self) -> np.ndarray:
+        """A portal is part of its tunnel."""
+        inside = np.zeros(len(self.sections), bool)
+        for start, end in pairwise(self._portals.tolist()):
+            track, s, _ = self.approach.position((start + end) / 2)
+            if track.section_at(s).traits.tunnel:
+                inside[slice(*self.sections.searchsorted((start - 0.01, end + 0.01)))] = True
+        return inside
 
-    def _headings_at(self, distances: np.ndarray) -> np.ndarray:
-        chords = self._along(distances + 1) - self._along(distances - 1)
-        return chords / np.maximum(np.abs(chords), 1e-12)
+    @cached_property
+    def _portals(self) -> np.ndarray:
+        """And every other place where the track's traits can change, and both ends."""
+        return self.approach.distances_of(lambda track: track.section_starts)
+
+    def _placed(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The centreline there, and its heading."""
+        before, centres, after = np.interp(distances + _AROUND, self._vertices, self._line)
+        chords = after - before
+        return centres, chords / np.maximum(np.abs(chords), 1e-12)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..track.polyline import as_complex
 from ..track.routes import Route
 from ..track.trackside import Signal
 from .scene import Scene
@@ -27,7 +26,7 @@ def is_plainly_in_view(scene: Scene, signal: Signal, approach: Route) -> bool:
 
 def _width_in_plan(approach: Route, lamp: np.ndarray) -> float:
     """Of the strip along the chord that holds the centreline and the lamp, and so every line between them."""
-    line = as_complex(approach.polyline()).tolist()
+    line = approach.vertices()
     if not (chord := line[-1] - line[0]):
         return np.inf
     turn = abs(chord) / chord
@@ -37,7 +36,10 @@ def _width_in_plan(approach: Route, lamp: np.ndarray) -> float:
         step, last = at - last, at
         if abs(step.imag) > _MOST_TURN * step.real + 1e-6:
             return np.inf
-        low, high = min(low, at.imag), max(high, at.imag)
+        if at.imag < low:
+            low = at.imag
+        elif at.imag > high:
+            high = at.imag
     return high - low
 
 

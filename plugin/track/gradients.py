@@ -183,4 +183,5 @@ def _vertical_curves(t: np.ndarray, slope: np.ndarray, rows: list[tuple[Grade, f
 
 
 def _curve_knots(at: float, half: float) -> np.ndarray:
-    return np.linspace(at - half, at + half, 2 * min(int(half / _CURVE_STEP) + 1, 250) + 1)
+    steps = min(int(half / _CURVE_STEP) + 1, 250)
+    return at + half * (np.arange(-steps, steps + 1) / steps)

@@ -134,7 +134,10 @@ class _Joiner:
             at, nodes = [stop[0] for stop in pair], (self._node(pair[0][1]), self._node(pair[1][1]))
             if nodes[0] == nodes[1] and at[1] - at[0] <= 2 * JOIN:
                 continue
-            ends = np.array([np.interp(at, along, column) for column in points.T]).T
+            if self.cuts[number]:
+                ends = np.array([np.interp(at, along, column) for column in points.T]).T
+            else:
+                ends = points.take((0, -1), axis=0)
             moved = np.array([places[node] for node in nodes])
             # A vertex closer to the end than the end has moved would make the track double back.
             margin = np.hypot(*(moved - ends[:, :2]).T) + _EXACT

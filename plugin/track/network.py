@@ -72,18 +72,26 @@ class Track(Polyline):
         """Unit vectors the way that s grows."""
         return unit(self.points(s + _HEADING_REACH) - self.points(s - _HEADING_REACH))
 
-    def heading_at(self, s: float) -> tuple[float, float]:
-        (x0, y0), (x1, y1) = self.point_at(s - _HEADING_REACH), self.point_at(s + _HEADING_REACH)
-        length = max(math.hypot(x1 - x0, y1 - y0), 1e-12)
-        return (x1 - x0) / length, (y1 - y0) / length
+    def pose_at(self, s: float) -> tuple[float, float, float, float]:
+        """The x and y of a place, and the east and north of its heading. One search mostly gives both."""
+        along, xs, ys = self._vertices
+        after = bisect_right(along, s, 1, len(along) - 1)
+        start, end = along[after - 1], along[after]
+        if start + _HEADING_REACH <= s <= end - _HEADING_REACH:
+            x0, y0, x1, y1, share = xs[after - 1], ys[after - 1], xs[after], ys[after], (s - start) / (end - start)
+            x, y = x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+        else:
+            (x0, y0), (x, y), (x1, y1) = map(self.point_at, (s - _HEADING_REACH, s, s + _HEADING_REACH))
+        length = math.hypot(x1 - x0, y1 - y0) or 1.0
+        return x, y, (x1 - x0) / length, (y1 - y0) / length
 
     def section_at(self, s: float) -> Section:
-        return self.sections[max(bisect_right(self.section_starts, s) - 1, 0)]
+        return self.sections[bisect_right(self.section_starts, s, 1) - 1]
 
     def sections_over(self, low: float, high: float) -> list[Section]:
         if high - low <= 2 * _TOUCH:
             return [self.section_at((low + high) / 2)]
-        first = max(bisect_right(self.section_starts, low + _TOUCH) - 1, 0)
+        first = bisect_right(self.section_starts, low + _TOUCH, 1) - 1
         return self.sections[first : bisect_left(self.section_starts, high - _TOUCH)]
 
     def spans(self) -> Iterator[tuple[float, float, Section]]:
@@ -97,7 +105,7 @@ class Track(Polyline):
         """Its value at each place, as objects."""
         if not len(s):
             return np.empty(0, object)
-        first, end = (max(bisect_right(self.section_starts, at), 1) for at in (float(s.min()), float(s.max())))
+        first, end = (bisect_right(self.section_starts, at, 1) for at in (float(s.min()), float(s.max())))
         values = np.array([getattr(section.traits, name) for section in self.sections[first - 1 : end]], object)
         return values[np.array(self.section_starts[first:end]).searchsorted(s, "right")]
 
@@ -129,12 +137,13 @@ class Position(NamedTuple):
 
     def point(self, left: float = 0.0) -> np.ndarray:
         """On the centreline, or so many metres to the driver's left."""
-        x, y = self.track.point_at(self.s)
-        east, north = self.track.heading_at(self.s) if left else (0.0, 0.0)
+        if not left:
+            return np.array(self.track.point_at(self.s))
+        x, y, east, north = self.track.pose_at(self.s)
         return np.array((x - left * self.way * north, y + left * self.way * east))
 
     def heading(self) -> np.ndarray:
-        east, north = self.track.heading_at(self.s)
+        _, _, east, north = self.track.pose_at(self.s)
         return np.array((self.way * east, self.way * north))
 
     @property

@@ -29,11 +29,11 @@ class Polyline:
         return x[before] + share * (x[after] - x[before]), y[before] + share * (y[after] - y[before])
 
     def between(self, start: float, end: float) -> np.ndarray:
-        """The vertices that lie strictly between two places, in the order in which they are passed."""
+        """The vertices that lie strictly between two places, as complex numbers in the order they are passed."""
         along = self._vertices[0]
         if start < end:
-            return self.xy[bisect_right(along, start) : bisect_left(along, end)]
-        return self.xy[bisect_right(along, end) : bisect_left(along, start)][::-1]
+            return self._complex[bisect_right(along, start) : bisect_left(along, end)]
+        return self._complex[bisect_right(along, end) : bisect_left(along, start)][::-1]
 
     @cached_property
     def _complex(self) -> np.ndarray:
@@ -106,6 +106,11 @@ def as_pairs(points: np.ndarray) -> np.ndarray:
     return points[..., None].view(float)
 
 
+def within(value: float, low: float, high: float) -> float:
+    """Three times as quick as `min` and `max`."""
+    return low if value < low else high if value > high else value
+
+
 def within_unit(shares: np.ndarray) -> np.ndarray:
     """np.clip to 0 and 1, which is slow to start before numpy 1.25."""
     return np.minimum(np.maximum(shares, 0.0), 1.0)
@@ -113,7 +118,7 @@ def within_unit(shares: np.ndarray) -> np.ndarray:
 
 def distinct(values: np.ndarray) -> np.ndarray:
     """np.unique, which is slow to start too."""
-    values = np.sort(values)
+    values = np.sort(values, kind="stable")  # which is quick on sorted lists put together
     return values[firsts(values)]
 
 

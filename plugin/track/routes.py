@@ -13,7 +13,7 @@ import numpy as np
 
 from .centreline import Traits
 from .network import Position, Track
-from .polyline import Polyline, floats
+from .polyline import Polyline, as_pairs, floats, within
 
 _NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
 # Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
@@ -89,11 +89,9 @@ class Route:
             self.length += abs(end - start)
 
     def position(self, distance: float) -> Position:
-        number = max(bisect_left(self.starts, distance) - 1, 0)
-        leg = self.legs[number]
-        return Position(
-            leg.track, leg.start + leg.way * min(max(distance - self.starts[number], 0), leg.length), leg.way
-        )
+        number = bisect_left(self.starts, distance, 1) - 1
+        track, start, end, way = self.legs[number]
+        return Position(track, start + way * within(distance - self.starts[number], 0.0, abs(end - start)), way)
 
     def reversed(self) -> "Route":
         return Route([Leg(leg.track, leg.end, leg.start, -leg.way) for leg in reversed(self.legs)])
@@ -184,13 +182,17 @@ class Route:
             )
         return np.array(sorted(found))
 
-    def polyline(self, line_of: Callable[[Track], Polyline] = lambda track: track) -> np.ndarray:
-        """In the plane, unless `line_of` gives the tracks in other coordinates."""
-        parts: list = [[line_of(self.legs[0].track).point_at(self.legs[0].start)]]
-        for track, start, end, _ in [leg for leg in self.legs if leg.length] or self.legs[:1]:
+    def polyline(self) -> np.ndarray:
+        return as_pairs(np.array(self.vertices()))
+
+    def vertices(self, line_of: Callable[[Track], Polyline] = lambda track: track) -> list[complex]:
+        """As plain numbers. In the plane, unless `line_of` gives the tracks in other coordinates."""
+        found = [complex(*line_of(self.legs[0].track).point_at(self.legs[0].start))]
+        for track, start, end, _ in [leg for leg in self.legs if leg.start != leg.end] or self.legs[:1]:
             line = line_of(track)
-            parts += line.between(start, end), [line.point_at(end)]
-        return np.concatenate(parts)
+            found += line.between(start, end).tolist()
+            found.append(complex(*line.point_at(end)))
+        return found
 
 
 Target = Callable[[Leg], float | None]
@@ -229,9 +231,9 @@ def straight_on(start: Position, reach: float) -> Route:
     legs, at, left = [], start, reach
     while True:
         track, s, way = at
-        end = min(max(s + way * left, 0.0), track.length)
+        end = within(s + way * left, 0.0, track.length)
         legs.append(Leg(track, s, end, way))
-        left -= legs[-1].length
+        left -= abs(end - s)
         if left <= 1e-9:
             return Route(legs)
         if track.is_dead_end(way):
@@ -261,12 +263,12 @@ def _routes(
         end, ending = _next_node(at, include_here=not legs), None
         if abs(end - s) >= reach - length:
             end, ending = s + way * (reach - length), Ending.REACH
-        if target and (found := target(Leg(track, s, end, way))) is not None:
-            end, ending = found, Ending.TARGET
+        leg = Leg(track, s, end, way)
+        if target and (found := target(leg)) is not None:
+            leg, ending = Leg(track, s, found, way), Ending.TARGET
         if legs and legs[-1].track is track and legs[-1].end == s:
-            legs = [*legs[:-1], Leg(track, legs[-1].start, end, way)]
-        else:
-            legs = [*legs, Leg(track, s, end, way)]
+            legs, leg = legs[:-1], Leg(track, legs[-1].start, leg.end, way)
+        legs = [*legs, leg]
         if ending:
             yield Route(legs, ending)
             continue

@@ -49,12 +49,13 @@ class KmScale:
 
     def __post_init__(self) -> None:
         self._starts = [float(run.t[0]) for run in self.runs]
+        self._plain = [(floats(run.t), floats(run.chainage), run.long_km) for run in self.runs]
 
     def km_at(self, s: float) -> Km:
         """At a jump this is the km ahead."""
         t = self.sense * s
-        run = self.runs[max(bisect_right(self._starts, t + _AT_A_JUMP) - 1, 0)]
-        return Km(value_at(float(t), floats(run.t), floats(run.chainage)), run.long_km)
+        knots, chainage, long_km = self._plain[bisect_right(self._starts, t + _AT_A_JUMP, 1) - 1]
+        return Km(value_at(float(t), knots, chainage), long_km)
 
     def kms_at(self, s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The chainage and the long kilometre, or NaN, of many places."""

@@ -32,25 +32,16 @@ class Site:
         self.beside: Callable[[Position, float], list[Neighbour]] = lru_cache(_PLACES_KEPT)(
             lambda at, radius: neighbours(layout.network, at, radius)
         )
-        self._view = lru_cache(_VIEWS_KEPT)(self._look)
+        self._views: dict[tuple, View] = {}
 
     def view(self, signal: Signal, approach: Route, required: float) -> View:
         lamp = signal.position, signal.side, signal.offset, signal.height, signal.lamp_unknown
-        return replace(self._view(*lamp, tuple(approach.legs), approach.ending, required), signal=signal)
-
-    def _look(
-        self,
-        at: Position,
-        side: str | None,
-        offset: float | None,
-        height: float | None,
-        lamp_unknown: bool,
-        legs: tuple[Leg, ...],
-        ending: Ending,
-        required: float,
-    ) -> View:
-        lamp = Signal("", "main", at, side=side, offset=offset, height=height, lamp_unknown=lamp_unknown)
-        return look(self.scene, lamp, Route(list(legs), ending), required)
+        key = *lamp, *approach.legs, approach.ending, required
+        view = self._views.pop(key, None) or look(self.scene, signal, approach, required)
+        self._views[key] = view
+        if len(self._views) > _VIEWS_KEPT:
+            del self._views[next(iter(self._views))]  # the one unused for longest
+        return view if view.signal is signal else replace(view, signal=signal)
 
 
 class Subject:
