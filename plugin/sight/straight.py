@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..track.polyline import as_complex
 from ..track.routes import Route
 from ..track.trackside import Signal
 from .scene import Scene
@@ -26,7 +27,7 @@ def is_plainly_in_view(scene: Scene, signal: Signal, approach: Route) -> bool:
 
 def _width_in_plan(approach: Route, lamp: np.ndarray) -> float:
     """Of the strip along the chord that holds the centreline and the lamp, and so every line between them."""
-    line = approach.vertices()
+    line = as_complex(approach.polyline()).tolist()
     if not (chord := line[-1] - line[0]):
         return np.inf
     turn = abs(chord) / chord

@@ -28,12 +28,14 @@ class Polyline:
         share = (s - along[before]) / (along[after] - along[before])
         return x[before] + share * (x[after] - x[before]), y[before] + share * (y[after] - y[before])
 
-    def between(self, start: float, end: float) -> np.ndarray:
-        """The vertices that lie strictly between two places, as complex numbers in the order they are passed."""
-        along = self._vertices[0]
-        if start < end:
-            return self._complex[bisect_right(along, start) : bisect_left(along, end)]
-        return self._complex[bisect_right(along, end) : bisect_left(along, start)][::-1]
+    def part(self, start: float, end: float) -> np.ndarray:
+        """The vertices from one place to another, with one at each."""
+        along, (low, high) = self._vertices[0], (start, end) if start < end else (end, start)
+        first = bisect_right(along, low, 1, len(along) - 1)
+        spanned = self._complex[first - 1 : bisect_left(along, high, first, len(along) - 1) + 1]
+        vertices = (spanned if start < end else spanned[::-1]).copy()
+        vertices[0], vertices[-1] = complex(*self.point_at(start)), complex(*self.point_at(end))
+        return as_pairs(vertices)
 
     @cached_property
     def _complex(self) -> np.ndarray:

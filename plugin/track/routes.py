@@ -13,7 +13,7 @@ import numpy as np
 
 from .centreline import Traits
 from .network import Position, Track
-from .polyline import Polyline, as_pairs, floats, within
+from .polyline import Polyline, floats, within
 
 _NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
 # Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
@@ -182,17 +182,14 @@ class Route:
             )
         return np.array(sorted(found))
 
-    def polyline(self) -> np.ndarray:
-        return as_pairs(np.array(self.vertices()))
-
-    def vertices(self, line_of: Callable[[Track], Polyline] = lambda track: track) -> list[complex]:
-        """As plain numbers. In the plane, unless `line_of` gives the tracks in other coordinates."""
-        found = [complex(*line_of(self.legs[0].track).point_at(self.legs[0].start))]
-        for track, start, end, _ in [leg for leg in self.legs if leg.start != leg.end] or self.legs[:1]:
-            line = line_of(track)
-            found += line.between(start, end).tolist()
-            found.append(complex(*line.point_at(end)))
-        return found
+    def polyline(self, line_of: Callable[[Track], Polyline] = lambda track: track) -> np.ndarray:
+        """In the plane, unless `line_of` gives the tracks in other coordinates."""
+        if len(self.legs) == 1:
+            track, start, end, _ = self.legs[0]
+            return line_of(track).part(start, end)
+        legs = [leg for leg in self.legs if leg.length] or self.legs[:1]
+        first, *others = (line_of(track).part(start, end) for track, start, end, _ in legs)
+        return np.concatenate([first, *(part[1:] for part in others)])
 
 
 Target = Callable[[Leg], float | None]

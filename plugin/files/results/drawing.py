@@ -1,6 +1,5 @@
 """Turn rows whose geometry is a route, or an array in the working plane, into a layer in the tracks' CRS."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ import pandas as pd
 from ...progress import UNWATCHED, Progress
 from ...track.network import Network, Position
 from ...track.plane import Plane
-from ...track.polyline import as_pairs
 from ...track.routes import Route
 from .. import packed
 from ..frames import Columns, Drawn, columns_of, drawn_of
@@ -62,9 +60,9 @@ def stretches_drawn(routes: list[Route | None], network: Network, progress: Prog
     shapes: dict[object, packed.Packed | None] = {}
     for start in range(0, len(distinct), _BATCH):
         progress.reach(start / len(distinct))
-        lines = {key: route.vertices(network.on_the_map) for key, route in distinct[start : start + _BATCH]}
-        xy = as_pairs(np.fromiter(chain.from_iterable(lines.values()), complex))
-        shapes.update(zip(lines, packed.lines(xy, list(map(len, lines.values()))), strict=True))
+        lines = {key: route.polyline(network.on_the_map) for key, route in distinct[start : start + _BATCH]}
+        vertices = list(lines.values())
+        shapes.update(zip(lines, packed.lines(np.concatenate(vertices), list(map(len, vertices))), strict=True))
     return list(map(shapes.get, keys))
 
 
