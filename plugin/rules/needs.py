@@ -97,7 +97,7 @@ class Facts(NamedTuple):
 
     @staticmethod
     def of(route: Route, rulebook: Rulebook) -> "Facts":
-        return _facts(frozenset(route.traits()), rulebook)
+        return _facts(route.traits(), rulebook)
 
 
 @lru_cache(_NEEDS_KEPT)

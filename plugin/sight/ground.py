@@ -27,7 +27,7 @@ def over_rounded_summits(corridor: Corridor, rays: Rays, pierced: Piercings) -> 
 
 def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
     """What lies under the lines that stray off their own formation."""
-    undecided = (levelled & (rays.state != State.HIDDEN))[pierced.ray, None]
+    undecided = (levelled & ~rays.are(State.HIDDEN))[pierced.ray, None]
     off = pierced.passes & (pierced.offset > corridor.settings.formation) & ~corridor.tunnel & undecided
     if not off.any():
         return
@@ -88,7 +88,7 @@ def _against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np
     proves = terrain.trusted and not corridor.scene.is_coarse
     for doubtful, cause in ((np.isnan(depth), "ground"), (not proves, "coarse" if terrain.trusted else "datum")):
         if np.any(doubtful):
-            some = np.flatnonzero(doubtful & (rays.state[ray] == State.SEEN))
+            some = np.flatnonzero(doubtful & rays.are(State.SEEN)[ray])
             central = -np.abs(share[some] - ((start + stop) / 2)[line[some]])
             rays.doubt(ray[some[_off_formation(corridor, rays, ray[some], share[some], central)]], cause)
 

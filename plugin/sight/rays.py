@@ -32,6 +32,9 @@ class Rays:
         count = len(distance)
         return Rays(distance, to_eye, climb, np.zeros(count, np.int8), np.empty(count, object), *np.zeros((2, count)))
 
+    def are(self, state: State) -> np.ndarray:
+        return self.state == int(state)  # numpy is slow to take an enum
+
     def merged(self, other: "Rays") -> "Rays":
         order = np.argsort(np.concatenate((self.distance, other.distance)), kind="stable")
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -42,13 +45,13 @@ class Rays:
         if not len(ray):
             return
         worst = least_of_each(ray, -excess)
-        worst = worst[self.state[ray[worst]] != State.HIDDEN]
+        worst = worst[~self.are(State.HIDDEN)[ray[worst]]]
         ray = ray[worst]
         self.state[ray], self.share[ray], self.excess[ray] = State.HIDDEN, share[worst], excess[worst]
         self.cause[ray] = cause if isinstance(cause, str) else cause[worst]
 
     def doubt(self, ray: np.ndarray, cause: str) -> None:
-        ray = ray[self.state[ray] == State.SEEN]
+        ray = ray[self.are(State.SEEN)[ray]]
         self.state[ray], self.cause[ray] = State.UNKNOWN, cause
 
 

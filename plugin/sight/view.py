@@ -102,10 +102,10 @@ def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View
     rays = _traced(scene, signal, approach, required)
     if rays.state.any():
         state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
-        doubt, hidden = (_first(state >= least) for least in (State.UNKNOWN, State.HIDDEN))
+        doubt, hidden = (_first(state >= int(least)) for least in (State.UNKNOWN, State.HIDDEN))
         if doubt is not None:
             seen = _before(rays, doubt)
-            missing = None if doubt == hidden else rays.cause[(rays.state == State.UNKNOWN) & (rays.distance > seen)][0]
+            missing = None if doubt == hidden else rays.cause[rays.are(State.UNKNOWN) & (rays.distance > seen)][0]
         if hidden is not None:
             possible, obstruction = _before(rays, hidden), _obstruction(rays, hidden, required, lamp)
     eye = lamp + rays.to_eye[min(rays.distance.searchsorted(seen), len(rays.distance) - 1)]
@@ -149,7 +149,7 @@ def _traced(scene: Scene, signal: Signal, approach: Route, required: float) -> R
         if scene.to_the_step:
             return rays
         # Where only doubt ends a view that is long enough, the last eye that surely sees the lamp will do.
-        hidden = rays.state == State.HIDDEN
+        hidden = rays.are(State.HIDDEN)
         changed &= hidden[1:] | hidden[:-1] | (distances[:-1] < required)
     changes = changed.nonzero()[0][:_MOST_REFINED, None]
     if not len(changes):
@@ -197,7 +197,7 @@ def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
     state = rays.state.copy()
     before = np.concatenate(([0.0], rays.distance))
     # One that may be short or long, as an unknown stretch beside it turns out, is itself unknown.
-    for broken, becomes in ((rays.state == State.HIDDEN, State.UNKNOWN), (rays.state != State.SEEN, State.SEEN)):
+    for broken, becomes in ((rays.are(State.HIDDEN), State.UNKNOWN), (~rays.are(State.SEEN), State.SEEN)):
         for first, end in stretches(broken):
             if end < len(state) and rays.distance[end] - before[first] < longest:
                 state[first:end] = becomes
@@ -206,7 +206,7 @@ def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
 
 def _obstruction(rays: Rays, first: int, required: float, lamp: np.ndarray) -> Obstruction:
     """Where it reaches furthest into the required view. At the very limit of the view a crest would reach 0 m."""
-    same = (rays.state == State.HIDDEN) & (rays.cause == rays.cause[first]) & (rays.distance <= required)
+    same = rays.are(State.HIDDEN) & (rays.cause == rays.cause[first]) & (rays.distance <= required)
     same[:first], same[first] = False, True
     worst = first if rays.cause[first] in ("tunnel", "beam") else int(np.argmax(np.where(same, rays.excess, -np.inf)))
     share = float(rays.share[worst])

@@ -79,11 +79,12 @@ class Rail(NamedTuple):
 class Route:
     """A path over the network. Its methods take distances from its start."""
 
-    __slots__ = ("ending", "legs", "length", "starts")
+    __slots__ = ("_traits", "ending", "legs", "length", "starts")
 
     def __init__(self, legs: list[Leg], ending: Ending = Ending.REACH) -> None:
         self.legs, self.ending, self.length = legs, ending, 0.0
         self.starts: list[float] = []
+        self._traits: frozenset[Traits] | None = None
         for _, start, end, _ in legs:
             self.starts.append(self.length)
             self.length += abs(end - start)
@@ -110,9 +111,13 @@ class Route:
             legs = [Leg(track, s, s, way)]
         return Route(legs, self.ending if end >= self.length else Ending.REACH)
 
-    def traits(self) -> set[Traits]:
-        legs = self.legs if len(self.legs) == 1 else [leg for leg in self.legs if leg.length > _NEGLIGIBLE]
-        return {section.traits for leg in legs or self.legs[:1] for section in leg.track.sections_over(*leg.span)}
+    def traits(self) -> frozenset[Traits]:
+        if self._traits is None:
+            legs = self.legs if len(self.legs) == 1 else [leg for leg in self.legs if leg.length > _NEGLIGIBLE]
+            self._traits = frozenset(
+                [section.traits for leg in legs or self.legs[:1] for section in leg.track.sections_over(*leg.span)]
+            )
+        return self._traits
 
     def speed(self) -> Range:
         """In rank A."""
