@@ -55,7 +55,7 @@ class Need(NamedTuple):
     gradient: float | None = None
 
     def verdict(self, actual: float, miss: Verdict) -> Verdict:
-        if actual >= self.high or round(actual, 1) >= round(self.high, 1):
+        if round(actual, 1) >= round(self.high, 1):
             return Verdict.PASS
         if math.isinf(self.low):
             return Verdict.FAIL

@@ -78,12 +78,12 @@ def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> s
 
 def _abreast(one: Route, other: Route) -> bool:
     length = min(one.length, other.length)
-    (track, s, _), (beside, other_s, _) = one.position(length), other.position(length)
-    return track is not beside and math.dist(track.point_at(s), beside.point_at(other_s)) <= _ABREAST
+    here, there = one.position(length), other.position(length)
+    return here.track is not there.track and math.dist(here.point(), there.point()) <= _ABREAST
 
 
 def _end(route: Route) -> End:
     for _, leg in pairwise(route.legs):
         if leg.start != leg.track.end(-leg.way):
             return End.JOINS
-    return End.BUFFER if route.ending is Ending.BUFFER else End.EDGE if route.ending is Ending.EDGE else End.GOES_ON
+    return {Ending.BUFFER: End.BUFFER, Ending.EDGE: End.EDGE}.get(route.ending, End.GOES_ON)

@@ -55,10 +55,9 @@ class Corridor:
         self._centre, self.headings = self._placed(self.sections)
         own_axes = self._centre * self.headings.conj()
         self._ahead, self._aside = own_axes.real, own_axes.imag  # from the lamp, along and across each section's track
-        self.rail, self.rounding = np.interp(self.sections, rail.distance, rail.rise), approach.rounding(self.sections)
-        self.known_up_to = approach.length
-        if rail.blind[-1]:
-            self.known_up_to = self.sections[rail.at(self.sections)[1].searchsorted(0.05) - 1]
+        self.rail, blind = rail.at(self.sections)
+        self.rounding = approach.rounding(self.sections)
+        self.known_up_to = self.sections[blind.searchsorted(0.05) - 1]
         self.tunnel = self._in_tunnel() if self.has_tunnel else np.zeros(len(self.sections), bool)
 
     @cached_property

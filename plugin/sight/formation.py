@@ -8,7 +8,7 @@ from .corridor import Corridor, Piercings
 from .rays import Rays
 from .scene import TrackNear
 
-_NO_WIDER = 0.02  # at each vertex of a curve a track's own formation is this much wider, or less
+_NO_WIDER = 0.02  # less than this is ignored: a track widens its own formation a little at each vertex of a curve
 
 
 def formation_under(

@@ -183,5 +183,4 @@ def _vertical_curves(t: np.ndarray, slope: np.ndarray, rows: list[tuple[Grade, f
 
 
 def _curve_knots(at: float, half: float) -> np.ndarray:
-    steps = min(int(half / _CURVE_STEP) + 1, 250)
-    return at + half * (np.arange(-steps, steps + 1) / steps)
+    return np.linspace(at - half, at + half, 2 * min(int(half / _CURVE_STEP) + 1, 250) + 1)

@@ -143,12 +143,12 @@ class Route:
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""
-        return self.sampled(Track.points, distances)
+        return self._sampled(Track.points, distances)
 
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
-        return self.sampled(lambda track, s: track.has(trait, s), distances)
+        return self._sampled(lambda track, s: track.has(trait, s), distances)
 
-    def sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
+    def _sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
         """What a function of a track and its s gives at these distances."""
         if len(self.legs) == 1:
             track, start, _, way = self.legs[0]
@@ -174,7 +174,7 @@ class Route:
         """How much higher the rail may be than its profile, which smoothing has rounded."""
         if all(leg.track.profile.rounding is None for leg in self.legs):
             return None
-        return self.sampled(lambda track, s: track.profile.rounding_at(s), distances)
+        return self._sampled(lambda track, s: track.profile.rounding_at(s), distances)
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""

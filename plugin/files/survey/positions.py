@@ -9,7 +9,7 @@ from ...problems import Problems
 from ...progress import UNWATCHED, Progress
 from ...track.addresses import Addresses, NoSuchPlace
 from ...track.network import Network, Position
-from ...track.polyline import cross
+from ...track.polyline import cross, within
 from ..layer import Layer, Row
 from .shapes import in_plane, report
 
@@ -88,7 +88,7 @@ def square_to(at: Position, xy: np.ndarray) -> Position:
         along = float((xy - at.point()) @ at.heading()) * at.way
         if not 0.0005 < abs(along) < _PAST_THE_END:
             break
-        at = at._replace(s=min(max(at.s + along, 0.0), at.track.length))
+        at = at._replace(s=within(at.s + along, 0.0, at.track.length))
     return at
 
 
