@@ -13,7 +13,7 @@ from ..plugin.inputs import Inputs
 from ..plugin.rules.checker import Checker
 from ..plugin.sight.view import look
 from ..plugin.study import Study
-from ..plugin.track.routes import straight_on
+from ..plugin.track.paths import straight_on
 from .railways import CRS, Plan, Railway
 from .timing import Row, command_line, side_by_side
 

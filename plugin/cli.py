@@ -93,8 +93,8 @@ def _run(options: argparse.Namespace, progress: Progress) -> "Result":
 
 def _rules(rulebook: str | None) -> str:
     from .rules import BUILT_IN
-    from .rules.describe import describe
     from .rules.rulebook import load_rulebook
+    from .rules.rulebook_text import describe
 
     if rulebook:
         return describe(load_rulebook(rulebook))

@@ -26,10 +26,10 @@ from .files.survey.stretches import read_no_go
 from .i18n import tr
 from .inputs import Inputs
 from .placing.boards import place_boards
+from .placing.fixes import apply_fixes, with_fixes
+from .placing.mast_clearance import MastClearance
 from .placing.proposal import propose
-from .placing.repair import apply_fixes, with_fixes
-from .placing.room import Room
-from .placing.trial import Trials
+from .placing.trials import Trials
 from .placing.windows import windows_of
 from .problems import InputError, Problems
 from .progress import UNWATCHED, Progress
@@ -39,7 +39,7 @@ from .rules.checker import Checker
 from .rules.finding import Finding
 from .rules.functions import infer_functions
 from .rules.rulebook import load_rulebook
-from .rules.silences import silences
+from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
 from .settings import Settings
 
@@ -103,7 +103,7 @@ class Study:
     def trials(self) -> Trials:
         survey, layer = self.survey, self.survey.layer("no_go")
         no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
-        room = Room(self.layout, self.settings, no_go)
+        room = MastClearance(self.layout, self.settings, no_go)
         return Trials(self.layout, survey.scene, self.rulebook, self.derogations, room)
 
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
@@ -152,7 +152,7 @@ class Study:
         facts |= context.setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "signals" in layers:
-            untold = silences(self.checker, self.layout.signals.values(), progress.unseen())
+            untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
         lines.append(context.assumptions(self.settings))

@@ -5,13 +5,13 @@ import math
 from ..i18n import tr
 from ..rules.verdict import Verdict
 from ..track.network import Position
-from ..track.routes import straight_on
+from ..track.paths import straight_on
 from ..track.trackside import MAIN_KINDS
-from .draft import Draft
-from .search import Slide
+from .draft import ProposalDraft
+from .sliding import Slide
 
 
-def add_crossing_signals(draft: Draft) -> None:
+def add_crossing_signals(draft: ProposalDraft) -> None:
     """In order along the way, so that one signal can cover the crossings that follow it."""
     asking = [mark for mark in draft.layout.marks if mark.kind == "level_crossing" and mark.own_signal]
     approaches = [(mark, at) for mark in asking for at in (mark.position, mark.position.reversed())]
@@ -23,7 +23,7 @@ def add_crossing_signals(draft: Draft) -> None:
         draft.site(Slide(draft.new(f"{mark.id}-", "crossing", back, None), back, back=True), 0, why, 0)
 
 
-def _is_covered(draft: Draft, at: Position) -> bool:
+def _is_covered(draft: ProposalDraft, at: Position) -> bool:
     """On every approach it is the first crossing after a crossing's signal, or one of those that that covers."""
     kinds = ("crossing", *MAIN_KINDS)
     for route, signal, _ in draft.layout.behind(at, lambda other: other.kind in kinds, draft.settings.route_search):

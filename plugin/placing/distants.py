@@ -5,17 +5,17 @@ from dataclasses import replace
 from ..i18n import tr
 from ..rules.finding import Finding
 from ..rules.verdict import Verdict
-from ..track.routes import Ending, Route
+from ..track.paths import Ending, TrackPath
 from ..track.trackside import MAIN_KINDS, Signal
-from .draft import Draft, is_for_shunting
-from .room import Objection
-from .search import APART, Slide
-from .trial import objection_of
+from .draft import ProposalDraft, is_for_shunting
+from .mast_clearance import Objection
+from .sliding import APART, Slide
+from .trials import objection_of
 
 _WARNERS = ("distant", "attention", *MAIN_KINDS)
 
 
-def announce(draft: Draft, main: Signal) -> None:
+def announce(draft: ProposalDraft, main: Signal) -> None:
     rules = draft.trials.announcing
     tried = set()
     while any(finding.verdict is not Verdict.PASS for finding in draft.checker.check(main, rules)):
@@ -36,7 +36,7 @@ def announce(draft: Draft, main: Signal) -> None:
         _distant(draft, main, back, earlier)
 
 
-def _distant(draft: Draft, main: Signal, back: Route, earlier: Signal | None) -> None:
+def _distant(draft: ProposalDraft, main: Signal, back: TrackPath, earlier: Signal | None) -> None:
     no_distance = tr("The rulebook gives it no distance.")
 
     def at_its_distance(findings: list[Finding]) -> Objection | None:
@@ -49,7 +49,7 @@ def _distant(draft: Draft, main: Signal, back: Route, earlier: Signal | None) ->
     signal = Signal(name, "distant", back.position(0).reversed(), side="left")
     slide = Slide(signal, back.cut(0, min(back.length - APART, draft.settings.station_length * 2)), back=True)
     can_couple = earlier is not None and earlier.id in draft.places
-    sited = draft.siting.site(slide, int(APART), "", at_its_distance)
+    sited = draft.search.site(slide, int(APART), "", at_its_distance)
     if earlier and can_couple and sited.clash and back.length <= draft.settings.station_length:
         draft.layout.put(replace(earlier, kind="combined"))
     else:

@@ -9,27 +9,27 @@ from ..problems import Problems
 from ..progress import Progress
 from ..rules.verdict import Verdict
 from ..track.centreline import FOR_SHUNTING
-from ..track.routes import Ending, Route
+from ..track.paths import Ending, TrackPath
 from ..track.trackside import Signal
-from .search import Slide
-from .siting import Sited, Siting, clash_text
-from .trial import Trials, objection_of
+from .position_search import FoundPosition, PositionSearch, clash_text
+from .sliding import Slide
+from .trials import Trials, objection_of
 
 
-class Draft:
+class ProposalDraft:
     def __init__(self, trials: Trials, problems: Problems, progress: Progress) -> None:
         self.trials, self.problems = trials, problems
         self.layout, self.settings, self.checker = trials.layout, trials.settings, trials.checker
-        self.siting = Siting(trials, progress)
+        self.search = PositionSearch(trials, progress)
         self.places: dict[str, int] = {}  # each new signal's place, or 0 on the open line
         self.track_lengths: dict[str, float] = {}
         self.serials: Counter[str] = Counter()
         self.reported: set[str] = set()
 
     def site(self, slide: Slide, start: int, why: str, place: int, omit: bool = False) -> bool:
-        return self.keep(self.siting.site(slide, start, why), slide.signal.id, slide, place, omit)
+        return self.keep(self.search.site(slide, start, why), slide.signal.id, slide, place, omit)
 
-    def keep(self, sited: Sited, name: str, slide: Slide, place: int, omit: bool) -> bool:
+    def keep(self, sited: FoundPosition, name: str, slide: Slide, place: int, omit: bool) -> bool:
         """With `omit`, one that meets no distance is left out; one that only cannot be seen is always kept."""
         signal = None if omit and not sited.meets_distances else sited.signal
         if sited.clash:
@@ -40,7 +40,7 @@ class Draft:
             self.put(signal, place)
         return signal is not None
 
-    def new(self, stem: str, kind: str, back: Route, function: str | None) -> Signal:
+    def new(self, stem: str, kind: str, back: TrackPath, function: str | None) -> Signal:
         self.serials[stem] += 1
         name = self.free(f"{stem}{self.serials[stem]}")
         return Signal(name, kind, back.position(0).reversed(), function=function, side="left")
@@ -62,5 +62,5 @@ class Draft:
             self.layout.put(replace(signal, reason=f"{signal.reason} {clash}"))
 
 
-def is_for_shunting(route: Route, ending: Ending) -> bool:
+def is_for_shunting(route: TrackPath, ending: Ending) -> bool:
     return ending is Ending.BUFFER or any(traits.service in FOR_SHUNTING for traits in route.traits())

@@ -5,30 +5,30 @@ from collections import Counter
 from dataclasses import replace
 
 from ..i18n import tr
-from ..rules.schema import Terminus
+from ..rules.rule_types import Terminus
 from ..rules.verdict import Verdict
 from ..track.network import Position
-from ..track.routes import Ending, Route, straight_on
+from ..track.paths import Ending, TrackPath, straight_on
 from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
-from .draft import Draft, is_for_shunting
-from .search import APART, Slide
+from .draft import ProposalDraft, is_for_shunting
+from .sliding import APART, Slide
 from .stations import Place, Run
 
 _SAME_TRACK = 300.0  # station tracks with less than this of switches between them are one track
 _LONGEST_LINE = 3e6
 
 
-def add_departures(draft: Draft, place: Place) -> None:
+def add_departures(draft: ProposalDraft, place: Place) -> None:
     for run in sorted(place.tracks, key=_furthest_on_first):
         _departure(draft, place, run)
 
 
-def add_home(draft: Draft, place: Place, run: Run) -> None:
+def add_home(draft: ProposalDraft, place: Place, run: Run) -> None:
     back = run.before_limit
     if _mains_on(draft, back.cut(0, draft.settings.station_length)):
         return
     signal = draft.new(f"S{place.number}-H", "combined", back, "home")
-    with draft.trials.standing(signal):
+    with draft.trials.placed(signal):
         findings = draft.checker.check(signal, skip=draft.trials.sighting)
     has_limit = any(finding.other == run.limit.id and finding.margin is not None for finding in findings)
     why = tr(
@@ -40,7 +40,7 @@ def add_home(draft: Draft, place: Place, run: Run) -> None:
     draft.site(Slide(signal, back, back=True), start, why, place.number, omit=run.back.ending is Ending.EDGE)
 
 
-def open_lines(draft: Draft, places: list[Place]) -> list[Route]:
+def open_lines(draft: ProposalDraft, places: list[Place]) -> list[TrackPath]:
     """Each running line between places, once for each direction, back from where trains leave it."""
     lines = [run.before_limit for place in places for run in place.entries]
     ends = [Position(t, t.end(way), -way) for t in draft.layout.network.tracks for way in (-1, 1) if t.is_dead_end(way)]
@@ -53,7 +53,7 @@ def open_lines(draft: Draft, places: list[Place]) -> list[Route]:
     return lines
 
 
-def add_blocks(draft: Draft, back: Route, length: float) -> None:
+def add_blocks(draft: ProposalDraft, back: TrackPath, length: float) -> None:
     """Equal sections, as few as keep each within the block length."""
     standing = sorted(back.length - along for along, _ in _mains_on(draft, back))
     for near, far in zip([0.0, *standing], [*standing, back.length], strict=True):
@@ -62,7 +62,7 @@ def add_blocks(draft: Draft, back: Route, length: float) -> None:
             _block(draft, back.cut(near + APART, far - APART), (far - near) * number / sections - APART)
 
 
-def add_stop_signals(draft: Draft) -> None:
+def add_stop_signals(draft: ProposalDraft) -> None:
     rules = draft.trials.rules_of(Terminus)
     for finding in draft.checker.check_layout():
         if finding.rule in rules and finding.verdict is not Verdict.PASS and finding.stretch:
@@ -71,7 +71,7 @@ def add_stop_signals(draft: Draft) -> None:
             draft.put(replace(signal, side="above", height=1.5, reason=reason), 0)
 
 
-def uncouple(draft: Draft) -> None:
+def uncouple(draft: ProposalDraft) -> None:
     """All were placed as combined, which nothing forbids. Each becomes plain unless the checks think worse of that.
 
     Where they allow either, a home signal stays combined: that spares a distant on each track of its station.
@@ -88,7 +88,7 @@ def uncouple(draft: Draft) -> None:
                 draft.layout.put(plain)
 
 
-def _departure(draft: Draft, place: Place, run: Run) -> None:
+def _departure(draft: ProposalDraft, place: Place, run: Run) -> None:
     back = run.before_limit
     if _mains_on(draft, back) or _is_followed_on_its_track(draft, back.position(0).reversed()):
         return
@@ -98,7 +98,7 @@ def _departure(draft: Draft, place: Place, run: Run) -> None:
         draft.track_lengths[signal.id] = run.back.length
 
 
-def _is_followed_on_its_track(draft: Draft, at: Position) -> bool:
+def _is_followed_on_its_track(draft: ProposalDraft, at: Position) -> bool:
     """A siding's switch in the middle of a station track does not make it two."""
     ahead = draft.layout.ahead(at, lambda other: other.kind in MAIN_KINDS, draft.settings.station_length)
     for_trains = [one for one in ahead if one.signal or not is_for_shunting(one.route, one.ending)]
@@ -109,7 +109,7 @@ def _is_followed_on_its_track(draft: Draft, at: Position) -> bool:
     )
 
 
-def _block(draft: Draft, back: Route, metres: float) -> None:
+def _block(draft: ProposalDraft, back: TrackPath, metres: float) -> None:
     signal = draft.new("B", "combined", back, "block")
     why = tr("It divides the line into equal sections of at most {length:g} m.", length=draft.settings.block_length)
     reach = draft.settings.move_search
@@ -117,18 +117,18 @@ def _block(draft: Draft, back: Route, metres: float) -> None:
         Slide(signal, back.cut(metres, metres + reach), True),
         Slide(signal, back.cut(metres - reach, metres).reversed(), False),
     )
-    slide = next((one for one in slides if not draft.siting.site(one, 0, why).clash), slides[0])
+    slide = next((one for one in slides if not draft.search.site(one, 0, why).clash), slides[0])
     draft.site(slide, 0, why, 0, omit=True)
 
 
-def _misses(draft: Draft, signal: Signal) -> tuple[int, int]:
+def _misses(draft: ProposalDraft, signal: Signal) -> tuple[int, int]:
     """Its fails and its warnings."""
-    with draft.trials.standing(signal):
+    with draft.trials.placed(signal):
         verdicts = Counter(one.verdict for one in draft.checker.check(signal, skip=draft.trials.sighting))
     return verdicts[Verdict.FAIL], verdicts[Verdict.WARNING]
 
 
-def _mains_on(draft: Draft, back: Route) -> list[tuple[float, Signal]]:
+def _mains_on(draft: ProposalDraft, back: TrackPath) -> list[tuple[float, Signal]]:
     return [one for one in draft.layout.signals_on(back.reversed()) if one[1].kind in MAIN_KINDS]
 
 

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from string import ascii_uppercase
 
+from ..rules.rule_types import Naming
 from ..rules.rulebook import Rulebook
-from ..rules.schema import Naming
 from ..track.layout import Layout
 from ..track.trackside import MAIN_KINDS
 

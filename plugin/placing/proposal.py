@@ -8,16 +8,16 @@ from ..progress import Progress
 from ..track.trackside import MAIN_KINDS, Signal
 from .crossings import add_crossing_signals
 from .distants import announce
-from .draft import Draft
+from .draft import ProposalDraft
 from .mains import add_blocks, add_departures, add_home, add_stop_signals, open_lines, uncouple
 from .names import give_names
 from .stations import find_places
-from .trial import Trials
+from .trials import Trials
 
 
 def propose(trials: Trials, problems: Problems, progress: Progress) -> list[Signal]:
     """The new signals are put into the layout too. What could not be done goes to `problems`."""
-    draft, layout, settings = Draft(trials, problems, progress), trials.layout, trials.settings
+    draft, layout, settings = ProposalDraft(trials, problems, progress), trials.layout, trials.settings
     part, places = progress.part, find_places(layout, settings, progress.unseen())
     for place in part(0, 0.25).each(places):
         add_departures(draft, place)

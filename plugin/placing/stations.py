@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import Progress
-from ..rules.neighbours import Course
 from ..settings import Settings
 from ..track.layout import Layout
+from ..track.neighbours import Course
 from ..track.network import Position, Track
+from ..track.paths import Ending, Leg, TrackPath
 from ..track.polyline import distances_to
-from ..track.routes import Ending, Leg, Route
 from ..track.trackside import Mark
 
 _ABREAST = 40.0  # a through track this near a loop is a station track too
@@ -23,7 +23,7 @@ _FOR_TRAINS = (None, "siding")  # OpenStreetMap calls a passing loop a siding; y
 class Run(NamedTuple):
     """Plain track from one switch to the next, in one direction."""
 
-    back: Route  # from the switch that a train comes to, against the train
+    back: TrackPath  # from the switch that a train comes to, against the train
     limit: Mark  # that switch's toe or fouling point
     origin: int | None  # the node that it comes from; None at a track's end
     origin_setback: float
@@ -37,7 +37,7 @@ class Run(NamedTuple):
         return self.back.position(self.back.length / 2)
 
     @property
-    def before_limit(self) -> Route:
+    def before_limit(self) -> TrackPath:
         """Back from the limit, as far as the track is clear of the switch behind."""
         return self.back.cut(self.limit.setback, self.back.length - self.origin_setback)
 
@@ -107,7 +107,7 @@ def _runs(layout: Layout, progress: Progress) -> list[Run]:
                 break
             track, s, way = onward[0]
         ending = Ending.TARGET if origin else Ending.BUFFER if way in track.buffered else Ending.EDGE
-        runs.append(Run(Route(legs, ending), limit, origin and origin.node, origin.setback if origin else 0.0))
+        runs.append(Run(TrackPath(legs, ending), limit, origin and origin.node, origin.setback if origin else 0.0))
     return runs
 
 

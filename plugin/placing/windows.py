@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 from ..progress import Progress
 from ..rules.verdict import Verdict, worst
-from ..track.routes import Route
+from ..track.paths import TrackPath
 from ..track.trackside import Signal
-from .room import Objection
-from .search import Slide, boundary, free_slide
-from .trial import Trials
+from .mast_clearance import Objection
+from .sliding import Slide, boundary, free_slide
+from .trials import Trials
 
 _STEP = 20
 
 
 class Window(NamedTuple):
     signal: str
-    stretch: Route  # in the direction of travel
+    stretch: TrackPath  # in the direction of travel
     shifts: tuple[int, int]  # from the signal to each end
     opened_by: str  # a rule or a Room's objection; else what ended the search: switch, signal, track_end or move_search
     closed_by: str
@@ -28,7 +28,7 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
     reach = trials.settings.move_search
     behind, ahead = (free_slide(trials.layout, signal, back, reach) for back in (True, False))
     zero = math.floor(behind.route.length)
-    whole = Route([*behind.route.cut(0, zero).reversed().legs, *ahead.route.legs])
+    whole = TrackPath([*behind.route.cut(0, zero).reversed().legs, *ahead.route.legs])
     slide, last = Slide(signal, whole, back=False), zero + math.floor(ahead.route.length)
     judge = _Judge(trials, signal)
 
@@ -63,13 +63,15 @@ class _Judge:
     def __init__(self, trials: Trials, signal: Signal) -> None:
         self.trials = trials
         self.verdict: Verdict | None = None  # at the last place tried
-        self._clearance = trials.room.clearance(signal)
+        self._clearance = trials.masts.clearance(signal)
         # A signal on the wrong side is so everywhere. It still helps to know where it could stand once that is mended.
         failing = (one for one in trials.findings(signal, sight=False) if one.verdict is Verdict.FAIL)
         self._regardless = {finding.rule for finding in failing if finding.margin is None}
 
     def __call__(self, moved: Signal, last: Objection | None) -> Objection | None:
-        objection, findings = self.trials.hear(moved, last, waived=self._regardless, clearance=self._clearance)
+        objection, findings = self.trials.first_objection(
+            moved, last, waived=self._regardless, clearance=self._clearance
+        )
         self.verdict = worst(finding.verdict for finding in findings)
         return objection
 

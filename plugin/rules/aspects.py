@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..track.routes import Route
+from ..track.paths import TrackPath
 from ..track.trackside import MAIN_KINDS, Signal
 from .braking import braking_need, missing_settings
-from .checks.subject import Subject, is_station_pair
-from .needs import Facts, group_cases
-from .tables import Aspects, Bands, Group, Groups, ShortSections
+from .checks.context import SignalContext, is_station_pair
+from .required_distance import Facts, group_cases
+from .rulebook_tables import Aspects, Bands, Group, Groups, ShortSections
 from .verdict import Verdict
 
 _CLEAR, _STOP = "clear", "stop"
@@ -25,7 +25,7 @@ class Aspect(NamedTuple):
     clause: str
 
 
-def aspects_of(subject: Subject) -> list[Aspect]:
+def aspects_of(subject: SignalContext) -> list[Aspect]:
     """Of several routes, and of all that an unknown allows, the most restrictive aspect holds."""
     book = subject.rulebook
     found: list[Aspect] = []
@@ -46,18 +46,18 @@ def aspects_of(subject: Subject) -> list[Aspect]:
     return list(cells.values())
 
 
-def _pairs(subject: Subject) -> Iterator[tuple[Subject, Route, Signal]]:
+def _pairs(subject: SignalContext) -> Iterator[tuple[SignalContext, TrackPath, Signal]]:
     if subject.signal.kind not in ("distant", "combined"):
         return
     for signal in dict.fromkeys(one.signal for one in subject.onward if one.signal):
-        first = Subject(subject.site, signal)
+        first = SignalContext(subject.shared, signal)
         for route, second, _ in first.onward:
             if second:
                 yield first, route, second
 
 
 def _cells(
-    subject: Subject, aspects: Aspects, groups: Groups, first: Signal, route: Route, second: Signal
+    subject: SignalContext, aspects: Aspects, groups: Groups, first: Signal, route: TrackPath, second: Signal
 ) -> Iterator[Aspect]:
     table = aspects.complete
     if subject.signal.semaphore:
@@ -89,7 +89,7 @@ def _band(bands: Bands, distance: float, groups: Groups, group: Group | None, ca
     return max(reached, key=lambda one: one[0])[1]
 
 
-def _short_sections(subject: Subject, short: ShortSections) -> Iterator[Aspect]:
+def _short_sections(subject: SignalContext, short: ShortSections) -> Iterator[Aspect]:
     for first, route, second in _pairs(subject):
         yield from _if_short(subject, first.signal, route, second, short.earlier_shows, short.earlier_clause)
     for route, following, _ in subject.onward if subject.signal.kind in MAIN_KINDS else ():
@@ -98,7 +98,7 @@ def _short_sections(subject: Subject, short: ShortSections) -> Iterator[Aspect]:
 
 
 def _if_short(
-    subject: Subject, first: Signal, route: Route, second: Signal, shows: str, clause: str
+    subject: SignalContext, first: Signal, route: TrackPath, second: Signal, shows: str, clause: str
 ) -> Iterator[Aspect]:
     need, distance = braking_need(second.position, subject.settings, route), round(route.length, 1)
     if need.verdict(distance, Verdict.FAIL) is not Verdict.PASS:

@@ -8,8 +8,8 @@ import numpy as np
 from ..i18n import tr
 from ..settings import Settings
 from ..track.network import Position
-from ..track.routes import Ending, Leg, Range, Route, walk
-from .needs import Need, finite, gradient_text, setting, speed_text, unknown
+from ..track.paths import Ending, Leg, Range, TrackPath, walk
+from .required_distance import RequiredDistance, finite, gradient_text, setting, speed_text, unknown
 
 _GRAVITY = 9.81
 _FIRST_REACH = 500.0
@@ -20,16 +20,16 @@ class Braking(NamedTuple):
     """One approach to a stopping point."""
 
     distance: Range  # the worst case is infinite if something is unknown; both are if the train cannot stop
-    route: Route  # in the direction of travel, from where braking starts, or from as far back as is known
+    route: TrackPath  # in the direction of travel, from where braking starts, or from as far back as is known
     speed: Range
     missing: str | None
 
-    def need(self) -> Need:
+    def need(self) -> RequiredDistance:
         if not self.distance.low:
-            return Need(0, self.distance.high, missing=self.missing, speed=finite(self.speed.high))
+            return RequiredDistance(0, self.distance.high, missing=self.missing, speed=finite(self.speed.high))
         gradient = self.route.gradient()
         why = tr("braking from {speed}, {gradient}", speed=speed_text(self.speed), gradient=gradient_text(gradient))
-        return Need(*self.distance, why, self.missing, finite(self.speed.high), finite(gradient.low))
+        return RequiredDistance(*self.distance, why, self.missing, finite(self.speed.high), finite(gradient.low))
 
     def down_to(self, speed: float, settings: Settings) -> float:
         """The part of it that it takes to slow to a speed, in the worst case."""
@@ -53,12 +53,12 @@ def missing_settings(settings: Settings) -> str | None:
     return setting(names[0]) if names else None
 
 
-def braking_distances(stop: Position, settings: Settings, via: Route | None = None) -> list[Braking]:
+def braking_distances(stop: Position, settings: Settings, via: TrackPath | None = None) -> list[Braking]:
     """For each approach, the worst first. With `via`, a route that ends at the stop, only those that come by it.
 
     The speed is the highest over the braking distance itself, and over `via`.
     """
-    last = (via or Route([Leg(stop.track, stop.s, stop.s, stop.way)])).reversed()
+    last = (via or TrackPath([Leg(stop.track, stop.s, stop.s, stop.way)])).reversed()
     if missing := missing_settings(settings):
         return [Braking(Range(0, math.inf), last.reversed(), last.top_speed(), missing)]
     speed = last.top_speed() if via else Range(0, 0)
@@ -69,7 +69,7 @@ def braking_distances(stop: Position, settings: Settings, via: Route | None = No
         found: dict[tuple, Braking] = {}
         all_complete = True
         for further in walk(start, reach):
-            back = Route([*last.legs, *further.legs], further.ending) if via else further
+            back = TrackPath([*last.legs, *further.legs], further.ending) if via else further
             braking, complete = _along(back, speed, settings)
             if complete or back.ending is not Ending.MERGED:
                 found[tuple(braking.route.legs)] = braking
@@ -79,7 +79,7 @@ def braking_distances(stop: Position, settings: Settings, via: Route | None = No
         reach = min(reach * 2, settings.route_search)
 
 
-def braking_need(stop: Position, settings: Settings, via: Route | None = None) -> Need:
+def braking_need(stop: Position, settings: Settings, via: TrackPath | None = None) -> RequiredDistance:
     """The worst approach governs, in the best case as in the worst."""
     approaches = braking_distances(stop, settings, via)
     surest = max(approaches, key=lambda one: one.distance.low)
@@ -87,7 +87,7 @@ def braking_need(stop: Position, settings: Settings, via: Route | None = None) -
     return governing.need()._replace(low=surest.distance.low)
 
 
-def _along(back: Route, at_least: Range, settings: Settings) -> tuple[Braking, bool]:
+def _along(back: TrackPath, at_least: Range, settings: Settings) -> tuple[Braking, bool]:
     """And whether the route was long enough to tell all that can be known."""
     distances, rise, blind = back.rail()
     known = int(np.searchsorted(blind, _NEGLIGIBLE, "right"))

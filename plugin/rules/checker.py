@@ -10,12 +10,12 @@ from ..progress import Progress
 from ..sight.scene import Scene
 from ..track.layout import Layout
 from ..track.trackside import Signal
-from . import schema
+from . import rule_types
 from .aspects import Aspect, aspects_of
-from .checks import protection, sides, sighting, spacing, stations, trackwork, warning
-from .checks.subject import Site, Subject
+from .checks import announcement, protection, sides, sighting, spacing, stations, trackwork
+from .checks.context import CheckContext, SignalContext
+from .data_flaws import FLAWS, doubted
 from .derogations import Derogation, derogated
-from .doubts import FLAWS, doubted
 from .finding import Finding
 from .rulebook import Rulebook
 from .terms import term
@@ -26,31 +26,31 @@ _BATCH = 100  # signals that go through one rule before the next, which keeps it
 # The worst finding so far, by rule id and other object. Several tables of a rulebook may share an id.
 _Governing = dict[tuple[str, str | None], Finding]
 
-_OF_SIGNALS: dict[type, Callable[[Subject, Any], Iterator[Finding]]] = {
-    schema.Sighting: sighting.sighting,
-    schema.WarningDistance: warning.warning_distance,
-    schema.Attention: warning.attention,
-    schema.SpeedLimit: warning.speed_limit,
-    schema.Announcement: warning.announcement,
-    schema.Coupling: spacing.coupling,
-    schema.Spacing: spacing.spacing,
-    schema.CodedLength: spacing.coded_length,
-    schema.Protection: protection.protection,
-    schema.TrainLength: protection.train_length,
-    schema.CrossingGroup: protection.crossing_group,
-    schema.Portal: stations.portal,
-    schema.StoppingPoint: stations.stopping_point,
-    schema.DeadEnd: stations.dead_end,
-    schema.BlockCabin: stations.block_cabin,
-    schema.BlockJoint: stations.block_joint,
-    schema.Side: sides.side,
-    schema.SameSide: sides.same_side,
-    schema.DoubleTrack: sides.double_track,
-    schema.Naming: sides.naming,
+_OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
+    rule_types.Sighting: sighting.sighting,
+    rule_types.WarningDistance: announcement.warning_distance,
+    rule_types.Attention: announcement.attention,
+    rule_types.SpeedLimit: announcement.speed_limit,
+    rule_types.Announcement: announcement.announcement,
+    rule_types.Coupling: spacing.coupling,
+    rule_types.Spacing: spacing.spacing,
+    rule_types.CodedLength: spacing.coded_length,
+    rule_types.Protection: protection.protection,
+    rule_types.TrainLength: protection.train_length,
+    rule_types.CrossingGroup: protection.crossing_group,
+    rule_types.Portal: stations.portal,
+    rule_types.StoppingPoint: stations.stopping_point,
+    rule_types.DeadEnd: stations.dead_end,
+    rule_types.BlockCabin: stations.block_cabin,
+    rule_types.BlockJoint: stations.block_joint,
+    rule_types.Side: sides.side,
+    rule_types.SameSide: sides.same_side,
+    rule_types.DoubleTrack: sides.double_track,
+    rule_types.Naming: sides.naming,
 }
-_OF_THE_LAYOUT: dict[type, Callable[[Site, Any], Iterator[Finding]]] = {
-    schema.Terminus: trackwork.terminus,
-    schema.InsulatedJoint: trackwork.insulated_joint,
+_OF_THE_LAYOUT: dict[type, Callable[[CheckContext, Any], Iterator[Finding]]] = {
+    rule_types.Terminus: trackwork.terminus,
+    rule_types.InsulatedJoint: trackwork.insulated_joint,
 }
 
 
@@ -61,10 +61,10 @@ class Checker:
         self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: Iterable[Derogation] = ()
     ) -> None:
         self.layout, self.scene, self.rulebook = layout, scene, rulebook
-        self._site = Site(layout, scene, rulebook)
+        self._site = CheckContext(layout, scene, rulebook)
         self._has_flaws = not FLAWS.isdisjoint(layout.mark_kinds)
-        self._signal_rules = [rule for rule in rulebook.rules.values() if isinstance(rule, schema.SignalRule)]
-        self._by_kind: dict[str, list[schema.SignalRule]] = {}
+        self._signal_rules = [rule for rule in rulebook.rules.values() if isinstance(rule, rule_types.SignalRule)]
+        self._by_kind: dict[str, list[rule_types.SignalRule]] = {}
         for rule in self._signal_rules:
             for kind in set(rule.kinds):
                 self._by_kind.setdefault(kind, []).append(rule)
@@ -78,7 +78,7 @@ class Checker:
 
     def check(self, signal: Signal, rules: Collection[str] | None = None, skip: Collection[str] = ()) -> list[Finding]:
         """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
-        subject = Subject(self._site, signal)
+        subject = SignalContext(self._site, signal)
         governing: _Governing = {}
         for rule in self._by_kind.get(signal.kind, ()):
             if rule.id not in skip and (rules is None or rule.id in rules):
@@ -91,7 +91,9 @@ class Checker:
         asked = [rule for rule in self._signal_rules if rules is None or rule.id in rules]
         found = []
         for start in range(0, len(signals), _BATCH):
-            batch: dict[Subject, _Governing] = {Subject(self._site, one): {} for one in signals[start : start + _BATCH]}
+            batch: dict[SignalContext, _Governing] = {
+                SignalContext(self._site, one): {} for one in signals[start : start + _BATCH]
+            }
             for number, rule in enumerate(asked):
                 progress.reach((start + len(batch) * number / len(asked)) / len(signals))
                 for subject, governing in batch.items():
@@ -108,12 +110,12 @@ class Checker:
         return [finding for rule in rules for finding in _OF_THE_LAYOUT[type(rule)](self._site, rule)]
 
     def aspects(self, signal: Signal) -> list[Aspect]:
-        return aspects_of(Subject(self._site, signal))
+        return aspects_of(SignalContext(self._site, signal))
 
-    def rules_for(self, signal: Signal) -> Iterator[schema.SignalRule]:
+    def rules_for(self, signal: Signal) -> Iterator[rule_types.SignalRule]:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))
 
-    def _apply(self, rule: schema.SignalRule, subject: Subject, governing: _Governing) -> None:
+    def _apply(self, rule: rule_types.SignalRule, subject: SignalContext, governing: _Governing) -> None:
         if not _applies(rule, subject.signal):
             return
         for finding in _OF_SIGNALS[type(rule)](subject, rule):
@@ -129,7 +131,7 @@ class Checker:
         return [derogated(finding, derogations) for finding in governing.values()]
 
 
-def _applies(rule: schema.SignalRule, signal: Signal) -> bool:
+def _applies(rule: rule_types.SignalRule, signal: Signal) -> bool:
     return (
         (not rule.functions or (signal.function or "home") in rule.functions)
         and (not rule.only or all(getattr(signal, flag) for flag in rule.only))
@@ -137,7 +139,7 @@ def _applies(rule: schema.SignalRule, signal: Signal) -> bool:
     )
 
 
-def _with_caveat(finding: Finding, rule: schema.SignalRule, signal: Signal) -> Finding:
+def _with_caveat(finding: Finding, rule: rule_types.SignalRule, signal: Signal) -> Finding:
     if not (rule.functions and signal.function_inferred and finding.verdict in (Verdict.FAIL, Verdict.WARNING)):
         return finding
     caveat = tr("Its function, {function}, was inferred from the switches.", function=term(signal.function or "home"))

@@ -23,7 +23,7 @@ class Derogation(NamedTuple):
         return (self.signal, self.rule) == (finding.signal, finding.rule) and self.other in (None, finding.other)
 
 
-class State(StrEnum):
+class DerogationState(StrEnum):
     APPLIED = "applied"
     LAPSED = "lapsed"
     REFUSED = "refused"
@@ -33,7 +33,7 @@ class State(StrEnum):
 
 class Review(NamedTuple):
     derogation: Derogation  # as it is to be written back
-    state: State
+    state: DerogationState
     problem: str | None  # for those that the user should look into
 
 
@@ -63,16 +63,16 @@ def _review(derogation: Derogation, findings: list[Finding]) -> Review:
             "The derogation {reference} matches no finding of the rule {rule} for the signal {signal}.",
             **derogation._asdict(),
         )
-        return Review(derogation, State.UNMATCHED, problem)
+        return Review(derogation, DerogationState.UNMATCHED, problem)
     misses = [finding for finding in findings if finding.verdict is Verdict.FAIL or finding.derogation]
     covered = [finding for finding in misses if finding.derogable and not _has_lapsed(derogation, finding)]
     derogation = _stamped(derogation, covered)
     for finding in misses:
         if finding not in covered:
-            state = State.LAPSED if finding.derogable else State.REFUSED
+            state = DerogationState.LAPSED if finding.derogable else DerogationState.REFUSED
             # One that a later derogation has replaced is history, not a problem.
             return Review(derogation, state, None if finding.derogation else _objection(derogation, finding))
-    return Review(derogation, State.APPLIED if covered else State.NOT_NEEDED, None)
+    return Review(derogation, DerogationState.APPLIED if covered else DerogationState.NOT_NEEDED, None)
 
 
 def _stamped(derogation: Derogation, covered: list[Finding]) -> Derogation:

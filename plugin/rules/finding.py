@@ -8,7 +8,7 @@ from .verdict import RANK, Verdict
 
 if TYPE_CHECKING:
     from ..sight.view import View
-    from ..track.routes import Route
+    from ..track.paths import TrackPath
 
 
 @dataclass(slots=True, unsafe_hash=True)  # it is never changed, but a frozen one is much slower to make
@@ -23,7 +23,7 @@ class Finding:
     actual: float | None = None
     speed: float | None = None
     gradient: float | None = None
-    stretch: "Route | None" = None  # in the direction of travel
+    stretch: "TrackPath | None" = None  # in the direction of travel
     missing: str | None = None  # what kept it from being assessed: the same words for the same cause
     derogation: str | None = None
     views: "tuple[View, ...]" = ()  # the governing one first

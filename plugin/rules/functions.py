@@ -6,9 +6,9 @@ from dataclasses import replace
 from ..progress import UNWATCHED, Progress
 from ..settings import Settings
 from ..track.layout import Layout
-from ..track.routes import Ending
+from ..track.neighbours import Course, End, neighbours
+from ..track.paths import Ending
 from ..track.trackside import MAIN_KINDS, NEAR_MISS, SWITCH_POINTS, Signal, another_main
-from .neighbours import Course, End, neighbours
 
 _SHORTEST_LOOP = 150.0  # anything shorter between two switches is a crossover
 _NEAR_THE_EDGE = 0.25  # of a station's length: a home signal stands about this near its switches, or nearer

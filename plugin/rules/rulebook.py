@@ -12,10 +12,11 @@ from typing import Any
 from ..i18n import tr
 from ..problems import InputError
 from ..settings import Settings
-from . import BUILT_IN, keys, schema
-from .boards import BoardRule, examine_boards, read_boards
-from .keys import Mistake, key
-from .tables import Aspects, Category, Conditions, Groups, ShortSections, Train
+from . import BUILT_IN, rule_types
+from . import rulebook_keys as keys
+from .board_types import BoardRule, examine_boards, read_boards
+from .rulebook_keys import Mistake, key
+from .rulebook_tables import Aspects, Category, Conditions, Groups, ShortSections, Train
 
 FORMAT = 1
 
@@ -32,7 +33,7 @@ def _settings(value: Any, name: str) -> dict[str, object]:
     return value
 
 
-def _rules(value: Any, name: str) -> dict[str, schema.Rule]:
+def _rules(value: Any, name: str) -> dict[str, rule_types.Rule]:
     rules = {}
     for own, given in keys.named(keys.table)(value, name).items():
         values, where = {"id": own, **given}, f"{name}.{own}"
@@ -40,7 +41,7 @@ def _rules(value: Any, name: str) -> dict[str, schema.Rule]:
             raise Mistake(
                 tr("the key '{key}' is missing: is '{name}' the name of a rule?", key=f"{where}.check", name=own)
             )
-        check = schema.CHECKS[keys.one_of(schema.CHECKS)(values.pop("check"), f"{where}.check")]
+        check = rule_types.CHECKS[keys.one_of(rule_types.CHECKS)(values.pop("check"), f"{where}.check")]
         enabled = keys.flag(values.pop("enabled", True), f"{where}.enabled")
         rule = keys.section(check)(values, where)
         if enabled:
@@ -57,7 +58,7 @@ class Rulebook:
     category: Category | None = key(keys.section(Category), default=None)
     groups: Groups | None = key(keys.section(Groups), default=None)
     train: Train | None = key(keys.section(Train), default=None)
-    rules: dict[str, schema.Rule] = key(_rules)
+    rules: dict[str, rule_types.Rule] = key(_rules)
     boards: dict[str, BoardRule] = key(read_boards)
     aspects: Aspects | None = key(keys.section(Aspects), default=None)
     short_sections: ShortSections | None = key(keys.section(ShortSections), default=None)
@@ -145,18 +146,20 @@ def _examine(rulebook: Rulebook) -> None:
             raise keys.absent("groups")
 
 
-def _examine_rule(rulebook: Rulebook, rule: schema.Rule, name: str) -> None:
+def _examine_rule(rulebook: Rulebook, rule: rule_types.Rule, name: str) -> None:
     basis = getattr(rule, "basis", None)
-    if isinstance(rule, schema.SignalRule) and not rule.kinds:
+    if isinstance(rule, rule_types.SignalRule) and not rule.kinds:
         raise keys.absent(f"{name}.kinds")
-    if isinstance(rule, schema.ByRows) and basis == "rows":
+    if isinstance(rule, rule_types.ByRows) and basis == "rows":
         _examine_rows(rule.rows or {}, f"{name}.rows")
-    elif isinstance(rule, schema.ByRows) and rule.rows:
+    elif isinstance(rule, rule_types.ByRows) and rule.rows:
         raise Mistake(tr("the key '{key}' has no effect with the basis '{basis}'.", key=f"{name}.rows", basis=basis))
-    needs_train = isinstance(rule, schema.TrainLength) or (isinstance(rule, schema.Clearance) and rule.plus_train)
+    needs_train = isinstance(rule, rule_types.TrainLength) or (
+        isinstance(rule, rule_types.Clearance) and rule.plus_train
+    )
     if needs_train and not rulebook.train:
         raise keys.absent("train")
-    if basis == "groups" or isinstance(rule, schema.Spacing):
+    if basis == "groups" or isinstance(rule, rule_types.Spacing):
         if not rulebook.groups:
             raise keys.absent("groups")
         columns = [value for own, value in vars(rule).items() if value in keys.COLUMNS and own not in ("id", "clause")]

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..track.paths import TrackPath
 from ..track.polyline import as_complex, as_pairs, distinct, within_unit
-from ..track.routes import Route
 from ..track.trackside import Signal
 from .rays import Rays
 from .scene import Scene
@@ -42,7 +42,7 @@ class Piercings(NamedTuple):
 class Corridor:
     """Points of the plan are complex numbers in here: one call interpolates both axes, and a product turns them."""
 
-    def __init__(self, scene: Scene, signal: Signal, approach: Route) -> None:
+    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath) -> None:
         """`approach` runs back from the signal."""
         self.scene, self.settings, self.signal, self.approach = scene, scene.settings, signal, approach
         self.lamp, self.lamp_height = signal.mast(self.settings), signal.lamp_height(self.settings)

@@ -11,8 +11,8 @@ from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
 from ..track.network import Network
+from ..track.paths import TrackPath
 from ..track.polyline import left_of, stretches
-from ..track.routes import Route
 from ..track.segments import Near
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
@@ -64,7 +64,7 @@ class Scene:
                 elevation[own] = track.profile.elevation(s)
         return TrackNear(near.point, near.line, near.distance, elevation, tunnel, bridge)
 
-    def standing_trains(self, approach: Route) -> list[Obstacle]:
+    def standing_trains(self, approach: TrackPath) -> list[Obstacle]:
         """A train on each track beside the approach, wherever it would stand clear of it."""
         width = self.settings.train_width
         near = self.network.index.lines_within(approach.points(np.arange(0, approach.length, _TRAIN_STEP)), _ADJACENT)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..track.paths import TrackPath
 from ..track.polyline import stretches
-from ..track.routes import Route
 from .obstacles import Obstacle
 from .rays import State
 from .scene import Scene
@@ -149,7 +149,7 @@ def extent_of(obstacle: Obstacle, ground: np.ndarray, rail: np.ndarray, datum: f
     return (np.where(np.isnan(base), rail, base) if np.isinf(obstacle.bottom) else bottom), top
 
 
-def grades_of(route: Route, shortest: float) -> list[Grade]:
+def grades_of(route: TrackPath, shortest: float) -> list[Grade]:
     """Its gradients. Neighbours that are each shorter than `shortest` are given together, as their mean."""
     rail = route.rail()
     knots, rise, blind = (column[np.append(True, np.diff(rail.distance) > _BLIND)] for column in rail)

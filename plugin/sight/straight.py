@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..track.paths import TrackPath
 from ..track.polyline import as_complex
-from ..track.routes import Route
 from ..track.trackside import Signal
 from .scene import Scene
 
@@ -13,7 +13,7 @@ _SURE = 0.9
 _OF_THE_RISE = 0.02
 
 
-def is_plainly_in_view(scene: Scene, signal: Signal, approach: Route) -> bool:
+def is_plainly_in_view(scene: Scene, signal: Signal, approach: TrackPath) -> bool:
     """From the whole of `approach`, which runs back from the signal. If not, it may be all the same."""
     settings = scene.settings
     if scene.obstacles or settings.adjacent_train or settings.beam_angle or signal.lamp_unknown:
@@ -25,7 +25,7 @@ def is_plainly_in_view(scene: Scene, signal: Signal, approach: Route) -> bool:
     return width <= _SURE * settings.formation and _depth_in_profile(approach) <= _SURE * headroom
 
 
-def _width_in_plan(approach: Route, lamp: np.ndarray) -> float:
+def _width_in_plan(approach: TrackPath, lamp: np.ndarray) -> float:
     """Of the strip along the chord that holds the centreline and the lamp, and so every line between them."""
     line = as_complex(approach.polyline()).tolist()
     if not (chord := line[-1] - line[0]):
@@ -44,7 +44,7 @@ def _width_in_plan(approach: Route, lamp: np.ndarray) -> float:
     return high - low
 
 
-def _depth_in_profile(approach: Route) -> float:
+def _depth_in_profile(approach: TrackPath) -> float:
     """How far the rail strays above and below its mean gradient, in all. No summit can be higher than this."""
     knots, rail, blind = approach.rail()
     if blind[-1]:

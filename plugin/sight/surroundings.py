@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..track.paths import TrackPath, straight_on
 from ..track.polyline import counted, left_of, stretches, unit
-from ..track.routes import Route, straight_on
 from .obstacles import Obstacle
 from .section import LongSection, extent_of, ground_levels
 
@@ -49,7 +49,7 @@ class Surroundings:
     def __init__(self, section: LongSection) -> None:
         self._section, self._scene = section, section.scene
         beyond = straight_on(section.view.signal.position, _BEYOND).reversed()
-        route = Route([*beyond.legs, *section.view.approach.legs])
+        route = TrackPath([*beyond.legs, *section.view.approach.legs])
         self._step = max(_STEP, route.length / _MOST_STATIONS)
         changes = route.distances_of(lambda track: track.section_starts)
         along = np.union1d(np.arange(0, route.length, self._step), changes)

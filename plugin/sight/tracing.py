@@ -5,8 +5,8 @@ A ray that is hidden keeps its first cause, so the order of the tests here decid
 
 import numpy as np
 
+from ..track.paths import TrackPath, straight_on
 from ..track.polyline import cross, dot
-from ..track.routes import Route, straight_on
 from ..track.trackside import Signal
 from .bore import against_tunnel
 from .corridor import Corridor
@@ -18,7 +18,7 @@ from .screening import against_obstacles, outlines_around
 
 
 class Tracer:
-    def __init__(self, scene: Scene, signal: Signal, approach: Route) -> None:
+    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath) -> None:
         """`approach` runs back from the signal."""
         self.corridor = Corridor(scene, signal, approach)
         self.outlines: Outlines | None = outlines_around(self.corridor)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..i18n import tr, translatable
+from ..track.paths import Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
-from ..track.routes import Ending, Route
 from ..track.trackside import Signal
 from .rays import Rays, State
 from .scene import Scene
@@ -52,7 +52,7 @@ class Obstruction(NamedTuple):
 class View:
     scene: Scene
     signal: Signal
-    approach: Route  # back from the signal, as far as was searched
+    approach: TrackPath  # back from the signal, as far as was searched
     required: float
     lamp: np.ndarray
     eye: np.ndarray  # where the unbroken view begins
@@ -92,7 +92,7 @@ class View:
         return np.array((self.eye, self.lamp))
 
 
-def look(scene: Scene, signal: Signal, approach: Route, required: float) -> View:
+def look(scene: Scene, signal: Signal, approach: TrackPath, required: float) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
     lamp = signal.mast(scene.settings)
     seen, possible, missing, obstruction = approach.length, math.inf, _at_the_end(approach), None
@@ -134,7 +134,7 @@ def tested_against(scene: Scene, view: View) -> list[str]:
     return tested
 
 
-def _traced(scene: Scene, signal: Signal, approach: Route, required: float) -> Rays:
+def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float) -> Rays:
     length = approach.length
     if length < 0.1:
         return Rays.clear(np.zeros(1), (signal.position.point() - signal.mast(scene.settings))[None], np.zeros(1))
@@ -175,7 +175,7 @@ def _parts(rays: Rays) -> list[Stretch]:
     ]
 
 
-def _at_the_end(approach: Route) -> str | None:
+def _at_the_end(approach: TrackPath) -> str | None:
     return "edge" if approach.ending is Ending.EDGE else None
 
 

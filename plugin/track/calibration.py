@@ -17,7 +17,7 @@ from .km import Km
 from .network import Network, Position, Track
 from .polyline import dot, least_of_each, unit
 from .posts import Post, Sighted, anchors_from_m, anchors_from_posts, posts_by_track, sense_of
-from .scale import Anchor, KmScale, Run, merged, misfit, runs_through
+from .scale import KmAnchor, KmRun, KmScale, merged, misfit, runs_through
 
 ABREAST = 60.0  # tracks this close, and parallel, share their km
 _PARALLEL = 0.8  # cosine
@@ -71,7 +71,7 @@ class _Calibration:
             elif track.line in surveyed or (track.line is None and surveyed):
                 message = tr("It has no km: no post stands by it, and it meets no track of its line that has one.")
             else:
-                self._set(track, 1, [Anchor(0.0, Km(0.0), Km(0.0))], [])
+                self._set(track, 1, [KmAnchor(0.0, Km(0.0), Km(0.0))], [])
                 message = tr("There are no km posts or M values here, so the km count from this end of the line.")
             self.problems.add("tracks", label, message, start)
             if track.scale:
@@ -153,7 +153,7 @@ class _Calibration:
                 sense = way * onward
                 anchors = anchors_from_posts(sighted, sense, self.problems) if sighted else []
                 if all(abs(anchor.t - sense * end.s) > _STEP for anchor in anchors):
-                    anchors = sorted([*anchors, Anchor(sense * end.s, km, km)], key=lambda anchor: anchor.t)
+                    anchors = sorted([*anchors, KmAnchor(sense * end.s, km, km)], key=lambda anchor: anchor.t)
                 self._set(track, sense, anchors, [], (other, end.s))
                 return True
         return False
@@ -174,14 +174,14 @@ class _Calibration:
         self,
         track: Track,
         sense: int,
-        anchors: list[Anchor],
+        anchors: list[KmAnchor],
         beside: list[Beside],
         meets: tuple[Position, float] | None = None,
     ) -> None:
         """`meets` is the place on another track that the km come from, and its s on this one."""
-        runs: list[Run] = []
+        runs: list[KmRun] = []
         low, high = sorted((0.0, sense * track.length))
-        reached: list[Anchor] = []
+        reached: list[KmAnchor] = []
         for stretch in beside:
             shared = _shared_runs(stretch, sense)
             start = _anchor_at(shared[0], 0)
@@ -203,7 +203,7 @@ class _Calibration:
         self.rank[track.index] = self.made
         self.made += 1
 
-    def _fitted(self, track: Track, sense: int, anchors: list[Anchor], low: float, high: float) -> list[Run]:
+    def _fitted(self, track: Track, sense: int, anchors: list[KmAnchor], low: float, high: float) -> list[KmRun]:
         for earlier, later in pairwise(anchors):
             if excess := misfit(earlier, later):
                 message = tr(
@@ -230,7 +230,7 @@ def _contradicted(stretch: Beside, sighted: list[Sighted]) -> bool:
     return bool(np.abs(shared - [one.post.km.chainage for one in own]).min() > _CONTRADICTION)
 
 
-def _shared_runs(stretch: Beside, sense: int) -> list[Run]:
+def _shared_runs(stretch: Beside, sense: int) -> list[KmRun]:
     """The other track's km, jumps and all, as they fall on this one."""
     t, other_t = (sense * stretch.s)[::sense], stretch.other_t[::sense]
     runs = []
@@ -239,10 +239,10 @@ def _shared_runs(stretch: Beside, sense: int) -> list[Run]:
         if high - low > 1e-6:
             inner = [knots[np.searchsorted(knots, low) : np.searchsorted(knots, high)] for knots in (run.t, other_t)]
             knots = np.unique(np.concatenate(([low, high], *inner)))
-            runs.append(Run(np.interp(knots, other_t, t), np.interp(knots, run.t, run.chainage), run.long_km))
+            runs.append(KmRun(np.interp(knots, other_t, t), np.interp(knots, run.t, run.chainage), run.long_km))
     return runs
 
 
-def _anchor_at(run: Run, end: int) -> Anchor:
+def _anchor_at(run: KmRun, end: int) -> KmAnchor:
     km = Km(float(run.chainage[end]), run.long_km)
-    return Anchor(float(run.t[end]), km, km)
+    return KmAnchor(float(run.t[end]), km, km)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from .network import Network, Position, Track
-from .routes import Ending, Leg, Route, walk
+from .paths import Ending, Leg, TrackPath, walk
 from .trackside import Mark, Signal
 
 Placed = TypeVar("Placed", Signal, Mark)
@@ -17,7 +17,7 @@ _SAME_PLACE = 1e-6
 class Reached(NamedTuple):
     """A route in the direction of travel, and the signal at its far end, if the walk came to one."""
 
-    route: Route
+    route: TrackPath
     signal: Signal | None
     ending: Ending  # how the walk ended, whichever way it went
 
@@ -79,13 +79,13 @@ class Layout:
         found = self._search(end.reversed(), wanted, reach, facing=-1)
         return [Reached(route.reversed(), signal, ending) for route, signal, ending in found]
 
-    def signals_on(self, route: Route) -> Iterator[tuple[float, Signal]]:
+    def signals_on(self, route: TrackPath) -> Iterator[tuple[float, Signal]]:
         """Those that face a train on the route, ends included, in order and with their distances."""
         for leg, before in zip(route.legs, route.starts, strict=True):
             for signal in self._signals[leg.track, leg.way].on(leg):
                 yield before + abs(signal.position.s - leg.start), signal
 
-    def marks_on(self, route: Route, kinds: Collection[str]) -> list[tuple[float, Mark]]:
+    def marks_on(self, route: TrackPath, kinds: Collection[str]) -> list[tuple[float, Mark]]:
         """The nearest first. A distance is negative where the route starts within the mark's setback."""
         found = []
         for leg, before in zip(route.legs, route.starts, strict=True):

@@ -12,9 +12,9 @@ from ..problems import Problems
 from ..progress import Progress
 from .gradients import Grade, GradientTable
 from .network import Network, Position, Track
+from .paths import Leg, TrackPath, straight_on
 from .polyline import stretches
 from .profile import Profile
-from .routes import Leg, Route, straight_on
 
 # The terrain is averaged over this many pixels along the track, within these lengths. Less leaves a coarse model's
 # noise as summits; more flattens the real ones of a fine model.
@@ -114,7 +114,7 @@ def _from_terrain(track: Track, ground: Ground) -> Profile:
     window = float(np.clip(ground.pixel * np.clip(1.2 * ground.pixel, *_SMOOTHING_PIXELS), *_SMOOTHING_LIMITS))
     # Smoothing runs on past both ends, so that the profile is the same wherever a line changes its name.
     behind, ahead = (_run_out(Position(track, track.end(way), way), window) for way in (-1, 1))
-    route = Route([*behind.reversed().legs, Leg(track, 0.0, track.length, 1), *ahead.legs])
+    route = TrackPath([*behind.reversed().legs, Leg(track, 0.0, track.length, 1), *ahead.legs])
     half = 15
     lightly = max(round(half * _SMOOTHING_LIMITS[0] / window), 4)
     along = np.linspace(0, route.length, int(route.length / window * 2 * half) + 2)
@@ -155,7 +155,7 @@ def _smoothed_twice(values: np.ndarray, half: int) -> np.ndarray:
     return once + _smoothed(values - once, half)
 
 
-def _run_out(end: Position, window: float) -> Route:
+def _run_out(end: Position, window: float) -> TrackPath:
     route = straight_on(end, window)
     last = route.position(route.length).traits
     return straight_on(end, _LONGEST_TUNNEL) if last.tunnel or last.bridge else route

@@ -10,7 +10,7 @@ from ..i18n import tr
 from ..problems import Problems
 from .km import Km
 from .network import Network, Track
-from .scale import STRETCH_METRES, Anchor, misfit
+from .scale import STRETCH_METRES, KmAnchor, misfit
 
 POST_REACH = 100.0  # a post further than this from every track is not this network's
 _SHARED_WITHIN = 30.0  # a post also serves the tracks that are this little further off than the nearest
@@ -72,14 +72,14 @@ def sense_of(sighted: list[Sighted]) -> int | None:
     return int(np.sign(vote)) or None
 
 
-def anchors_from_posts(sighted: list[Sighted], sense: int, problems: Problems) -> list[Anchor]:
+def anchors_from_posts(sighted: list[Sighted], sense: int, problems: Problems) -> list[KmAnchor]:
     places: list[list[Sighted]] = []
     for one in sighted[::sense]:
         if places and _same_post(places[-1][0], one):
             places[-1].append(one)
         else:
             places.append([one])
-    anchors: list[Anchor] = []
+    anchors: list[KmAnchor] = []
     for place, following in zip(places, [*places[1:], None], strict=True):
         after = following and (sense * following[0].s, following[0].post.km_back or following[0].post.km)
         anchors.append(_anchor(place, sense, anchors[-1] if anchors else None, after or None))
@@ -96,24 +96,24 @@ def _same_post(a: Sighted, b: Sighted) -> bool:
     return apart <= _ONE_PLACE or (apart <= STRETCH_METRES and abs(a.post.km.chainage - b.post.km.chainage) < 0.5)
 
 
-def _anchor(place: list[Sighted], sense: int, before: Anchor | None, after: tuple[float, Km] | None) -> Anchor:
+def _anchor(place: list[Sighted], sense: int, before: KmAnchor | None, after: tuple[float, Km] | None) -> KmAnchor:
     best = min(place, key=lambda one: (one.post.km_back is None, one.distance))
     t, post = sense * best.s, best.post
     low, *_, high = sorted([post.km, *(one.post.km for one in place)], key=lambda km: km.chainage)
     if post.km_back or high.chainage - low.chainage < _LEAST_JUMP:
-        return Anchor(t, post.km_back or post.km, post.km, post.label)
+        return KmAnchor(t, post.km_back or post.km, post.km, post.label)
 
     def mismatch(pair: tuple[Km, Km]) -> float:
         behind = abs(pair[0].chainage - before.ahead.chainage - (t - before.t)) if before else 0.0
         return behind + (abs(after[1].chainage - pair[1].chainage - (after[0] - t)) if after else 0.0)
 
-    return Anchor(t, *min((low, high), (high, low), key=mismatch), post.label)
+    return KmAnchor(t, *min((low, high), (high, low), key=mismatch), post.label)
 
 
-def _drop_strays(anchors: list[Anchor]) -> list[Anchor]:
+def _drop_strays(anchors: list[KmAnchor]) -> list[KmAnchor]:
     """Remove each lone post that breaks the order. A step back that the posts after it confirm is a jump, and stays."""
 
-    def in_order(a: Anchor, b: Anchor) -> bool:
+    def in_order(a: KmAnchor, b: KmAnchor) -> bool:
         return a.ahead.order() < b.back.order()
 
     def disagreement_without(number: int) -> float:
@@ -134,11 +134,11 @@ def _drop_strays(anchors: list[Anchor]) -> list[Anchor]:
     return strays
 
 
-def _confirmed(anchors: list[Anchor], number: int) -> bool:
+def _confirmed(anchors: list[KmAnchor], number: int) -> bool:
     return not misfit(anchors[number - 1], anchors[number]) or not misfit(anchors[number], anchors[number + 1])
 
 
-def anchors_from_m(track: Track) -> tuple[int, list[Anchor]] | None:
+def anchors_from_m(track: Track) -> tuple[int, list[KmAnchor]] | None:
     """M values in metres or in km, told apart by how fast they grow."""
     rate = (track.m[:, 1] - track.m[:, 0]) / np.maximum(np.diff(track.s), 1e-9)
     known = np.flatnonzero(np.isfinite(rate) & (rate != 0))
@@ -149,12 +149,12 @@ def anchors_from_m(track: Track) -> tuple[int, list[Anchor]] | None:
     if factor is None:
         return None
     sense = 1 if usual > 0 else -1
-    anchors: list[Anchor] = []
+    anchors: list[KmAnchor] = []
     for segment in known[::sense]:
         for s, m in zip(track.s[segment : segment + 2][::sense], track.m[segment][::sense], strict=True):
             km = Km(float(m) * factor)
             if not anchors or sense * s > anchors[-1].t:
-                anchors.append(Anchor(sense * float(s), km, km))
+                anchors.append(KmAnchor(sense * float(s), km, km))
             elif abs(km.chainage - anchors[-1].back.chainage) >= _LEAST_JUMP:
                 anchors[-1] = anchors[-1]._replace(ahead=km)
     return sense, anchors

@@ -20,7 +20,7 @@ _AT_A_JUMP = 0.002  # a place this little short of one has the km ahead
 _OVERSHOOT = 0.5  # a track's last km, as a designer writes it, is rarely its exact length
 
 
-class Anchor(NamedTuple):
+class KmAnchor(NamedTuple):
     """A place whose km is known. `back` and `ahead` differ at a jump."""
 
     t: float  # the distance along the track, counted the way that the km grow
@@ -29,7 +29,7 @@ class Anchor(NamedTuple):
     label: str | None = None
 
 
-class Run(NamedTuple):
+class KmRun(NamedTuple):
     """A stretch over which the km grow without a jump."""
 
     t: np.ndarray
@@ -41,7 +41,7 @@ class Run(NamedTuple):
 class KmScale:
     line: str | None
     sense: int  # +1 where the km grow with s
-    runs: list[Run]
+    runs: list[KmRun]
     rank: int = 0  # the order in which scales were made: the lower is the reference
     follows: tuple[int, float, float] | None = None  # the track that it took its km from: index, s there, s here
     abreast: list[tuple[float, float]] = field(default_factory=list)  # where it runs beside such a track
@@ -109,7 +109,7 @@ class KmScale:
     def extent(self) -> tuple[float, float]:
         return min(run.chainage[0] for run in self.runs), max(run.chainage[-1] for run in self.runs)
 
-    def _runs_long_after(self, run: Run) -> bool:
+    def _runs_long_after(self, run: KmRun) -> bool:
         following = bisect_right(self._starts, run.t[0])
         return following < len(self.runs) and self.runs[following].long_km is not None
 
@@ -120,14 +120,14 @@ def km_arrays(kms: list[Km]) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def misfit(earlier: Anchor, later: Anchor) -> float:
+def misfit(earlier: KmAnchor, later: KmAnchor) -> float:
     """How much longer the track is than its km say, if that is too much to stretch; else 0."""
     nominal = later.back.chainage - earlier.ahead.chainage
     excess = later.t - earlier.t - nominal
     return excess if nominal <= 0 or abs(excess) > max(STRETCH_METRES, STRETCH_SHARE * nominal) else 0.0
 
 
-def runs_through(anchors: list[Anchor], low: float, high: float) -> list[Run]:
+def runs_through(anchors: list[KmAnchor], low: float, high: float) -> list[KmRun]:
     """The km from t = low to high: stretched between anchors, and running on at true length beyond them."""
     first, last = anchors[0], anchors[-1]
     pieces = [(low, first.t, first.back.chainage - (first.t - low), first.back.chainage, first.back.long_km)]
@@ -150,19 +150,19 @@ def runs_through(anchors: list[Anchor], low: float, high: float) -> list[Run]:
         if cuts[0] + 1e-6 < overrun < cuts[1] - 1e-6:
             cuts.insert(1, overrun)
         for t in map(np.array, pairwise(cuts)):
-            runs.append(Run(t, np.interp(t, (t0, t1), (start, end)), long_km if t.mean() > overrun else None))
+            runs.append(KmRun(t, np.interp(t, (t0, t1), (start, end)), long_km if t.mean() > overrun else None))
     return runs
 
 
-def merged(runs: list[Run]) -> list[Run]:
+def merged(runs: list[KmRun]) -> list[KmRun]:
     """Join the runs that follow on from one another."""
     groups = [[runs[0]]]
     for before, run in pairwise(runs):
         if run.long_km == before.long_km and abs(run.chainage[0] - before.chainage[-1]) < 0.005:
-            groups[-1].append(Run(run.t[1:], run.chainage[1:], run.long_km))
+            groups[-1].append(KmRun(run.t[1:], run.chainage[1:], run.long_km))
         else:
             groups.append([run])
     return [
-        Run(np.concatenate([r.t for r in group]), np.concatenate([r.chainage for r in group]), group[0].long_km)
+        KmRun(np.concatenate([r.t for r in group]), np.concatenate([r.chainage for r in group]), group[0].long_km)
         for group in groups
     ]

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..progress import Progress
 from .network import Network, Node, Position, Track
+from .paths import TrackPath, straight_on
 from .polyline import cross, distances_to
 from .profile import HEADROOM
-from .routes import Route, straight_on
 from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
 _FOULING_REACH = (150.0, 600.0)  # the first is enough for most switches, and much quicker
@@ -97,11 +97,11 @@ def _fouling_distance(leg: Position, rival: Position, spacing: float) -> float:
         if (clear := _clears(own, straight_on(rival, reach + 2 * spacing), spacing)) is not None:
             return clear
     # A crossover between tracks closer than the spacing never clears them. It is foul from end to end.
-    clear = _clears(own, Route(straight_on(rival, reach).legs[:1]), spacing)
+    clear = _clears(own, TrackPath(straight_on(rival, reach).legs[:1]), spacing)
     return own.legs[0].length if clear is None else clear
 
 
-def _clears(own: Route, rival: Route, spacing: float) -> float | None:
+def _clears(own: TrackPath, rival: TrackPath, spacing: float) -> float | None:
     line = rival.polyline()
     along = np.append(np.arange(0, own.length, _STEP), own.length)
     clear = np.flatnonzero(distances_to(own.points(along), line) >= spacing)

@@ -14,7 +14,7 @@ from signal_siting.plugin.placing.boards.restrictions import Restriction
 from signal_siting.plugin.placing.boards.subjects import PERMANENT
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
-from signal_siting.plugin.rules.boards import KINDS, RESTRICTION_SUBJECTS, SUBJECTS
+from signal_siting.plugin.rules.board_types import KINDS, RESTRICTION_SUBJECTS, SUBJECTS
 from signal_siting.plugin.rules.rulebook import load_rulebook
 from signal_siting.plugin.study import Study
 from signal_siting.plugin.track.km import Km

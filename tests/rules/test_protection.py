@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from signal_siting.plugin.rules.silences import silences
+from signal_siting.plugin.rules.unchecked import unchecked_notes
 
 from ..lines import loop
 from .bench import BRAKES, FS32, FS54, RFI, Bench, around, buffer_stop, graded, line, pair
@@ -126,5 +126,5 @@ def test_crossings_under_one_signal(places, barriers, settings, verdict):
 def test_what_the_data_do_not_list_is_told_once():
     railway = line()
     checker = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)]).checker
-    lines = silences(checker, checker.layout.signals.values())
+    lines = unchecked_notes(checker, checker.layout.signals.values())
     assert [("shunting" in told, "portal" in told) for told in lines] == [(True, False), (False, True)]

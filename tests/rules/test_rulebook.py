@@ -7,8 +7,8 @@ import pytest
 
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.rules import BUILT_IN
-from signal_siting.plugin.rules.describe import describe
 from signal_siting.plugin.rules.rulebook import load_rulebook
+from signal_siting.plugin.rules.rulebook_text import describe
 
 from .bench import Bench, line, pair
 

@@ -5,7 +5,7 @@ from signal_siting.plugin.sight.obstacles import Obstacle, Obstacles, circle, ed
 from signal_siting.plugin.sight.scene import Scene
 from signal_siting.plugin.sight.terrain import Terrain
 from signal_siting.plugin.sight.view import look
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import TRUE_GRID
 

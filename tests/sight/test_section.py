@@ -9,7 +9,7 @@ from signal_siting.plugin.sight.rays import State
 from signal_siting.plugin.sight.section import LongSection
 from signal_siting.plugin.sight.surroundings import Surface
 from signal_siting.plugin.sight.view import look
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, arc, grade, straight, track
 from .scenes import Grid, block, mast, scene_of

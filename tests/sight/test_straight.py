@@ -5,7 +5,7 @@ import pytest
 
 from signal_siting.plugin.sight.straight import is_plainly_in_view
 from signal_siting.plugin.sight.tracing import Tracer
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, grade, track
 from .scenes import mast, scene_of

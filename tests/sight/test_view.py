@@ -13,7 +13,7 @@ from signal_siting.plugin.sight.rays import State
 from signal_siting.plugin.sight.scene import examine_terrain
 from signal_siting.plugin.sight.terrain import Terrain
 from signal_siting.plugin.sight.view import look
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, arc, grade, straight, track
 from .scenes import Grid, block, mast, scene_of, view_of, wall

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from signal_siting.plugin.track.routes import Ending, every_route, walk
+from signal_siting.plugin.track.paths import Ending, every_path, walk
 from signal_siting.plugin.track.switches import switch_points
 
 from ..lines import Railway, arc, grade, loop, straight, track
@@ -129,7 +129,7 @@ def test_a_throat_of_many_crossovers_does_not_explode_and_keeps_the_fastest_rout
     assert len(routes) < 500
     assert min(route.length for route in whole) == approx(5000, abs=0.01)
     assert max(route.speed().high for route in whole) == 160
-    assert every_route(railway.at(0), 9999, 64) is None
+    assert every_path(railway.at(0), 9999, 64) is None
 
 
 def test_a_speed_counts_only_where_the_route_covers_it():

@@ -6,7 +6,7 @@ from pytest import approx
 
 from signal_siting.plugin.track.gradients import Grade
 from signal_siting.plugin.track.km import Km
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, grade, loop, post, straight, track
 

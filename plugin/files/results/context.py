@@ -16,8 +16,8 @@ from ...progress import UNWATCHED, Progress
 from ...settings import Settings
 from ...track.layout import Layout
 from ...track.network import Network
+from ...track.paths import Leg, TrackPath
 from ...track.plane import Plane
-from ...track.routes import Leg, Route
 from ...track.switches import switch_points
 from ..frames import Drawn, Output, frame
 from ..layer import Features, Source
@@ -36,7 +36,7 @@ def centrelines_layer(network: Network, progress: Progress = UNWATCHED) -> Drawn
         for traits, group in groupby(track.spans(), key=lambda span: span[2].traits):
             spans = list(group)
             row = {name: getattr(traits, name) for name in ("track", "speed", "tunnel", "bridge", "service")}
-            line = Route([Leg(track, spans[0][0], spans[-1][1], 1)])
+            line = TrackPath([Leg(track, spans[0][0], spans[-1][1], 1)])
             rows.append(row | {"line": track.line, "geometry": line})
     return drawn_along("centrelines", rows, network, progress.part(0.3, 1))
 

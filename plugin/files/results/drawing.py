@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...progress import UNWATCHED, Progress
 from ...track.network import Network, Position
+from ...track.paths import TrackPath
 from ...track.plane import Plane
-from ...track.routes import Route
 from .. import packed
 from ..frames import Columns, Drawn, columns_of, drawn_of
 from ..schema import LAYERS
@@ -53,7 +53,7 @@ def drawn_along(name: str, rows: Rows, network: Network, progress: Progress = UN
     return drawn_of(name, columns, len(rows), network.plane.crs, progress=progress)
 
 
-def stretches_drawn(routes: list[Route | None], network: Network, progress: Progress) -> packed.Shapes:
+def stretches_drawn(routes: list[TrackPath | None], network: Network, progress: Progress) -> packed.Shapes:
     """Several rules often measure one stretch, which is drawn once."""
     keys = [route and tuple(route.legs) for route in routes]
     distinct = [(key, route) for key, route in dict(zip(keys, routes, strict=True)).items() if route]

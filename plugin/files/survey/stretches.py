@@ -8,7 +8,7 @@ import numpy as np
 from shapely.geometry import LineString, Point, Polygon
 
 from ...i18n import tr
-from ...placing.room import NoGo
+from ...placing.mast_clearance import NoGo
 from ...problems import Problems
 from ...track.addresses import Addresses, NoSuchPlace
 from ...track.network import Network, Track

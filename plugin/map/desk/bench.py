@@ -18,7 +18,7 @@ from ...study import Study
 from ...track.addresses import NoSuchPlace
 from ...track.km import Km
 from ...track.network import Position
-from ...track.routes import straight_on
+from ...track.paths import straight_on
 from ...track.trackside import UNREAD_SIGNAL, Signal
 from ..features import read_features
 from ..sources import Snapshot

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from ...placing.trial import Trials
+from ...placing.trials import Trials
 from ...placing.windows import Window, windows_of
 from ...progress import Progress
 from ...rules.finding import Finding, sighting_among
@@ -51,10 +51,10 @@ class Attempt:
 
     def opinions(self, signal: Signal) -> Iterator[Opinion]:
         """First on the signal alone, then with one more neighbour each time: a station throat has dozens."""
-        study, layout, room = self._study, self._study.layout, self._trials.room
+        study, layout, room = self._study, self._study.layout, self._trials.masts
         if signal.function_inferred and signal is not self._original:
             signal = replace(signal, function=None, function_inferred=False)
-        with self._trials.standing(signal):
+        with self._trials.placed(signal):
             infer_functions(layout, study.settings)
             signal = layout.signals[signal.id]
             own = study.checker.check(signal)
@@ -62,12 +62,12 @@ class Attempt:
         opinion = Opinion(signal, own, [], objection.message if objection else None, is_whole=False)
         yield opinion
 
-        with self._trials.standing(signal):
+        with self._trials.placed(signal):
             names = dict.fromkeys([*self._trials.around(signal), *self._left_behind])
         bears = any(one and one.kind in SIGHTING_AIDS for one in (signal, self._original))
         for name in sorted(names, key=lambda name: name not in self._objectors):
             yield opinion
-            with self._trials.standing(signal):
+            with self._trials.placed(signal):
                 theirs = self._check(name, bears)
             others = [one for one in theirs if one.other == signal.id or self._is_worse(one, bears)]
             if any(one.verdict is Verdict.FAIL for one in others):
@@ -96,5 +96,5 @@ def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Windo
     """On a layout of its own, since the study's may change whenever `progress` is asked."""
     layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
     infer_functions(layout, study.settings)
-    trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.room)
+    trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.masts)
     return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []

@@ -10,8 +10,8 @@ from qgis.PyQt.QtGui import QPainter
 from ...i18n import tr
 from ...sight.rays import State
 from ...sight.section import LongSection
+from ...track.paths import Leg, TrackPath
 from ...track.polyline import left_of, unit
-from ...track.routes import Leg, Route
 from ...track.trackside import Signal
 from .canvas import Canvas, round_step
 from .marks import draw_obstruction, draw_signal
@@ -61,7 +61,7 @@ class PlanDrawing:
             for start, end, part in track.spans():
                 start, end = max(start, s - 3 * reach), min(end, s + 3 * reach)
                 if start < end:
-                    line = self._xy(Route([Leg(track, start, end, 1)]).polyline())
+                    line = self._xy(TrackPath([Leg(track, start, end, 1)]).polyline())
                     if part.traits.tunnel:
                         width = 2 * self.section.scene.settings.tunnel_half_width * self.metre / canvas.stroke
                         canvas.line(line, mixed(palette.paper, palette.tunnel, 0.3), width)

@@ -9,7 +9,7 @@ from ...files.handover.wording import title_of, vocabulary
 from ...files.results.context import assumptions
 from ...i18n import figure, tr
 from ...rules.finding import Finding, sighting_among
-from ...rules.silences import silences
+from ...rules.unchecked import unchecked_notes
 from ...rules.verdict import worst
 from ...sight.section import LongSection
 from ...study import Study
@@ -43,7 +43,7 @@ def form_sheets(study: Study, signal: Signal, findings: list[Finding]) -> list[S
         for one in sorted(findings, key=lambda one: one.severity)
     ]
     flow.table((16, 22, 62), rows, (title_of("verdict"), tr("Rule and clause"), tr("Finding")))
-    flow.text(" ".join([assumptions(study.settings), *silences(study.checker, [signal])]), 9, colour=LIGHT.faint)
+    flow.text(" ".join([assumptions(study.settings), *unchecked_notes(study.checker, [signal])]), 9, colour=LIGHT.faint)
     flow.draw(partial(_signatures, flow.take(_SIGNATURES)))
     return flow.sheets
 

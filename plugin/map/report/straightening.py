@@ -14,8 +14,8 @@ import numpy as np
 from ...track.km import Km
 from ...track.layout import Layout
 from ...track.network import Position, Track
+from ...track.paths import Leg, TrackPath, straight_on
 from ...track.polyline import cross, stretches
-from ...track.routes import Leg, Route, straight_on
 from ...track.segments import SegmentIndex
 
 _ABREAST = 200.0
@@ -58,7 +58,7 @@ class Place(NamedTuple):
 
 
 class StraightLine:
-    def __init__(self, line: str | None, spine: Route, tracks: list[Track]) -> None:
+    def __init__(self, line: str | None, spine: TrackPath, tracks: list[Track]) -> None:
         self.line, self.spine = line, spine
         self._along = spine.distances_of(lambda track: track.s)
         self._index = SegmentIndex([spine.points(self._along)], [self._along])
@@ -189,7 +189,7 @@ def _is_lost(at: Position, drawn: list[StraightLine]) -> bool:
     return all(line.place(at) is None for line in drawn)
 
 
-def _new_part(spine: Route, drawn: list[StraightLine], signals: dict[Track, list[Position]]) -> Route:
+def _new_part(spine: TrackPath, drawn: list[StraightLine], signals: dict[Track, list[Position]]) -> TrackPath:
     """What the earlier diagrams lack, with a little of what they show."""
     if not drawn:
         return spine
@@ -200,7 +200,7 @@ def _new_part(spine: Route, drawn: list[StraightLine], signals: dict[Track, list
     return spine.cut(lost[0] - 2 * _STUB, lost[-1] + 2 * _STUB) if lost else spine
 
 
-def _spine(track: Track) -> Route:
+def _spine(track: Track) -> TrackPath:
     """The track, and what carries its line straight on at each end."""
     sense, seen, line = track.scale.sense if track.scale else 1, {track}, Position(track, 0).line
 
@@ -214,5 +214,5 @@ def _spine(track: Track) -> Route:
                 yield leg
 
     ahead, behind = list(onward(sense)), list(onward(-sense))
-    before = Route(behind).reversed().legs if behind else []
-    return Route([*before, Leg(track, track.end(-sense), track.end(sense), sense), *ahead])
+    before = TrackPath(behind).reversed().legs if behind else []
+    return TrackPath([*before, Leg(track, track.end(-sense), track.end(sense), sense), *ahead])

@@ -11,8 +11,8 @@ from ...files.handover.wording import meanings, title_of, vocabulary
 from ...files.results import context
 from ...i18n import decimal, tr
 from ...rules.finding import Finding
-from ...rules.silences import silences
 from ...rules.terms import fix_text
+from ...rules.unchecked import unchecked_notes
 from ...rules.verdict import Verdict
 from ...settings import Settings
 from ...study import Study
@@ -108,7 +108,7 @@ def _not_assessed(flow: Flow, study: Study, findings: Sequence[Finding], verdict
             causes[finding.missing or finding.message, finding.rule][_called(finding, signals)] = None
     rows = [(missing, rule, ", ".join(names)) for (missing, rule), names in sorted(causes.items())]
     flow.table((24, 18, 58), rows, (tr("For want of"), title_of("rule"), tr("Signals")))
-    notes = silences(study.checker, signals.values())
+    notes = unchecked_notes(study.checker, signals.values())
     if unchecked := [signal.title for signal in signals.values() if signal.id not in verdicts]:
         notes.append(tr("No rule gave a finding for these signals: {names}.", names=", ".join(unchecked)))
     for note in notes or ([] if rows else [tr("None.")]):

@@ -4,14 +4,23 @@ from collections.abc import Iterator, Sequence
 
 from ...problems import Problems
 from ...progress import Progress
-from ...rules.boards import BlindCurves, BoardRule, Gradients, InsideHome, Kilometres, Measured, NearObstacles, Tunnels
+from ...rules.board_types import (
+    BlindCurves,
+    BoardRule,
+    Gradients,
+    InsideHome,
+    Kilometres,
+    Measured,
+    NearObstacles,
+    Tunnels,
+)
 from ...rules.rulebook import Rulebook
 from ...sight.scene import Scene
 from ...track.layout import Layout
 from . import lineside, measuring, shunting, whistling
 from .board import Board, each_once
+from .context import BoardContext
 from .restrictions import Restriction, Restrictions
-from .site import Site
 from .subjects import PERMANENT
 
 
@@ -23,7 +32,7 @@ def place_boards(
     problems: Problems,
     progress: Progress,
 ) -> list[Board]:
-    site = Site(layout, scene, rulebook, progress.unseen())
+    site = BoardContext(layout, scene, rulebook, progress.unseen())
     temporary = Restrictions(site, restrictions, problems)
     placed: dict[str, list[Board]] = {}
     for rule in progress.each(rulebook.boards.values()):
@@ -41,7 +50,9 @@ def place_boards(
     return [board for boards in placed.values() for board in boards]
 
 
-def _measured(site: Site, rule: Measured, temporary: Restrictions, placed: dict[str, list[Board]]) -> Iterator[Board]:
+def _measured(
+    site: BoardContext, rule: Measured, temporary: Restrictions, placed: dict[str, list[Board]]
+) -> Iterator[Board]:
     if rule.before:
         anchors: Iterator = map(measuring.as_anchor, placed[rule.before])
     else:
@@ -53,7 +64,7 @@ def _measured(site: Site, rule: Measured, temporary: Restrictions, placed: dict[
             yield from measuring.measured(site, rule, anchor)
 
 
-def _along_the_line(site: Site, rule: BoardRule) -> Iterator[Board]:
+def _along_the_line(site: BoardContext, rule: BoardRule) -> Iterator[Board]:
     match rule:
         case InsideHome():
             yield from each_once(shunting.inside_homes(site, rule))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ...i18n import tr
 from ...problems import Problems
-from ...rules.boards import BoardRule, Series
+from ...rules.board_types import BoardRule, Series
 from ...track.network import Position
-from ...track.routes import Route
+from ...track.paths import TrackPath
 from ...track.trackside import Signal
 
 _ONE_PLACE = 10.0  # like boards this close are one board
@@ -19,7 +19,7 @@ _NAMED = 10
 class Spot(NamedTuple):
     """A place on one approach."""
 
-    back: Route  # from the anchor, against the train
+    back: TrackPath  # from the anchor, against the train
     distance: float
     why: str
     text: str | None = None
@@ -27,7 +27,7 @@ class Spot(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Anchor:
+class BoardAnchor:
     """What boards are measured back from. Its position faces the way that the train runs."""
 
     at: Position
@@ -36,7 +36,7 @@ class Anchor:
     setback: float = 0.0  # the train reaches it this far before `at`, as with a mark
     speed: float = 0.0  # that a train may have there, in km/h
     signal: Signal | None = None
-    onward: Route | None = None  # to where braking ends, if that is further on
+    onward: TrackPath | None = None  # to where braking ends, if that is further on
     facts: Mapping[str, bool | None] = field(default_factory=dict)
     origin: Position | None = None  # for a board as an anchor: where the first of the chain was measured from
     adjust: Callable[[Spot], Spot | None] | None = None
@@ -55,7 +55,7 @@ class Board:
     text: str | None
     serves: tuple[str, ...]
     message: str
-    anchor: Anchor | None = None
+    anchor: BoardAnchor | None = None
     spot: Spot | None = None
 
 

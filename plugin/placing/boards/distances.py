@@ -4,24 +4,24 @@ import math
 from collections.abc import Iterator
 
 from ...i18n import decimal, figure, tr
-from ...rules.boards import AtBraking, AtDistance, AtRule, AtRunningTime, Measured, Series
+from ...rules.board_types import AtBraking, AtDistance, AtRule, AtRunningTime, Measured, Series
 from ...rules.braking import braking_distances, missing_settings
-from ...rules.needs import ANY_GRADIENT, by_rows, speed_text, unknown
-from ...rules.schema import KINDS, ByRows
-from ...rules.tables import Row
+from ...rules.required_distance import ANY_GRADIENT, by_rows, speed_text, unknown
+from ...rules.rule_types import KINDS, ByRows
+from ...rules.rulebook_tables import DistanceRow
 from ...settings import Settings
 from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position
-from ...track.routes import Ending, Leg, Range, Route, walk
-from .board import Anchor, Spot
-from .site import Site
+from ...track.paths import Ending, Leg, Range, TrackPath, walk
+from .board import BoardAnchor, Spot
+from .context import BoardContext
 
 Found = Iterator[Spot | str]  # a text is what is missing
 
 _NEGLIGIBLE = 0.05
 
 
-def spots(site: Site, rule: Measured, anchor: Anchor) -> Found:
+def spots(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Found:
     """A spot may lie beyond the end of its route."""
     match rule:
         case AtDistance():
@@ -36,19 +36,19 @@ def spots(site: Site, rule: Measured, anchor: Anchor) -> Found:
             yield from _series(site, rule, anchor)
 
 
-def _back(anchor: Anchor, distance: float) -> list[Route]:
+def _back(anchor: BoardAnchor, distance: float) -> list[TrackPath]:
     if (reach := distance + anchor.setback) <= 0:
         track, s, way = anchor.at
-        return [Route([Leg(track, s, s, -way)])]
+        return [TrackPath([Leg(track, s, s, -way)])]
     return walk(anchor.at.reversed(), reach)
 
 
-def _spot(back: Route, anchor: Anchor, distance: float, why: str = "") -> Spot:
+def _spot(back: TrackPath, anchor: BoardAnchor, distance: float, why: str = "") -> Spot:
     told = tr("It stands {distance} m before {name}.", distance=figure(distance), name=anchor.name) if distance else ""
     return Spot(back, max(distance + anchor.setback, 0.0), f"{told} {why}".strip())
 
 
-def _at_distance(site: Site, rule: AtDistance, anchor: Anchor) -> Found:
+def _at_distance(site: BoardContext, rule: AtDistance, anchor: BoardAnchor) -> Found:
     if rule.distance is None:
         yield tr("the key boards.{name}.distance in the rulebook", name=rule.name)
         return
@@ -68,7 +68,7 @@ def _longer(missing: str | None) -> str:
     return tr("The longer distance is taken, for want of {missing}.", missing=missing)
 
 
-def _at_running_time(settings: Settings, rule: AtRunningTime, anchor: Anchor) -> Found:
+def _at_running_time(settings: Settings, rule: AtRunningTime, anchor: BoardAnchor) -> Found:
     for back in _back(anchor, rule.most):
         speed = back.speed()
         distance = math.ceil(round(min(max(speed.high / 3.6 * settings.whistle_time, rule.least), rule.most), 1))
@@ -76,7 +76,7 @@ def _at_running_time(settings: Settings, rule: AtRunningTime, anchor: Anchor) ->
         yield _spot(back, anchor, distance, why if speed.is_known else _longer(unknown("speed")))
 
 
-def _at_rule(site: Site, name: str, anchor: Anchor, further: float) -> Found:
+def _at_rule(site: BoardContext, name: str, anchor: BoardAnchor, further: float) -> Found:
     """`further` is how much more of each route the caller needs."""
     rule = site.rulebook.rules.get(name)
     if not isinstance(rule, ByRows) or not rule.rows:
@@ -85,7 +85,7 @@ def _at_rule(site: Site, name: str, anchor: Anchor, further: float) -> Found:
     longest = max(row.distance for row in rule.rows.values())
     for back in _back(anchor, longest + further):
 
-        def gradient_for(row: Row, back: Route = back) -> Range:
+        def gradient_for(row: DistanceRow, back: TrackPath = back) -> Range:
             covered = back.length >= row.distance - _NEGLIGIBLE
             return back.cut(0, row.distance).reversed().gradient() if covered else ANY_GRADIENT
 
@@ -96,7 +96,7 @@ def _at_rule(site: Site, name: str, anchor: Anchor, further: float) -> Found:
             yield _spot(back, anchor, need.high, _longer(need.missing) if need.missing else "")
 
 
-def _series(site: Site, rule: Series, anchor: Anchor) -> Found:
+def _series(site: BoardContext, rule: Series, anchor: BoardAnchor) -> Found:
     settings, assumed = site.settings, []
     count = rule.count or settings.countdown_boards
     if not rule.count:
@@ -125,7 +125,7 @@ def _series(site: Site, rule: Series, anchor: Anchor) -> Found:
             yield spot._replace(why=f"{spot.why} {assumption}".strip(), text=str(number + 1) if rule.numbered else "")
 
 
-def _room(site: Site, back: Route, anchor: Anchor) -> float:
+def _room(site: BoardContext, back: TrackPath, anchor: BoardAnchor) -> float:
     """Up to the signal before: a board ahead of that one would be read as its own."""
     if anchor.origin or not anchor.signal:
         return math.inf
@@ -137,11 +137,11 @@ def _room(site: Site, back: Route, anchor: Anchor) -> float:
     return min((gap for gap in passed if gap > 1), default=math.inf)
 
 
-def _at_braking(settings: Settings, anchor: Anchor) -> Found:
+def _at_braking(settings: Settings, anchor: BoardAnchor) -> Found:
     if missing := missing_settings(settings):
         yield missing
         return
-    stops: list[tuple[Position, Route | None, Route | None]]
+    stops: list[tuple[Position, TrackPath | None, TrackPath | None]]
     if anchor.onward:
         stops = [(anchor.onward.position(anchor.onward.length), anchor.onward, None)]
     else:
@@ -167,11 +167,11 @@ def _at_braking(settings: Settings, anchor: Anchor) -> Found:
                 elif via:
                     yield Spot(_ending(back.cut(via.length, back.length)), distance - via.length, why)
                 elif lead:
-                    yield Spot(_ending(Route([*lead.legs, *back.legs])), lead.length + distance, why)
+                    yield Spot(_ending(TrackPath([*lead.legs, *back.legs])), lead.length + distance, why)
 
 
-def _ending(back: Route) -> Route:
+def _ending(back: TrackPath) -> TrackPath:
     """A braking route does not say how it ends."""
     track, s, way = back.position(back.length)
     at_buffer = way in track.buffered and abs(s - track.end(way)) < _NEGLIGIBLE
-    return Route(back.legs, Ending.BUFFER if at_buffer else Ending.EDGE)
+    return TrackPath(back.legs, Ending.BUFFER if at_buffer else Ending.EDGE)

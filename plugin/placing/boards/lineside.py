@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...i18n import tr
-from ...rules.boards import Gradients, Kilometres, NearObstacles
+from ...rules.board_types import Gradients, Kilometres, NearObstacles
 from ...sight.obstacles import Obstacle
 from ...track.km import Km
 from ...track.network import Position, Track
@@ -17,7 +17,7 @@ from ...track.profile import Profile
 from ...track.scale import KmScale
 from ...track.trackside import OPPOSITE
 from .board import Board, place_name
-from .site import Site
+from .context import BoardContext
 
 Extents = list[tuple[float, float]]
 
@@ -27,7 +27,7 @@ _OBSTACLE_STEP = 0.25
 _OBSTACLES_AT_ONCE = 1000
 
 
-def kilometres(site: Site, rule: Kilometres) -> Iterator[Board]:
+def kilometres(site: BoardContext, rule: Kilometres) -> Iterator[Board]:
     for track, scale, taken in _lines(site):
         found: dict[tuple[int, float], tuple[float, Km]] = {}
         for run in scale.runs:
@@ -47,7 +47,7 @@ def kilometres(site: Site, rule: Kilometres) -> Iterator[Board]:
             yield Board(rule, Position(track, s, scale.sense), side, rule.text or text, (), "")
 
 
-def gradients(site: Site, rule: Gradients) -> Iterator[Board]:
+def gradients(site: BoardContext, rule: Gradients) -> Iterator[Board]:
     for track, scale, taken in _lines(site):
         if track.profile.source != "table":
             at = Position(track, track.length / 2)
@@ -71,7 +71,7 @@ def gradients(site: Site, rule: Gradients) -> Iterator[Board]:
                     yield Board(rule, Position(track, s[number], way), stands, rule.text or text, (), why)
 
 
-def near_obstacles(site: Site, rule: NearObstacles) -> Iterator[Board]:
+def near_obstacles(site: BoardContext, rule: NearObstacles) -> Iterator[Board]:
     if not site.scene.obstacles:
         return
     reach, index = rule.distance + rule.gauge / 2, site.network.index
@@ -96,7 +96,7 @@ def near_obstacles(site: Site, rule: NearObstacles) -> Iterator[Board]:
                 )
 
 
-def _lines(site: Site) -> Iterator[tuple[Track, KmScale, Extents]]:
+def _lines(site: BoardContext) -> Iterator[tuple[Track, KmScale, Extents]]:
     """Each running track that has km of its own to show, and those that an earlier track of its line shows."""
     taken: dict[object, Extents] = defaultdict(list)
     scaled = [(track, track.scale) for track in site.network.tracks if track.scale]
@@ -116,7 +116,7 @@ def _within(extents: Extents, chainage: float) -> bool:
     return any(low - _ROUNDING <= chainage <= high + _ROUNDING for low, high in extents)
 
 
-def _outer_sides(site: Site, track: Track, scale: KmScale, s: list[float]) -> list[str]:
+def _outer_sides(site: BoardContext, track: Track, scale: KmScale, s: list[float]) -> list[str]:
     """Facing the growing km: the usual side, unless only the other is free of tracks."""
     if not s:
         return []
@@ -156,7 +156,7 @@ def _outlines(obstacles: list[Obstacle]) -> tuple[np.ndarray, np.ndarray]:
     return edges[edge, 0] + step[edge] * (rank / parts[edge])[:, None], owner[edge]
 
 
-def _is_beside(site: Site, obstacle: Obstacle, at: Position) -> bool:
+def _is_beside(site: BoardContext, obstacle: Obstacle, at: Position) -> bool:
     """Not over a tunnel, and not a deck that trains pass under."""
     rail = float(at.track.profile.elevation(at.s)) if obstacle.bottom_is_elevation else 0.0
     return not at.traits.tunnel and not obstacle.bottom - rail >= site.settings.train_height

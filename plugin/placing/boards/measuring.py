@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 
 from ...i18n import figure, tr
-from ...rules.boards import Measured
-from ...rules.needs import unknown
+from ...rules.board_types import Measured
+from ...rules.required_distance import unknown
 from ...sight.view import UNKNOWNS, look
-from ...track.routes import Ending, Route, walk
+from ...track.paths import Ending, TrackPath, walk
 from ...track.trackside import Signal
-from .board import Anchor, Board, Spot
+from .board import Board, BoardAnchor, Spot
+from .context import BoardContext, unknown_fact
 from .distances import spots
-from .site import Site, unknown_fact
-from .stretches import Cover, Piece
+from .stretches import Cover, CoveredPiece
 
 _ROUNDING = 0.05
 _APPROACH = 500.0  # the line speed at a board is the highest over this length before it
 
 
-def measured(site: Site, rule: Measured, anchor: Anchor) -> Iterator[Board]:
+def measured(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterator[Board]:
     if (doubt := _wanted(site, rule, anchor)) is None:
         return
     for found in spots(site, rule, anchor):
@@ -32,14 +32,14 @@ def measured(site: Site, rule: Measured, anchor: Anchor) -> Iterator[Board]:
             yield Board(rule, at, site.side(at, anchor.signal), text, (anchor.serves,), message, anchor, spot)
 
 
-def as_anchor(board: Board) -> Anchor:
+def as_anchor(board: Board) -> BoardAnchor:
     """It keeps the facts of what it was itself measured from."""
     name = tr("the board {name}", name=board.rule.name)
     if not (board.anchor and board.spot):
-        return Anchor(board.at, ", ".join(board.serves), called=name)
+        return BoardAnchor(board.at, ", ".join(board.serves), called=name)
     first = board.anchor
     facts = {**first.facts, "close": board.spot.close}
-    return Anchor(
+    return BoardAnchor(
         board.at,
         ", ".join(board.serves),
         signal=first.signal,
@@ -52,10 +52,12 @@ def as_anchor(board: Board) -> Anchor:
 def announced_stretches(boards: list[Board]) -> Cover[int]:
     """From each board to what it was measured from, with the way that the train runs."""
     routes = [board.spot.back.cut(0, board.spot.distance) for board in boards if board.spot]
-    return Cover(Piece(leg.track, min(leg[1:3]), max(leg[1:3]), -leg.way) for route in routes for leg in route.legs)
+    return Cover(
+        CoveredPiece(leg.track, min(leg[1:3]), max(leg[1:3]), -leg.way) for route in routes for leg in route.legs
+    )
 
 
-def check_view(site: Site, board: Board) -> None:
+def check_view(site: BoardContext, board: Board) -> None:
     """The clause fixes the board's place, so a short view is reported and not mended."""
     rule, anchor, spot = board.rule, board.anchor, board.spot
     if not (isinstance(rule, Measured) and anchor and spot):
@@ -68,7 +70,7 @@ def check_view(site: Site, board: Board) -> None:
         _look(site, board, anchor.signal, spot.back.cut(0, spot.distance), spot.distance)
 
 
-def _look(site: Site, board: Board, target: Signal, back: Route, required: float) -> None:
+def _look(site: BoardContext, board: Board, target: Signal, back: TrackPath, required: float) -> None:
     view = look(site.scene, target, back, required)
     if view.is_whole or view.seen >= required - _ROUNDING or back.ending is Ending.MERGED:
         return
@@ -87,7 +89,7 @@ def _look(site: Site, board: Board, target: Signal, back: Route, required: float
         board.message = f"{board.message} {told}".strip()
 
 
-def _wanted(site: Site, rule: Measured, anchor: Anchor) -> str | None:
+def _wanted(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> str | None:
     """None if no board is to be placed; else what is to be said of the choice, if anything."""
     missing = []
     for names, expected in ((rule.only, True), (rule.unless, False)):
@@ -118,7 +120,7 @@ def _wanted(site: Site, rule: Measured, anchor: Anchor) -> str | None:
     return doubt
 
 
-def _fits(site: Site, rule: Measured, anchor: Anchor, spot: Spot) -> bool:
+def _fits(site: BoardContext, rule: Measured, anchor: BoardAnchor, spot: Spot) -> bool:
     back = spot.back
     if spot.distance <= back.length + _ROUNDING:
         return True

@@ -8,14 +8,14 @@ from itertools import groupby, pairwise
 
 from ...i18n import figure, tr
 from ...problems import Problems
-from ...rules.boards import RESTRICTION_SUBJECTS, Measured
-from ...rules.needs import unknown
-from ...rules.neighbours import neighbours, second_lines
+from ...rules.board_types import RESTRICTION_SUBJECTS, Measured
+from ...rules.required_distance import unknown
+from ...track.neighbours import neighbours, second_lines
 from ...track.network import Position, Track
-from ...track.routes import Ending, walk
-from .board import Anchor, Spot
-from .site import Site
-from .stretches import TOUCHING, Cover, Met, Piece
+from ...track.paths import Ending, walk
+from .board import BoardAnchor, Spot
+from .context import BoardContext
+from .stretches import TOUCHING, Cover, CoveredPiece, Met
 
 _LINK = 200.0  # a crossover this short between two of a restriction's tracks does not leave the restriction
 
@@ -27,12 +27,12 @@ class Restriction:
     stretches: Sequence[tuple[Track, float, float]]  # with no length if it is at one km
     speed: float | None = None
 
-    def pieces(self) -> "list[Piece[Restriction]]":
-        return [Piece(*stretch, self) for stretch in self.stretches]
+    def pieces(self) -> "list[CoveredPiece[Restriction]]":
+        return [CoveredPiece(*stretch, self) for stretch in self.stretches]
 
 
 class Restrictions:
-    def __init__(self, site: Site, restrictions: Sequence[Restriction], problems: Problems) -> None:
+    def __init__(self, site: BoardContext, restrictions: Sequence[Restriction], problems: Problems) -> None:
         self._site, self._all, self._problems = site, restrictions, problems
         self._slow = Cover(_slowest([one for one in restrictions if one.kind == "speed_restriction"]))
         rules = [rule for rule in site.rulebook.boards.values() if isinstance(rule, Measured)]
@@ -45,7 +45,7 @@ class Restrictions:
                 )
                 self._report(one, message)
 
-    def anchors(self, rule: Measured) -> Iterator[Anchor]:
+    def anchors(self, rule: Measured) -> Iterator[BoardAnchor]:
         subject = rule.subject or ""
         if subject.startswith("speed_restriction"):
             yield from self._of_speeds(rule)
@@ -59,11 +59,11 @@ class Restrictions:
                     continue
                 places = self._beside(cover, at) if subject == "beside_worksite" else [at]
                 for place in places:
-                    yield Anchor(
+                    yield BoardAnchor(
                         place.reversed() if subject.endswith("_end") else place, one.id, facts=self._facts[one]
                     )
 
-    def _of_speeds(self, rule: Measured) -> Iterator[Anchor]:
+    def _of_speeds(self, rule: Measured) -> Iterator[BoardAnchor]:
         """The end for one direction is the start for the other."""
         together = max(self._closest, TOUCHING)
         entries = [
@@ -82,11 +82,11 @@ class Restrictions:
                 continue
             facts = self._facts[one]
             if rule.subject == "speed_restriction":
-                yield Anchor(at, one.id, _speed_text(one), facts=facts)
+                yield BoardAnchor(at, one.id, _speed_text(one), facts=facts)
             elif rule.subject == "speed_restriction_ahead":
                 chain = _chain(follows, piece, way) if rule.closest else [one]
                 text, adjust = " / ".join(map(_speed_text, chain)), partial(self._warning, rule, one)
-                yield Anchor(
+                yield BoardAnchor(
                     at,
                     ", ".join(dict.fromkeys(each.id for each in chain)),
                     text,
@@ -98,7 +98,7 @@ class Restrictions:
                 if near[0].distance > TOUCHING and one.id < near[0].piece.owner.id:
                     self._report_gap(one, near[0])
             else:
-                yield Anchor(at.reversed(), one.id, facts=facts)
+                yield BoardAnchor(at.reversed(), one.id, facts=facts)
 
     def _warning(self, rule: Measured, one: Restriction, spot: Spot) -> Spot | None:
         """Where the warning stands if another restriction lies within its distance."""
@@ -172,7 +172,7 @@ class Restrictions:
         self._problems.add("restrictions", one.id, message, track.points((low + high) / 2))
 
 
-def _slowest(restrictions: list[Restriction]) -> Iterator[Piece[Restriction]]:
+def _slowest(restrictions: list[Restriction]) -> Iterator[CoveredPiece[Restriction]]:
     """Where rows overlap the lowest speed holds."""
     by_track = defaultdict(list)
     for one in restrictions:
@@ -186,10 +186,10 @@ def _slowest(restrictions: list[Restriction]) -> Iterator[Piece[Restriction]]:
         for owner, group in groupby(parts, key=lambda part: part[2]):
             run = list(group)
             if owner:
-                yield Piece(track, run[0][0], run[-1][1], owner)
+                yield CoveredPiece(track, run[0][0], run[-1][1], owner)
 
 
-def _chain(follows: dict, piece: Piece[Restriction], way: int) -> list[Restriction]:
+def _chain(follows: dict, piece: CoveredPiece[Restriction], way: int) -> list[Restriction]:
     """This restriction and those that adjoin it, in the order met."""
     changes, queue = {(piece, way): 0}, [(piece, way)]
     for each in queue:

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 
 from ...i18n import figure, tr
-from ...rules.boards import InsideHome
-from ...rules.needs import setting, unknown
-from ...track.routes import Ending, straight_on, walk
+from ...rules.board_types import InsideHome
+from ...rules.required_distance import setting, unknown
+from ...track.paths import Ending, straight_on, walk
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from .board import Board
-from .site import Site, is_home
+from .context import BoardContext, is_home
 
 
-def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:
+def inside_homes(site: BoardContext, rule: InsideHome) -> Iterator[Board]:
     axles, train = site.settings.max_axles, site.rulebook.train
     for signal in site.progress.each(site.layout.signals.values()):
         if signal.kind not in rule.kinds or not is_home(signal) or (room := _room(site, signal)) is None:
@@ -31,7 +31,7 @@ def inside_homes(site: Site, rule: InsideHome) -> Iterator[Board]:
                 site.omissions.lacking(unknown("edge"), rule, signal.id, at)
 
 
-def _room(site: Site, signal: Signal) -> float | None:
+def _room(site: BoardContext, signal: Signal) -> float | None:
     """Up to the first switch. None unless it is the last signal before a station whose limit is not given."""
     route = straight_on(signal.position, site.settings.station_length)
     marks = site.layout.marks_on(route, (*SWITCH_POINTS, "shunting_limit"))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Generic, NamedTuple, TypeVar
 
 from ...track.network import Position, Track
-from ...track.routes import Route
+from ...track.paths import TrackPath
 
 Owner = TypeVar("Owner")
 
@@ -14,7 +14,7 @@ TOUCHING = 0.5  # stretches that miss each other by less are rounded, not apart
 _ASIDE = 0.001  # off a node, so that a walk keeps to the leg that it starts on
 
 
-class Piece(NamedTuple, Generic[Owner]):
+class CoveredPiece(NamedTuple, Generic[Owner]):
     track: Track
     low: float
     high: float
@@ -35,24 +35,24 @@ class Piece(NamedTuple, Generic[Owner]):
 
 class Met(NamedTuple, Generic[Owner]):
     distance: float
-    piece: Piece[Owner]
+    piece: CoveredPiece[Owner]
     way: int  # that of the route on it
 
 
 class Cover(Generic[Owner]):
-    def __init__(self, pieces: Iterable[Piece[Owner]]) -> None:
+    def __init__(self, pieces: Iterable[CoveredPiece[Owner]]) -> None:
         self.pieces = list(pieces)
-        self._by_track: dict[Track, list[Piece[Owner]]] = defaultdict(list)
+        self._by_track: dict[Track, list[CoveredPiece[Owner]]] = defaultdict(list)
         for piece in self.pieces:
             self._by_track[piece.track].append(piece)
 
-    def entries(self) -> Iterator[tuple[Piece[Owner], int, Position]]:
+    def entries(self) -> Iterator[tuple[CoveredPiece[Owner], int, Position]]:
         return ((piece, way, at) for piece in self.pieces for way in (1, -1) for at in piece.entries(way))
 
     def owners(self, at: Position) -> list[Owner]:
         return [piece.owner for piece in self._by_track.get(at.track, ()) if piece.low <= at.s <= piece.high]
 
-    def first_on(self, route: Route) -> Met[Owner] | None:
+    def first_on(self, route: TrackPath) -> Met[Owner] | None:
         for leg, before in zip(route.legs, route.starts, strict=True):
             low, high = sorted(leg[1:3])
             met = [

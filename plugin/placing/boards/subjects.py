@@ -6,40 +6,42 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ...i18n import tr
-from ...rules.boards import Measured
-from ...rules.needs import unknown
+from ...rules.board_types import Measured
+from ...rules.required_distance import unknown
 from ...track.centreline import FOR_SHUNTING, Traits
 from ...track.network import Position
-from ...track.routes import Ending, Route, straight_on, walk
+from ...track.paths import Ending, TrackPath, straight_on, walk
 from ...track.trackside import SWITCH_POINTS, Mark, Signal
-from .board import Anchor, place_name
-from .site import Site, is_home
+from .board import BoardAnchor, place_name
+from .context import BoardContext, is_home
 
 _ONE_CROSSING = 20.0  # a road's two carriageways and its footpath are often a point each
 _LONGEST_PLATFORM = 600.0
 _ASIDE = 0.01  # off a node, so that a walk keeps to the leg that it starts on
 
 
-def signals(site: Site, rule: Measured) -> Iterator[Anchor]:
+def signals(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for signal in site.layout.signals.values():
         if signal.kind in rule.kinds and (not rule.functions or signal.function in rule.functions):
             facts = {}
             if signal.kind == "crossing":
                 barriers = {mark.barriers for _, mark in _crossings_ahead(site, signal)}
                 facts["barriers"] = barriers.pop() if len(barriers) == 1 else None
-            yield Anchor(signal.position, signal.id, signal=signal, facts=facts)
+            yield BoardAnchor(signal.position, signal.id, signal=signal, facts=facts)
 
 
-def signalled_crossings(site: Site, rule: Measured) -> Iterator[Anchor]:
+def signalled_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for signal in site.layout.signals.values():
         if signal.kind == "crossing":
             if not (found := _crossings_ahead(site, signal)):
                 site.omissions.lacking(tr("the level crossing beyond its signal"), rule, signal.id, signal.position)
             for route, mark in found:
-                yield Anchor(signal.position, mark.id, signal=signal, onward=route, facts={"barriers": mark.barriers})
+                yield BoardAnchor(
+                    signal.position, mark.id, signal=signal, onward=route, facts={"barriers": mark.barriers}
+                )
 
 
-def level_crossings(site: Site, rule: Measured) -> Iterator[Anchor]:
+def level_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     met, on_tracks = defaultdict(list), defaultdict(list)
     for mark, at in _approaches(site, "level_crossing"):
         on_tracks[mark.id].append(at)
@@ -57,15 +59,15 @@ def level_crossings(site: Site, rule: Measured) -> Iterator[Anchor]:
             # All its boards show one km: that on the line's reference track.
             places = [one for _, other, _ in group for one in on_tracks[other.id] if one.line == at.line]
             km = min(places, key=lambda one: (one.track.scale.rank if one.track.scale else 0, one.s)).km
-            yield Anchor(at, mark.id, km and km.text(0), mark.setback, facts=facts)
+            yield BoardAnchor(at, mark.id, km and km.text(0), mark.setback, facts=facts)
 
 
-def halts(site: Site, rule: Measured) -> Iterator[Anchor]:
+def halts(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for mark, at in _approaches(site, "halt"):
-        yield Anchor(at, mark.id)
+        yield BoardAnchor(at, mark.id)
 
 
-def platform_ends(site: Site, rule: Measured) -> Iterator[Anchor]:
+def platform_ends(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     """The far end for each direction: as given, or from a halt's centre and length."""
 
     def ahead(at: Position, *kinds: str) -> bool:
@@ -74,7 +76,7 @@ def platform_ends(site: Site, rule: Measured) -> Iterator[Anchor]:
     for mark, at in _approaches(site, "platform_end"):
         middle_behind = ahead(at.reversed(), "halt") and not ahead(at, "halt")
         if not mark.both_ways or middle_behind or not ahead(at, "platform_end", "halt"):
-            yield Anchor(at, mark.id)
+            yield BoardAnchor(at, mark.id)
     for mark, at in _approaches(site, "halt"):
         if ahead(at, "platform_end"):
             continue
@@ -83,10 +85,10 @@ def platform_ends(site: Site, rule: Measured) -> Iterator[Anchor]:
         elif (half := straight_on(at, mark.length / 2)).ending is Ending.EDGE:
             site.omissions.lacking(unknown("edge"), rule, mark.id, at)
         else:
-            yield Anchor(half.position(half.length), mark.id)
+            yield BoardAnchor(half.position(half.length), mark.id)
 
 
-def shunting_limits(site: Site, rule: Measured) -> Iterator[Anchor]:
+def shunting_limits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     """One post, facing the moves that come from the nearer switch."""
 
     def switch_behind(at: Position) -> float:
@@ -95,10 +97,10 @@ def shunting_limits(site: Site, rule: Measured) -> Iterator[Anchor]:
 
     for mark in site.layout.marks:
         if mark.kind == "shunting_limit":
-            yield Anchor(min(mark.approaches, key=switch_behind), mark.id)
+            yield BoardAnchor(min(mark.approaches, key=switch_behind), mark.id)
 
 
-def yard_exits(site: Site, rule: Measured) -> Iterator[Anchor]:
+def yard_exits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for mark in site.layout.marks:
         if mark.kind == "fouling_point" and mark.at_node and mark.position.traits.service in FOR_SHUNTING:
             beyond = (route.position(route.length).traits for route in walk(mark.position, 1.0))
@@ -106,7 +108,7 @@ def yard_exits(site: Site, rule: Measured) -> Iterator[Anchor]:
                 yield _before_switch(mark)
 
 
-def stations_without_home(site: Site, rule: Measured) -> Iterator[Anchor]:
+def stations_without_home(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for station in site.stations:
         bare = [entry for entry in station.entries if not _is_behind_a_home(site, entry.limit)]
         for entry in bare:
@@ -117,7 +119,7 @@ def stations_without_home(site: Site, rule: Measured) -> Iterator[Anchor]:
                 yield anchor
 
 
-def speed_changes(site: Site, rule: Measured) -> Iterator[Anchor]:
+def speed_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     falls = rule.subject == "speed_drop"
     for at, before, after in _joints(site):
         if before.speed == after.speed or before.service or after.service:
@@ -127,19 +129,19 @@ def speed_changes(site: Site, rule: Measured) -> Iterator[Anchor]:
                 site.omissions.lacking(unknown("speed"), rule, place_name(at), at)
         elif (after.speed < before.speed) == falls:
             text = "/".join(f"{speed:g}" for speed in (after.speed, after.speed_b) if speed)
-            yield Anchor(at, place_name(at), text, speed=after.speed)
+            yield BoardAnchor(at, place_name(at), text, speed=after.speed)
 
 
-def racks(site: Site, rule: Measured) -> Iterator[Anchor]:
+def racks(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     """Where it starts for one direction it ends for the other."""
     for mark in site.layout.marks:
         if mark.kind == "rack_start" and mark.both_ways:
             site.omissions.lacking(tr("the direction in which the rack section starts"), rule, mark.id, mark.position)
         elif mark.kind == "rack_start":
-            yield Anchor(mark.position if rule.subject == "rack_start" else mark.position.reversed(), mark.id)
+            yield BoardAnchor(mark.position if rule.subject == "rack_start" else mark.position.reversed(), mark.id)
 
 
-PERMANENT: dict[str, Callable[[Site, Measured], Iterator[Anchor]]] = {
+PERMANENT: dict[str, Callable[[BoardContext, Measured], Iterator[BoardAnchor]]] = {
     "signal": signals,
     "level_crossing": level_crossings,
     "signalled_crossing": signalled_crossings,
@@ -155,22 +157,22 @@ PERMANENT: dict[str, Callable[[Site, Measured], Iterator[Anchor]]] = {
 }
 
 
-def _approaches(site: Site, kind: str) -> Iterator[tuple[Mark, Position]]:
+def _approaches(site: BoardContext, kind: str) -> Iterator[tuple[Mark, Position]]:
     return ((mark, at) for mark in site.layout.marks if mark.kind == kind for at in mark.approaches)
 
 
-def _before_switch(mark: Mark) -> Anchor:
+def _before_switch(mark: Mark) -> BoardAnchor:
     at = straight_on(mark.position.reversed(), _ASIDE).position(_ASIDE).reversed()
     called = tr("the fouling point of {name}", name=mark.id) if mark.kind == "fouling_point" else None
-    return Anchor(at, mark.id, setback=mark.setback - _ASIDE, called=called)
+    return BoardAnchor(at, mark.id, setback=mark.setback - _ASIDE, called=called)
 
 
-def _is_behind_a_home(site: Site, switch: Mark) -> bool:
+def _is_behind_a_home(site: BoardContext, switch: Mark) -> bool:
     found = site.last_signals(_before_switch(switch).at, site.settings.station_length)
     return any(signal and is_home(signal) for _, signal, _ in found)
 
 
-def _crossings_ahead(site: Site, signal: Signal) -> list[tuple[Route, Mark]]:
+def _crossings_ahead(site: BoardContext, signal: Signal) -> list[tuple[TrackPath, Mark]]:
     """The first on each route, and the way to its near edge."""
     found = {}
     for route in walk(signal.position, site.settings.furthest_distant):
@@ -179,7 +181,7 @@ def _crossings_ahead(site: Site, signal: Signal) -> list[tuple[Route, Mark]]:
     return [(route, mark) for mark, route in found.items()]
 
 
-def _joints(site: Site) -> Iterator[tuple[Position, Traits, Traits]]:
+def _joints(site: BoardContext) -> Iterator[tuple[Position, Traits, Traits]]:
     """Where one feature meets the next, each way. A turnout's speed is for the signals to show, so none is here."""
     for track in site.network.tracks:
         for s, (one, other) in zip(track.section_starts[1:], pairwise(track.sections), strict=True):

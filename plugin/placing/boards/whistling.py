@@ -5,27 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...i18n import tr
-from ...rules.boards import BlindCurves, BoardRule, Tunnels
-from ...rules.needs import unknown
+from ...rules.board_types import BlindCurves, BoardRule, Tunnels
+from ...rules.required_distance import unknown
 from ...sight.view import UNKNOWNS, look
 from ...track.network import Position, Track
+from ...track.paths import Ending, straight_on
 from ...track.polyline import cross, distances_to, stretches, unit
-from ...track.routes import Ending, straight_on
 from ...track.trackside import Signal
 from .board import Board, place_name
-from .site import Site
-from .stretches import Piece
+from .context import BoardContext
+from .stretches import CoveredPiece
 
 _STEP = 10.0
 _STRAIGHT = 1.0  # a tunnel that keeps this close to its chord is straight
 
 
-def tunnel_entries(site: Site, rule: Tunnels) -> Iterator[Board]:
+def tunnel_entries(site: BoardContext, rule: Tunnels) -> Iterator[Board]:
     for track in site.network.tracks:
         ends = [*track.section_starts, track.length]
         for first, end in stretches(np.array([one.traits.tunnel and not one.traits.service for one in track.sections])):
             for way in (1, -1):
-                for at in Piece(track, ends[first], ends[end], None).entries(way):
+                for at in CoveredPiece(track, ends[first], ends[end], None).entries(way):
                     if not _in_tunnel(at) and (why := _why_whistle(site, rule, at)):
                         yield _board(site, rule, at, why)
 
@@ -34,7 +34,7 @@ def _in_tunnel(at: Position) -> bool:
     return bool(at.track.section_at(at.s).traits.tunnel)
 
 
-def _why_whistle(site: Site, rule: Tunnels, at: Position) -> str | None:
+def _why_whistle(site: BoardContext, rule: Tunnels, at: Position) -> str | None:
     route = straight_on(at, rule.length)
     along = np.linspace(0, route.length, int(route.length / _STEP) + 2)
     along = np.union1d(along, route.distances_of(lambda track: track.section_starts))
@@ -51,7 +51,7 @@ def _why_whistle(site: Site, rule: Tunnels, at: Position) -> str | None:
     return None
 
 
-def blind_curves(site: Site, rule: BlindCurves) -> Iterator[Board]:
+def blind_curves(site: BoardContext, rule: BlindCurves) -> Iterator[Board]:
     """Only where a line of sight of that length leaves the formation can anything beside the track hide the line."""
     half, formation = rule.view / 2, site.settings.formation
     for track in site.network.tracks:
@@ -69,7 +69,7 @@ def blind_curves(site: Site, rule: BlindCurves) -> Iterator[Board]:
                 yield _board(site, rule, Position(track, float(s[end - 1]), -1), why)
 
 
-def _is_blind(site: Site, rule: BlindCurves, track: Track, middles: np.ndarray) -> bool:
+def _is_blind(site: BoardContext, rule: BlindCurves, track: Track, middles: np.ndarray) -> bool:
     """From eye height to eye height, so that one look serves both directions."""
     if not len(middles):
         return False
@@ -89,5 +89,5 @@ def _is_blind(site: Site, rule: BlindCurves, track: Track, middles: np.ndarray) 
     return False
 
 
-def _board(site: Site, rule: BoardRule, at: Position, why: str) -> Board:
+def _board(site: BoardContext, rule: BoardRule, at: Position, why: str) -> Board:
     return Board(rule, at, site.side(at), rule.text, (), why)

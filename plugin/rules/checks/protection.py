@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...i18n import figure, tr, translatable
-from ...track.routes import Ending, Route
+from ...track.paths import Ending, TrackPath
 from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
-from ..doubts import near_miss_doubt
+from ..data_flaws import near_miss_doubt
 from ..finding import Finding
-from ..needs import Need, setting, unknown
-from ..schema import Clearance, CrossingGroup, Protection, TrainLength
+from ..required_distance import RequiredDistance, setting, unknown
+from ..rule_types import Clearance, CrossingGroup, Protection, TrainLength
 from ..verdict import Verdict
-from .subject import Subject
+from .context import SignalContext
 
 _BEFORE = {
     "toe": translatable("It stands {distance} m before the facing toe of {name}."),
@@ -30,12 +30,12 @@ _BEFORE_THE_MIDDLE = translatable("It stands {distance} m before the middle of t
 _PAST = translatable("It stands {distance} m past the point where {name} begins.")
 
 
-def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
+def protection(subject: SignalContext, rule: Protection) -> Iterator[Finding]:
     if rule.distance is None:
         yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
         return
     need = _need(subject, rule, trains=int(rule.plus_train))
-    # Where the data list no such point at all, `silences` says so. But a switch may always lie beyond them.
+    # Where the data list no such point at all, `unchecked_notes` says so. But a switch may always lie beyond them.
     if "toe" not in rule.points and subject.layout.mark_kinds.isdisjoint(rule.points):
         return
     may_miss_a_switch = NEAR_MISS in subject.layout.mark_kinds and not set(SWITCH_POINTS).isdisjoint(rule.points)
@@ -56,7 +56,9 @@ def protection(subject: Subject, rule: Protection) -> Iterator[Finding]:
             yield from subject.cut_short(rule, reached, need)
 
 
-def _before(subject: Subject, rule: Protection, need: Need, route: Route, distance: float, mark: Mark) -> Finding:
+def _before(
+    subject: SignalContext, rule: Protection, need: RequiredDistance, route: TrackPath, distance: float, mark: Mark
+) -> Finding:
     text, note = _BEFORE[mark.kind], None
     doubt: dict = {}
     if mark.maybe_flyover and need.verdict(distance, rule.miss) is not Verdict.PASS:
@@ -73,7 +75,9 @@ def _before(subject: Subject, rule: Protection, need: Need, route: Route, distan
     return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, **doubt)
 
 
-def _before_near_misses(subject: Subject, rule: Protection, need: Need, route: Route) -> Iterator[Finding]:
+def _before_near_misses(
+    subject: SignalContext, rule: Protection, need: RequiredDistance, route: TrackPath
+) -> Iterator[Finding]:
     for distance, mark in subject.layout.marks_on(route, (NEAR_MISS,)):
         if need.verdict(distance, rule.miss) is not Verdict.PASS:
             told, missing = near_miss_doubt(mark.id)
@@ -81,7 +85,7 @@ def _before_near_misses(subject: Subject, rule: Protection, need: Need, route: R
             yield subject.measured(rule, need, distance, told, stretch=route.cut(0, max(distance, 1.0)), **doubt)
 
 
-def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
+def train_length(subject: SignalContext, rule: TrainLength) -> Iterator[Finding]:
     overlap = subject.signal.overlap
     if rule.overlap is not None and overlap is not None and round(overlap, 1) >= rule.overlap:
         message = tr(
@@ -103,7 +107,7 @@ def train_length(subject: Subject, rule: TrainLength) -> Iterator[Finding]:
         yield subject.finding(rule, Verdict.NOT_ASSESSED, _no_figure(rule), missing=unknown("row"))
 
 
-def _behind_stopped_trains(subject: Subject, rule: TrainLength, need: Need) -> Iterator[Finding]:
+def _behind_stopped_trains(subject: SignalContext, rule: TrainLength, need: RequiredDistance) -> Iterator[Finding]:
     for reached in subject.onward:
         route, signal, ending = reached
         stops = subject.layout.marks_on(route, ("stopping_point",)) if subject.signal.function != "block" else []
@@ -122,7 +126,7 @@ def _behind_stopped_trains(subject: Subject, rule: TrainLength, need: Need) -> I
             yield from subject.cut_short(rule, reached, need)
 
 
-def _need(subject: Subject, rule: Clearance, trains: int) -> Need | None:
+def _need(subject: SignalContext, rule: Clearance, trains: int) -> RequiredDistance | None:
     """None for want of the longest train."""
     train, axles, why = subject.rulebook.train, subject.settings.max_axles, ""
     least = rule.distance or 0.0
@@ -137,14 +141,14 @@ def _need(subject: Subject, rule: Clearance, trains: int) -> Need | None:
             clear=figure(least),
         )
         least += trains * length
-    return Need(least, math.inf if rule.distance is None else least, why, unknown("row"))
+    return RequiredDistance(least, math.inf if rule.distance is None else least, why, unknown("row"))
 
 
 def _no_figure(rule: Clearance) -> str:
     return tr(rule.note) if rule.note else tr("The rulebook gives no distance.")
 
 
-def crossing_group(subject: Subject, rule: CrossingGroup) -> Iterator[Finding]:
+def crossing_group(subject: SignalContext, rule: CrossingGroup) -> Iterator[Finding]:
     """Which crossings a signal covers is not in the data: it is taken to be those before the next signal."""
     for route, _, _ in subject.ahead((*STOP_KINDS, "crossing")):
         crossings = subject.layout.marks_on(route, ("level_crossing",))
@@ -162,14 +166,14 @@ def crossing_group(subject: Subject, rule: CrossingGroup) -> Iterator[Finding]:
 
 
 def _covers(
-    subject: Subject, rule: CrossingGroup, route: Route, crossings: list[tuple[float, Mark]], barriers: bool
+    subject: SignalContext, rule: CrossingGroup, route: TrackPath, crossings: list[tuple[float, Mark]], barriers: bool
 ) -> Finding:
     most, covered = rule.most if barriers else rule.most_open, 1
     for (previous, _), (distance, _) in pairwise(crossings):
         if covered > most:
             break
         if barriers:
-            gap, need = distance - crossings[0][0], Need(rule.within, rule.within)
+            gap, need = distance - crossings[0][0], RequiredDistance(rule.within, rule.within)
         else:
             gap = distance - previous
             need = braking_need(route.position(distance), subject.settings, route.cut(previous, distance))

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 
 from ...i18n import tr, translatable
+from ...track.neighbours import second_lines
 from ...track.trackside import OPPOSITE, called
 from ..finding import Finding
-from ..neighbours import second_lines
-from ..schema import DoubleTrack, Naming, SameSide, Side
+from ..rule_types import DoubleTrack, Naming, SameSide, Side
 from ..verdict import Verdict
-from .subject import Subject
+from .context import SignalContext
 
 _STANDS = {
     "left": translatable("It stands on the left."),
@@ -31,7 +31,7 @@ _OUTSIDE = {
 _MAIN_NAME = re.compile(r"[A-Z] ?\d*")
 
 
-def side(subject: Subject, rule: Side) -> Iterator[Finding]:
+def side(subject: SignalContext, rule: Side) -> Iterator[Finding]:
     signal = subject.signal
     if signal.side is None:
         yield subject.lacking(rule, tr("the signal's side"))
@@ -56,7 +56,7 @@ def side(subject: Subject, rule: Side) -> Iterator[Finding]:
         yield subject.finding(rule, verdict, told, why)
 
 
-def _placed(subject: Subject, rule: Side, stands: str) -> tuple[Verdict, str]:
+def _placed(subject: SignalContext, rule: Side, stands: str) -> tuple[Verdict, str]:
     if rule.outside_on_double and len(subject.second_lines) == 1:
         outside = OPPOSITE[next(iter(subject.second_lines))]
         return Verdict.PASS if stands == outside else Verdict.FAIL, tr(_OUTSIDE[outside])
@@ -71,19 +71,19 @@ def _placed(subject: Subject, rule: Side, stands: str) -> tuple[Verdict, str]:
     return rule.miss, tr((_USUALLY if rule.miss is Verdict.WARNING else _BELONGS)[rule.side])
 
 
-def _has_a_track_between(subject: Subject) -> bool:
+def _has_a_track_between(subject: SignalContext) -> bool:
     if subject.signal.offset is None:  # an assumed offset proves nothing
         return False
     mast = subject.signal.left(subject.settings)
-    beside = subject.site.beside(subject.signal.position, max(abs(mast), subject.settings.track_spacing))
+    beside = subject.shared.beside(subject.signal.position, max(abs(mast), subject.settings.track_spacing))
     return bool(mast) and any(0 < left / mast < 1 for left, _ in beside)
 
 
-def same_side(subject: Subject, rule: SameSide) -> Iterator[Finding]:
+def same_side(subject: SignalContext, rule: SameSide) -> Iterator[Finding]:
     own = subject.signal.side
     for route, main, _ in subject.onward:
         if main and own in OPPOSITE and main.side == OPPOSITE[own]:
-            there = subject.site.beside(main.position, subject.settings.track_spacing)
+            there = subject.shared.beside(main.position, subject.settings.track_spacing)
             # A route over a crossover ends at the other track's signal, which is rightly on the other side.
             if subject.second_lines and second_lines(main.position, there, subject.settings) == {own}:
                 continue
@@ -92,14 +92,14 @@ def same_side(subject: Subject, rule: SameSide) -> Iterator[Finding]:
             yield subject.finding(rule, verdict, tr(_STANDS[own]), why, other=main, stretch=route)
 
 
-def double_track(subject: Subject, rule: DoubleTrack) -> Iterator[Finding]:
+def double_track(subject: SignalContext, rule: DoubleTrack) -> Iterator[Finding]:
     if subject.second_lines:
         yield subject.finding(rule, Verdict.PASS, tr("It stands on double track, as such a signal must."))
     else:
         yield subject.finding(rule, rule.miss, tr("It stands on single track, where such a signal is not allowed."))
 
 
-def naming(subject: Subject, rule: Naming) -> Iterator[Finding]:
+def naming(subject: SignalContext, rule: Naming) -> Iterator[Finding]:
     if not (name := subject.signal.name):
         return
     told = tr("It is named {name}.", name=name)

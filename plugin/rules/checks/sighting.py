@@ -7,15 +7,15 @@ from functools import partial
 
 from ...i18n import figure, tr, translatable
 from ...sight.view import UNKNOWNS, View, tested_against
-from ...track.routes import Ending, Range, Route, every_route, walk
+from ...track.paths import Ending, Range, TrackPath, every_path, walk
 from ...track.trackside import STOP_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
-from ..needs import ANY_GRADIENT, Facts, Need, by_rows, finite, setting, speed_text, unknown
-from ..schema import Sighting
-from ..tables import Row
+from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_rows, finite, setting, speed_text, unknown
+from ..rule_types import Sighting
+from ..rulebook_tables import DistanceRow
 from ..verdict import Verdict
-from .subject import Subject
+from .context import SignalContext
 
 _UNBOUNDED_SEARCH = 400.0  # how far the view is measured when nothing says how far it must reach
 _FURTHEST_SEARCH = 5000.0
@@ -31,11 +31,14 @@ _HIDDEN_BY = {
 _OBSTACLE = translatable("Further off '{name}' hides it, about {before} m before the signal, by {excess} m.")
 
 
-def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
+def sighting(subject: SignalContext, rule: Sighting) -> Iterator[Finding]:
     if subject.signal.side is not None:
         yield _on_its_side(subject, rule)
         return
-    both = [_on_its_side(Subject(subject.site, replace(subject.signal, side=side)), rule) for side in ("left", "right")]
+    both = [
+        _on_its_side(SignalContext(subject.shared, replace(subject.signal, side=side)), rule)
+        for side in ("left", "right")
+    ]
     worse, better = sorted(both, key=lambda one: one.severity)
     note = tr("Its side is not given: this is the worse of the two.")
     finding = replace(worse, message=f"{worse.message} {note}")
@@ -45,7 +48,7 @@ def sighting(subject: Subject, rule: Sighting) -> Iterator[Finding]:
         yield replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("the signal's side"))
 
 
-def _on_its_side(subject: Subject, rule: Sighting) -> Finding:
+def _on_its_side(subject: SignalContext, rule: Sighting) -> Finding:
     approaches, all_followed = _approaches(subject, rule)
     findings = sorted((_judge(subject, rule, *approach) for approach in approaches), key=lambda one: one.severity)
     finding = findings[0]
@@ -61,7 +64,7 @@ def _on_its_side(subject: Subject, rule: Sighting) -> Finding:
     return finding
 
 
-def _approaches(subject: Subject, rule: Sighting) -> tuple[list[tuple[Route, Need]], bool]:
+def _approaches(subject: SignalContext, rule: Sighting) -> tuple[list[tuple[TrackPath, RequiredDistance]], bool]:
     """Each runs back from the signal as far as is to be searched. And whether they are all there are."""
     back, settings = subject.signal.position.reversed(), subject.settings
     deciding = _deciding_length(subject, rule)
@@ -70,21 +73,21 @@ def _approaches(subject: Subject, rule: Sighting) -> tuple[list[tuple[Route, Nee
     required = max(map(_length, needs))
     for search in (partial(_search, subject), _length):
         reach = max(deciding, *map(search, needs))
-        if routes := every_route(back, reach, settings.max_routes):
-            found: dict[tuple, tuple[Route, Need]] = {}
+        if routes := every_path(back, reach, settings.max_routes):
+            found: dict[tuple, tuple[TrackPath, RequiredDistance]] = {}
             for route in routes:
                 near = route.cut(0, deciding)
                 need = by_legs.get(tuple(near.legs)) or _need(subject, rule, near)
                 approach = route.cut(0, search(need))
                 found[(*approach.legs, need.low, need.high)] = approach, need
             return list(found.values()), True
-    some = every_route(back, required, settings.max_routes)
+    some = every_path(back, required, settings.max_routes)
     hardest = max(needs, key=lambda need: need.high)._replace(low=min(need.low for need in needs))
     routes = some or [route for route in walk(back, required) if route.ending is not Ending.MERGED]
     return [(route, hardest) for route in routes[: settings.max_routes]], some is not None
 
 
-def _deciding_length(subject: Subject, rule: Sighting) -> float:
+def _deciding_length(subject: SignalContext, rule: Sighting) -> float:
     """The longest distance that the rule could ask for: speed and gradient count over this."""
     if rule.basis == "rows":
         return max(row.distance for row in (rule.rows or {}).values()) or 1.0
@@ -99,38 +102,40 @@ def _deciding_length(subject: Subject, rule: Sighting) -> float:
         length = longer
 
 
-def _need(subject: Subject, rule: Sighting, back: Route) -> Need:
+def _need(subject: SignalContext, rule: Sighting, back: TrackPath) -> RequiredDistance:
     if rule.basis == "rows":
         return by_rows(rule, subject.rulebook, back, partial(_gradient, back))
     if rule.basis == "braking":
         return braking_need(subject.signal.position, subject.settings, back.reversed())
     speed, seconds = back.top_speed(), subject.settings.sighting_time
     if seconds is None:
-        return Need(0, math.inf, missing=setting("sighting_time"), speed=finite(speed.high))
+        return RequiredDistance(0, math.inf, missing=setting("sighting_time"), speed=finite(speed.high))
     why = tr("{seconds:g} s, {speed}", seconds=seconds, speed=speed_text(speed))
-    return Need(speed.low / 3.6 * seconds, speed.high / 3.6 * seconds, why, unknown("speed"), finite(speed.high))
+    return RequiredDistance(
+        speed.low / 3.6 * seconds, speed.high / 3.6 * seconds, why, unknown("speed"), finite(speed.high)
+    )
 
 
-def _gradient(back: Route, row: Row) -> Range:
+def _gradient(back: TrackPath, row: DistanceRow) -> Range:
     """Each row asks about the stretch of its own length."""
     if back.ending is Ending.EDGE and round(back.length, 1) < row.distance:
         return ANY_GRADIENT
     return back.cut(0, row.distance).reversed().gradient()
 
 
-def _length(need: Need) -> float:
+def _length(need: RequiredDistance) -> float:
     """The distance over which the view decides the verdict."""
     if math.isfinite(need.high):
         return min(max(need.high, 1.0), _FURTHEST_SEARCH)
     return min(max(finite(need.low) or 0, _UNBOUNDED_SEARCH), _FURTHEST_SEARCH)
 
 
-def _search(subject: Subject, need: Need) -> float:
+def _search(subject: SignalContext, need: RequiredDistance) -> float:
     return max(_length(need), subject.settings.sight_search or (2 if need.required else 1) * _length(need))
 
 
-def _judge(subject: Subject, rule: Sighting, approach: Route, need: Need) -> Finding:
-    view = subject.site.view(subject.signal, approach, _length(need))
+def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: RequiredDistance) -> Finding:
+    view = subject.shared.view(subject.signal, approach, _length(need))
     sure, possible, help_given = view.seen, view.possible, None
     if need.verdict(sure, rule.miss) is not Verdict.PASS and not view.is_whole:
         sure, possible, help_given = _helped(subject, rule, view, need)
@@ -147,7 +152,7 @@ def _judge(subject: Subject, rule: Sighting, approach: Route, need: Need) -> Fin
         missing = tr(UNKNOWNS[view.missing]) if need.required else missing
     if rule.basis == "braking":
         missing = missing_settings(subject.settings) or missing
-    tested = tested_against(subject.site.scene, view)
+    tested = tested_against(subject.shared.scene, view)
     return subject.measured(
         rule,
         need,
@@ -185,7 +190,9 @@ def _hidden(view: View) -> str | None:
     return tr(text, name=found.name, before=round(found.before), excess=figure(max(found.excess, 0.1)))
 
 
-def _helped(subject: Subject, rule: Sighting, view: View, need: Need) -> tuple[float, float, str | None]:
+def _helped(
+    subject: SignalContext, rule: Sighting, view: View, need: RequiredDistance
+) -> tuple[float, float, str | None]:
     """From how far the driver is surely, and possibly, warned by other means than the lamp; and a word on it."""
     sure, possible = view.seen, view.possible
     if rule.cab_warning and Facts.of(view.approach.cut(0, rule.cab_warning), subject.rulebook).cab == (True,):
@@ -209,7 +216,7 @@ def _helped(subject: Subject, rule: Sighting, view: View, need: Need) -> tuple[f
     return sure, possible, told if restored else None
 
 
-def _attention(subject: Subject, approach: Route) -> tuple[float, Signal] | None:
+def _attention(subject: SignalContext, approach: TrackPath) -> tuple[float, Signal] | None:
     """The nearest attention signal, if every train that comes by this approach passes one."""
     found = []
     for route, signal, _ in subject.earlier:
@@ -221,7 +228,7 @@ def _attention(subject: Subject, approach: Route) -> tuple[float, Signal] | None
     return min(found, key=lambda one: one[0], default=None)
 
 
-def _repeated(subject: Subject, view: View, length: float) -> tuple[list[Signal], float, float]:
+def _repeated(subject: SignalContext, view: View, length: float) -> tuple[list[Signal], float, float]:
     """The repeaters that carry the view on without a gap, and how far they surely, and possibly, do."""
     approach = view.approach.cut(0, length)
     repeaters, sure, possible = [], view.seen, view.possible
@@ -230,7 +237,7 @@ def _repeated(subject: Subject, view: View, length: float) -> tuple[list[Signal]
         if before > possible + _PRECISION or (signal.kind in STOP_KINDS and signal.id != subject.signal.id):
             break
         if signal.kind == "repeater":
-            own = subject.site.view(signal, view.approach.cut(before, math.inf), max(length - before, 1.0))
+            own = subject.shared.view(signal, view.approach.cut(before, math.inf), max(length - before, 1.0))
             possible = max(possible, before + own.possible)
             if before <= sure + _PRECISION:
                 sure = max(sure, before + own.seen)

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 
 from ...i18n import figure, tr
 from ...track.layout import Reached
-from ...track.routes import Ending, Range, Route
+from ...track.paths import Ending, Range, TrackPath
 from ...track.trackside import Signal
 from ..finding import Finding
-from ..keys import COLUMNS
-from ..needs import ANY_GRADIENT, Facts, Need, group_cases, of_groups, unknown
-from ..schema import CodedLength, Coupling, Spacing
+from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, group_cases, of_groups, unknown
+from ..rule_types import CodedLength, Coupling, Spacing
+from ..rulebook_keys import COLUMNS
 from ..verdict import Verdict
-from .subject import Subject, is_station_pair, stands_before
+from .context import SignalContext, is_station_pair, stands_before
 
 _JUST_OVER = 0.1
 
 
-def spacing(subject: Subject, rule: Spacing) -> Iterator[Finding]:
+def spacing(subject: SignalContext, rule: Spacing) -> Iterator[Finding]:
     for reached in subject.onward:
         route, second, ending = reached
         if second:
@@ -26,7 +26,7 @@ def spacing(subject: Subject, rule: Spacing) -> Iterator[Finding]:
             yield from subject.cut_short(rule, reached, _needs(subject, rule, route, ANY_GRADIENT, None)[0])
 
 
-def _longest(subject: Subject, rule: Spacing) -> float:
+def _longest(subject: SignalContext, rule: Spacing) -> float:
     """The most that the rule could ask for anywhere."""
     limits = [one for one in (rule.normal, rule.semaphore, rule.least, rule.least_cab) if one is not None]
     if not (groups := subject.rulebook.groups):
@@ -34,7 +34,9 @@ def _longest(subject: Subject, rule: Spacing) -> float:
     return max(groups.metres(limit, group, cab=True) or 0 for limit in limits for group in groups.rows.values())
 
 
-def _needs(subject: Subject, rule: Spacing, route: Route, gradient: Range, second: Signal | None) -> list[Need]:
+def _needs(
+    subject: SignalContext, rule: Spacing, route: TrackPath, gradient: Range, second: Signal | None
+) -> list[RequiredDistance]:
     """The normal distance and the least. The normal one is never the shorter."""
     normals = [rule.normal]
     if rule.semaphore is not None:
@@ -52,17 +54,19 @@ def _needs(subject: Subject, rule: Spacing, route: Route, gradient: Range, secon
     return [each[0]._replace(low=low, high=high, missing=missing), least]
 
 
-def _has_light_distant(subject: Subject) -> set[bool]:
+def _has_light_distant(subject: SignalContext) -> set[bool]:
     """On every approach; both answers if one leaves the data first."""
     for _, earlier, ending in subject.earlier:
         if ending is Ending.REACH:
             return {False}
-        if earlier and (earlier.semaphore or Subject(subject.site, earlier).kind not in ("distant", "combined")):
+        if earlier and (
+            earlier.semaphore or SignalContext(subject.shared, earlier).kind not in ("distant", "combined")
+        ):
             return {False}
     return {True, False} if any(one.ending is Ending.EDGE for one in subject.earlier) else {True}
 
 
-def _spacing_to(subject: Subject, rule: Spacing, route: Route, second: Signal) -> Finding:
+def _spacing_to(subject: SignalContext, rule: Spacing, route: TrackPath, second: Signal) -> Finding:
     gradient, distance = route.gradient(), round(route.length, 1)
     normal, least = _needs(subject, rule, route, gradient, second)
     deciding, note = least, None
@@ -89,7 +93,7 @@ def _spacing_to(subject: Subject, rule: Spacing, route: Route, second: Signal) -
     )
 
 
-def _band(subject: Subject, route: Route, gradient: Range) -> str | None:
+def _band(subject: SignalContext, route: TrackPath, gradient: Range) -> str | None:
     """The reduced distance that it reaches, if that is the same however the unknowns turn out."""
     if not (groups := subject.rulebook.groups):
         return None
@@ -104,7 +108,7 @@ def _band(subject: Subject, route: Route, gradient: Range) -> str | None:
     )
 
 
-def coupling(subject: Subject, rule: Coupling) -> Iterator[Finding]:
+def coupling(subject: SignalContext, rule: Coupling) -> Iterator[Finding]:
     for reached in subject.onward:
         if reached.signal and reached.signal.imperative:  # which never has a distant
             continue
@@ -113,10 +117,10 @@ def coupling(subject: Subject, rule: Coupling) -> Iterator[Finding]:
         elif reached.signal:
             yield _plain(subject, rule, reached.route, reached.signal)
         else:
-            yield from subject.cut_short(rule, reached, Need(rule.within, rule.within))
+            yield from subject.cut_short(rule, reached, RequiredDistance(rule.within, rule.within))
 
 
-def _plain(subject: Subject, rule: Coupling, route: Route, second: Signal) -> Finding:
+def _plain(subject: SignalContext, rule: Coupling, route: TrackPath, second: Signal) -> Finding:
     distance = round(route.length, 1)
     return subject.finding(
         rule,
@@ -134,11 +138,11 @@ def _plain(subject: Subject, rule: Coupling, route: Route, second: Signal) -> Fi
     )
 
 
-def _combined(subject: Subject, rule: Coupling, reached: Reached) -> Iterator[Finding]:
+def _combined(subject: SignalContext, rule: Coupling, reached: Reached) -> Iterator[Finding]:
     route, second, ending = reached
     distance = round(route.length, 1)
     if not second and (distance <= rule.up_to or ending in (Ending.BUFFER, Ending.MERGED)):
-        yield from subject.cut_short(rule, reached, Need(rule.up_to, rule.up_to))
+        yield from subject.cut_short(rule, reached, RequiredDistance(rule.up_to, rule.up_to))
         return
     yield subject.finding(
         rule,
@@ -156,8 +160,8 @@ def _combined(subject: Subject, rule: Coupling, reached: Reached) -> Iterator[Fi
     )
 
 
-def coded_length(subject: Subject, rule: CodedLength) -> Iterator[Finding]:
+def coded_length(subject: SignalContext, rule: CodedLength) -> Iterator[Finding]:
     if length := subject.signal.coded_length:
         told = tr("The track before it is coded for {length} m.", length=figure(length))
-        need = Need(rule.distance, rule.distance)
+        need = RequiredDistance(rule.distance, rule.distance)
         yield subject.measured(rule, need, length, told, margin=None, stretch=subject.approach(length))

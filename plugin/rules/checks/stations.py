@@ -4,19 +4,19 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...i18n import figure, tr
-from ...track.routes import Ending, Route, straight_on
+from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, another_main, called
 from ..finding import Finding
-from ..needs import Need
-from ..schema import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
+from ..required_distance import RequiredDistance
+from ..rule_types import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
 from ..verdict import Verdict
-from .subject import Subject, stands_before
+from .context import SignalContext, stands_before
 
 
 class Nearby(NamedTuple):
     ahead: float  # negative behind the signal
     mark: Mark
-    stretch: Route
+    stretch: TrackPath
 
     def sentence(self) -> str:
         if self.ahead >= 0:
@@ -24,7 +24,7 @@ class Nearby(NamedTuple):
         return tr("It stands {distance} m beyond {other}.", distance=figure(-self.ahead), other=called(self.mark))
 
 
-def _nearby(subject: Subject, kind: str) -> list[Nearby]:
+def _nearby(subject: SignalContext, kind: str) -> list[Nearby]:
     """The points of a kind on its own track, between the main signals before and after it; the nearest first."""
     if kind not in subject.layout.mark_kinds:
         return []
@@ -42,7 +42,7 @@ def _nearby(subject: Subject, kind: str) -> list[Nearby]:
     return sorted(found, key=lambda one: abs(one.ahead))
 
 
-def portal(subject: Subject, rule: Portal) -> Iterator[Finding]:
+def portal(subject: SignalContext, rule: Portal) -> Iterator[Finding]:
     electrified = subject.signal.position.traits.electrified
     if electrified is False:
         return
@@ -63,11 +63,11 @@ def portal(subject: Subject, rule: Portal) -> Iterator[Finding]:
         yield subject.lacking(rule, tr("the station's sectioning portal"))
 
 
-def _leads_into_a_station(subject: Subject) -> bool:
+def _leads_into_a_station(subject: SignalContext) -> bool:
     return any(signal and signal.function in ("departure", "intermediate") for _, signal, _ in subject.onward)
 
 
-def stopping_point(subject: Subject, rule: StoppingPoint) -> Iterator[Finding]:
+def stopping_point(subject: SignalContext, rule: StoppingPoint) -> Iterator[Finding]:
     for nearest in _nearby(subject, "stopping_point")[:1]:
         yield subject.finding(
             rule,
@@ -82,14 +82,14 @@ def stopping_point(subject: Subject, rule: StoppingPoint) -> Iterator[Finding]:
         )
 
 
-def dead_end(subject: Subject, rule: DeadEnd) -> Iterator[Finding]:
+def dead_end(subject: SignalContext, rule: DeadEnd) -> Iterator[Finding]:
     routes = [route for route, _, ending in subject.onward if ending is Ending.BUFFER]
     if not routes or (route := min(routes, key=lambda one: one.length)).length > subject.settings.station_length:
         return
     buffers = subject.layout.marks_on(route, ("buffer_stop",))
     distance, buffer = buffers[0] if buffers else (route.length, None)
     told = tr("It stands {distance} m before the buffer stop of a dead end.", distance=figure(distance))
-    need = Need(rule.distance, rule.distance)
+    need = RequiredDistance(rule.distance, rule.distance)
     if subject.layout.marks_on(route, SWITCH_POINTS):
         yield subject.measured(rule, need, distance, told, other=buffer, stretch=route)
     else:
@@ -99,7 +99,7 @@ def dead_end(subject: Subject, rule: DeadEnd) -> Iterator[Finding]:
         )
 
 
-def block_cabin(subject: Subject, rule: BlockCabin) -> Iterator[Finding]:
+def block_cabin(subject: SignalContext, rule: BlockCabin) -> Iterator[Finding]:
     for cabin in _nearby(subject, "block_cabin")[:1]:
         if _has_a_nearer_signal(subject, cabin):
             return
@@ -114,14 +114,14 @@ def block_cabin(subject: Subject, rule: BlockCabin) -> Iterator[Finding]:
             yield _against_the_opposing_signal(subject, rule)
 
 
-def _has_a_nearer_signal(subject: Subject, cabin: Nearby) -> bool:
+def _has_a_nearer_signal(subject: SignalContext, cabin: Nearby) -> bool:
     at = cabin.stretch.position(cabin.stretch.length if cabin.ahead >= 0 else 0)
     search = subject.layout.ahead if cabin.ahead >= 0 else subject.layout.behind
     found = search(at, another_main(subject.signal), abs(cabin.ahead))
     return any(one.signal for one in found)
 
 
-def _against_the_opposing_signal(subject: Subject, rule: BlockCabin) -> Finding:
+def _against_the_opposing_signal(subject: SignalContext, rule: BlockCabin) -> Finding:
     route = straight_on(subject.signal.position, subject.settings.station_length)
     facing = [one for one in subject.layout.signals_on(route.reversed()) if one[1].kind in MAIN_KINDS]
     if not facing:
@@ -131,7 +131,7 @@ def _against_the_opposing_signal(subject: Subject, rule: BlockCabin) -> Finding:
     return _about(subject, rule, rule.apart, distance, told, other=opposing, stretch=route.cut(0, distance))
 
 
-def _about(subject: Subject, rule: Rule, wanted: float, actual: float, told: str, **more: object) -> Finding:
+def _about(subject: SignalContext, rule: Rule, wanted: float, actual: float, told: str, **more: object) -> Finding:
     leeway, actual = wanted * subject.settings.tolerance / 100, round(actual, 1)
     margin = round(leeway - abs(actual - wanted), 1)
     return subject.finding(
@@ -147,7 +147,7 @@ def _about(subject: Subject, rule: Rule, wanted: float, actual: float, told: str
     )
 
 
-def block_joint(subject: Subject, rule: BlockJoint) -> Iterator[Finding]:
+def block_joint(subject: SignalContext, rule: BlockJoint) -> Iterator[Finding]:
     for route, earlier, _ in subject.earlier:
         if earlier and earlier.kind == "distant":
             message = tr("The distant {other} precedes it, and it must have none.", other=called(earlier))
@@ -158,6 +158,8 @@ def block_joint(subject: Subject, rule: BlockJoint) -> Iterator[Finding]:
     joint = joints[0]
     more = {"other": joint.mark, "stretch": joint.stretch}
     if joint.ahead < rule.distance:
-        yield subject.measured(rule, Need(rule.distance, rule.distance), joint.ahead, joint.sentence(), **more)
+        yield subject.measured(
+            rule, RequiredDistance(rule.distance, rule.distance), joint.ahead, joint.sentence(), **more
+        )
     else:
         yield _about(subject, rule, rule.distance, joint.ahead, joint.sentence(), **more)

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 from ...i18n import figure, tr
 from ...track.network import Position
-from ...track.routes import straight_on
+from ...track.paths import straight_on
 from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, called
 from ..finding import Finding
-from ..needs import Need
-from ..schema import InsulatedJoint, Terminus
+from ..required_distance import RequiredDistance
+from ..rule_types import InsulatedJoint, Terminus
 from ..verdict import Verdict
-from .subject import Site
+from .context import CheckContext
 
 _SWITCH_LENGTH = 150.0  # a joint further than this from a switch is not one of its own
 
 
-def terminus(site: Site, rule: Terminus) -> Iterator[Finding]:
+def terminus(site: CheckContext, rule: Terminus) -> Iterator[Finding]:
     """A reception track is any that ends at a buffer stop and has no `service`."""
     for track in site.layout.network.tracks:
         for way in sorted(track.buffered):
@@ -34,8 +34,8 @@ def terminus(site: Site, rule: Terminus) -> Iterator[Finding]:
             yield Finding(None, rule.id, rule.clause, verdict, message, buffer, stretch=last)
 
 
-def insulated_joint(site: Site, rule: InsulatedJoint) -> Iterator[Finding]:
-    need = Need(rule.distance, rule.distance)
+def insulated_joint(site: CheckContext, rule: InsulatedJoint) -> Iterator[Finding]:
+    need = RequiredDistance(rule.distance, rule.distance)
     for joint in site.layout.marks:
         for start in (joint.position, joint.position.reversed()) if joint.kind == "insulated_joint" else ():
             route = straight_on(start, _SWITCH_LENGTH)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from ..i18n import tr
 from ..track.layout import Layout
-from ..track.routes import Route
+from ..track.paths import TrackPath
 from ..track.trackside import NEAR_MISS, UNREAD_SIGNAL
 from .finding import Finding
-from .schema import Announcement, Rule
+from .rule_types import Announcement, Rule
 from .verdict import Verdict
 
 FLAWS = frozenset({UNREAD_SIGNAL, NEAR_MISS})
@@ -34,7 +34,7 @@ def near_miss_doubt(name: str) -> tuple[str, str]:
     return told, tr("whether two tracks join")
 
 
-def _near_miss(layout: Layout, stretches: list[Route], trailing: bool) -> str | None:
+def _near_miss(layout: Layout, stretches: list[TrackPath], trailing: bool) -> str | None:
     """A trailing switch would add an approach, and a facing one a route onwards."""
     marks = (mark for stretch in stretches for _, mark in layout.marks_on(stretch, [NEAR_MISS]))
     return next((mark.id for mark in marks if (mark.setback > 0) == trailing), None)

@@ -9,14 +9,14 @@ from ...i18n import figure, tr
 from ...sight.scene import Scene
 from ...sight.view import View, look
 from ...track.layout import Layout, Reached
+from ...track.neighbours import Neighbour, neighbours, second_lines
 from ...track.network import Position
-from ...track.routes import Ending, Leg, Route, straight_on
+from ...track.paths import Ending, Leg, TrackPath, straight_on
 from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal, called
 from ..finding import Finding
-from ..needs import Need, unknown
-from ..neighbours import Neighbour, neighbours, second_lines
+from ..required_distance import RequiredDistance, unknown
+from ..rule_types import Rule
 from ..rulebook import Rulebook
-from ..schema import Rule
 from ..verdict import Verdict
 
 _ONE_MAST = 2.0
@@ -24,7 +24,7 @@ _VIEWS_KEPT = 512
 _PLACES_KEPT = 4096
 
 
-class Site:
+class CheckContext:
     """All that stays the same while signals are moved."""
 
     def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook) -> None:
@@ -34,7 +34,7 @@ class Site:
         )
         self._views: dict[tuple, View] = {}
 
-    def view(self, signal: Signal, approach: Route, required: float) -> View:
+    def view(self, signal: Signal, approach: TrackPath, required: float) -> View:
         lamp = signal.position, signal.side, signal.offset, signal.height, signal.lamp_unknown
         key = *lamp, *approach.legs, approach.ending, required
         view = self._views.pop(key, None) or look(self.scene, signal, approach, required)
@@ -44,12 +44,12 @@ class Site:
         return view if view.signal is signal else replace(view, signal=signal)
 
 
-class Subject:
+class SignalContext:
     """It lives for one check of one signal, so that nothing in it outlasts a move."""
 
-    def __init__(self, site: Site, signal: Signal) -> None:
-        self.site, self.signal = site, signal
-        self.layout, self.rulebook, self.settings = site.layout, site.rulebook, site.settings
+    def __init__(self, shared: CheckContext, signal: Signal) -> None:
+        self.shared, self.signal = shared, signal
+        self.layout, self.rulebook, self.settings = shared.layout, shared.rulebook, shared.settings
 
     def ahead(self, kinds: Collection[str]) -> list[Reached]:
         return self.layout.ahead(self.signal.position, self._wanted(kinds), self.settings.route_search)
@@ -72,7 +72,7 @@ class Subject:
     def on_its_mast(self) -> set[str]:
         """The kinds of the other signals there. A distant on a main signal's mast refers to the next one."""
         track, s, way = self.signal.position
-        around = Route([Leg(track, s - way * _ONE_MAST, s + way * _ONE_MAST, way)])
+        around = TrackPath([Leg(track, s - way * _ONE_MAST, s + way * _ONE_MAST, way)])
         return {other.kind for _, other in self.layout.signals_on(around) if other.id != self.signal.id}
 
     @property
@@ -82,13 +82,13 @@ class Subject:
 
     @property
     def beside(self) -> list[Neighbour]:
-        return self.site.beside(self.signal.position, self.settings.track_spacing)
+        return self.shared.beside(self.signal.position, self.settings.track_spacing)
 
     @cached_property
     def second_lines(self) -> set[str]:
         return second_lines(self.signal.position, self.beside, self.settings)
 
-    def approach(self, length: float) -> Route:
+    def approach(self, length: float) -> TrackPath:
         return straight_on(self.signal.position.reversed(), length).reversed()
 
     def finding(self, rule: Rule, verdict: Verdict, *sentences: str | None, **more: Any) -> Finding:
@@ -108,7 +108,9 @@ class Subject:
             **more,
         )
 
-    def measured(self, rule: Rule, need: Need, actual: float, /, *sentences: str | None, **more: Any) -> Finding:
+    def measured(
+        self, rule: Rule, need: RequiredDistance, actual: float, /, *sentences: str | None, **more: Any
+    ) -> Finding:
         """A distance against its least. The requirement is told after the first sentence."""
         values = {
             "required": need.required,
@@ -125,7 +127,7 @@ class Subject:
         message = tr("It cannot be assessed without {what}.", what=missing)
         return self.finding(rule, Verdict.NOT_ASSESSED, message, missing=missing, **more)
 
-    def cut_short(self, rule: Rule, reached: Reached, need: Need) -> Iterator[Finding]:
+    def cut_short(self, rule: Rule, reached: Reached, need: RequiredDistance) -> Iterator[Finding]:
         """Nothing is known of what stands beyond the edge of the data, which matters if that is too near."""
         route = reached.route
         if reached.ending is Ending.EDGE and round(route.length, 1) < round(need.required or need.low, 1):

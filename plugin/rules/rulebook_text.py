@@ -7,7 +7,7 @@ from typing import Any
 
 from ..i18n import decimal, tr, translatable
 from .rulebook import Rulebook
-from .tables import Aspects, Conditions
+from .rulebook_tables import Aspects, Conditions
 
 _WIDTH = 110
 _TABLES = {

@@ -10,7 +10,7 @@ from ..i18n import tr
 from ..settings import Settings
 from ..track.layout import Layout
 from ..track.network import Position, Track
-from ..track.routes import straight_on
+from ..track.paths import straight_on
 from ..track.trackside import Signal
 
 _BESIDE = 1.0  # a mast keeps this far from a toe or the edge of a road
@@ -37,7 +37,7 @@ class NoGo(NamedTuple):
     high: float
 
 
-class Room:
+class MastClearance:
     def __init__(self, layout: Layout, settings: Settings, no_go: Iterable[NoGo] = ()) -> None:
         self._network, self._settings = layout.network, settings
         self._taken: dict[tuple[Track, int], list[tuple[float, float, str, str]]] = defaultdict(list)

@@ -76,7 +76,7 @@ class Rail(NamedTuple):
         return np.interp(distances, self.distance, self.rise), np.interp(distances, self.distance, self.blind)
 
 
-class Route:
+class TrackPath:
     """A path over the network. Its methods take distances from its start."""
 
     __slots__ = ("_traits", "ending", "legs", "length", "starts")
@@ -94,10 +94,10 @@ class Route:
         track, start, end, way = self.legs[number]
         return Position(track, start + way * within(distance - self.starts[number], 0.0, abs(end - start)), way)
 
-    def reversed(self) -> "Route":
-        return Route([Leg(leg.track, leg.end, leg.start, -leg.way) for leg in reversed(self.legs)])
+    def reversed(self) -> "TrackPath":
+        return TrackPath([Leg(leg.track, leg.end, leg.start, -leg.way) for leg in reversed(self.legs)])
 
-    def cut(self, start: float, end: float) -> "Route":
+    def cut(self, start: float, end: float) -> "TrackPath":
         """The part between two distances, as far as the route goes."""
         if start <= 0 and end >= self.length:
             return self
@@ -109,7 +109,7 @@ class Route:
         if not legs:
             track, s, way = self.position(start)
             legs = [Leg(track, s, s, way)]
-        return Route(legs, self.ending if end >= self.length else Ending.REACH)
+        return TrackPath(legs, self.ending if end >= self.length else Ending.REACH)
 
     def traits(self) -> frozenset[Traits]:
         if self._traits is None:
@@ -201,7 +201,7 @@ Target = Callable[[Leg], float | None]
 """The s of the first thing sought on a leg, if any."""
 
 
-def walk(start: Position, reach: float, target: Target | None = None) -> list[Route]:
+def walk(start: Position, reach: float, target: Target | None = None) -> list[TrackPath]:
     """The routes from a position, each as far as the target or the reach, with the bound of `_ROUTES_KEPT`."""
     arrivals: dict[tuple, int] = defaultdict(int)
 
@@ -209,7 +209,7 @@ def walk(start: Position, reach: float, target: Target | None = None) -> list[Ro
         arrivals[at] += 1
         if arrivals[at] <= _ROUTES_KEPT:
             return True
-        route = Route(legs)
+        route = TrackPath(legs)
         kinds = frozenset((t.speed_b, t.category, t.cab_signalling) for t in route.traits())
         arrivals[at, route.speed(), kinds] += 1
         return arrivals[at, route.speed(), kinds] == 1
@@ -217,7 +217,7 @@ def walk(start: Position, reach: float, target: Target | None = None) -> list[Ro
     return list(_routes(start, reach, target, goes_on))
 
 
-def every_route(start: Position, reach: float, most: int) -> list[Route] | None:
+def every_path(start: Position, reach: float, most: int) -> list[TrackPath] | None:
     """All routes of that length, or None if there are more than `most`."""
     forks = count()
     routes = []
@@ -228,7 +228,7 @@ def every_route(start: Position, reach: float, most: int) -> list[Route] | None:
     return routes
 
 
-def straight_on(start: Position, reach: float) -> Route:
+def straight_on(start: Position, reach: float) -> TrackPath:
     """The route that stays on its track, and where that ends takes the least turn."""
     legs, at, left = [], start, reach
     while True:
@@ -237,9 +237,9 @@ def straight_on(start: Position, reach: float) -> Route:
         legs.append(Leg(track, s, end, way))
         left -= abs(end - s)
         if left <= 1e-9:
-            return Route(legs)
+            return TrackPath(legs)
         if track.is_dead_end(way):
-            return Route(legs, _dead_end(track, way))
+            return TrackPath(legs, _dead_end(track, way))
         at, *others = track.turnouts[end, way]
         if others:
             heading = Position(track, end, way).heading()
@@ -252,14 +252,14 @@ def _dead_end(track: Track, way: int) -> Ending:
 
 def _routes(
     start: Position, reach: float, target: Target | None, goes_on: Callable[[list[Leg], Position], bool]
-) -> Iterator[Route]:
+) -> Iterator[TrackPath]:
     """Shortest first, from node to node."""
     order = count()
     queue: list[tuple[float, int, list[Leg], Position]] = [(0.0, next(order), [], start)]
     while queue:
         length, _, legs, at = heapq.heappop(queue)
         if legs and not goes_on(legs, at):
-            yield Route(legs, Ending.MERGED)
+            yield TrackPath(legs, Ending.MERGED)
             continue
         track, s, way = at
         end, ending = _next_node(at, include_here=not legs), None
@@ -272,12 +272,12 @@ def _routes(
             legs, leg = legs[:-1], Leg(track, legs[-1].start, leg.end, way)
         legs = [*legs, leg]
         if ending:
-            yield Route(legs, ending)
+            yield TrackPath(legs, ending)
             continue
         onward = [] if end == track.end(way) else [Position(track, end, way)]
         onward += track.turnouts.get((end, way), ())
         if not onward:
-            yield Route(legs, _dead_end(track, way))
+            yield TrackPath(legs, _dead_end(track, way))
         for position in onward:
             heapq.heappush(queue, (length + abs(end - s), next(order), legs, position))
 

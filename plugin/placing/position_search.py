@@ -8,12 +8,12 @@ from typing import NamedTuple
 from ..i18n import tr
 from ..progress import Progress
 from ..rules.finding import Finding
-from ..rules.schema import Sighting
+from ..rules.rule_types import Sighting
 from ..rules.verdict import Verdict
 from ..track.trackside import MAIN_KINDS, Signal
-from .room import Objection
-from .search import Outcome, Slide, nearest
-from .trial import Trials
+from .mast_clearance import Objection
+from .sliding import Outcome, Slide, nearest
+from .trials import Trials
 
 _FOR_A_SIDE = 300  # metres that it is worth moving to stand beside the track rather than over it
 _HIGHER_LAMPS = (1.0, 2.0, 3.0)
@@ -22,17 +22,17 @@ Demand = Callable[[list[Finding]], Objection | None]
 """What the placer itself wants of a signal, given its findings."""
 
 
-class Sited(NamedTuple):
+class FoundPosition(NamedTuple):
     signal: Signal | None  # it stands where it clashes least, if it can stand at all
     clash: str | None = None
     meets_distances: bool = True  # if so, a clash is one with sighting alone
 
 
-class Siting:
+class PositionSearch:
     def __init__(self, trials: Trials, progress: Progress) -> None:
         self.trials, self.progress = trials, progress
 
-    def site(self, slide: Slide, start: int, why: str, demand: Demand | None = None) -> Sited:
+    def site(self, slide: Slide, start: int, why: str, demand: Demand | None = None) -> FoundPosition:
         """The nearest place from `start` on. `why` is the reason for standing there if no rule moves it further."""
         settings = self.trials.settings
         blind, seeing = (partial(self._judge, sight=sight, demand=demand) for sight in (False, True))
@@ -59,37 +59,37 @@ class Siting:
                 reason = self._reason(signal, [*objections, *found.objections], why)
                 if heard:
                     reason += " " + tr("On its usual side it could not be seen.")
-                return Sited(replace(signal, reason=reason))
+                return FoundPosition(replace(signal, reason=reason))
             heard = heard or [*objections[-1:], *found.objections]
         signal = options[0][0].at(options[0][1])
         clash = f"{clash_text(heard)} {self._remedy(signal)}".strip()
-        return Sited(replace(signal, reason=clash), clash)
+        return FoundPosition(replace(signal, reason=clash), clash)
 
     def _judge(self, signal: Signal, last: Objection | None, sight: bool, demand: Demand | None) -> Objection | None:
         waived = self.trials.announcing if signal.kind in MAIN_KINDS else ()  # it gets its distant once it stands
-        objection, findings = self.trials.hear(signal, last, sight=sight, waived=waived)
+        objection, findings = self.trials.first_objection(signal, last, sight=sight, waived=waived)
         return objection or (demand(findings) if demand else None)
 
-    def _regardless(self, slide: Slide, over: Slide, start: int, base: Outcome) -> Sited:
+    def _regardless(self, slide: Slide, over: Slide, start: int, base: Outcome) -> FoundPosition:
         room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=slide.route.length)
         clash = f"{clash_text(base.objections)} {room}" if base.objections else room
         for option in (slide, over):
             found = nearest(
-                option, lambda one, _: self.trials.room.objection(one), start, start + _FOR_A_SIDE, self.progress
+                option, lambda one, _: self.trials.masts.objection(one), start, start + _FOR_A_SIDE, self.progress
             )
             if found.metres is not None:
-                return Sited(replace(option.at(found.metres), reason=clash), clash, False)
-        return Sited(None, clash, False)
+                return FoundPosition(replace(option.at(found.metres), reason=clash), clash, False)
+        return FoundPosition(None, clash, False)
 
     def _warnings(self, signal: Signal) -> int:
-        with self.trials.standing(signal):
+        with self.trials.placed(signal):
             return sum(one.verdict is Verdict.WARNING for one in self.trials.findings(signal, sight=False))
 
     def _reason(self, signal: Signal, objections: list[Objection], why: str) -> str:
         if not objections:
             return why
         last = objections[-1]
-        with self.trials.standing(signal):
+        with self.trials.placed(signal):
             findings = [one for one in self.trials.findings(signal, [last.rule]) if one.margin is not None]
         # A view that is no longer blocked may still be unproven, which would not tell why the signal moved.
         if not (last.owner and findings) or last.rule in self.trials.sighting:

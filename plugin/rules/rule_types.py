@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from ..i18n import translatable
-from . import keys
-from .keys import key
-from .tables import Row
+from . import rulebook_keys as keys
+from .rulebook_keys import key
+from .rulebook_tables import DistanceRow
 from .verdict import Verdict
 
 KINDS = ("main", "combined", "distant", "repeater", "second_category", "attention", "crossing", "stop")
@@ -42,7 +42,7 @@ class SignalRule(Rule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ByRows(SignalRule):
     interpolate: bool = key(keys.flag, translatable("A speed between two rows is interpolated"), False)
-    rows: dict[str, Row] | None = key(keys.named(keys.section(Row)), default=None)
+    rows: dict[str, DistanceRow] | None = key(keys.named(keys.section(DistanceRow)), default=None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

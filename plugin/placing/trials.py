@@ -7,13 +7,13 @@ from dataclasses import replace
 from ..rules.checker import Checker
 from ..rules.derogations import Derogation
 from ..rules.finding import Finding
+from ..rules.rule_types import Announcement, Rule, Sighting
 from ..rules.rulebook import Rulebook
-from ..rules.schema import Announcement, Rule, Sighting
 from ..rules.verdict import Verdict
 from ..sight.scene import Scene
 from ..track.layout import Layout, Reached
 from ..track.trackside import Signal, another_main
-from .room import Objection, Room
+from .mast_clearance import MastClearance, Objection
 
 _GRADUAL = {"profile", "tunnel", "ground"}
 _NEARLY = 0.85  # a view that nearly does may do so a few metres on
@@ -21,9 +21,9 @@ _NEARLY = 0.85  # a view that nearly does may do so a few metres on
 
 class Trials:
     def __init__(
-        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: list[Derogation], room: Room
+        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: list[Derogation], masts: MastClearance
     ) -> None:
-        self.layout, self.settings, self.rulebook, self.room = layout, scene.settings, rulebook, room
+        self.layout, self.settings, self.rulebook, self.masts = layout, scene.settings, rulebook, masts
         # Only the verdict is wanted here, so the view is followed no further than is required.
         scene = replace(scene, settings=replace(scene.settings, sight_search=1.0))
         self.checker = Checker(layout, scene, rulebook, derogations)
@@ -36,7 +36,7 @@ class Trials:
         return frozenset(rule.id for rule in self.rulebook.rules.values() if isinstance(rule, check))
 
     @contextmanager
-    def standing(self, signal: Signal) -> Iterator[None]:
+    def placed(self, signal: Signal) -> Iterator[None]:
         """The signal is in the layout, in place of any with its id, for as long as this lasts."""
         old = self.layout.signals.get(signal.id)
         self.layout.put(signal)
@@ -69,7 +69,7 @@ class Trials:
         if sight and (rules is None or self.sighting.intersection(rules)):
             yield from self.checker.check(signal, self.sighting)
 
-    def hear(
+    def first_objection(
         self,
         signal: Signal,
         last: Objection | None,
@@ -80,9 +80,9 @@ class Trials:
     ) -> tuple[Objection | None, list[Finding]]:
         """The first objection to a signal there; or none, and all its findings. The last objector is asked first."""
         findings = []
-        with self.standing(signal):
+        with self.placed(signal):
             again = self.findings(signal, [last.rule], sight) if last and last.owner else ()
-            if objection := next(filter(None, map(self._objection, again)), None) or self.room.objection(
+            if objection := next(filter(None, map(self._objection, again)), None) or self.masts.objection(
                 signal, clearance
             ):
                 return objection, []

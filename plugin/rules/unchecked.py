@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 
 from ..i18n import tr, translatable
 from ..progress import UNWATCHED, Progress
-from ..track.routes import straight_on
+from ..track.paths import straight_on
 from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
-from . import schema
+from . import rule_types
 from .checker import Checker
 from .terms import some_of
 
@@ -19,27 +19,27 @@ _UNLISTED = {
     "buffer_stop": translatable("The data list no buffer stops, so no track was checked as a dead end."),
 }
 _POINTS_READ: dict[type, tuple[str, ...]] = {
-    schema.Portal: ("portal",),
-    schema.StoppingPoint: ("stopping_point",),
-    schema.DeadEnd: ("buffer_stop",),
-    schema.Terminus: ("buffer_stop",),
+    rule_types.Portal: ("portal",),
+    rule_types.StoppingPoint: ("stopping_point",),
+    rule_types.DeadEnd: ("buffer_stop",),
+    rule_types.Terminus: ("buffer_stop",),
 }
 
 
-def silences(checker: Checker, signals: Collection[Signal], progress: Progress = UNWATCHED) -> list[str]:
-    rules: set[schema.Rule] = {rule for signal in progress.each(signals) for rule in checker.rules_for(signal)}
-    rules |= {rule for rule in checker.rulebook.rules.values() if not isinstance(rule, schema.SignalRule)}
-    rules = {rule for rule in rules if not (isinstance(rule, schema.Clearance) and rule.distance is None)}
+def unchecked_notes(checker: Checker, signals: Collection[Signal], progress: Progress = UNWATCHED) -> list[str]:
+    rules: set[rule_types.Rule] = {rule for signal in progress.each(signals) for rule in checker.rules_for(signal)}
+    rules |= {rule for rule in checker.rulebook.rules.values() if not isinstance(rule, rule_types.SignalRule)}
+    rules = {rule for rule in rules if not (isinstance(rule, rule_types.Clearance) and rule.distance is None)}
     read = {kind for rule in rules for kind in getattr(rule, "points", _POINTS_READ.get(type(rule), ()))}
     told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - checker.layout.mark_kinds]
-    if any(isinstance(rule, schema.Naming) for rule in rules) and not all(signal.name for signal in signals):
+    if any(isinstance(rule, rule_types.Naming) for rule in rules) and not all(signal.name for signal in signals):
         told.append(tr("The naming of signals that have no name was not checked."))
     return [*told, *_before_switches(checker, signals, progress)]
 
 
 def _before_switches(checker: Checker, signals: Collection[Signal], progress: Progress) -> Iterator[str]:
     """The rulebooks keep only a home signal from a switch. Any other that stands near one may be misdescribed."""
-    rules = [rule for rule in checker.rulebook.rules.values() if isinstance(rule, schema.Protection)]
+    rules = [rule for rule in checker.rulebook.rules.values() if isinstance(rule, rule_types.Protection)]
     rules = [rule for rule in rules if "home" in rule.functions and "toe" in rule.points]
     least = max((rule.distance or 0.0 for rule in rules), default=0.0)
     fouling, doubted = [], []

@@ -8,11 +8,11 @@ from typing import Generic, NamedTuple, TypeVar
 
 from ..i18n import figure, tr, translatable
 from ..track.centreline import Traits
+from ..track.paths import Range, TrackPath, highest_speed
 from ..track.polyline import within
-from ..track.routes import Range, Route, highest_speed
+from .rule_types import ByRows
 from .rulebook import Rulebook
-from .schema import ByRows
-from .tables import Conditions, Group, Groups, Row
+from .rulebook_tables import Conditions, DistanceRow, Group, Groups
 from .verdict import Verdict
 
 AnyRow = TypeVar("AnyRow", bound=Conditions)
@@ -44,7 +44,7 @@ def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-class Need(NamedTuple):
+class RequiredDistance(NamedTuple):
     """A least distance, in the best and the worst case. Both are infinite if no distance would do."""
 
     low: float
@@ -96,7 +96,7 @@ class Facts(NamedTuple):
     cab: tuple[bool, ...]
 
     @staticmethod
-    def of(route: Route, rulebook: Rulebook) -> "Facts":
+    def of(route: TrackPath, rulebook: Rulebook) -> "Facts":
         return _facts(route.traits(), rulebook)
 
 
@@ -141,7 +141,9 @@ def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyR
     return found
 
 
-def by_rows(rule: ByRows, rulebook: Rulebook, route: Route, gradient_for: Callable[[Row], Range]) -> Need:
+def by_rows(
+    rule: ByRows, rulebook: Rulebook, route: TrackPath, gradient_for: Callable[[DistanceRow], Range]
+) -> RequiredDistance:
     rows = (rule.rows or {}).values()
     is_graded = any(row.gradient_from is not None for row in rows)
     facts = Facts.of(route, rulebook)._replace(speed=route.top_speed())
@@ -149,7 +151,7 @@ def by_rows(rule: ByRows, rulebook: Rulebook, route: Route, gradient_for: Callab
 
 
 @lru_cache(_NEEDS_KEPT)
-def _by_rows(rule: ByRows, rulebook: Rulebook, facts: Facts, gradients: tuple[Range, ...]) -> Need:
+def _by_rows(rule: ByRows, rulebook: Rulebook, facts: Facts, gradients: tuple[Range, ...]) -> RequiredDistance:
     """`gradients` has one for each row, or none if no row asks."""
     rows = rule.rows or {}
     of_row = dict(zip(rows.values(), gradients, strict=False))
@@ -181,21 +183,23 @@ def _group_cases(groups: Groups, facts: Facts, gradient: Range) -> list[Case[Gro
     return cases(groups.rows, facts, lambda row: gradient)
 
 
-def by_groups(rulebook: Rulebook, route: Route, gradient: Range) -> Need:
+def by_groups(rulebook: Rulebook, route: TrackPath, gradient: Range) -> RequiredDistance:
     """The normal distance."""
     return of_groups(rulebook, route, gradient, ("a", "a"))[0]
 
 
-def of_groups(rulebook: Rulebook, route: Route, gradient: Range, *limits: Limit) -> tuple[Need, ...]:
+def of_groups(rulebook: Rulebook, route: TrackPath, gradient: Range, *limits: Limit) -> tuple[RequiredDistance, ...]:
     """A need for each limit."""
     return _of_groups(rulebook, Facts.of(route, rulebook), gradient, limits)
 
 
 @lru_cache(_NEEDS_KEPT)
-def _of_groups(rulebook: Rulebook, facts: Facts, gradient: Range, limits: tuple[Limit, ...]) -> tuple[Need, ...]:
+def _of_groups(
+    rulebook: Rulebook, facts: Facts, gradient: Range, limits: tuple[Limit, ...]
+) -> tuple[RequiredDistance, ...]:
     groups = rulebook.groups
     if not groups:
-        return (Need(0, math.inf, missing=unknown("row")),) * len(limits)
+        return (RequiredDistance(0, math.inf, missing=unknown("row")),) * len(limits)
     possible = group_cases(groups, facts, gradient)
     why = _why(facts, gradient, bool(rulebook.category))
     if len(names := {case.name for case in possible}) == 1 and (name := names.pop()):
@@ -240,14 +244,14 @@ def _need(
     facts: Facts,
     gradient: Range | None,
     why: list[str],
-) -> Need:
+) -> RequiredDistance:
     given = [distance for distance in distances if distance is not None]
     low, high = min(given, default=0.0), math.inf if None in distances else max(given)
     missing = None
     if low != high:
         cause = _cause(possible, distances)
         missing = unknown("speed" if cause == "category" and rulebook.category else cause)
-    return Need(
+    return RequiredDistance(
         low, high, ", ".join(why), missing, finite(facts.speed.high), finite(gradient.low) if gradient else None
     )
 
@@ -279,7 +283,7 @@ def _trials(known: Range, limits: Iterable[float | None]) -> list[float]:
     return sorted({known.low, known.high, *(within(value, *known) for value in around)})
 
 
-def _interpolated(rows: Mapping[str, Row], case: Case[Row]) -> float | None:
+def _interpolated(rows: Mapping[str, DistanceRow], case: Case[DistanceRow]) -> float | None:
     """Between the row that ends below this speed and the one that starts above it."""
     below = [row.speed_up_to for row in rows.values() if row.speed_up_to is not None and row.speed_up_to < case.speed]
     above = [row.speed_from for row in rows.values() if row.speed_from is not None and row.speed_from > case.speed]

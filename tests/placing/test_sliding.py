@@ -1,9 +1,9 @@
 import pytest
 
-from signal_siting.plugin.placing.room import Objection
-from signal_siting.plugin.placing.search import Slide, nearest
+from signal_siting.plugin.placing.mast_clearance import Objection
+from signal_siting.plugin.placing.sliding import Slide, nearest
 from signal_siting.plugin.progress import UNWATCHED
-from signal_siting.plugin.track.routes import straight_on
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, straight, track
 

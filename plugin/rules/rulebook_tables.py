@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..i18n import tr, translatable
-from . import keys
-from .keys import key
+from . import rulebook_keys as keys
+from .rulebook_keys import key
 
 Bands = dict[float | str, tuple[str, ...]]
 """The aspect for each thing that the second signal shows, by the band's lower end: metres, or a group's column."""
@@ -34,7 +34,7 @@ class Conditions:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Row(Conditions):
+class DistanceRow(Conditions):
     distance: float = keys.metres(translatable("Distance"))
 
 

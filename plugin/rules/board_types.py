@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..i18n import tr, translatable
-from . import keys
-from .keys import Mistake, key
-from .schema import signal_functions, signal_kinds
+from . import rulebook_keys as keys
+from .rule_types import signal_functions, signal_kinds
+from .rulebook_keys import Mistake, key
 
 KINDS = (
     *("countdown", "painted_mast", "attention", "whistle", "crossing_attention", "crossing_km", "halt", "halt_warning"),

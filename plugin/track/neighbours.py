@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..settings import Settings
-from ..track.network import Network, Position
-from ..track.routes import Ending, Route, straight_on
+from .network import Network, Position
+from .paths import Ending, TrackPath, straight_on
 
 _PARALLEL = 0.9  # the cosine of the angle between two tracks that run side by side
 _SAME_TRACK = 1.0  # closer than this, two centrelines are the legs of one switch
@@ -33,8 +33,8 @@ class End(Enum):
 class Course(NamedTuple):
     """A track followed straight on, both ways."""
 
-    ahead: Route
-    behind: Route
+    ahead: TrackPath
+    behind: TrackPath
 
     @staticmethod
     def of(at: Position, settings: Settings) -> "Course":
@@ -76,13 +76,13 @@ def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> s
     return sides
 
 
-def _abreast(one: Route, other: Route) -> bool:
+def _abreast(one: TrackPath, other: TrackPath) -> bool:
     length = min(one.length, other.length)
     here, there = one.position(length), other.position(length)
     return here.track is not there.track and math.dist(here.point(), there.point()) <= _ABREAST
 
 
-def _end(route: Route) -> End:
+def _end(route: TrackPath) -> End:
     for _, leg in pairwise(route.legs):
         if leg.start != leg.track.end(-leg.way):
             return End.JOINS

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ..progress import Progress
 from ..track.layout import Layout
-from ..track.routes import Route, straight_on
+from ..track.paths import TrackPath, straight_on
 from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
-from .room import Objection
+from .mast_clearance import Objection
 
 # What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So only the part
 # of a shortfall that nothing can change is jumped. Then the track is tried this often; a shorter opening can be missed.
@@ -25,7 +25,7 @@ class Slide(NamedTuple):
     """The way that a signal may be moved."""
 
     signal: Signal
-    route: Route
+    route: TrackPath
     back: bool  # the route runs against the trains
 
     def at(self, metres: float) -> Signal:

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 from ...i18n import figure, tr
 from ...track.centreline import Traits
 from ...track.layout import Reached
-from ...track.routes import Ending, Range, Route, walk
+from ...track.paths import Ending, Range, TrackPath, walk
 from ...track.trackside import MAIN_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
-from ..needs import ANY_GRADIENT, Facts, Need, by_groups, by_rows, finite, speed_text, unknown
-from ..schema import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
+from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_groups, by_rows, finite, speed_text, unknown
+from ..rule_types import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
 from ..verdict import Verdict
-from .subject import Subject, stands_before
+from .context import SignalContext, stands_before
 
 _AT_THE_SIGNAL = 1.0
 
 
-def warning_distance(subject: Subject, rule: WarningDistance) -> Iterator[Finding]:
+def warning_distance(subject: SignalContext, rule: WarningDistance) -> Iterator[Finding]:
     if rule.basis == "braking" and (missing := missing_settings(subject.settings)):
         yield subject.lacking(rule, missing)
         return
@@ -36,7 +36,7 @@ def warning_distance(subject: Subject, rule: WarningDistance) -> Iterator[Findin
         yield subject.finding(rule, Verdict.NOT_ASSESSED, message, missing=tr("the signal that it announces"))
 
 
-def _to_what_it_announces(subject: Subject, reached: Reached) -> Reached:
+def _to_what_it_announces(subject: SignalContext, reached: Reached) -> Reached:
     """A level crossing's signal may have a distant of its own: then no main signal follows, or it has another."""
     if subject.signal.kind in MAIN_KINDS:
         return reached
@@ -49,7 +49,7 @@ def _to_what_it_announces(subject: Subject, reached: Reached) -> Reached:
     return reached
 
 
-def _need(subject: Subject, rule: WarningDistance, route: Route, gradient: Range) -> Need:
+def _need(subject: SignalContext, rule: WarningDistance, route: TrackPath, gradient: Range) -> RequiredDistance:
     if rule.basis == "braking":
         return braking_need(route.position(route.length), subject.settings, route)
     if rule.basis == "groups":
@@ -57,7 +57,7 @@ def _need(subject: Subject, rule: WarningDistance, route: Route, gradient: Range
     return by_rows(rule, subject.rulebook, route, lambda row: gradient)
 
 
-def _distance_to(subject: Subject, rule: WarningDistance, route: Route, main: Signal) -> Finding:
+def _distance_to(subject: SignalContext, rule: WarningDistance, route: TrackPath, main: Signal) -> Finding:
     gradient = route.gradient()
     need, notes = _need(subject, rule, route, gradient), []
     if (reduced := rule.departure_distance) and main.function == "departure" and need.low > 0:
@@ -79,7 +79,7 @@ def _distance_to(subject: Subject, rule: WarningDistance, route: Route, main: Si
     return subject.measured(rule, need, route.length, told, *notes, verdict=verdict, other=main, stretch=route, **more)
 
 
-def _lowest_ever(subject: Subject, rule: WarningDistance) -> float:
+def _lowest_ever(subject: SignalContext, rule: WarningDistance) -> float:
     if rule.basis == "groups" and subject.rulebook.groups:
         lowest = min(group.a for group in subject.rulebook.groups.rows.values())
     else:
@@ -87,12 +87,12 @@ def _lowest_ever(subject: Subject, rule: WarningDistance) -> float:
     return min(lowest, rule.departure_distance or lowest)
 
 
-def announcement(subject: Subject, rule: Announcement) -> Iterator[Finding]:
+def announcement(subject: SignalContext, rule: Announcement) -> Iterator[Finding]:
     able = rule.by + rule.home_by * (subject.signal.function == "home")
     for route, earlier, ending in subject.earlier:
         distance = figure(route.length)
         if earlier:
-            warns = Subject(subject.site, earlier).kind in able
+            warns = SignalContext(subject.shared, earlier).kind in able
             message = (
                 tr("{other} announces it, {distance} m before.", other=called(earlier), distance=distance)
                 if warns
@@ -111,12 +111,12 @@ def announcement(subject: Subject, rule: Announcement) -> Iterator[Finding]:
             yield subject.finding(rule, rule.miss, message, stretch=route)
 
 
-def attention(subject: Subject, rule: Attention) -> Iterator[Finding]:
+def attention(subject: SignalContext, rule: Attention) -> Iterator[Finding]:
     """Told of both signals: of the attention signal for its distance, of the other for whether it is announced."""
     if subject.signal.kind == "attention":
         for route, signal, _ in subject.onward:
             if signal and signal.kind == "second_category":
-                need = _attention_need(rule, Subject(subject.site, signal).approach(rule.distance), route)
+                need = _attention_need(rule, SignalContext(subject.shared, signal).approach(rule.distance), route)
                 if need.high:
                     told = stands_before(route.length, signal)
                     yield subject.measured(rule, need, route.length, told, other=signal, stretch=route)
@@ -143,15 +143,15 @@ def attention(subject: Subject, rule: Attention) -> Iterator[Finding]:
             yield subject.measured(rule, need, 0, told, actual=None, margin=None, stretch=stretch)
 
 
-def _attention_need(rule: Attention, *routes: Route) -> Need:
+def _attention_need(rule: Attention, *routes: TrackPath) -> RequiredDistance:
     traits: set[Traits] = set().union(*(route.traits() for route in routes))
     speed = max((route.speed() for route in routes), key=lambda one: (one.high, one.low))
     fast = any((one.speed or 0) > rule.speed_above or (one.speed_b or 0) > rule.speed_b_above for one in traits)
     low, high = rule.distance * fast, rule.distance * (fast or not speed.is_known)
-    return Need(low, high, speed_text(speed), unknown("speed"), finite(speed.high))
+    return RequiredDistance(low, high, speed_text(speed), unknown("speed"), finite(speed.high))
 
 
-def _barred(subject: Subject, rule: Attention, route: Route) -> Iterator[Finding]:
+def _barred(subject: SignalContext, rule: Attention, route: TrackPath) -> Iterator[Finding]:
     facts = Facts.of(route, subject.rulebook)
     if facts.categories == (rule.barred_from,):
         message = tr("Such a signal is not allowed on a line of category {category}.", category=rule.barred_from)
@@ -160,7 +160,7 @@ def _barred(subject: Subject, rule: Attention, route: Route) -> Iterator[Finding
         yield subject.lacking(rule, unknown("speed" if subject.rulebook.category else "category"), stretch=route)
 
 
-def speed_limit(subject: Subject, rule: SpeedLimit) -> Iterator[Finding]:
+def speed_limit(subject: SignalContext, rule: SpeedLimit) -> Iterator[Finding]:
     for back in walk(subject.signal.position.reversed(), max(rule.over, _AT_THE_SIGNAL)):
         speed = back.top_speed()
         best, worst = (one < rule.speed or (rule.inclusive and one == rule.speed) for one in speed)

@@ -4,16 +4,16 @@ from functools import cached_property
 
 from ...i18n import tr, translatable
 from ...progress import Progress
-from ...rules.neighbours import Course, End, neighbours, second_lines
+from ...rules.rule_types import Side
 from ...rules.rulebook import Rulebook
-from ...rules.schema import Side
 from ...sight.scene import Scene
 from ...track.layout import Layout, Reached
+from ...track.neighbours import Course, End, neighbours, second_lines
 from ...track.network import Position
-from ...track.routes import Ending, Route
+from ...track.paths import Ending, TrackPath
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from ..stations import Place, find_places
-from .board import Anchor, Omissions
+from .board import BoardAnchor, Omissions
 
 _WARNING_KINDS = ("distant", "combined", "attention")
 _UNKNOWN = {
@@ -22,7 +22,7 @@ _UNKNOWN = {
 }
 
 
-class Site:
+class BoardContext:
     def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook, progress: Progress) -> None:
         self.layout, self.scene, self.rulebook, self.progress = layout, scene, rulebook, progress
         self.network, self.settings = layout.network, scene.settings
@@ -73,7 +73,7 @@ class Site:
         found = self.layout.behind(at, lambda signal: signal.kind in kinds and signal.position != at, reach)
         return [one for one in found if one.ending is not Ending.MERGED]
 
-    def is_announced_by(self, back: Route) -> bool:
+    def is_announced_by(self, back: TrackPath) -> bool:
         """Whether every train that comes this way to a signal has had its warning."""
         kinds = STOP_KINDS.union(_WARNING_KINDS)
         passed = [
@@ -84,7 +84,7 @@ class Site:
         found = self.last_signals(back.position(back.length).reversed(), self.settings.furthest_distant, kinds)
         return all(one.signal and one.signal.kind in _WARNING_KINDS for one in found)
 
-    def fact(self, name: str, anchor: Anchor) -> bool | None:
+    def fact(self, name: str, anchor: BoardAnchor) -> bool | None:
         """None if the data do not say."""
         if name in anchor.facts:
             return anchor.facts[name]

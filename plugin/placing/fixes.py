@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from ..progress import Progress
 from ..rules.finding import Finding
-from ..rules.schema import Rule
+from ..rules.rule_types import Rule
 from ..rules.verdict import Verdict, worst
 from ..track.km import parse_km
 from ..track.scale import km_arrays
 from ..track.trackside import SIGHTING_AIDS, Signal
-from .room import Objection
-from .search import Slide, free_slide, nearest
-from .trial import Trials, objection_of
+from .mast_clearance import Objection
+from .sliding import Slide, free_slide, nearest
+from .trials import Trials, objection_of
 
 _MENDED = (Verdict.PASS, Verdict.WARNING)
 
@@ -82,7 +82,7 @@ class _Repair:
         self._other_rules = trials.rules_of(Rule) - trials.sighting
         self._neighbours = self.trials.around(signal)
         # A mast that is already closer to another track than we would put it may stay as close.
-        self._clearance = trials.room.clearance(signal)
+        self._clearance = trials.masts.clearance(signal)
 
     def smallest(self, progress: Progress) -> Fix | None:
         shortfall = 0.0 if self.finding.views else abs(self.finding.margin or 0)
@@ -107,12 +107,12 @@ class _Repair:
 
     def _judge(self, moved: Signal, last: Objection | None) -> Objection | None:
         return (
-            self._unmended(moved) or self.trials.room.objection(moved, self._clearance) or self._breakage(moved, last)
+            self._unmended(moved) or self.trials.masts.objection(moved, self._clearance) or self._breakage(moved, last)
         )
 
     def _unmended(self, moved: Signal) -> Objection | None:
         trials, wanted = self.trials, self.finding
-        with trials.standing(moved):
+        with trials.placed(moved):
             found = trials.quick_checker.check(trials.layout.signals[str(wanted.signal)], [wanted.rule])
         # A finding that has vanished, because the signal has passed what it measured to, is not mended.
         same = next((one for one in found if one.other == wanted.other), None)
@@ -124,7 +124,7 @@ class _Repair:
         """The last objector is asked first, and sighting, which costs most, last."""
         if last and last.owner and (objection := self._broken(moved, last.owner, frozenset({last.rule}))):
             return objection
-        with self.trials.standing(moved):
+        with self.trials.placed(moved):
             names = list(dict.fromkeys([moved.id, *self._neighbours, *self.trials.around(moved)]))
         seen = names if self.signal.kind in SIGHTING_AIDS else [moved.id]
         questions = [(name, self._other_rules) for name in names] + [(name, self.trials.sighting) for name in seen]
@@ -132,7 +132,7 @@ class _Repair:
 
     def _broken(self, moved: Signal, name: str, rules: frozenset[str]) -> Objection | None:
         trials, before = self.trials, self._before(name)
-        with trials.standing(moved):
+        with trials.placed(moved):
             broken = _first_broken(before, trials.quick_checker.check(trials.layout.signals[name], rules))
         return objection_of(broken) if broken else None
 
