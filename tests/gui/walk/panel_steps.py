@@ -1,0 +1,114 @@
+"""Steps in the plugin's panel."""
+
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTreeView
+
+from . import project
+from .step import step
+from .user import button, buttons, is_usable, need, title_of
+
+
+@step(10)
+def open_panel(me, work, chance):
+    need(not me.has_panel)
+    action = me.action("signalsiting_panel")
+    yield ""
+    yield from me.choose(action)
+
+
+@step(0.5)
+def close_panel(me, work, chance):
+    panel = me.panel
+    yield ""
+    yield from me.call(panel.close)
+
+
+@step(7)
+def check(me, work, chance):
+    found = button(me.panel, "Check")
+    yield ""
+    yield from me.click(found)
+
+
+@step(3)
+def cancel_check(me, work, chance):
+    found = button(me.panel, "Cancel")
+    yield ""
+    yield from me.click(found)
+
+
+@step(10)
+def create_signals(me, work, chance):
+    found = button(me.panel, "Create one")
+    yield ""
+    yield from me.click(found)
+
+
+@step(7)
+def act_on_finding(me, work, chance):
+    view = me.panel.findChild(QTreeView)
+    need(view.model().rowCount() > 0)
+    yield ""
+    yield from me.turn_to("Findings")
+    need(is_usable(view) and view.model().rowCount() > 0)
+    index = view.model().index(chance.randrange(min(3, view.model().rowCount())), 1)
+    view.scrollTo(index)
+    yield from me.click(view.viewport(), view.visualRect(index).center())
+    chosen = chance.choice(need(buttons(me.panel, "Apply the fix", "Derogation…", "Withdraw the derogation")))
+    yield title_of(chosen)
+    work.allowed.add("edit" if title_of(chosen) == "Apply the fix" else "withdraw")
+    yield from me.click(chosen)
+
+
+@step(2)
+def change_setting(me, work, chance):
+    (field,) = (one for one in me.panel.findChildren(QLineEdit) if one.toolTip() == "reaction_time")
+    yield (text := str(chance.randint(1, 9)))
+    yield from me.turn_to("Settings")
+    yield from me.click(field)
+    yield from me.keys(field, "Ctrl+a")
+    need(is_usable(field))
+    # In one go: a check that ends turns the page, and the field loses the keyboard.
+    me.devices.type(text)
+    me.devices.keys("Return")
+    yield from me.settle()
+    if field.text() == text:
+        work.settings = work.settings | {"reaction_time": text}
+
+
+@step(1)
+def change_results_file(me, work, chance):
+    field = me.panel.findChild(QgsFileWidget).lineEdit()
+    yield (name := chance.choice(("results.gpkg", "other.gpkg", project.SURVEY.name)))
+    yield from me.turn_to("Inputs")
+    me.scroll_to(field)
+    yield from me.fill(field, str(project.FOLDER / name))
+    yield from me.keys(me.canvas)
+
+
+def _choose(me, role, title):
+    yield from me.turn_to("Inputs")
+    about = {"tracks": "Tracks", "km_posts": "Km posts", "signals": "Signals"}[role]
+    box = me.beside(about, QComboBox)
+    me.scroll_to(box)
+    need(box.findText(title) >= 0)
+    yield from me.pick(box, box.findText(title))
+
+
+@step(1)
+def choose_signals(me, work, chance):
+    need(me.has_panel)
+    yield (title := chance.choice(("—", "survey — signals", "survey — signals")))
+    yield from _choose(me, "signals", title)
+
+
+@step(30)
+def choose_missing_input(me, work, chance):
+    """Without this the walk would spend most of its steps on a check that is refused."""
+    need(me.has_panel)
+    links = me.entry.get("layers", {})
+    lost = [role for role in project.ROLES if any(not me.project.mapLayer(one["id"]) for one in links.get(role, ()))]
+    role = need(lost + ["tracks"] * (links.get("tracks") == []))[0]
+    need(me.project.mapLayersByName(title := f"survey — {role}"))
+    yield role
+    yield from _choose(me, role, title)
