@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from qgis.core import QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
+from ..files.same_file import is_same_file
 from ..files.suffixes import WORKBOOKS
 
 CONTAINERS = (".gpkg", *WORKBOOKS)
@@ -40,7 +41,7 @@ def open_layers(project: QgsProject, file: str) -> list[tuple[str, QgsVectorLaye
         return []
     origins = [(origin_of(layer), layer) for layer in project.mapLayers().values()]
     return [
-        (origin.name, layer) for origin, layer in origins if origin and origin.name and Path(file).samefile(origin.file)
+        (origin.name, layer) for origin, layer in origins if origin and origin.name and is_same_file(file, origin.file)
     ]
 
 

@@ -3,11 +3,12 @@
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...i18n import tr
 from ...problems import InputError
+from ..same_file import is_same_file
 
 
 @contextmanager
@@ -18,7 +19,7 @@ def drafted(target: Path, sources: Iterable[str | os.PathLike[str]] = ()) -> Ite
             raise InputError(tr("Cannot write {file}: its folder does not exist.", file=target))
         if target.exists() and not target.is_file():
             raise InputError(tr("Cannot write {file}: it is a folder or a device, not a file.", file=target))
-        if any(_is_same(target, source) for source in sources):
+        if any(is_same_file(target, os.fspath(source).partition("|")[0]) for source in sources):
             raise InputError(tr("Cannot write {file}: it is an input of this work. Choose another name.", file=target))
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError
@@ -34,9 +35,3 @@ def drafted(target: Path, sources: Iterable[str | os.PathLike[str]] = ()) -> Ite
         raise InputError(text) from error
     except OSError as error:
         raise InputError(tr("Cannot write {file}: {cause}.", file=target, cause=error.strerror or error)) from error
-
-
-def _is_same(target: Path, source: str | os.PathLike[str]) -> bool:
-    with suppress(OSError, ValueError):
-        return target.samefile(os.fspath(source).partition("|")[0])
-    return False
