@@ -4,6 +4,7 @@ import importlib.util
 import math
 import os
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from pyproj.exceptions import CRSError
 
 from ..i18n import tr
 from ..problems import InputError
+from .libraries import require
 
 # GDAL keeps the blocks it has read until they fill a twentieth of the machine's memory. Reopening lets them go.
 _PIXELS_BETWEEN_OPENINGS = 1_000_000
@@ -75,7 +77,8 @@ class _Gdal:
         self._dataset: Any = None
         gdal.PushErrorHandler("CPLQuietErrorHandler")
         try:
-            with warnings.catch_warnings(action="ignore", category=FutureWarning):
+            # From 3.7 GDAL warns unless it is told whether to raise. This tells it for our thread alone.
+            with gdal.ExceptionMgr(useExceptions=False) if hasattr(gdal, "ExceptionMgr") else nullcontext():
                 self._dataset = gdal.OpenEx(path, gdal.OF_RASTER)
         finally:
             gdal.PopErrorHandler()
@@ -109,6 +112,7 @@ class _Gdal:
 
 class _Rasterio:
     def __init__(self, path: str) -> None:
+        require("rasterio")
         import rasterio
 
         with warnings.catch_warnings(action="ignore"):
@@ -138,6 +142,7 @@ def write_geotiff(path: str, heights: np.ndarray, transform: tuple[float, ...], 
             dataset.GetRasterBand(1).WriteRaster(0, 0, columns, rows, heights.astype(np.float32).tobytes())
             dataset.FlushCache()
         else:
+            require("rasterio")
             import rasterio
 
             place = {"crs": crs, "transform": rasterio.Affine.from_gdal(*transform)}

@@ -1,12 +1,13 @@
 """CSV and its relatives, in whatever encoding and with whatever delimiter."""
 
 import codecs
-import csv
+import importlib.util
 import io
 import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from ..i18n import tr
 from ..problems import InputError
@@ -27,11 +28,22 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(\r\n|\r|\n)', re.IGNORECASE)
 _LONGEST_CELL = 2**31 - 1  # a WKT centreline is far longer than the csv module expects
 
 
+def _own_csv_module() -> Any:
+    """A second instance of the csv module's core: the limit on a cell of the usual one holds for the whole process."""
+    spec: Any = importlib.util.find_spec("_csv")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.field_size_limit(_LONGEST_CELL)
+    return module
+
+
+_CSV = _own_csv_module()
+
+
 def read_text_table(path: Path, role: str, chosen: Collection[str]) -> RawLayer:
     name = path.name
     text, doubts = _decode(name, path.read_bytes())
     limits.check_table(name, max(text.count("\n"), text.count("\r")) - 1, 1)
-    csv.field_size_limit(_LONGEST_CELL)
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = hint[1], text[hint.end() :]
     else:
@@ -80,7 +92,7 @@ def _decode(name: str, data: bytes) -> tuple[str, list[str]]:
 
 
 def _reader(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return _CSV.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str | None]]]:
@@ -106,7 +118,7 @@ def _check_quotes(name: str, text: str, delimiter: str, rows: Rows) -> None:
     try:
         for _ in _reader(text, delimiter, strict=True):
             last_good += 1
-    except csv.Error:
+    except _CSV.Error:
         for number, cells in rows:
             if number > last_good and any(cell and ("\n" in cell or "\r" in cell) for cell in cells):
                 raise InputError(
