@@ -8,6 +8,8 @@ import pandas as pd
 
 from . import study
 from .files.layer import Source
+from .files.libraries import require
+from .files.naming import has_content
 from .inputs import Inputs
 
 Path = str | os.PathLike[str]
@@ -97,10 +99,12 @@ def measure(
 
 
 def _run(work: Callable[[Inputs], study.Result], output: Path | None, overwrite: bool, **given: Any) -> Layers:
+    require("geopandas")  # for the layers returned, so ask before anything is written
     given = {name: value for name, value in given.items() if value is not None}
     if not isinstance(given.get("obstacles", ()), list | tuple):
         given["obstacles"] = [given["obstacles"]]
+    was_absent = output is not None and not has_content(output)
     result = work(Inputs(**given, earlier=output))
     if output is not None:
-        result.write(output, overwrite)
+        result.write(output, overwrite, was_absent=was_absent)
     return result.layers

@@ -4,10 +4,12 @@ import argparse
 import atexit
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
 from . import VERSION
+from .files.naming import has_content
 from .i18n import set_language, system_languages, tr, translatable
 from .inputs import ABOUT, CHECK_INPUTS, LINE_INPUTS, Inputs
 from .problems import InputError
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 REFUSED, INTERRUPTED = 2, 130
 _BAR_WIDTH = 30
+_RARE_COLLECTIONS = (700, 1_000_000, 1_000_000)  # the youngest objects as usual, while they are still in the cache
 # Python ships no translation of argparse. These are the words of it that our users meet.
 _ARGPARSE_TEXTS = (
     translatable("usage: "),
@@ -39,6 +42,22 @@ class _Parser(argparse.ArgumentParser):
         self.exit(REFUSED, f"{self.prog}: {message}. {tr('See --help.')}\n")
 
 
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """A network is millions of objects and no garbage. Each full collection would stop the run for a second.
+
+    The setting holds for the whole process, which only the command line has to itself.
+    """
+    before = gc.get_threshold()
+    gc.set_threshold(*_RARE_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.collect(0)  # or the young objects that have piled up would set off a full collection at once
+        gc.set_threshold(*before)
+
+
+@_collecting_rarely()
 def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a Windows console may have no ‰
@@ -58,8 +77,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
             summary, failed = export_schedule(options.file, options.output, progress), False
         else:
+            was_absent = not has_content(options.output)
             result = _run(options, progress.part(0, 0.9))
-            result.write(options.output, options.overwrite, progress.part(0.9, 1))
+            result.write(options.output, options.overwrite, progress.part(0.9, 1), was_absent)
             summary, failed = result.summary, result.failed
     except InputError as error:
         bar.clear()
@@ -74,7 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace, progress: Progress) -> "Result":
-    from . import demo, study  # not at the top, so that --help does not wait for geopandas
+    from . import demo, study  # not at the top, so that --help does not wait for pandas
 
     if options.command == "import":
         return study.import_layers(options.file, options.crs, progress)

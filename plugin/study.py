@@ -1,10 +1,8 @@
 """The one entry that every front end calls: inputs in, layers and a summary out."""
 
-import gc
 import os
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -43,21 +41,6 @@ from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
 from .settings import Settings
 
-_RARE_COLLECTIONS = (700, 1_000_000, 1_000_000)  # the youngest objects as usual, while they are still in the cache
-
-
-@contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """A network is millions of objects and no garbage. Each full collection would stop the run for a second."""
-    before = gc.get_threshold()
-    gc.set_threshold(*_RARE_COLLECTIONS)
-    try:
-        yield
-    finally:
-        if before != _RARE_COLLECTIONS:  # else another run has set it, and will put it back
-            gc.collect(0)  # or the young objects that have piled up would set off a full collection at once
-            gc.set_threshold(*before)
-
 
 @dataclass(frozen=True)
 class Result:
@@ -74,12 +57,24 @@ class Result:
     @cached_property
     def layers(self) -> dict[str, pd.DataFrame]:
         """For Python. A run that only writes its results needs no shapely geometries."""
-        with _collecting_rarely():
-            return {name: as_frame(layer) for name, layer in self.outputs.items()}
+        return {name: as_frame(layer) for name, layer in self.outputs.items()}
 
-    @_collecting_rarely()
-    def write(self, path: str | os.PathLike[str], overwrite: bool = False, progress: Progress = UNWATCHED) -> None:
-        write_layers(path, self.outputs, inputs=self.sources, overwrite_inputs=overwrite, progress=progress)
+    def write(
+        self,
+        path: str | os.PathLike[str],
+        overwrite: bool = False,
+        progress: Progress = UNWATCHED,
+        was_absent: bool = False,
+    ) -> None:
+        """`was_absent` says that there was no such file when the run began."""
+        write_layers(
+            path,
+            self.outputs,
+            inputs=self.sources,
+            overwrite_inputs=overwrite,
+            was_absent=was_absent,
+            progress=progress,
+        )
 
 
 class Study:
@@ -160,13 +155,11 @@ class Study:
         return _result(command, self.inputs, self.survey, layers, lines, facts, failed)
 
 
-@_collecting_rarely()
 def check(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     return study.result("check", *study.checked(progress.part(0.3, 1)), progress=progress)
 
 
-@_collecting_rarely()
 def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(inputs, progress.part(0, 0.1))
     proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
@@ -175,7 +168,6 @@ def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("place", layers, findings, summary.of_proposal(proposed), progress)
 
 
-@_collecting_rarely()
 def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     """Check a copy of the signals in which every fix has been applied."""
     study = Study(_needing("signals", inputs), progress.part(0, 0.2))
@@ -186,13 +178,11 @@ def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("fix", *study.checked(progress.part(0.6, 1)), summary.of_moves(shifts), progress)
 
 
-@_collecting_rarely()
 def windows(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.1))
     return study.result("windows", {"windows": study.windows(progress.part(0.1, 1))})
 
 
-@_collecting_rarely()
 def check_sighting(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     findings = study.findings(progress.part(0.3, 0.9, tr("Checking the signals")), ["sighting"])
@@ -202,7 +192,6 @@ def check_sighting(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("sighting", layers, findings)
 
 
-@_collecting_rarely()
 def keep_clear(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
     findings = study.findings(progress.part(0.3, 0.6, tr("Checking the signals")), ["sighting"])
@@ -210,7 +199,6 @@ def keep_clear(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("keep_clear", {"keep_clear": layer})
 
 
-@_collecting_rarely()
 def braking(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     if inputs.signals is None and inputs.points is None:
         raise InputError(tr("Give the signals or the points at which a train is to stop."))
@@ -220,7 +208,6 @@ def braking(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return study.result("braking", {"braking": braking_layer(study.layout, study.settings, progress.part(0.5, 1))})
 
 
-@_collecting_rarely()
 def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(inputs, progress)
     layers = {
@@ -230,7 +217,6 @@ def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("check_inputs", inputs, study.survey, layers, [], {})
 
 
-@_collecting_rarely()
 def locate(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     line = read_line(_needing("table", inputs), Settings(), progress.part(0, 0.6))
     layer = referencing.located_layer(line.layers["table"][0], line, progress.part(0.6, 1))
@@ -238,7 +224,6 @@ def locate(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("locate", inputs, line, {"located": layer}, [done], {})
 
 
-@_collecting_rarely()
 def measure(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     line = read_line(_needing("features", inputs), Settings(), progress.part(0, 0.6))
     layer = referencing.measured_layer(line.layers["features"][0], line, progress.part(0.6, 1))

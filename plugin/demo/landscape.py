@@ -1,11 +1,11 @@
 """The hills and buildings around the demo railway."""
 
-import geopandas as gpd
 import numpy as np
 from shapely.geometry import LineString, Point, Polygon
 
+from ..files.frames import Drawn
 from .alignment import Alignment
-from .railway import BRANCH, CRS, MAIN, TUNNEL, rail_level
+from .railway import BRANCH, MAIN, TUNNEL, drawn, rail_level
 
 _PIXEL = 5.0
 _MARGIN = 900.0
@@ -51,7 +51,7 @@ def _abreast(line: Alignment, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray,
     return s, np.hypot(across, x - np.clip(x, line_x[0], line_x[-1]))
 
 
-def obstacles() -> gpd.GeoDataFrame:
+def obstacles() -> Drawn:
     def plot(start: float, end: float, near: float, far: float) -> Polygon:
         return Polygon(MAIN.point(np.array((start, end, end, start)), np.array((near, near, far, far))))
 
@@ -66,4 +66,4 @@ def obstacles() -> gpd.GeoDataFrame:
     rows += [
         {"id": f"poplar {n}", "height": 18.0, "radius": 2.0, "geometry": Point(xy)} for n, xy in enumerate(trees, 1)
     ]
-    return gpd.GeoDataFrame(rows, crs=CRS)
+    return drawn(rows)

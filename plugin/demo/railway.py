@@ -5,11 +5,14 @@ Positions are in metres of track.
 
 from itertools import pairwise
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 from shapely.geometry import LineString, Point
 
+from ..files.frames import Drawn, Output
+from ..files.packed import pack
+from ..progress import UNWATCHED
 from ..track.km import Km
 from .alignment import Alignment
 
@@ -86,14 +89,19 @@ def rail_level(s: np.ndarray | float, on_branch: bool = False) -> np.ndarray:
     return np.interp(s, knots, first + np.append(0, np.cumsum(np.diff(knots) * gradients / 1000)))
 
 
-def layers() -> dict[str, pd.DataFrame]:
+def layers() -> dict[str, Output]:
     return {
-        "tracks": gpd.GeoDataFrame(_tracks(), crs=CRS),
-        "km_posts": gpd.GeoDataFrame(_posts(), crs=CRS),
+        "tracks": drawn(_tracks()),
+        "km_posts": drawn(_posts()),
         "gradients": pd.DataFrame(_gradients()),
-        "signals": gpd.GeoDataFrame(_signals(), crs=CRS),
-        "points": gpd.GeoDataFrame(_points(), crs=CRS),
+        "signals": drawn(_signals()),
+        "points": drawn(_points()),
     }
+
+
+def drawn(rows: list[dict]) -> Drawn:
+    fields = [{name: value for name, value in row.items() if name != "geometry"} for row in rows]
+    return Drawn(pd.DataFrame(fields), pack([row["geometry"] for row in rows], UNWATCHED), pyproj.CRS(CRS))
 
 
 def _km(s: float) -> str:

@@ -3,20 +3,25 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
+
+from .libraries import require
 
 _HAS_ARRAYS = hasattr(shapely, "linestrings")  # from shapely 2
 
 
-def geometry_array(shapes: Sequence[BaseGeometry | None], crs: Any) -> gpd.array.GeometryArray:
+def geo_frame(table: pd.DataFrame, shapes: Sequence[BaseGeometry | None], crs: Any) -> pd.DataFrame:
+    """A GeoDataFrame. This is the only use of geopandas, which a check does not need."""
+    require("geopandas")
+    import geopandas as gpd
+
     # Given a list, numpy would ask each geometry of shapely 1.8 whether it is an array.
     data = np.fromiter(shapes, object, len(shapes))
-    if _HAS_ARRAYS or gpd.options.use_pygeos:
-        return gpd.array.from_shapely(data, crs=crs)
-    return gpd.array.GeometryArray(data, crs=crs)
+    array = gpd.array.from_shapely if _HAS_ARRAYS or gpd.options.use_pygeos else gpd.array.GeometryArray
+    return gpd.GeoDataFrame(table, geometry=array(data, crs=crs))
 
 
 def wkb_of(shapes: Iterable[BaseGeometry | None]) -> Iterator[bytes | None]:

@@ -6,12 +6,12 @@ from itertools import chain, count
 from types import NoneType
 from typing import Any, TypeAlias
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
+from pyproj import CRS
 
 from ..progress import UNWATCHED, Progress
-from .bulk import geometry_array
+from .bulk import geo_frame
 from .packed import Shapes, pack, unpack
 from .schema import LAYERS, FieldType
 
@@ -36,14 +36,14 @@ Output: TypeAlias = pd.DataFrame | Drawn
 def as_frame(layer: Output) -> pd.DataFrame:
     if not isinstance(layer, Drawn):
         return layer
-    return gpd.GeoDataFrame(layer.table.copy(deep=False), geometry=geometry_array(unpack(layer.shapes), layer.crs))
+    return geo_frame(layer.table.copy(deep=False), unpack(layer.shapes), layer.crs)
 
 
 def as_packed(layer: Output, progress: Progress) -> Output:
     """A table stays as it is."""
     # A GeoDataFrame without a geometry column raises AttributeError too.
-    geometry = getattr(layer, "geometry", None)
-    if isinstance(layer, Drawn) or not isinstance(geometry, gpd.GeoSeries):
+    geometry: Any = getattr(layer, "geometry", None)
+    if isinstance(layer, Drawn) or not hasattr(geometry, "crs"):
         return layer
     return Drawn(layer.drop(columns=geometry.name), pack(list(np.asarray(geometry.values)), progress), geometry.crs)
 
@@ -52,8 +52,8 @@ def fields_of(layer: Output) -> pd.DataFrame:
     return layer.table if isinstance(layer, Drawn) else layer
 
 
-def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> pd.DataFrame:
-    """The layer `name`: our columns, then the user's `own`, row for row. A GeoDataFrame unless it is a table.
+def layer_of(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> Output:
+    """The layer `name`: our columns, then the user's `own`, row for row. A row's "geometry" is shapely's.
 
     NULL is None in text, NaN in numbers and NA in booleans.
     """
@@ -61,7 +61,7 @@ def frame(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFr
     table = table_of(name, columns, len(rows), own)
     if LAYERS[name].geometry is None:
         return table
-    return gpd.GeoDataFrame(table, geometry=geometry_array(columns.get("geometry", [None] * len(rows)), crs))
+    return Drawn(table, pack(columns.get("geometry", [None] * len(rows)), UNWATCHED), crs and CRS.from_user_input(crs))
 
 
 def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns:
@@ -82,7 +82,7 @@ def drawn_of(
 def table_of(
     name: str, given: Columns, length: int, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
 ) -> pd.DataFrame:
-    """The fields of `frame`. A column that is not given is NULL."""
+    """The fields of `layer_of`. A column that is not given is NULL."""
     schema, nothing = LAYERS[name], [None] * length
     ours = [*(field.name for field in schema.fields), "geometry"]
     if unknown := set(given).difference(ours):

@@ -15,6 +15,8 @@ from ..problems import InputError
 from ..progress import Progress
 from . import limits
 from .fields import ROLES
+from .journal import undo_interrupted_write
+from .libraries import require
 from .matching import match_layers
 from .raw import RawLayer, choose_layer, shown, table_of
 
@@ -59,6 +61,7 @@ def _drawing_layers(raw: RawLayer, role: str, wanted: str | None) -> RawLayer:
 
 
 def _opened(path: Path) -> Any:
+    undo_interrupted_write(path)
     return _by_osgeo(path) if importlib.util.find_spec("osgeo") else _by_pyogrio(path)
 
 
@@ -179,6 +182,7 @@ def _date(text: str, kind: type[datetime.date]) -> datetime.date | str:
 
 @contextmanager
 def _by_pyogrio(path: Path) -> Iterator["_Pyogrio"]:
+    require("pyogrio")
     import pyogrio
 
     before = {key: pyogrio.get_gdal_config_option(key) for key in _OPTIONS}

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from qgis.core import QgsProject
 
+from ..files.naming import has_content
 from ..i18n import tr
 from ..inputs import Inputs
 from ..problems import InputError
@@ -30,6 +31,7 @@ class Destination:
 
     def __init__(self, file: str, overwrite: bool = False, project: QgsProject | None = None) -> None:
         self.file, self.overwrite = file, overwrite
+        self._was_absent = not has_content(file)
         layers = open_layers(project, file) if project else []
         self._edited = {name.lower(): layer.name() for name, layer in layers if layer.isModified()}
 
@@ -44,7 +46,7 @@ class Destination:
                         layer=self._edited[name],
                     )
                 )
-        result.write(self.file, self.overwrite, progress)
+        result.write(self.file, self.overwrite, progress, self._was_absent)
         rows = {name: len(layer) for name, layer in result.outputs.items()}
         return Report(self.file, rows, result.verdicts, result.summary)
 

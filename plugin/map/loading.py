@@ -45,6 +45,8 @@ def refresh_layers(project: QgsProject, file: str, names: Collection[str]) -> di
             restore(project, layer)
             layer.triggerRepaint()
             layers[name] = layer
+        else:
+            layer.triggerRepaint()  # it may have been drawn at the moment of the commit
     return layers
 
 

@@ -5,8 +5,12 @@ import pandas as pd
 import pytest
 from shapely.geometry import Point
 
-from signal_siting.plugin.files.frames import frame
+from signal_siting.plugin.files.frames import as_frame, layer_of
 from signal_siting.plugin.files.schema import LAYERS
+
+
+def frame(*arguments):
+    return as_frame(layer_of(*arguments))
 
 
 @pytest.mark.parametrize("name", LAYERS)

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from signal_siting.plugin import i18n, study
-from signal_siting.plugin.files.frames import frame
+from signal_siting.plugin.files.frames import layer_of
 from signal_siting.plugin.files.geopackage import write_layers
 from signal_siting.plugin.files.handover import export_schedule
 from signal_siting.plugin.inputs import Inputs
@@ -82,7 +82,7 @@ def test_the_table_holds_no_formula_and_reads_back(checked, monkeypatch, mark, d
 
 def test_the_drawing_has_a_layer_for_each_kind_and_symbols_that_face_their_trains(checked):
     board = {"kind": "attention", "text": "A", "bearing": 0.0, "geometry": gpd.points_from_xy([900], [3])[0]}
-    write_layers(checked, {"boards": frame("boards", [board], inputs().tracks.crs)})
+    write_layers(checked, {"boards": layer_of("boards", [board], inputs().tracks.crs)})
     file = exported(checked, "out.dxf")
     inserts = [
         (one[8], *(round(float(one[code]), 1) for code in (10, 20, 50))) for one in entities(file) if one[0] == "INSERT"

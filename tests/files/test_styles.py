@@ -23,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor
 
-from signal_siting.plugin.files.frames import frame
+from signal_siting.plugin.files.frames import layer_of
 from signal_siting.plugin.files.geopackage import write_layers
 from signal_siting.plugin.files.schema import LAYERS
 from signal_siting.plugin.files.styles import style_of
@@ -50,7 +50,7 @@ TYPICAL = {
 def opened(tmp_path, qgis_app):
     def opened(name, /, table=None, options="", **values):
         if table is None:
-            table = frame(name, [{"geometry": SHAPES[LAYERS[name].geometry], **values}], 32632)
+            table = layer_of(name, [{"geometry": SHAPES[LAYERS[name].geometry], **values}], 32632)
         path = tmp_path / f"{len(list(tmp_path.iterdir()))}.gpkg"
         write_layers(path, {name: table})
         return QgsVectorLayer(f"{path}|layername={name}{options}", name)

@@ -55,11 +55,11 @@ def test_what_failed_work_held_is_released_in_its_thread():
 
 @pytest.mark.parametrize(
     ("platform", "advice"),
-    [("linux", "apt install python3-geopandas'"), ("win32", "OSGeo4W"), ("darwin", "pip install geopandas'")],
+    [("linux", "apt install python3-pyproj'"), ("win32", "OSGeo4W"), ("darwin", "pip install pyproj'")],
 )
 def test_a_missing_library_is_named_with_its_remedy(monkeypatch, platform, advice):
     assert installation_advice(platform) is None
-    monkeypatch.setitem(sys.modules, "geopandas", None)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
     assert advice in installation_advice(platform)
-    with pytest.raises(InputError, match="needs geopandas"):
+    with pytest.raises(InputError, match="needs pyproj"):
         in_python_thread(print)

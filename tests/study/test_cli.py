@@ -3,6 +3,7 @@ from contextlib import closing
 
 import pytest
 
+from signal_siting.plugin import study
 from signal_siting.plugin.cli import main
 
 from ..layers import line, signals
@@ -68,6 +69,21 @@ def test_bad_input_gets_one_sentence_and_exit_2(command, capsys, more, word):
 
 def test_an_input_is_replaced_only_when_asked(command):
     assert [command(more) for more in ("", "--signals out.gpkg", "--signals out.gpkg --overwrite")] == [0, 2, 0]
+
+
+def test_a_run_spares_the_file_that_another_created_while_it_worked(command, monkeypatch, capsys):
+    check = study.check
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(study, "check", check)
+        assert command("--rulebook fs-32") == 0
+        return check(*arguments)
+
+    monkeypatch.setattr(study, "check", overtaken)
+    assert command() == 2
+    assert "Another run created out.gpkg" in capsys.readouterr().err
+    with closing(sqlite3.connect("out.gpkg")) as database:
+        assert dict(database.execute("SELECT name, value FROM run"))["rulebook"] == "fs-32"
 
 
 def test_rules_lists_the_rulebooks_and_prints_one(capsys):

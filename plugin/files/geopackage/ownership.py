@@ -9,6 +9,7 @@ from pathlib import Path
 from ...i18n import tr
 from ...problems import InputError
 from ..layer import Source
+from ..same_file import is_same_file
 from ..schema import FORMAT_VERSION
 from .catalogue import has_table
 
@@ -17,6 +18,18 @@ MARK = f"Written by Signal Siting, format {FORMAT_VERSION}"
 _ANY_MARK = re.compile(r"Written by Signal Siting, format (\d+)")
 
 _INPUT_LAYERS = {"tracks", "km_posts", "gradients", "signals", "points", "obstacles"}
+_OF_EVERY_RUN = {"run", "input_problems"}
+
+
+def refuse_to_replace_other_run(database: sqlite3.Connection, target: Path, names: Collection[str]) -> None:
+    if any(has_table(database, name) for name in names if name not in _OF_EVERY_RUN):
+        raise InputError(
+            tr(
+                "Another run created {file} while this one was working; write to another file, "
+                "or run again to replace its result.",
+                file=target,
+            )
+        )
 
 
 def refuse_to_lose_layers(
@@ -58,10 +71,7 @@ def _layers_read(source: Source, target: Path, present: set[str]) -> set[str]:
     if not isinstance(source, str | os.PathLike):
         return set()
     path, *options = os.fspath(source).split("|")
-    try:
-        if not target.samefile(path):
-            return set()
-    except (OSError, ValueError):  # not a file: a database, say
+    if not is_same_file(target, path):
         return set()
     if len(present) == 1:
         return present

@@ -15,6 +15,7 @@ from pathlib import Path
 
 from ...i18n import tr
 from ...problems import InputError
+from ..naming import has_content, name_draft
 from .catalogue import create_catalogue, has_table
 
 LOCK_WAIT = 5.0  # s
@@ -30,7 +31,7 @@ def all_or_nothing(target: Path) -> Iterator[sqlite3.Connection]:
             raise InputError(tr("Cannot write {file}: its folder does not exist.", file=target))
         if target.exists() and not target.is_file():
             raise _not_a_geopackage(target)
-        write = _in_place if target.exists() and target.stat().st_size else _new_file
+        write = _in_place if has_content(target) else _new_file
         with write(target) as database:
             yield database
     except (sqlite3.Error, OSError) as error:
@@ -39,7 +40,7 @@ def all_or_nothing(target: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def _new_file(target: Path) -> Iterator[sqlite3.Connection]:
-    """The file gets its name only once it is complete."""
+    """The file gets its name only once it is complete. Raises NameTaken if another run was quicker."""
     if target.suffix.lower() != ".gpkg":
         raise InputError(tr("Cannot write {file}: the name of a GeoPackage must end in .gpkg.", file=target))
     target = target.resolve()
@@ -51,10 +52,7 @@ def _new_file(target: Path) -> Iterator[sqlite3.Connection]:
             create_catalogue(database)
             yield database
             database.execute("COMMIT")
-        # SQLite would replay the logs of a deleted file of this name into the new one.
-        for log in ("-wal", "-shm", "-journal"):
-            target.with_name(target.name + log).unlink(missing_ok=True)
-        draft.replace(target)
+        name_draft(draft, target)
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -66,46 +64,33 @@ def _in_place(target: Path) -> Iterator[sqlite3.Connection]:
     with closing(sqlite3.connect(target.resolve(), timeout=LOCK_WAIT, isolation_level=None)) as database:
         if not has_table(database, "gpkg_contents"):
             raise _not_a_geopackage(target)
-        with _write_ahead(database):
-            database.execute("BEGIN IMMEDIATE")
-            try:
-                yield database
-                _reserve_room(database, target)
-                database.execute("COMMIT")
-            finally:
-                database.rollback()
+        # QGIS reads a file that it is not editing without taking locks. It fails if the journal mode changes under
+        # it, and it would see any page that is written early. So the mode stays, and the pages wait in memory.
+        has_log = database.execute("PRAGMA journal_mode").fetchall() == [("wal",)]
+        if not has_log:
+            database.execute("PRAGMA cache_spill = OFF")
+        database.execute("BEGIN IMMEDIATE")
+        try:
+            yield database
+            _reserve_room(database, target)
+            database.execute("COMMIT")
+        finally:
+            database.rollback()
+        if not has_log:
+            _expire_readers_caches(database)
 
 
-@contextmanager
-def _write_ahead(database: sqlite3.Connection) -> Iterator[None]:
-    """Collect the changes in a write-ahead log, then return the file to the mode it had.
-
-    With SQLite's default journal a kill leaves the file half written until some program opens it for writing,
-    and QGIS and GDAL, which open it for reading, take it for broken.
-    """
-    if _journal(database, "PRAGMA journal_mode") == "wal":
-        yield
-        return
-    # An exclusive log needs no shared memory, so it works on a network drive too.
-    database.execute("PRAGMA locking_mode = EXCLUSIVE")
-    # Going through OFF makes each change of mode a single write, with no journal that a kill could leave behind.
-    _journal(database, "PRAGMA journal_mode = OFF")
-    if _journal(database, "PRAGMA journal_mode = WAL") != "wal":
-        _journal(database, "PRAGMA journal_mode = DELETE")
-    try:
-        yield
-    finally:
-        # Should this fail, the file is whole all the same, and the next program to open it takes in the log.
-        with suppress(sqlite3.Error):
-            _journal(database, "PRAGMA journal_mode = OFF")
-
-
-def _journal(database: sqlite3.Connection, pragma: str) -> str:
-    return database.execute(pragma).fetchall()[0][0]
+def _expire_readers_caches(database: sqlite3.Connection) -> None:
+    """A reader without locks that looked during the commit would keep its mix of old and new pages."""
+    with suppress(sqlite3.Error):  # the result is written, and whoever holds the file now will have the same effect
+        database.execute("BEGIN IMMEDIATE")
+        [(version,)] = database.execute("PRAGMA schema_version").fetchall()
+        database.execute(f"PRAGMA schema_version = {version + 1}")
+        database.execute("COMMIT")
 
 
 def _reserve_room(database: sqlite3.Connection, target: Path) -> None:
-    """Fail before the commit, not after it, if the file cannot grow to take in its log."""
+    """Fail before the commit, not after it, if the file cannot grow. A reader must not find it short either."""
     (size,) = database.execute("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").fetchone()
     growth = size - target.stat().st_size
     if growth > 0:

@@ -9,6 +9,7 @@ from typing import Any
 from ...i18n import tr, translatable
 from ...problems import InputError
 from ...progress import Progress
+from ..libraries import pip_command
 from ..schema import LAYERS
 from .safe_text import is_formula, printable
 from .schedule import Schedule, Table
@@ -62,6 +63,11 @@ def _installation_advice() -> str:
         return tr(
             "An XLSX export needs openpyxl: run 'python -m pip install openpyxl' in the OSGeo4W Shell and restart "
             "QGIS, or export to CSV."
+        )
+    if sys.platform == "darwin":
+        return tr(
+            "An XLSX export needs openpyxl: run '{command}' in Terminal and restart QGIS, or export to CSV.",
+            command=pip_command(["openpyxl"], sys.platform),
         )
     return tr("An XLSX export needs openpyxl: install it with pip, or as python3-openpyxl, or export to CSV.")
 

@@ -10,6 +10,7 @@ from pyproj.exceptions import CRSError
 from ...i18n import tr
 from ...problems import InputError, Problems
 from ...progress import UNWATCHED, Progress
+from ..libraries import require
 from . import limits
 from .crs_names import is_called
 from .landxml import landxml_layers
@@ -25,6 +26,7 @@ def import_file(
     path: str | os.PathLike[str], problems: Problems, *, crs: str | None = None, progress: Progress = UNWATCHED
 ) -> dict[str, pd.DataFrame]:
     """The layers in a file, by name. `crs` is what a LandXML file is in, or what OpenStreetMap is to be written in."""
+    require("geopandas")  # before a large file is read
     file, system = Path(path), _named_crs(crs)
     try:
         form = _form(file)

@@ -2,11 +2,10 @@
 
 from typing import Any, TypeAlias
 
-import geopandas as gpd
 import pandas as pd
 from pyproj import CRS
 
-from ..bulk import geometry_array
+from ..bulk import geo_frame
 
 Row: TypeAlias = dict[str, Any]
 
@@ -22,5 +21,5 @@ def table(rows: list[Row], fields: tuple[str, ...]) -> pd.DataFrame:
     )
 
 
-def layer(rows: list[Row], fields: tuple[str, ...], crs: CRS) -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(table(rows, fields), geometry=geometry_array([row["geometry"] for row in rows], crs))
+def layer(rows: list[Row], fields: tuple[str, ...], crs: CRS) -> pd.DataFrame:
+    return geo_frame(table(rows, fields), [row["geometry"] for row in rows], crs)

@@ -15,6 +15,7 @@ from shapely.errors import ShapelyError
 from ...i18n import tr
 from ...problems import InputError, Problems
 from ...progress import Progress
+from ..libraries import require
 from . import limits
 from .osm_blocks import node_counts
 from .osm_tags import OBSTACLES, Element, is_wanted
@@ -111,6 +112,7 @@ def _with_osgeo(file: Path, options: dict[str, str], progress: Progress) -> Iter
 
 
 def _with_pyogrio(file: Path, options: dict[str, str], progress: Progress) -> Iterator[Record]:
+    require("pyogrio")
     from pyogrio.raw import read
 
     for layer in progress.each(_LAYERS):

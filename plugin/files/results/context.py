@@ -19,7 +19,7 @@ from ...track.network import Network
 from ...track.paths import Leg, TrackPath
 from ...track.plane import Plane
 from ...track.switches import switch_points
-from ..frames import Drawn, Output, frame
+from ..frames import Drawn, Output, layer_of
 from ..layer import Features, Source
 from ..schema import FORMAT_VERSION
 from .drawing import address, drawn, drawn_along
@@ -55,12 +55,12 @@ def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> Output:
         {"layer": layer, "feature": feature, "message": message, "geometry": np.array(xy) if xy and plane else None}
         for layer, feature, message, xy in problems
     ]
-    return drawn("input_problems", rows, plane) if plane else frame("input_problems", rows, crs)
+    return drawn("input_problems", rows, plane) if plane else layer_of("input_problems", rows, crs)
 
 
-def run_layer(command: str, facts: dict[str, object]) -> pd.DataFrame:
+def run_layer(command: str, facts: dict[str, object]) -> Output:
     facts = {"format_version": FORMAT_VERSION, "version": VERSION, "command": command} | facts
-    return frame("run", [{"name": name, "value": _text(value)} for name, value in facts.items()], None)
+    return layer_of("run", [{"name": name, "value": _text(value)} for name, value in facts.items()], None)
 
 
 def input_facts(inputs: Inputs) -> dict[str, object]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pandas as pd
 from shapely.geometry import MultiPolygon, Polygon
 
 from ...progress import Progress
@@ -11,7 +10,7 @@ from ...rules.finding import Finding
 from ...sight.clearing import area_to_keep_clear
 from ...sight.rays import State
 from ...track.network import Network
-from ..frames import Drawn, frame
+from ..frames import Drawn, Output, layer_of
 from ..survey import Survey
 from .drawing import Rows, drawn, drawn_along, rounded
 
@@ -44,7 +43,7 @@ def sight_layers(findings: Iterable[Finding], network: Network, progress: Progre
     }
 
 
-def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Progress) -> pd.DataFrame:
+def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Progress) -> Output:
     plane, rows = survey.network.plane, []
     for finding in progress.each([finding for finding in findings if finding.views]):
         if not finding.required:
@@ -57,4 +56,4 @@ def keep_clear_layer(findings: Iterable[Finding], survey: Survey, progress: Prog
         rows.append(
             {"signal": finding.signal, "distance": finding.required, "lowest": round(lowest, 2), "geometry": area}
         )
-    return frame("keep_clear", rows, plane.crs)
+    return layer_of("keep_clear", rows, plane.crs)

@@ -4,16 +4,16 @@ from contextlib import closing
 import geopandas as gpd
 from shapely.geometry import Point
 
-from signal_siting.plugin.files.frames import frame
+from signal_siting.plugin.files.frames import layer_of
 
 
 def result(run, count=3):
     """Three layers, every row of which says which run wrote it."""
     signals = [{"id": run, "reason": "x" * 1000, "geometry": Point(500_000 + n, 5e6)} for n in range(count)]
     return {
-        "signals": frame("signals", signals, 32632),
-        "findings": frame("findings", [{"signal": run}] * count, 32632),
-        "run": frame("run", [{"name": run}], None),
+        "signals": layer_of("signals", signals, 32632),
+        "findings": layer_of("findings", [{"signal": run}] * count, 32632),
+        "run": layer_of("run", [{"name": run}], None),
     }
 
 

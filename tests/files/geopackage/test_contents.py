@@ -9,7 +9,7 @@ from pyproj import CRS
 from shapely import wkt
 from shapely.geometry import Point
 
-from signal_siting.plugin.files.frames import frame
+from signal_siting.plugin.files.frames import layer_of
 from signal_siting.plugin.files.geopackage import write_layers
 from signal_siting.plugin.files.schema import LAYERS
 
@@ -38,7 +38,9 @@ def path(tmp_path):
 
 def test_the_file_meets_the_standard_when_new_and_when_rewritten(path):
     validator = pytest.importorskip("osgeo_utils.samples.validate_gpkg")
-    layers = {name: frame(name, [], 32632) for name in LAYERS} | result("a") | {"tracks": shapes(SHAPES[2], SHAPES[5])}
+    layers = (
+        {name: layer_of(name, [], 32632) for name in LAYERS} | result("a") | {"tracks": shapes(SHAPES[2], SHAPES[5])}
+    )
     for _ in range(2):
         write_layers(path, layers)
         assert validator.check(str(path), abort_at_first_error=False, extra_checks=True) == []
@@ -73,7 +75,7 @@ def test_every_geometry_returns_and_is_indexed(path, text):
 
 def test_a_layer_takes_the_narrowest_type_that_holds_its_shapes(path):
     layers = {"obstacles": shapes(*SHAPES), "tracks": shapes(SHAPES[2], SHAPES[5]), "keep_clear": shapes(SHAPES[3])}
-    write_layers(path, layers | {"findings": frame("findings", [], 32632)})
+    write_layers(path, layers | {"findings": layer_of("findings", [], 32632)})
     assert sql(path, "SELECT table_name, geometry_type_name, z FROM gpkg_geometry_columns ORDER BY 1") == [
         ("findings", "LINESTRING", 0),
         ("keep_clear", "MULTIPOLYGON", 0),
@@ -96,7 +98,7 @@ def test_the_crs_returns(path, crs):
 
 def test_the_users_fields_come_through(path):
     own = pd.DataFrame({"FID": ["x", "x"], "geom": [7, 7], "Località": ["Forlì", None], 'a "b"; {c}?': [1.5, None]})
-    write_layers(path, {"signals": frame("signals", [{"geometry": Point(1, 2)}] * 2, 32632, own)})
+    write_layers(path, {"signals": layer_of("signals", [{"geometry": Point(1, 2)}] * 2, 32632, own)})
     read = gpd.read_file(path, layer="signals")
     assert read[own.columns].astype(object).where(read.notna(), "-").to_numpy().tolist() == [
         ["x", 7, "Forlì", 1.5],

@@ -16,8 +16,12 @@ from qgis.core import (
 )
 
 from signal_siting.plugin.files.geopackage import write_layers
+from signal_siting.plugin.map.job import Destination
+from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.progress import UNWATCHED, Progress
+from signal_siting.plugin.study import Result
 
-from .samples import content, result, sql
+from .samples import add_users_layer, content, result, sql
 
 
 @pytest.fixture
@@ -50,6 +54,41 @@ def test_an_open_layer_shows_the_new_rows(path, edited):
     assert ids(layer, 500_003.5, 4e6, 500_009, 6e6) == ["new"]
     del layer
     assert content(path) == ("new", 5)
+
+
+@pytest.mark.parametrize("editing", [False, True], ids=["viewed", "being edited"])
+def test_the_other_layers_can_be_read_at_every_step_of_a_write(path, editing):
+    add_users_layer(path, "mine")
+    mine, old, opened_meanwhile, seen = QgsVectorLayer(f"{path}|layername=mine"), signals(path), [], set()
+    if editing:
+        mine.startEditing()
+        mine.changeAttributeValue(1, mine.fields().indexOf("note"), "unsaved")
+
+    def notes(layer):
+        return tuple(feature["note"] for feature in layer.getFeatures(QgsRectangle(8, 44, 10, 46)))
+
+    def look():
+        opened_meanwhile.append(QgsVectorLayer(f"{path}|layername=mine"))
+        seen.add((notes(mine), notes(opened_meanwhile[-1]), tuple(ids(old))))
+        return False
+
+    # More rows than SQLite's cache holds.
+    write_layers(path, result("new", 4000), progress=Progress(is_cancelled=look))
+    note = "unsaved" if editing else "mine"
+    assert seen == {((note,), ("mine",), ("old",) * 3)}
+    assert {notes(layer) for layer in (mine, *opened_meanwhile)} == {(note,), ("mine",)}
+    assert ids(old) == ["new"] * 4000
+    assert not editing or mine.commitChanges()
+    assert sql(path, "SELECT note FROM mine") == [(note,)]
+
+
+def test_a_run_spares_the_file_that_another_created_since_it_began(tmp_path, qgis_app):
+    path = tmp_path / "new.gpkg"
+    quick, slow = Destination(str(path)), Destination(str(path))
+    quick.write(Result(result("quick"), []), UNWATCHED)
+    with pytest.raises(InputError, match="Another run created"):
+        slow.write(Result(result("slow"), []), UNWATCHED)
+    assert content(path) == ("quick", 3)
 
 
 def test_the_spatial_index_follows_the_users_edits(path):

@@ -13,6 +13,7 @@ import geopandas as gpd
 import pytest
 
 from signal_siting.plugin.files.geopackage import transaction, write_layers
+from signal_siting.plugin.files.vectors import layer_names
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import Cancelled, Progress
 
@@ -64,10 +65,43 @@ def test_a_kill_leaves_the_old_content_or_the_new(path, layers):
     for attempt in range(15):
         copy = shutil.copy(path, path.with_name(f"{attempt}.gpkg"))
         export_in_child(copy, layers, kill_after=moments.uniform(0.2, 1.1) * duration)
+        assert "mine" in layer_names(copy)
         assert content(copy) in (OLD, NEW)
         assert list(gpd.read_file(copy, layer="mine").note) == ["mine"]
         write_layers(copy, result("next"))
         assert content(copy) == ("next", 3)
+
+
+def test_a_kill_before_the_commit_leaves_nothing_to_repair(path):
+    if not (child := os.fork()):
+        try:
+            with transaction.all_or_nothing(path) as database:
+                database.execute("DELETE FROM signals")
+                database.execute("CREATE TABLE photographs AS SELECT zeroblob(10000000)")
+                os.kill(os.getpid(), signal.SIGKILL)
+        finally:
+            os._exit(0)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == -signal.SIGKILL
+    assert content(path) == OLD
+
+
+@pytest.mark.parametrize("is_written", [False, True], ids=["read", "written"])
+def test_a_file_killed_in_the_commit_is_repaired_when_it_is_next_used(tmp_path, is_written):
+    path, killed = tmp_path / "line.gpkg", tmp_path / "killed.gpkg"
+    write_layers(path, result(*OLD))
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        # With no cache, changed pages reach the file at once, as they do in a commit.
+        database.executescript("PRAGMA cache_size = 1; BEGIN; DELETE FROM signals;")
+        database.execute("CREATE TABLE photographs AS SELECT zeroblob(1000000)")
+        for suffix in ("", "-journal"):
+            shutil.copy(f"{path}{suffix}", f"{killed}{suffix}")
+    with pytest.raises(sqlite3.OperationalError, match="readonly"):
+        content(killed)
+    if is_written:
+        write_layers(killed, result("new"))
+    else:
+        assert "signals" in layer_names(killed)
+    assert content(killed) == (("new", 3) if is_written else OLD)
 
 
 def test_a_kill_leaves_a_new_file_whole_or_absent(tmp_path, layers):
