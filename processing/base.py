@@ -150,9 +150,11 @@ class Algorithm(QgsProcessingAlgorithm):
         project, report = context.project(), self._report
         # Inside a model this may be a worker thread, which must leave the project alone.
         if report and project and project.thread() == QThread.currentThread():
-            if self._load:
+            if self._load and not feedback.isCanceled():  # after a cancel it may be another project
                 is_temporary = Path(report.file).is_relative_to(QgsProcessingUtils.tempFolder())
                 load_layers(project, report.file, report.rows, self.displayName() if is_temporary else "", self.hidden)
+                if is_temporary:
+                    feedback.pushWarning(tr("The output is a temporary file, which QGIS deletes when it closes."))
             else:
                 refresh_layers(project, report.file, report.rows)
         return {}

@@ -1,9 +1,7 @@
-"""Opening an algorithm's dialog, and telling the user in the message bar how a run went."""
+"""Telling the user in the message bar how a run went."""
 
 import html
-from typing import Any
 
-from qgis import processing
 from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgisInterface
 
@@ -26,12 +24,3 @@ def tell_failure(iface: QgisInterface, error: Exception) -> None:
         tell(iface, tr("The plugin has failed. The Log Messages panel has the details."), Qgis.MessageLevel.Critical)
     elif not isinstance(error, Cancelled):
         tell(iface, str(error), Qgis.MessageLevel.Warning)
-
-
-def open_algorithm(iface: QgisInterface, algorithm_id: str, values: dict[str, Any] | None = None) -> dict[str, Any]:
-    """Returns the outputs of its last run, once the dialog is closed."""
-    # The Processing plugin puts its functions there when it starts.
-    if hasattr(processing, "execAlgorithmDialog"):
-        return processing.execAlgorithmDialog(algorithm_id, values or {}) or {}
-    tell(iface, tr("Enable Processing in the Plugin Manager first."), Qgis.MessageLevel.Warning)
-    return {}

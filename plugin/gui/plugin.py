@@ -17,9 +17,11 @@ from ..map import demo
 from ..map.libraries import installation_advice
 from ..map.runner import Task
 from ..track.km import Km
+from .algorithm_dialogs import AlgorithmDialogs
 from .icons import icon
 from .locator import KmFilter
-from .messages import TITLE, open_algorithm, tell, tell_failure
+from .messages import TITLE, tell, tell_failure
+from .temporary_work import TemporaryWork
 
 if TYPE_CHECKING:
     from .workplace import Workplace
@@ -34,6 +36,8 @@ class SignalSitingPlugin:
         self.toolbar: QToolBar = None
         self.workplace: Workplace | None = None
         self._tool: QAction = None
+        self._dialogs: AlgorithmDialogs = None  # type: ignore[assignment]
+        self._temporary: TemporaryWork = None  # type: ignore[assignment]
         self._locator: KmFilter | None = None
         self._demo: Task | None = None
 
@@ -45,6 +49,8 @@ class SignalSitingPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._dialogs = AlgorithmDialogs(self.iface, self.provider)
+        self._temporary = TemporaryWork(self.iface, lambda: self.workplace.desk if self.workplace else None)
         self.menu = QMenu(TITLE, self.iface.mainWindow())
         self.menu.setIcon(icon("plugin"))
         self.iface.pluginMenu().addMenu(self.menu)
@@ -57,7 +63,7 @@ class SignalSitingPlugin:
         self.menu.addSeparator()
         for group in self.provider.groups():
             for algorithm in group:
-                start = partial(open_algorithm, self.iface, algorithm.id())
+                start = partial(self._dialogs.open, algorithm.id())
                 self.add_action(
                     algorithm.name(), algorithm.icon(), f"{algorithm.displayName()}…", start, algorithm.on_toolbar
                 )
@@ -79,6 +85,8 @@ class SignalSitingPlugin:
         if self.workplace:
             self.workplace.close()
         if self.menu is not None:
+            self._temporary.close()
+            self._dialogs.close()
             self.iface.projectRead.disconnect(self._open_remembered_desk)
             self.iface.deregisterLocatorFilter(self._locator)
             self.iface.pluginMenu().removeAction(self.menu.menuAction())
@@ -104,7 +112,7 @@ class SignalSitingPlugin:
         if self.workplace is None:
             from .workplace import Workplace
 
-            self.workplace = Workplace(self.iface, self._tool)
+            self.workplace = Workplace(self.iface, self._tool, self._dialogs, self._temporary)
         self.workplace.panel.setUserVisible(True)
         return self.workplace
 

@@ -20,10 +20,12 @@ from ..problems import InputError
 from ..rules import BUILT_IN
 from ..rules.finding import Finding
 from ..track.km import Km
+from .algorithm_dialogs import AlgorithmDialogs
 from .icons import icon
-from .messages import TITLE, open_algorithm, tell, tell_failure
+from .messages import TITLE, tell, tell_failure
 from .panel.dock import Panel
 from .panel.widgets import select
+from .temporary_work import TemporaryWork
 
 if TYPE_CHECKING:
     from .canvas.drawing_board import DrawingBoard
@@ -34,15 +36,17 @@ _OUTPUTS = {"place": "proposal.gpkg", "fix": "mended.gpkg", "export": "schedule.
 
 
 class Workplace(QObject):
-    def __init__(self, iface: QgisInterface, tool_action: QAction) -> None:
+    def __init__(
+        self, iface: QgisInterface, tool_action: QAction, dialogs: AlgorithmDialogs, temporary: TemporaryWork
+    ) -> None:
         super().__init__(iface.mainWindow())
-        self._iface, self._tool_action = iface, tool_action
+        self._iface, self._tool_action, self._dialogs = iface, tool_action, dialogs
         self.desk = desk = Desk(QgsProject.instance(), self)
         self.board: DrawingBoard | None = None  # made when the first study is open
         self._when_open: Callable[[DrawingBoard], None] | None = None
         by_km = QAction(icon("locate"), tr("Type a signal in by its km…"), self)
         by_km.triggered.connect(lambda: self._to_edit(lambda board: board.ask_km()))
-        self.panel = panel = Panel(iface.mainWindow(), desk, tool_action, by_km)
+        self.panel = panel = Panel(iface.mainWindow(), desk, tool_action, by_km, temporary)
         if not iface.mainWindow().restoreDockWidget(panel):  # to where the user last had it
             iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, panel)
             iface.mainWindow().resizeDocks([panel], [_WIDTH], Qt.Orientation.Horizontal)
@@ -149,11 +153,13 @@ class Workplace(QObject):
         algorithm = QgsApplication.processingRegistry().algorithmById(algorithm_id)
         values = {name: value for name, value in self.parameters().items() if algorithm.parameterDefinition(name)}
         values["OUTPUT"] = self.desk.setup.free_file(self.desk.project, _OUTPUTS[algorithm.name()])
-        outputs = open_algorithm(self._iface, algorithm_id, values)
-        if not sip.isdeleted(self) and outputs.get("SIGNALS_COUNT"):
-            self._offer_to_adopt(outputs["OUTPUT"])
+        self.desk.keep_guesses()
+        self._dialogs.open(algorithm_id, values, self._offer_to_adopt)
 
-    def _offer_to_adopt(self, file: str) -> None:
+    def _offer_to_adopt(self, outputs: dict[str, Any]) -> None:
+        if sip.isdeleted(self) or not outputs.get("SIGNALS_COUNT"):
+            return
+        file = outputs["OUTPUT"]
         layers = [layer for name, layer in open_layers(self.desk.project, file) if name == "signals"]
         question = tr("Work on the signals in {file} from now on? Your own layer stays as it is.", file=Path(file).name)
         if layers and self._agrees(question):

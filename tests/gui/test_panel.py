@@ -7,9 +7,10 @@ import qgis.utils
 from qgis.core import QgsApplication, QgsGeometry
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QMessageBox
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from ..map.samples import memory, point
+from .dialogs import close, dialogs, run_and_adopt, run_and_close, wait_until_gone
 from .line import at, check, is_in_colour, load, metres_of, result, row, take_tool
 from .window import by_hand
 
@@ -232,8 +233,11 @@ def test_the_documents_get_the_panels_inputs_and_derogations(me):
     derogate(me, "D-17")
     given = {}
     for name in ("export", "report", "place"):
-        me.answer(lambda dialog, name=name: (given.update({name: dialog.createProcessingParameters()}), dialog.close()))
         me.workplace.commands[name].trigger()
+        (dialog,) = dialogs()
+        given[name] = dialog.createProcessingParameters()
+        close(dialog)
+        wait_until_gone(me)
     assert given["export"]["FILE"] == me.desk.setup.output
     for values in (given["report"], given["place"]):
         assert values["SET"] == "eye_height=2,8" and values["KM_POSTS"] in (
@@ -248,19 +252,27 @@ def test_the_documents_get_the_panels_inputs_and_derogations(me):
 def test_mended_signals_become_the_ones_to_work_on(me):
     signals = load(me)["signals"]
     check(me)
-
-    def run(dialog):
-        dialog.runButton().click()
-        me.wait_for(dialog.wasExecuted)
-        me.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
-        dialog.close()
-
-    me.answer(run)
     me.workplace.commands["fix"].trigger()
+    run_and_adopt(me)
     me.wait_for_check()
     assert "mended.gpkg" in me.desk.signals_layer.source() and not signals.isModified()
     assert me.finding("D", "distant_distance").verdict == "pass"
     assert not me.project.layerTreeRoot().findLayer(me.desk.signals_layer).isVisible()
+
+
+@by_hand
+def test_a_proposal_leaves_the_guessed_inputs_as_they_were(me):
+    layers = load(me, signals=None)
+    layers["tracks"].setName("binari")  # no better a name for tracks than the proposal's `centrelines`
+    me.menu("place")
+    run_and_close(me, TRACKS=layers["tracks"].id(), OUTPUT=str(Path("work/first.gpkg").resolve()))
+    wait_until_gone(me)
+    assert me.project.mapLayersByName("centrelines")
+    assert me.desk.setup.present(me.project, "tracks") == [layers["tracks"]]
+
+    me.workplace.commands["place"].trigger()
+    me.project.addMapLayer(memory("Gleise", "LineString", [], []))
+    assert me.desk.setup.present(me.project, "tracks") == [layers["tracks"]]
 
 
 @by_hand

@@ -10,6 +10,7 @@ from ...map.desk.desk import Desk
 from ...rules.verdict import Verdict, worst
 from ..icons import icon
 from ..messages import TITLE
+from ..temporary_work import TemporaryWork
 from ..wording import COLOURS, titles_of
 from .findings import FindingsPage
 from .inputs import InputsPage
@@ -19,10 +20,10 @@ from .widgets import Choice, button, plain_label, row, scrolling, smaller
 
 
 class Panel(QgsDockWidget):
-    def __init__(self, parent: QWidget, desk: Desk, tool: QAction, by_km: QAction) -> None:
+    def __init__(self, parent: QWidget, desk: Desk, tool: QAction, by_km: QAction, temporary: TemporaryWork) -> None:
         super().__init__(TITLE, parent)
         self.setObjectName("SignalSitingPanel")
-        self._desk, self._tool = desk, tool
+        self._desk, self._tool, self._temporary = desk, tool, temporary
         self._was_checked = False
         self.check = button(tr("Check"), desk.check, icon=icon("check"), toolTip=tr("Check every signal"))
         self.kind = Choice()
@@ -45,6 +46,12 @@ class Panel(QgsDockWidget):
         self._banner.setLayout(row(self.status, self.progress, self.cancel, self.create, stretched=self.status))
         self._banner.layout().setContentsMargins(8, 1, 2, 1)
         self._banner.setMinimumHeight(max(self.cancel.sizeHint().height(), 2 * self.fontMetrics().height()) + 4)
+        self.warning = plain_label()
+        self.keep = button(tr("Keep…"), temporary.ask_to_keep, toolTip=tr("Save the edits, and copy these to a folder"))
+        self._warning_banner = QFrame(objectName="warning")
+        self._warning_banner.setStyleSheet(f"#warning {{ border: none; border-left: 4px solid {AMBER}; }}")
+        self._warning_banner.setLayout(row(self.warning, self.keep, stretched=self.warning))
+        self._warning_banner.layout().setContentsMargins(8, 1, 2, 1)
         self.keys = plain_label(
             tr(
                 "Click a track to place a signal, drag one to slide it.\n"
@@ -66,12 +73,13 @@ class Panel(QgsDockWidget):
         layout.setContentsMargins(2, 2, 2, 2)
         layout.setSpacing(4)
         layout.addLayout(row(self.check, self.tool, self.kind, self.by_km, more, stretched=self.kind))
-        for widget in (self.keys, self._banner, self.pages):
+        for widget in (self.keys, self._banner, self._warning_banner, self.pages):
             layout.addWidget(widget, int(widget is self.pages))
         self._offered = row()
         layout.addLayout(self._offered)
         self.setWidget(body)
         desk.changed.connect(self._follow)
+        temporary.changed.connect(self._follow)
         desk.progressed.connect(self._progressed)
         tool.toggled.connect(self._follow)
         self._follow()
@@ -96,6 +104,8 @@ class Panel(QgsDockWidget):
         self.progress.setVisible(desk.is_busy)
         self.cancel.setVisible(desk.is_busy)
         self.create.setVisible(self._lacks_signals() and not (desk.is_busy or desk.refusal))
+        self.warning.setText(self._temporary.warning())
+        self._warning_banner.setVisible(bool(self.warning.text()))
         self.keys.setVisible(self._tool.isChecked())
         count = len(checked.problems) if checked else 0
         notes = tr("Notes ({count})", count=count) if count else tr("Notes")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ...files.same_file import is_same_file
 from ...i18n import tr
 from ...inputs import CHECK_INPUTS
 from ...problems import InputError
@@ -78,10 +79,15 @@ class Desk(QObject):
         self._outdate()
 
     def choose(self, role: str, links: list[Link]) -> None:
+        self.keep_guesses()
         self._guessed.discard(role)
         self.setup.layers[role] = links
         self.setup.fields.pop(role, None)
         self.change()
+
+    def keep_guesses(self) -> None:
+        """The user has acted on the layers guessed so far, so no layer that is added later replaces them."""
+        self._guessed -= self.setup.layers.keys()
 
     def change(self, **values: Any) -> None:
         """Change the setup in a way that bears on the results."""
@@ -89,6 +95,11 @@ class Desk(QObject):
         self.setup.store(self.project)
         self._follow_layers()
         self._input_changed("")
+
+    def follow_file(self, old: str, new: str) -> None:
+        """The project's layers now come from a copy of that file, so the results go there too."""
+        if moved := {name: new for name in ("output", "written") if is_same_file(getattr(self.setup, name), old)}:
+            self.change(**moved)
 
     def prefer(self, **values: Any) -> None:
         self.setup = replace(self.setup, **values)

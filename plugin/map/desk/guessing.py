@@ -6,7 +6,9 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, Q
 
 from ...files.fields import ROLES
 from ...files.matching import match_columns, match_layers
+from ...files.schema import LAYERS
 from ...inputs import CHECK_INPUTS
+from ..origins import origin_of
 
 _SHAPES = {
     QgsWkbTypes.GeometryType.PointGeometry: "point",
@@ -32,7 +34,8 @@ def guess_layers(project: QgsProject) -> dict[str, list[QgsMapLayer]]:
                 continue
             taken = [layer for layers in guessed.values() for layer in layers]
             found = [layer for layer in candidates(project, role) if layer not in taken and test(layer, role)]
-            found = [layer for layer in found if not is_result(layer)] or (found if role == "signals" else [])
+            own = [layer for layer in found if not (is_result(layer) or _is_drawn_by_a_run(layer))]
+            found = own or ([layer for layer in found if is_result(layer)] if role == "signals" else [])
             if len(found) == 1 or (found and role == "obstacles"):
                 guessed[role] = found
     return guessed
@@ -40,6 +43,14 @@ def guess_layers(project: QgsProject) -> dict[str, list[QgsMapLayer]]:
 
 def is_result(layer: QgsMapLayer) -> bool:
     return isinstance(layer, QgsVectorLayer) and "verdict" in layer.fields().names()
+
+
+def _is_drawn_by_a_run(layer: QgsMapLayer) -> bool:
+    """A result without verdicts, such as `centrelines`, which has a name that tracks may have too."""
+    name = origin.name if (origin := origin_of(layer)) else None
+    if name in CHECK_INPUTS or name not in LAYERS:
+        return False
+    return {field.name for field in LAYERS[name].fields} <= set(layer.fields().names())
 
 
 def _fits(layer: QgsMapLayer, role: str) -> bool:

@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis.core import QgsMapLayer, QgsProject
-from qgis.PyQt.QtCore import QStandardPaths
 
 from ...i18n import tr
 from ...inputs import ABOUT, CHECK_INPUTS
 from ...problems import InputError
 from ..origins import origin_of
+from .temporary import lasting_folder
 
 VERSION = 1
 _ENTRY = ("signal_siting", "desk")
@@ -102,14 +102,16 @@ class Setup:
             raise InputError(tr("Choose the layer of the tracks under Inputs."))
 
     def free_file(self, project: QgsProject, name: str) -> str:
-        """A free name beside the project; else beside the tracks; else among the user's documents."""
+        """A free name beside the project; else beside tracks that are not temporary; else among the documents."""
         origins = [origin for layer in self.present(project, "tracks") if (origin := origin_of(layer))]
-        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        folders = (project.absolutePath(), *(Path(origin.file).parent for origin in origins), documents, Path.home())
-        folder = next(Path(folder) for folder in folders if folder and Path(folder).is_dir())
-        first = folder / (f"{project.baseName()}-{name}" if project.baseName() else name)
-        files = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
-        return str(next(file for file in files if not file.exists()))
+        folder = lasting_folder(project, *(Path(origin.file).parent for origin in origins))
+        return free_name(folder / (f"{project.baseName()}-{name}" if project.baseName() else name))
+
+
+def free_name(first: Path) -> str:
+    """With a number, if that file exists."""
+    files = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
+    return str(next(file for file in files if not file.exists()))
 
 
 def _texts(values: dict[str, Any]) -> dict[str, str]:

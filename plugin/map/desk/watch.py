@@ -31,7 +31,7 @@ class Watch(QObject):
         while self._connections:
             QObject.disconnect(self._connections.pop())
         for role, layer in layers:
-            for each in _with_joined(layer):
+            for each in with_joined(layer):
                 signals = [getattr(each, name) for name in _OF_ANY_LAYER]
                 if isinstance(each, QgsVectorLayer):
                     # In a transaction, an edit shows only on the undo stack.
@@ -40,7 +40,7 @@ class Watch(QObject):
 
     def files(self, layers: Iterable[tuple[str, QgsMapLayer]], rulebook: str = "") -> None:
         """Watch the files behind the layers, and have each layer show its file as it now is."""
-        stored = [(role, each, _files_of(each)) for role, layer in layers for each in _with_joined(layer)]
+        stored = [(role, each, _files_of(each)) for role, layer in layers for each in with_joined(layer)]
         self._roles = {(file, role) for role, _, files in stored for file in files} | {(rulebook, "")}
         if watched := self._files.files():
             self._files.removePaths(watched)
@@ -68,12 +68,12 @@ class Watch(QObject):
             self._changed(role)
 
 
-def _with_joined(layer: QgsMapLayer) -> Iterator[QgsMapLayer]:
+def with_joined(layer: QgsMapLayer) -> Iterator[QgsMapLayer]:
     """A layer says nothing when a table that is joined to it changes."""
     yield layer
     for join in layer.vectorJoins() if isinstance(layer, QgsVectorLayer) else ():
         if (joined := join.joinLayer()) is not None:
-            yield from _with_joined(joined)
+            yield from with_joined(joined)
 
 
 def _files_of(layer: QgsMapLayer) -> list[str]:

@@ -1,0 +1,43 @@
+"""The steps of test_real_lines.py, which run in the window."""
+
+import shutil
+import zipfile
+from pathlib import Path
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer, QgsVectorLayer
+
+from .dialogs import run_and_adopt, run_and_close, wait_until_gone
+from .line import check
+
+
+def propose(me, folder):
+    me.menu("import")
+    run_and_close(me, FILE=str(Path(folder, "overpass-export.geojson")))
+    wait_until_gone(me)
+    me.menu("panel")
+    tracks = me.desk.setup.layers["tracks"]
+    me.workplace.commands["place"].trigger()
+    run_and_adopt(me)
+    me.wait_for_check()
+    assert me.desk.setup.layers["tracks"] == tracks
+    assert me.panel.inputs.boxes["tracks"][0].currentText() == "tracks"
+    assert me.desk.checked.signals and Path("proposal.gpkg").is_file()
+
+
+def check_and_export(me, folder):
+    work = Path(shutil.copytree(folder, "work", copy_function=shutil.copyfile)).resolve()
+    work.chmod(0o755)
+    me.project.addMapLayer(QgsRasterLayer(str(work / "terrain.tif"), "terrain"))
+    me.project.addMapLayers([QgsVectorLayer(str(file), file.stem) for file in work.glob("*.geojson")])
+    me.pause()
+    me.project.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
+    me.menu("panel")
+    check(me)
+    assert len(me.desk.checked.signals) == 96
+    worst = me.findings.table.shown[0]
+    me.click_finding(worst.signal, worst.rule)
+    assert me.board.focus.signal.id == worst.signal
+    me.workplace.commands["export"].trigger()
+    file = run_and_close(me)["OUTPUT"]
+    wait_until_gone(me)
+    assert Path(file).parent == work and "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
