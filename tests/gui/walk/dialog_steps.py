@@ -38,8 +38,9 @@ def _go_on(me, dialog, chance):
     need(is_usable(dialog) and QApplication.activeModalWidget() is None)
     if (then := chance.random()) < 0.3:
         yield from _leave(me, dialog, chance)
-    elif then < 0.45:
+    elif then < 0.5:
         yield "Cancel"
+        yield from me.wait_briefly(lambda: is_usable(dialog) and buttons(dialog, "Cancel"))
         yield from me.click(button(dialog, "Cancel"))
 
 
@@ -104,7 +105,7 @@ def answer(me, work, chance):
     if isinstance(dialog, QMessageBox):
         yield from _answer_question(me, work, chance, dialog)
     elif isinstance(dialog, QFileDialog):
-        yield from _name_file(me, chance, dialog)
+        yield from _name_file(me, work, chance, dialog)
     elif chance.random() < 0.2:
         yield "Escape"
         yield from me.keys(dialog, "Escape")
@@ -131,16 +132,19 @@ def _answer_question(me, work, chance, box):
         work.allowed.add("save")
     elif given == QMessageBox.StandardButton.Discard:
         work.allowed.add("discard")
+        if "Project" in box.windowTitle():  # it may close only after further questions
+            work.discarded_settings = work.settings
     yield from me.click(chosen)
 
 
-def _name_file(me, chance, dialog):
+def _name_file(me, work, chance, dialog):
     is_opening = dialog.acceptMode() == QFileDialog.AcceptMode.AcceptOpen
     if is_opening and "Project" in dialog.windowTitle():
         yield from me.fill(dialog.findChild(QLineEdit, "fileNameEdit"), str(project.FILE))
-    elif not is_opening and "Project" not in dialog.windowTitle() and chance.random() < 0.7:
-        yield (name := f"kept-{chance.randrange(10**9)}.gpkg")
-        yield from me.fill(dialog.findChild(QLineEdit, "fileNameEdit"), str(project.FOLDER / name))
+    elif dialog.fileMode() == QFileDialog.FileMode.Directory and chance.random() < 0.8:
+        yield "a lasting folder"
+        work.allowed |= {"move", "save"}
+        yield from me.fill(dialog.findChild(QLineEdit, "fileNameEdit"), str(project.FOLDER))
     else:
         yield from me.click(button(dialog, "Cancel"))
 

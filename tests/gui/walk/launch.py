@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -97,14 +98,21 @@ def _hangs(qgis, log):
 def _failure(folder, has_hung, status):
     output = _read(folder / "output.log")
     if has_hung:
-        return f"Hang: no step for {_SILENCE} s.\n{output[-6000:]}"
+        return f"Hang: no step for {_SILENCE} s.\n{_stacks(output)}"
     if told := _read(folder / "failure.txt"):
         return told
     if status or not (folder / "done.txt").exists():
-        return f"Crash: QGIS ended with status {status}.\n{output[-6000:]}"
+        return f"Crash: QGIS ended with status {status}.\n{_stacks(output)}"
     if (at := output.find("Traceback (most recent call last)")) >= 0:
         return f"Python error, printed: {output[at : at + 6000]}"
     return None
+
+
+def _stacks(output):
+    """Python's, and the top of the one that QGIS prints where there is gdb."""
+    lines = [line[:200] for line in output.splitlines()]
+    stacks = [line for line in lines if re.match(r"Fatal|QGIS died|Thread 0x|Current thread|  File |#1?\d ", line)]
+    return "\n".join(stacks[:80] or lines[-20:])
 
 
 def _read(file):

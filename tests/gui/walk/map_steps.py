@@ -33,14 +33,14 @@ def _anywhere(chance):
 def take_tool(me, work, chance):
     need(not _has_tool(me))
     yield ""
-    yield from me.choose(me.action("signalsiting_tool"))
+    yield from me.press_or_choose(me.action("signalsiting_tool"))
 
 
 @step(1)
 def put_tool_down(me, work, chance):
     need(_has_tool(me))
     yield ""
-    yield from me.choose(chance.choice((me.action("signalsiting_tool"), me.iface.actionPan())))
+    yield from me.press_or_choose(chance.choice((me.action("signalsiting_tool"), me.iface.actionPan())))
 
 
 @step(3)

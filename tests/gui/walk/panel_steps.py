@@ -1,5 +1,7 @@
 """Steps in the plugin's panel."""
 
+import re
+
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTreeView
 
@@ -13,7 +15,7 @@ def open_panel(me, work, chance):
     need(not me.has_panel)
     action = me.action("signalsiting_panel")
     yield ""
-    yield from me.choose(action)
+    yield from me.press_or_choose(action)
 
 
 @step(0.5)
@@ -44,14 +46,14 @@ def create_signals(me, work, chance):
     yield from me.click(found)
 
 
-@step(7)
+@step(25)
 def act_on_finding(me, work, chance):
     view = me.panel.findChild(QTreeView)
-    need(view.model().rowCount() > 0)
+    fails = int(need(re.search(r"Signals: ([1-9]\d*) fail", me.status))[1])
     yield ""
     yield from me.turn_to("Findings")
     need(is_usable(view) and view.model().rowCount() > 0)
-    index = view.model().index(chance.randrange(min(3, view.model().rowCount())), 1)
+    index = view.model().index(chance.randrange(min(fails, view.model().rowCount())), 1)
     view.scrollTo(index)
     yield from me.click(view.viewport(), view.visualRect(index).center())
     chosen = chance.choice(need(buttons(me.panel, "Apply the fix", "Derogation…", "Withdraw the derogation")))
@@ -79,27 +81,37 @@ def change_setting(me, work, chance):
 @step(1)
 def change_results_file(me, work, chance):
     field = me.panel.findChild(QgsFileWidget).lineEdit()
-    yield (name := chance.choice(("results.gpkg", "other.gpkg", project.SURVEY.name)))
+    yield (name := chance.choice(("results.gpkg", "other.gpkg", project.SURVEY.name, "../tmp/results.gpkg")))
     yield from me.turn_to("Inputs")
     me.scroll_to(field)
-    yield from me.fill(field, str(project.FOLDER / name))
+    yield from me.fill(field, str((project.FOLDER / name).resolve()))
     yield from me.keys(me.canvas)
 
 
-def _choose(me, role, title):
+def _choose(me, role, layer):
     yield from me.turn_to("Inputs")
     about = {"tracks": "Tracks", "km_posts": "Km posts", "signals": "Signals"}[role]
     box = me.beside(about, QComboBox)
     me.scroll_to(box)
-    need(box.findText(title) >= 0)
-    yield from me.pick(box, box.findText(title))
+    number = 0 if layer is None else box.findData(layer.id())
+    need(number >= 0)
+    yield from me.pick(box, number)
 
 
-@step(1)
+@step(2)
 def choose_signals(me, work, chance):
     need(me.has_panel)
-    yield (title := chance.choice(("—", "survey — signals", "survey — signals")))
-    yield from _choose(me, "signals", title)
+    temporary = [one for one in me.project.mapLayersByName("signals") if "/tmp/processing_" in one.source()]
+    layer = chance.choice([None, *me.project.mapLayersByName("survey — signals") * 2, *temporary[:2]])
+    yield "none" if layer is None else layer.name()
+    yield from _choose(me, "signals", layer)
+
+
+@step(6)
+def keep_temporary_work(me, work, chance):
+    found = button(me.window, "Keep…")
+    yield ""
+    yield from me.click(found)
 
 
 @step(30)
@@ -109,6 +121,6 @@ def choose_missing_input(me, work, chance):
     links = me.entry.get("layers", {})
     lost = [role for role in project.ROLES if any(not me.project.mapLayer(one["id"]) for one in links.get(role, ()))]
     role = need(lost + ["tracks"] * (links.get("tracks") == []))[0]
-    need(me.project.mapLayersByName(title := f"survey — {role}"))
+    layer = need(me.project.mapLayersByName(f"survey — {role}"))[0]
     yield role
-    yield from _choose(me, role, title)
+    yield from _choose(me, role, layer)

@@ -114,14 +114,14 @@ def close_project(me, work, chance):
 def reopen_project(me, work, chance):
     need(_is_open(me))
     yield ""
-    yield from me.keys(me.canvas, "Ctrl+o")
+    yield from me.keys(me.window, "Ctrl+o")
 
 
 @step(60)
 def open_project(me, work, chance):
     need(not _is_open(me))
     yield ""
-    yield from me.keys(me.canvas, "Ctrl+o")
+    yield from me.keys(me.window, "Ctrl+o")
 
 
 def _start():

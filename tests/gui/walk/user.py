@@ -2,6 +2,7 @@
 
 import json
 import time
+from functools import partial
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
@@ -17,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QLabel,
     QScrollArea,
     QTabBar,
+    QToolButton,
 )
 
 from .devices import LEFT, Devices
@@ -118,6 +120,13 @@ class User:
             assert time.monotonic() < deadline, f"Hang: waited {PATIENCE} s for {what}"
             yield 30
 
+    def wait_briefly(self, condition):
+        for _ in range(40):
+            if condition():
+                return
+            yield 15
+        raise Unavailable
+
     def call(self, function):
         """For what has no gesture here. Not at once, since it may open a dialog and wait."""
         QTimer.singleShot(0, function)
@@ -172,17 +181,15 @@ class User:
         """From the menu bar, through each menu on the way."""
         menu = self.window.menuBar()
         for each in need(action.isEnabled() and _way_to(action, menu)):
-            yield from self._wait_for_menu(menu)
+            yield from self.wait_briefly(partial(is_usable, menu))  # a submenu opens after a delay
             yield from self.click(menu, menu.actionGeometry(each).center())
             menu = each.menu() if each is not action else None
 
-    def _wait_for_menu(self, menu):
-        """A submenu opens after a delay."""
-        for _ in range(50):
-            if is_usable(menu):
-                return
-            yield 20
-        raise Unavailable
+    def press_or_choose(self, action):
+        """By its button on a toolbar, which is quicker, if that can be seen."""
+        shown = [one for one in self.window.findChildren(QToolButton) if one.defaultAction() is action]
+        shown = [one for one in shown if is_usable(one) and not one.visibleRegion().isEmpty()]
+        yield from self.click(shown[0]) if shown else self.choose(action)
 
     def pick(self, box, number):
         """From a drop-down list."""

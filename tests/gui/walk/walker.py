@@ -17,18 +17,23 @@ from .step import WEIGHTS
 from .user import HEIGHT, WIDTH, Unavailable, User
 from .work import Work
 
+_MOST_TRIES = 100
+
 
 def start(steps, seed):
     faulthandler.enable()
     faulthandler.register(signal.SIGUSR1)  # for the launcher, if this thread hangs
     QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     errors.watch(_fail)
-    _resume(_walk(steps, seed))
+    walk = _walk(steps, seed)
+    QCoreApplication.instance().aboutToQuit.connect(walk.close)
+    _resume(walk)
 
 
 def _resume(walk):
     try:
-        QTimer.singleShot(next(walk), lambda: _resume(walk))
+        if (pause := next(walk, None)) is not None:
+            QTimer.singleShot(pause, lambda: _resume(walk))
     except AssertionError as error:
         _fail(str(error))
     except Exception:
@@ -62,11 +67,21 @@ def _walk(steps, seed):
         # Chance of its own, so that one step that goes otherwise does not change all the later ones.
         yield from _take_step(me, work, Random(f"{seed} {number}"), f"\n{number}{'*' * is_running}")
         counts["begun in mid-run"] += is_running
-    _log("\nthe end")
-    yield from me.wait_for(lambda: not me.is_running or QApplication.activeModalWidget(), "the runs to end")
-    work.compare()
+        # A walk that can no longer find what it clicks must not pass.
+        assert work.counts["given up"] < 10 + number / 5, "The walk itself failed: it gave up too many steps"
     Path("done.txt").write_text(", ".join(f"{count} {name}" for name, count in (counts + work.counts).items()))
-    os._exit(0)
+    yield from _quit(me, work, Random(seed))
+
+
+def _quit(me, work, chance):
+    """From wherever the walk has ended. The launcher looks at the exit status."""
+    for _ in range(_MOST_TRIES):
+        if QApplication.activeModalWidget():
+            yield from _follow(work, dialog_steps.answer(me, work, chance), "\nquit: answer")
+        else:
+            yield from _follow(work, me.keys(me.window, "Escape", "Ctrl+q"), "\nquit")
+        yield 300
+    raise AssertionError("Hang: QGIS does not quit")
 
 
 def _take_step(me, work, chance, title):
@@ -75,7 +90,15 @@ def _take_step(me, work, chance, title):
         yield from me.settle()
     work.allowed.clear()
     name, step, note = _choose_step(me, work, chance)
-    _log(f"{title} {name} {note}")
+    yield from _follow(work, step, f"{title} {name} {note}".rstrip())
+    # QGIS handles events while it reads or closes a project, and shows an hourglass meanwhile.
+    yield from me.wait_for(lambda: not me.shows_hourglass or QApplication.activeModalWidget(), "the hourglass to go")
+    errors.read_logs(me.dialogs())
+    work.compare()
+
+
+def _follow(work, step, title):
+    _log(title)
     try:
         for item in step:
             if isinstance(item, str):
@@ -86,10 +109,6 @@ def _take_step(me, work, chance, title):
         place = [one for one in traceback.extract_tb(error.__traceback__) if one.name != "need"][-1]
         _log(f" (given up at {Path(place.filename).name}:{place.lineno})")
         work.counts["given up"] += 1
-    # QGIS handles events while it reads or closes a project, and shows an hourglass meanwhile.
-    yield from me.wait_for(lambda: not me.shows_hourglass or QApplication.activeModalWidget(), "the hourglass to go")
-    errors.read_logs(me.dialogs())
-    work.compare()
 
 
 def _choose_step(me, work, chance):

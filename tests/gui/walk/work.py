@@ -22,9 +22,11 @@ class _Table:
 class Work:
     def __init__(self, user):
         self._user, self._tables = user, {}
+        self._keys = {}  # of each layer's table, by the layer's id
         self.derogations = {}  # the file of each, by reference
         self.settings, self._saved_settings, self._dropped = {}, {}, None
-        self.allowed = set()  # to this step: edit, undo, save, discard, withdraw
+        self.discarded_settings = None
+        self.allowed = set()  # to this step: edit, undo, save, discard, move, withdraw
         self.counts = Counter()
 
     def follow(self, layer):
@@ -39,8 +41,11 @@ class Work:
     def compare(self):
         layers = [one for one in self._user.project.mapLayers().values() if isinstance(one, QgsVectorLayer)]
         for layer in layers:
+            if (before := self._keys.get(layer.id())) and before != _key(layer):
+                self._follow_move(layer, self._tables[before])
             if layer.isEditable():
                 self.follow(layer)
+        self._keys = {layer.id(): _key(layer) for layer in layers if _key(layer) in self._tables}
         by_key = {_key(layer): layer for layer in layers}
         for key, table in self._tables.items():
             self._compare_table(key, table, by_key.get(key))
@@ -49,17 +54,26 @@ class Work:
 
     def find_derogation(self, reference):
         """Whether it has been recorded; if so, it must stay."""
-        for file in Path("work").resolve().glob("*.gpkg"):
+        for file in Path.cwd().glob("*/*.gpkg"):
             if reference in _references(file):
                 self.derogations[reference] = file
                 self.counts["derogations"] += 1
         return reference in self.derogations
 
+    def _follow_move(self, layer, old):
+        """The layer now reads another file: a copy, or the one that the saved project names."""
+        self.follow(layer)
+        if "move" in self.allowed:
+            shown = rows_of(layer)
+            assert shown == old.shown, f"Lost edit: {layer.name()} changed as it was kept: {_change(old.shown, shown)}"
+            self._tables[_key(layer)].shown, old.shown = shown, old.saved
+            self.counts["layers kept"] += 1
+
     def _project_saved(self):
         self._saved_settings = self.settings
 
     def _project_closed(self):
-        if self.settings != self._saved_settings and "discard" not in self.allowed:
+        if self.settings not in (self._saved_settings, self.discarded_settings):
             self._dropped = self.settings
         self.settings = self._saved_settings
 
