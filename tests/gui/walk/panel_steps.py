@@ -109,7 +109,7 @@ def choose_signals(me, work, chance):
 
 @step(6)
 def keep_temporary_work(me, work, chance):
-    found = button(me.window, "Keep…")
+    found = button(me.iface.messageBar(), "Keep…")
     yield ""
     yield from me.click(found)
 

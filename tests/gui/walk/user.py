@@ -26,7 +26,6 @@ from .devices import LEFT, Devices
 PLUGIN = "signal_siting"
 WIDTH, HEIGHT = 1200, 800  # of the main window; dialogs stand to its right
 PATIENCE = 90  # s
-_PANEL = "SignalSitingPanel"
 
 
 class Unavailable(Exception):
@@ -60,15 +59,16 @@ class User:
     def __init__(self):
         self.iface, self.project, self.devices = qgis.utils.iface, QgsProject.instance(), Devices()
         self.window, self.canvas = self.iface.mainWindow(), self.iface.mapCanvas()
+        self._found = {}
 
     @property
     def has_panel(self):
-        return is_usable(self.window.findChild(QDockWidget, _PANEL))
+        return is_usable(self._find(QDockWidget, "SignalSitingPanel"))
 
     @property
     def panel(self):
         need(self.has_panel)
-        return self.window.findChild(QDockWidget, _PANEL)
+        return self._find(QDockWidget, "SignalSitingPanel")
 
     @property
     def status(self):
@@ -93,7 +93,13 @@ class User:
         return cursor is not None and cursor.shape() == Qt.CursorShape.WaitCursor
 
     def action(self, name):
-        return need(self.window.findChild(QAction, name))
+        return need(self._find(QAction, name))
+
+    def _find(self, kind, name):
+        """Remembered, for a search of the whole window is slow."""
+        if self._found.get(name) is None or sip.isdeleted(self._found[name]):
+            self._found[name] = self.window.findChild(kind, name)
+        return self._found[name]
 
     def beside(self, title, kind):
         """The panel's widget of that kind in the row of that label."""
@@ -187,7 +193,7 @@ class User:
 
     def press_or_choose(self, action):
         """By its button on a toolbar, which is quicker, if that can be seen."""
-        shown = [one for one in self.window.findChildren(QToolButton) if one.defaultAction() is action]
+        shown = [one for one in action.associatedWidgets() if isinstance(one, QToolButton)]
         shown = [one for one in shown if is_usable(one) and not one.visibleRegion().isEmpty()]
         yield from self.click(shown[0]) if shown else self.choose(action)
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qgis.core import QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsVectorLayer
 
 _COLUMNS = ("id", "kind", "direction", "side", "speed")
 _ENVELOPE = (0, 32, 48, 48, 64)  # bytes, by the flags of a GeoPackage's geometry
@@ -120,8 +120,8 @@ def rows_of(layer):
 
 
 def _key(layer):
-    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
-    return (parts["path"], parts["layerName"]) if parts.get("layerName") else None
+    file, _, table = layer.source().partition("|layername=")
+    return (file, table) if table else None
 
 
 def _select(file, query, *values):
