@@ -62,12 +62,12 @@ def test_a_dialog_leaves_every_setting_to_the_rulebook(tmp_path):
     in_window(tmp_path, steps)
 
 
-def test_without_geopandas_it_loads_and_says_so(tmp_path):
+def test_without_shapely_it_loads_and_says_so(tmp_path):
     steps = """
-    sys.modules["geopandas"] = None
+    sys.modules["shapely"] = None
     qgis.utils.reloadPlugin("signal_siting")
     assert "signal_siting" in qgis.utils.active_plugins
-    assert any("python3-geopandas" in item.text() for item in iface.messageBar().items())
+    assert any("python3-shapely" in item.text() for item in iface.messageBar().items())
     """
     in_window(tmp_path, steps)
 

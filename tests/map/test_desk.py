@@ -1,18 +1,22 @@
 import json
+import shutil
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("qgis.core")
-from qgis.core import QgsField, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QCoreApplication, QVariant
+from qgis.core import QgsField, QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
+from qgis.PyQt.QtCore import QCoreApplication, QDir, QVariant
 
 from signal_siting.plugin.map.desk import checking
 from signal_siting.plugin.map.desk.bench import shifted
 from signal_siting.plugin.map.desk.editing import Editor
 from signal_siting.plugin.map.desk.guessing import guess_layers
+from signal_siting.plugin.map.desk.keeping import keep_file
 from signal_siting.plugin.map.desk.setup import Link, Setup
+from signal_siting.plugin.map.desk.temporary import file_of, is_temporary_path, lasting_folder
 from signal_siting.plugin.map.desk.trying import Attempt
 from signal_siting.plugin.map.desk.turns import Turns
 from signal_siting.plugin.problems import InputError
@@ -32,7 +36,8 @@ VERSION_1 = """{"version": 1, "layers": {"tracks": [{"id": "t_1", "name": "track
 def project(qgis_app, tmp_path):
     project = QgsProject()
     project.write(str(tmp_path / "line.qgs"))
-    return project
+    yield project
+    project.clear()  # pytest may hold it until QGIS has shut GDAL down
 
 
 def opened(project, signals, **others):
@@ -225,3 +230,36 @@ def test_work_in_turns_stands_still_while_the_main_thread_runs(qgis_app):
     while not ends:
         QCoreApplication.processEvents()
     assert (steps, ends) == ([*seen, *range(5)], ["all"])
+
+
+def test_only_what_outlasts_qgis_counts_as_lasting(project, tmp_path):
+    in_processing = Path(QgsProcessingUtils.generateTempFilename("OUTPUT.gpkg"))
+    assert is_temporary_path(in_processing, project)
+    assert is_temporary_path(Path(QDir.tempPath(), "attachment.gpkg"), project)
+    assert not is_temporary_path(tmp_path / "beside the project.gpkg", project)
+    assert not is_temporary_path(Path.home() / "line.gpkg", project)
+    assert lasting_folder(QgsProject(), in_processing.parent).is_relative_to(Path.home())
+
+
+def test_a_shapefile_and_a_raster_are_kept_whole_and_replace_nothing(project, tmp_path):
+    from osgeo import gdal
+
+    shapefile, raster = (QgsProcessingUtils.generateTempFilename(name) for name in ("signals.shp", "terrain.tif"))
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = "ESRI Shapefile"
+    QgsVectorFileWriter.writeAsVectorFormatV3(line()["SIGNALS"], shapefile, project.transformContext(), options)
+    gdal.GetDriverByName("GTiff").Create(raster, 3, 2).SetGeoTransform((X, 1, 0, Y, 0, -1))
+    signals, terrain = project.addMapLayers([QgsVectorLayer(shapefile, "signals"), QgsRasterLayer(raster, "terrain")])
+    signals.setSubsetString("kind = 'main'")
+    (tmp_path / "signals.dbf").write_text("of another table")
+
+    with pytest.raises(InputError, match="Cannot write"):
+        keep_file(project, shapefile, tmp_path / "absent")
+    assert file_of(signals) == shapefile
+
+    for file in (shapefile, raster):
+        keep_file(project, file, tmp_path)
+        shutil.rmtree(Path(file).parent)
+    assert [file_of(signals), file_of(terrain)] == [str(tmp_path / "signals-2.shp"), str(tmp_path / "terrain.tif")]
+    assert [one["id"] for one in rows(signals)] == ["M"] and terrain.width() == 3
+    assert (tmp_path / "signals.dbf").read_text() == "of another table"

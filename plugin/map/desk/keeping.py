@@ -53,7 +53,7 @@ def keep_file(project: QgsProject, file: str, folder: Path) -> str:
     edited, source = _save_edits(layers), Path(file)
     # Processing names every temporary file after its parameter.
     name = _file_name(_most_telling(layers)) + source.suffix if source.stem == "OUTPUT" and layers else source.name
-    copy = free_name(folder / name)
+    copy = free_name(folder / name, lambda file: bool(_parts(file)))
     try:
         _copy(source, Path(copy))
     except (OSError, sqlite3.Error) as error:
@@ -75,11 +75,14 @@ def _copy(source: Path, copy: Path) -> None:
         with closing(sqlite3.connect(source)) as old, closing(sqlite3.connect(copy)) as new:
             old.backup(new)
         return
-    # A shapefile or a raster has other files beside it.
-    for part in source.parent.glob(f"{glob.escape(source.stem)}.*"):
-        target = copy.with_name(copy.stem + part.name.removeprefix(source.stem))
-        if part.is_file() and not target.exists():
-            shutil.copyfile(part, target)
+    for part in _parts(source):
+        shutil.copyfile(part, copy.with_name(copy.stem + part.name.removeprefix(source.stem)))
+
+
+def _parts(file: Path) -> list[Path]:
+    """Those that exist. A shapefile or a raster has other files of its name beside it."""
+    others = [] if file.suffix.lower() in _DATABASES else file.parent.glob(f"{glob.escape(file.stem)}.*")
+    return [part for part in dict.fromkeys([file, *others]) if part.is_file()]
 
 
 def _point_at(layer: QgsMapLayer, source: str, provider: str) -> None:

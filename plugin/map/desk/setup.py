@@ -5,6 +5,7 @@ does not know are written back as they were.
 """
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
@@ -108,10 +109,10 @@ class Setup:
         return free_name(folder / (f"{project.baseName()}-{name}" if project.baseName() else name))
 
 
-def free_name(first: Path) -> str:
-    """With a number, if that file exists."""
+def free_name(first: Path, is_taken: Callable[[Path], bool] = Path.exists) -> str:
+    """With a number, if that name is taken."""
     files = (first.with_stem(f"{first.stem}-{number}") if number > 1 else first for number in count(1))
-    return str(next(file for file in files if not file.exists()))
+    return str(next(file for file in files if not is_taken(file)))
 
 
 def _texts(values: dict[str, Any]) -> dict[str, str]:
