@@ -3,7 +3,7 @@
 import sqlite3
 from collections import Counter
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from qgis.core import QgsVectorLayer
@@ -16,7 +16,8 @@ _ENVELOPE = (0, 32, 48, 48, 64)  # bytes, by the flags of a GeoPackage's geometr
 class _Table:
     saved: Counter
     shown: Counter
-    history: dict = field(default_factory=dict)  # the rows at each index of the undo stack
+    history: dict  # the rows at each index of the undo stack
+    index: int = 0
 
 
 class Work:
@@ -88,15 +89,16 @@ class Work:
         index = 0 if layer is None else layer.undoStack().index()
         if shown != table.shown:
             is_one_row = max((shown - table.shown).total(), (table.shown - shown).total()) == 1
-            if "edit" in self.allowed and is_one_row:
+            if "edit" in self.allowed and is_one_row and index == table.index + 1:
                 self.counts["edits"] += 1
-            elif "undo" in self.allowed and shown == table.history.get(index):
+            elif "undo" in self.allowed and abs(index - table.index) == 1 and shown == table.history.get(index):
                 self.counts["undos"] += 1
             else:
                 is_discarded = "discard" in self.allowed and shown == saved
                 assert is_discarded, f"Lost edit: the layer of {name} changed: {_change(table.shown, shown)}"
                 self.counts["discards"] += 1
         table.shown = table.history[index] = shown
+        table.index = index
 
     def _compare_derogations(self):
         kept = {file: _references(file) for file in set(self.derogations.values())}
