@@ -11,14 +11,14 @@ import shapely
 from qgis.core import QgsGeometry, QgsPointXY
 from shapely.geometry import LineString, Point
 
-from ..plugin.files.results.referencing import MEASURING_REACH
-from ..plugin.files.survey import read_line
 from ..plugin.inputs import Inputs
 from ..plugin.progress import UNWATCHED
+from ..plugin.reading.layers.survey import read_line
 from ..plugin.settings import Settings
 from ..plugin.track.addresses import Addresses
 from ..plugin.track.km import Km
 from ..plugin.track.places import nearest_places
+from ..plugin.writing.results.referencing import MEASURING_REACH
 from .railways import CRS, ORIGIN, Axis
 from .timing import Row, command_line, side_by_side
 

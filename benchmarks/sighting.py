@@ -8,8 +8,8 @@ from statistics import mean
 import numpy as np
 from osgeo import gdal
 
-from ..plugin.files.raster import write_geotiff
 from ..plugin.inputs import Inputs
+from ..plugin.reading.formats.raster import write_geotiff
 from ..plugin.rules.checker import Checker
 from ..plugin.sight.view import look
 from ..plugin.study import Study

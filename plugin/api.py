@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from . import study
-from .files.layer import Source
-from .files.libraries import require
-from .files.naming import has_content
+from .data.input_layer import Source
 from .inputs import Inputs
+from .libraries import require
+from .writing.drafts import has_content
 
 Path = str | os.PathLike[str]
 Layers = dict[str, pd.DataFrame]

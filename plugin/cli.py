@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
 from . import VERSION
-from .files.naming import has_content
 from .i18n import set_language, system_languages, tr, translatable
 from .inputs import ABOUT, CHECK_INPUTS, LINE_INPUTS, Inputs
 from .problems import InputError
 from .progress import Progress
 from .settings import parse_assignments
+from .writing.drafts import has_content
 
 if TYPE_CHECKING:
     from .study import Result
@@ -73,7 +73,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return 0
         progress = Progress(bar.show)
         if options.command == "export":
-            from .files.handover import export_schedule
+            from .study import export_schedule
 
             summary, failed = export_schedule(options.file, options.output, progress), False
         else:

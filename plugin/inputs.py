@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from .i18n import translatable
 
 if TYPE_CHECKING:
-    from .files.layer import Source
+    from .data.input_layer import Source
 
 # For each input: its title, and its help.
 ABOUT = {
@@ -85,6 +85,8 @@ CHECK_INPUTS = (
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Inputs:
+    """The layers, the rulebook and the settings that a study is given."""
+
     tracks: "Source"
     km_posts: "Source | None" = None
     gradients: "Source | None" = None

@@ -23,7 +23,10 @@ def _switch(about: str) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)  # each method is compiled while QGIS starts
 class Settings:
-    """Each field's metadata holds `about`, `unit`, and `limits` for a number or `choices` for a word."""
+    """The figures that neither the data nor a regulation gives.
+
+    Each field's metadata holds `about`, `unit`, and `limits` for a number or `choices` for a word.
+    """
 
     speed: float | None = _number(None, "km/h", 1, 500, translatable("Line speed, where a track has none"))
     category: str | None = field(

@@ -5,22 +5,12 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
 from . import summary
-from .files.frames import Drawn, Output, as_frame, fields_of
-from .files.geopackage import write_layers
-from .files.importing import import_file
-from .files.results import context, referencing, schedule, sighting
-from .files.results.boards import boards_layer
-from .files.results.braking import braking_layer
-from .files.results.derogations import derogations_layer
-from .files.results.windows import windows_layer
-from .files.survey import Line, read_line, read_survey
-from .files.survey.derogations import read_derogations
-from .files.survey.restrictions import read_restrictions
-from .files.survey.stretches import read_no_go
+from .data.survey import LineSurvey
 from .i18n import tr
 from .inputs import Inputs
 from .placing.boards import place_boards
@@ -31,6 +21,12 @@ from .placing.trials import Trials
 from .placing.windows import windows_of
 from .problems import InputError, Problems
 from .progress import UNWATCHED, Progress
+from .reading.checked_schedule import read_schedule
+from .reading.importing import import_file
+from .reading.layers.derogations import read_derogations
+from .reading.layers.restrictions import read_restrictions
+from .reading.layers.stretches import read_no_go
+from .reading.layers.survey import read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
@@ -40,10 +36,23 @@ from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
 from .settings import Settings
+from .writing.drafts import drafted
+from .writing.geopackage import write_layers
+from .writing.handover import WRITERS
+from .writing.output_layer import Output, PackedLayer, as_frame, fields_of
+from .writing.results import referencing, schedule, sighting
+from .writing.results.boards import boards_layer
+from .writing.results.braking import braking_layer
+from .writing.results.derogations import derogations_layer
+from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
+from .writing.results.tracks import centrelines_layer, switches_layer
+from .writing.results.windows import windows_layer
 
 
 @dataclass(frozen=True)
 class Result:
+    """What a command gives: its layers, its summary, and whether any finding fails."""
+
     outputs: dict[str, Output]
     summary: list[str]
     failed: bool = False
@@ -109,11 +118,11 @@ class Study:
         return self.schedule(findings, progress.part(0, 0.7)) | {
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
             "boards": self.boards(progress.part(0.8, 0.95)),
-            "switches": context.switches_layer(self.layout, progress.part(0.95, 1)),
+            "switches": switches_layer(self.layout, progress.part(0.95, 1)),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
         }, findings
 
-    def boards(self, progress: Progress) -> Drawn:
+    def boards(self, progress: Progress) -> PackedLayer:
         survey = self.survey
         restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
         found = place_boards(
@@ -121,7 +130,7 @@ class Study:
         )
         return boards_layer(found, self.plane, self.settings, progress.part(0.5, 1))
 
-    def windows(self, progress: Progress) -> Drawn:
+    def windows(self, progress: Progress) -> PackedLayer:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))
         signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
         found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
@@ -132,7 +141,7 @@ class Study:
             "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
             "findings": schedule.findings_layer(findings, self.layout.network, progress.part(0.2, 0.7)),
             **sighting.sight_layers(findings, self.layout.network, progress.part(0.7, 0.9)),
-            "centrelines": context.centrelines_layer(self.survey.network, progress.part(0.9, 1)),
+            "centrelines": centrelines_layer(self.survey.network, progress.part(0.9, 1)),
         }
 
     def result(
@@ -144,13 +153,13 @@ class Study:
         progress: Progress = UNWATCHED,
     ) -> Result:
         facts: dict[str, object] = {"rulebook": self.rulebook.id, "rulebook_title": self.rulebook.title}
-        facts |= context.setting_facts(self.settings)
+        facts |= setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
-        lines.append(context.assumptions(self.settings))
+        lines.append(assumptions(self.settings))
         failed = any(finding.verdict is Verdict.FAIL for finding in findings)
         return _result(command, self.inputs, self.survey, layers, lines, facts, failed)
 
@@ -211,8 +220,8 @@ def braking(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
 def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(inputs, progress)
     layers = {
-        "centrelines": context.centrelines_layer(study.survey.network),
-        "switches": context.switches_layer(study.layout),
+        "centrelines": centrelines_layer(study.survey.network),
+        "switches": switches_layer(study.layout),
     }
     return _result("check_inputs", inputs, study.survey, layers, [], {})
 
@@ -236,8 +245,8 @@ def import_layers(path: str | os.PathLike[str], crs: str | None = None, progress
     layers = import_file(path, problems, crs=crs, progress=progress)
     counts = ", ".join(f"{name} {len(layer)}" for name, layer in layers.items())
     lines = [tr("Imported: {counts}.", counts=counts), *summary.of_problems(problems)]
-    layers["input_problems"] = context.problems_layer(problems, None, layers["tracks"].crs)
-    layers["run"] = context.run_layer("import", {"file": os.fspath(path)})
+    layers["input_problems"] = problems_layer(problems, None, layers["tracks"].crs)
+    layers["run"] = run_layer("import", {"file": os.fspath(path)})
     return Result(layers, lines, sources=[os.fspath(path)])
 
 
@@ -250,16 +259,30 @@ def _needing(role: str, inputs: Inputs) -> Inputs:
 def _result(
     command: str,
     inputs: Inputs,
-    line: Line,
+    line: LineSurvey,
     layers: dict[str, Output],
     lines: list[str],
     facts: dict,
     failed: bool = False,
 ) -> Result:
     plane = line.network.plane
-    layers["input_problems"] = context.problems_layer(line.problems, plane, plane.crs)
-    layers["run"] = context.run_layer(command, context.input_facts(inputs) | facts)
+    layers["input_problems"] = problems_layer(line.problems, plane, plane.crs)
+    layers["run"] = run_layer(command, input_facts(inputs) | facts)
     # Derogations are read and written back by design.
     files = [(role, os.fspath(source)) for role, source in inputs.given() if isinstance(source, str | os.PathLike)]
     sources = [path if "|" in path else f"{path}|layername={role}" for role, path in files if role != "derogations"]
     return Result(layers, [*lines, *summary.of_problems(line.problems)], failed, sources)
+
+
+def export_schedule(
+    source: str | os.PathLike[str], target: str | os.PathLike[str], progress: Progress = UNWATCHED
+) -> list[str]:
+    """Write the GeoPackage of a check in the format that the target's suffix names. Returns a summary."""
+    source, target = Path(source), Path(target)
+    if (write := WRITERS.get(target.suffix.lower())) is None:
+        raise InputError(tr("Cannot export to {file}: its name must end in .xlsx, .csv or .dxf.", file=target))
+    schedule = read_schedule(source, progress.part(0, 0.3, tr("Reading the schedule")))
+    with drafted(target, [source, *schedule.input_files()]) as draft:
+        notes = write(schedule, draft, progress.part(0.3, 1, tr("Writing the export")))
+        progress.stop_if_cancelled()
+    return [schedule.headline(), *notes]

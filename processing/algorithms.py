@@ -8,15 +8,15 @@ from qgis.core import QgsGeometry, QgsProcessingParameterFile, QgsProcessingPara
 
 from ..plugin.i18n import tr, translatable
 from ..plugin.inputs import CHECK_INPUTS, LINE_INPUTS, Inputs
-from ..plugin.map.loading import NOISY
-from ..plugin.map.sources import wkt_of
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
+from ..plugin.project.layers.result_layers import NOISY
+from ..plugin.project.layers.snapshots import wkt_of
 from ..plugin.settings import Settings
 from . import parameters
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, Work
-from .documents import Export, Report
+from .documents import ExportAlgorithm, ReportAlgorithm
 from .parameters import Parameter, with_help
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ _SITE_INPUTS = _without(CHECK_INPUTS, "restrictions", "no_go")
 _SIGHT_SETTINGS = _without(_CHECK_SETTINGS, "max_axles", "deceleration", "reaction_time", "tolerance")
 
 
-class Check(StudyAlgorithm):
+class CheckAlgorithm(StudyAlgorithm):
+    """Checks signals against a rulebook."""
+
     command = "check"
     title = translatable("Check signals")
     about = translatable(
@@ -47,7 +49,9 @@ class Check(StudyAlgorithm):
     layers = ("signals", "findings")
 
 
-class Place(StudyAlgorithm):
+class PlaceAlgorithm(StudyAlgorithm):
+    """Proposes signals for a line."""
+
     command = "place"
     title = translatable("Propose signals")
     about = translatable(
@@ -61,7 +65,9 @@ class Place(StudyAlgorithm):
     hidden = NOISY | {"windows"}
 
 
-class Fix(StudyAlgorithm):
+class FixAlgorithm(StudyAlgorithm):
+    """Applies the fixes to a copy of the signals."""
+
     command = "fix"
     title = translatable("Apply fixes to a copy")
     about = translatable(
@@ -72,7 +78,9 @@ class Fix(StudyAlgorithm):
     layers = ("signals", "findings")
 
 
-class Windows(StudyAlgorithm):
+class WindowsAlgorithm(StudyAlgorithm):
+    """Draws where each signal may stand."""
+
     command, picture = "windows", "slide"
     title = translatable("Draw where signals may stand")
     about = translatable(
@@ -83,7 +91,9 @@ class Windows(StudyAlgorithm):
     layers = ("windows",)
 
 
-class Sighting(StudyAlgorithm):
+class SightingAlgorithm(StudyAlgorithm):
+    """Checks sighting alone."""
+
     command, function = "sighting", "check_sighting"
     title = translatable("Check sighting")
     about = translatable(
@@ -95,7 +105,9 @@ class Sighting(StudyAlgorithm):
     hidden = frozenset({"input_problems"})
 
 
-class KeepClear(StudyAlgorithm):
+class KeepClearAlgorithm(StudyAlgorithm):
+    """Draws the areas to keep clear so that the signals are seen."""
+
     command = "keep_clear"
     title = translatable("Draw areas to keep clear")
     about = translatable(
@@ -106,7 +118,9 @@ class KeepClear(StudyAlgorithm):
     layers = ("keep_clear",)
 
 
-class Braking(StudyAlgorithm):
+class BrakingAlgorithm(StudyAlgorithm):
+    """Finds where braking must start for each stopping point."""
+
     command = "braking"
     title = translatable("Find where braking must start")
     about = translatable(
@@ -134,7 +148,7 @@ class Braking(StudyAlgorithm):
         return super().work(arguments)
 
     def study(self, inputs: Inputs, progress: Progress) -> "Result":
-        from ..plugin.files.layer import Features
+        from ..plugin.data.input_layer import Features
 
         if self._point:
             crs, shape = self._point
@@ -142,7 +156,9 @@ class Braking(StudyAlgorithm):
         return super().study(inputs, progress)
 
 
-class Locate(StudyAlgorithm):
+class LocateAlgorithm(StudyAlgorithm):
+    """Turns a table by km into points."""
+
     command, section = "locate", "km"
     title = translatable("Locate km on the map")
     about = translatable(
@@ -153,7 +169,9 @@ class Locate(StudyAlgorithm):
     layers = ("located",)
 
 
-class Measure(StudyAlgorithm):
+class MeasureAlgorithm(StudyAlgorithm):
+    """Gives features their line, km and offset."""
+
     command, section = "measure", "km"
     title = translatable("Measure the km of features")
     about = translatable("Gives each feature its line, its km and its offset from the track. Your columns are kept.")
@@ -161,7 +179,9 @@ class Measure(StudyAlgorithm):
     layers = ("measured",)
 
 
-class Import(Algorithm):
+class ImportAlgorithm(Algorithm):
+    """Turns an OpenStreetMap or LandXML file into input layers."""
+
     command, section = "import", "data"
     title = translatable("Import OpenStreetMap or LandXML")
     about = translatable(
@@ -189,7 +209,9 @@ class Import(Algorithm):
         return run
 
 
-class CheckInputs(StudyAlgorithm):
+class CheckInputsAlgorithm(StudyAlgorithm):
+    """Reads the inputs and reports their problems, without checking any signal."""
+
     command, section, picture = "check_inputs", "data", "inputs"
     title = translatable("Check the inputs")
     about = translatable(
@@ -204,17 +226,17 @@ class CheckInputs(StudyAlgorithm):
 
 
 ALGORITHMS = (
-    Check,
-    Place,
-    Fix,
-    Windows,
-    Sighting,
-    KeepClear,
-    Braking,
-    Locate,
-    Measure,
-    Import,
-    CheckInputs,
-    Export,
-    Report,
+    CheckAlgorithm,
+    PlaceAlgorithm,
+    FixAlgorithm,
+    WindowsAlgorithm,
+    SightingAlgorithm,
+    KeepClearAlgorithm,
+    BrakingAlgorithm,
+    LocateAlgorithm,
+    MeasureAlgorithm,
+    ImportAlgorithm,
+    CheckInputsAlgorithm,
+    ExportAlgorithm,
+    ReportAlgorithm,
 )

@@ -21,10 +21,10 @@ from qgis.PyQt.QtCore import QVariant
 
 from ..plugin.i18n import tr
 from ..plugin.inputs import ABOUT
-from ..plugin.map.job import Destination
-from ..plugin.map.origins import CONTAINERS, is_file
-from ..plugin.map.sources import Snapshot, source_of, terrain_of, wkt_of
 from ..plugin.problems import InputError
+from ..plugin.project.background.job import Destination
+from ..plugin.project.layers.origins import CONTAINERS, is_file
+from ..plugin.project.layers.snapshots import LayerSnapshot, source_of, terrain_of, wkt_of
 from ..plugin.settings import parse_assignments
 from .parameters import PICKED, picker_name
 
@@ -33,7 +33,10 @@ _BETWEEN_SETTINGS = re.compile(r"[;\n]|[,\s]+(?=\w+\s*=)")
 
 
 class Arguments:
-    """Use it while the algorithm is prepared, when the layers belong to the calling thread."""
+    """The values that a user gave to an algorithm, in the terms of a study.
+
+    Use it while the algorithm is prepared, when the layers belong to the calling thread.
+    """
 
     def __init__(
         self, algorithm: QgsProcessingAlgorithm, values: dict[str, Any], context: QgsProcessingContext
@@ -100,7 +103,7 @@ class Arguments:
         return fields
 
     def source(self, role: str, chosen: Collection[str]) -> Any:
-        """A path or a Snapshot; a list of them for the obstacles; None if it is unset."""
+        """A path or a LayerSnapshot; a list of them for the obstacles; None if it is unset."""
         if role == "obstacles":
             return [self._vector(role, value, chosen) for value in self.each("OBSTACLES")]
         if (value := self.one(role.upper())) is None:
@@ -110,7 +113,7 @@ class Arguments:
         layer = self._layer(value, QgsProcessingUtils.LayerHint.Raster)
         return terrain_of(layer) if isinstance(layer, QgsRasterLayer) else self._path(role, value)
 
-    def _vector(self, role: str, value: Any, chosen: Collection[str]) -> str | Snapshot:
+    def _vector(self, role: str, value: Any, chosen: Collection[str]) -> str | LayerSnapshot:
         definition = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
         if definition is not None:
             value = self._evaluated(definition.source)

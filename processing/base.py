@@ -21,12 +21,12 @@ from qgis.PyQt.QtGui import QIcon
 from ..plugin.gui.icons import icon, icon_path
 from ..plugin.i18n import tr, translatable
 from ..plugin.inputs import Inputs
-from ..plugin.map.job import Report, read_inputs
-from ..plugin.map.loading import NOISY, load_layers, refresh_layers
-from ..plugin.map.origins import Origin
-from ..plugin.map.runner import Fault, in_python_thread
 from ..plugin.problems import InputError
 from ..plugin.progress import Cancelled, Progress
+from ..plugin.project.background.job import RunReport, read_inputs
+from ..plugin.project.background.runner import InternalError, in_python_thread
+from ..plugin.project.layers.origins import Origin
+from ..plugin.project.layers.result_layers import NOISY, load_layers, refresh_layers
 from ..plugin.rules.verdict import Verdict
 from ..plugin.settings import Settings
 from . import parameters
@@ -42,7 +42,7 @@ _GROUPS = {"signals": translatable("Signals"), "km": translatable("Kilometres"),
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """One that writes a GeoPackage. A subclass gives the class attributes, `own_parameters` and `work`."""
+    """An algorithm that writes a GeoPackage. A subclass gives the class attributes, `own_parameters` and `work`."""
 
     command: ClassVar[str]
     title: ClassVar[str]
@@ -106,7 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        self._report: Report | None = None
+        self._report: RunReport | None = None
         self._refusal: str | None = None
         for name in values:
             if self.parameterDefinition(name) is None:
@@ -128,7 +128,7 @@ class Algorithm(QgsProcessingAlgorithm):
             return self.carry_out(values, context, feedback)
         except Cancelled:
             return {}
-        except (InputError, Fault) as error:
+        except (InputError, InternalError) as error:
             raise QgsProcessingException(self._in_our_terms(str(error))) from None
         finally:
             del self._work  # its snapshots hold the layers' files open
@@ -159,7 +159,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 refresh_layers(project, report.file, report.rows)
         return {}
 
-    def _run(self, progress: Progress) -> Report:
+    def _run(self, progress: Progress) -> RunReport:
         return self._destination.write(self._work(progress.part(0, 0.9)), progress.part(0.9, 1))
 
     def _offered(self) -> tuple[str, ...]:
@@ -178,7 +178,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 class StudyAlgorithm(Algorithm):
-    """One that reads the tracks and more. A subclass gives the class attributes, and seldom anything else."""
+    """An algorithm that reads the tracks and more. A subclass gives the class attributes, and seldom anything else."""
 
     function: ClassVar[str] = ""  # in study.py, if it is not named as the command
     inputs: ClassVar[tuple[str, ...]]

@@ -21,18 +21,18 @@ from qgis.core import (
 
 from ..plugin.i18n import tr, translatable
 from ..plugin.inputs import CHECK_INPUTS, Inputs
-from ..plugin.map.report.threads import require_main_thread
-from ..plugin.map.runner import in_python_thread
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
+from ..plugin.project.background.runner import in_python_thread
+from ..plugin.report.main_thread import require_main_thread
 from ..plugin.settings import Settings
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, progress_of
 from .parameters import Parameter, with_help
 
 
-class Document(Algorithm):
-    """One that writes a single file, and no layers."""
+class DocumentAlgorithm(Algorithm):
+    """An algorithm that writes a single file, and no layers."""
 
     formats: ClassVar[str]
 
@@ -61,7 +61,9 @@ class Document(Algorithm):
         return outputs | {"OUTPUT": self._destination.file}
 
 
-class Export(Document):
+class ExportAlgorithm(DocumentAlgorithm):
+    """Writes a checked schedule as a workbook, a table or a CAD drawing."""
+
     command = "export"
     title = translatable("Export the schedule")
     about = translatable(
@@ -78,7 +80,7 @@ class Export(Document):
         source = arguments.text("FILE") or ""
 
         def run(progress: Progress) -> list[str]:
-            from ..plugin.files.handover import export_schedule
+            from ..plugin.study import export_schedule
 
             return export_schedule(source, self._destination.file, progress)
 
@@ -91,7 +93,9 @@ class Export(Document):
         return {}
 
 
-class Report(Document, StudyAlgorithm):
+class ReportAlgorithm(DocumentAlgorithm, StudyAlgorithm):
+    """Checks the signals and prints the PDF report."""
+
     command = "report"
     title = translatable("Print the report")
     about = translatable(
@@ -128,7 +132,7 @@ class Report(Document, StudyAlgorithm):
         work: Any = self._work
         study, findings = in_python_thread(work, progress.part(0, 0.4))
 
-        from ..plugin.map.report.document import print_report
+        from ..plugin.report.document import print_report
         from ..plugin.summary import of_findings
 
         pages = print_report(

@@ -20,9 +20,9 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ..plugin.files.fields import ROLES
 from ..plugin.i18n import decimal, tr
 from ..plugin.inputs import ABOUT
+from ..plugin.reading.fields.input_fields import ROLES
 from ..plugin.rules import BUILT_IN
 
 Parameter: TypeAlias = QgsProcessingParameterDefinition

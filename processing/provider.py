@@ -10,6 +10,8 @@ from .base import Algorithm
 
 
 class Provider(QgsProcessingProvider):
+    """The Processing provider, which lists our algorithms."""
+
     def id(self) -> str:
         return "signalsiting"
 

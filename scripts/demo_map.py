@@ -21,11 +21,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QFont, QImage
 
-from signal_siting.plugin.map.demo import load_inputs, write_demo
-from signal_siting.plugin.map.job import Destination
-from signal_siting.plugin.map.loading import load_layers
-from signal_siting.plugin.map.runner import in_python_thread
 from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.project.background.job import Destination
+from signal_siting.plugin.project.background.runner import in_python_thread
+from signal_siting.plugin.project.demo import load_inputs, write_demo
+from signal_siting.plugin.project.layers.result_layers import load_layers
 
 WIDTH, MARGIN, HEADING, CLOSE_UP, CAPTION = 320, 3, 7, 75, 13  # mm
 DPI, SMALL_WIDTH = 200, 1400

@@ -15,12 +15,12 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QImage, QPainter
 
 from signal_siting.plugin import demo
-from signal_siting.plugin.map.drawings import LIGHT, PlanDrawing, SectionDrawing
-from signal_siting.plugin.map.drawings.canvas import Canvas
-from signal_siting.plugin.map.report.document import print_report
-from signal_siting.plugin.map.report.pages import font
+from signal_siting.plugin.drawings import LIGHT, PlanDrawing, SectionDrawing
+from signal_siting.plugin.drawings.canvas import Canvas
 from signal_siting.plugin.progress import UNWATCHED
-from signal_siting.plugin.sight.section import LongSection
+from signal_siting.plugin.report.document import print_report
+from signal_siting.plugin.report.pages import font
+from signal_siting.plugin.sight.long_section import LongSection
 from signal_siting.plugin.study import Study
 
 WIDTH, HEIGHT, MARGIN = 1400, 800, 20

@@ -21,7 +21,7 @@ def drag_every_signal():
     from qgis.PyQt.QtWidgets import QApplication
 
     from signal_siting.plugin.gui.canvas.overlay import Overlay
-    from signal_siting.plugin.map.desk.bench import shifted
+    from signal_siting.plugin.project.open_study import shifted
     from signal_siting.tests.gui.designer import Designer
 
     painted, paint = [], Overlay.paint
@@ -38,7 +38,7 @@ def drag_every_signal():
     me.click(me.panel.check)
     me.wait_for_check()
     me.click(me.panel.tool)
-    for signal in filter(me.desk.bench.study.checker.checks, list(me.desk.bench.layout.signals.values())):
+    for signal in filter(me.state.open_study.study.checker.checks, list(me.state.open_study.layout.signals.values())):
         start, *points = (me.point_of(shifted(signal, -metres).position) for metres in range(0, 101, 10))
         me.canvas.setCenter(QgsPointXY(*start))
         me.canvas.zoomScale(3000)
@@ -50,10 +50,10 @@ def drag_every_signal():
             before = time.perf_counter(), time.process_time()
             QTest.mouseMove(me.window.windowHandle(), me.pixel(*point))
             while not painted:
-                me.board.overlay.update()  # at a track's end the signal stays, and nothing asks for it
+                me.canvas_controller.overlay.update()  # at a track's end the signal stays, and nothing asks for it
                 QApplication.processEvents()
             times.append(np.subtract(painted[0], before))
-        assert me.desk.is_held
+        assert me.state.is_dragging
         me.key(Qt.Key.Key_Escape)
         me.release(points[-1])
     np.save("times.npy", times)

@@ -21,9 +21,9 @@ def go_through(folder):
         assert picture.save(str(Path(folder, f"{name}.png")))
 
     def along(signal_id, metres):
-        from signal_siting.plugin.map.desk.bench import shifted
+        from signal_siting.plugin.project.open_study import shifted
 
-        return me.point_of(shifted(me.desk.bench.layout.signals[signal_id], metres).position)
+        return me.point_of(shifted(me.state.open_study.layout.signals[signal_id], metres).position)
 
     me.menu("demo")
     me.wait_for_check()
@@ -42,7 +42,7 @@ def go_through(folder):
     back = along("VA-W", me.finding("VA-W", "sighting").fix_shift - 20)
     me.press(along("VA-W", 0))
     me.move(back)
-    me.wait_for(lambda: me.board.focus.windows is not None)
+    me.wait_for(lambda: me.canvas_controller.selection.windows is not None)
     shoot("slide")
     me.release(back)
     me.wait_for_check()
@@ -60,7 +60,7 @@ def go_through(folder):
     me.answer(lambda dialog: (dialog.setTextValue("D-17"), dialog.accept()))
     me.click(me.findings.derogate)
     me.wait_for_check()
-    assert not me.desk.checked.signal_verdicts["fail"]
+    assert not me.state.checked.signal_verdicts["fail"]
     me.activate(me.window)
     shoot("derogation")
 
@@ -86,4 +86,4 @@ def go_through(folder):
         dialog.close()
 
     me.answer(print_report)
-    me.workplace.commands["report"].trigger()
+    me.controller.commands["report"].trigger()

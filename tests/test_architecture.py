@@ -1,4 +1,5 @@
 import ast
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -6,23 +7,26 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 SOURCES = sorted([*ROOT.glob("plugin/**/*.py"), *ROOT.glob("processing/**/*.py")])
 
-# A part may import only itself and those of earlier rows.
+# A part may import only itself and those of earlier rows, so two parts in one row never import each other.
 LAYERS = [
     {"i18n"},
     {"problems", "progress"},
-    {"settings", "inputs"},
+    {"settings", "inputs", "libraries"},
     {"track"},
-    {"sight"},
+    {"sight", "signalling"},
     {"rules"},
     {"placing", "summary"},
-    {"files"},
+    {"data"},
+    {"reading", "writing"},
     {"study"},
     {"demo"},
-    {"api", "cli", "map"},
+    {"api", "cli", "project", "drawings"},
+    {"report"},
     {"gui"},
     {"processing"},
 ]
 RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+WITH_QGIS = {"project", "drawings", "report", "gui", "processing"}
 
 
 def part_of(names):
@@ -51,6 +55,25 @@ def test_imports_run_one_way(file):
     for is_ours, names in imports(file):
         if not is_ours:
             assert names[0] not in ("signal_siting", "PyQt5", "PyQt6")
-            assert names[0] != "qgis" or own in ("map", "gui", "processing")
+            assert names[0] != "qgis" or own in WITH_QGIS
         elif (other := part_of(names)) not in (own, "VERSION"):
             assert RANK[other] < RANK[own], f"{own} imports {'.'.join(names)}"
+
+
+def public_classes(file):
+    tree = ast.parse(file.read_text(encoding="utf-8"))
+    return [node for node in tree.body if isinstance(node, ast.ClassDef) and not node.name.startswith("_")]
+
+
+def test_no_two_public_classes_share_a_name():
+    files = defaultdict(list)
+    for file in SOURCES:
+        for node in public_classes(file):
+            files[node.name].append(file.relative_to(ROOT).as_posix())
+    assert {name: found for name, found in files.items() if len(found) > 1} == {}
+
+
+@pytest.mark.parametrize("part", sorted(RANK))
+def test_every_public_class_says_what_it_is(part):
+    files = [file for file in SOURCES if part_of(file.relative_to(ROOT).with_suffix("").parts) == part]
+    assert [node.name for file in files for node in public_classes(file) if not ast.get_docstring(node)] == []

@@ -14,11 +14,11 @@ import pytest
 
 from signal_siting.plugin import i18n
 from signal_siting.plugin.cli import main
-from signal_siting.plugin.files.fields import ROLES
-from signal_siting.plugin.files.handover.wording import title_of, vocabulary
 from signal_siting.plugin.i18n import read_catalogue, set_language, system_languages, tr
+from signal_siting.plugin.reading.fields.input_fields import ROLES
+from signal_siting.plugin.writing.handover.wording import title_of, vocabulary
 
-from .files.inputs import read_text
+from .reading.inputs import read_text
 
 ROOT = Path(__file__).resolve().parents[1]
 SCRIPT = ROOT / "scripts/translations"

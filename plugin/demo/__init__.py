@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import study
-from ..files.geopackage import write_layers
-from ..files.raster import write_geotiff
 from ..i18n import tr
 from ..inputs import Inputs
 from ..progress import UNWATCHED, Progress
+from ..reading.formats.raster import write_geotiff
+from ..writing.geopackage import write_layers
 from . import landscape, railway
 
 SETTINGS = {"max_axles": 100, "deceleration": 0.7, "reaction_time": 3}

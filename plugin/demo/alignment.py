@@ -7,7 +7,9 @@ from ..track.polyline import left_of, points_at, unit
 _STEP = 10.0
 
 
-class Alignment:
+class DemoAlignment:
+    """A centreline of the demo, set out from its start, its heading and its curves."""
+
     def __init__(
         self, start: np.ndarray, heading: float, length: float, curves: list[tuple[float, float, float]]
     ) -> None:

@@ -3,8 +3,8 @@
 import numpy as np
 from shapely.geometry import LineString, Point, Polygon
 
-from ..files.frames import Drawn
-from .alignment import Alignment
+from ..writing.output_layer import PackedLayer
+from .alignment import DemoAlignment
 from .railway import BRANCH, MAIN, TUNNEL, drawn, rail_level
 
 _PIXEL = 5.0
@@ -41,7 +41,7 @@ def terrain() -> tuple[np.ndarray, tuple[float, ...]]:
     return heights.round(2).astype(np.float32), (west, _PIXEL, 0.0, north, 0.0, -_PIXEL)
 
 
-def _abreast(line: Alignment, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _abreast(line: DemoAlignment, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The nearest place on a line that runs always eastward, and how far off it is: exact near it, and smooth."""
     line_x, line_y = line.xy.T
     north = y - np.interp(x, line_x, line_y)
@@ -51,7 +51,7 @@ def _abreast(line: Alignment, x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray,
     return s, np.hypot(across, x - np.clip(x, line_x[0], line_x[-1]))
 
 
-def obstacles() -> Drawn:
+def obstacles() -> PackedLayer:
     def plot(start: float, end: float, near: float, far: float) -> Polygon:
         return Polygon(MAIN.point(np.array((start, end, end, start)), np.array((near, near, far, far))))
 

@@ -10,18 +10,18 @@ import pandas as pd
 import pyproj
 from shapely.geometry import LineString, Point
 
-from ..files.frames import Drawn, Output
-from ..files.packed import pack
 from ..progress import UNWATCHED
 from ..track.km import Km
-from .alignment import Alignment
+from ..writing.output_layer import Output, PackedLayer
+from ..writing.packed_geometry import pack
+from .alignment import DemoAlignment
 
 CRS = "EPSG:32632"
 JUNCTION, TUNNEL = 7200, (10_500, 11_300)
 _JUMP, _SKIPPED = 9400, 200  # a realignment took 200 m out of the line
 _STATIONS = ((2900, 3900), (14_300, 15_500))
 
-MAIN = Alignment(
+MAIN = DemoAlignment(
     np.array((670_000.0, 4_880_000.0)),
     0.35,
     18_000,
@@ -36,7 +36,7 @@ MAIN = Alignment(
         (16_200, 16_900, -1000),
     ],
 )
-BRANCH = Alignment(MAIN.point(JUNCTION), MAIN.heading(JUNCTION), 2600, [(0, 150, -400), (700, 1200, 900)])
+BRANCH = DemoAlignment(MAIN.point(JUNCTION), MAIN.heading(JUNCTION), 2600, [(0, 150, -400), (700, 1200, 900)])
 
 # Where each gradient begins, the gradient, and the radius of the vertical curve there.
 GRADIENTS = (
@@ -99,9 +99,9 @@ def layers() -> dict[str, Output]:
     }
 
 
-def drawn(rows: list[dict]) -> Drawn:
+def drawn(rows: list[dict]) -> PackedLayer:
     fields = [{name: value for name, value in row.items() if name != "geometry"} for row in rows]
-    return Drawn(pd.DataFrame(fields), pack([row["geometry"] for row in rows], UNWATCHED), pyproj.CRS(CRS))
+    return PackedLayer(pd.DataFrame(fields), pack([row["geometry"] for row in rows], UNWATCHED), pyproj.CRS(CRS))
 
 
 def _km(s: float) -> str:

@@ -10,6 +10,8 @@ from .icons import icon
 
 
 class KmFilter(QgsLocatorFilter):
+    """The filter of QGIS's locator bar that goes to a km."""
+
     def __init__(self, lines_at: Callable[[Km], list[str | None]], go: Callable[[Km, str | None], None]) -> None:
         super().__init__()
         self._lines_at, self._go = lines_at, go

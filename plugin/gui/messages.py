@@ -6,8 +6,8 @@ from qgis.core import Qgis, QgsMessageLog
 from qgis.gui import QgisInterface
 
 from ..i18n import tr
-from ..map.runner import Fault
 from ..progress import Cancelled
+from ..project.background.runner import InternalError
 
 TITLE = "Signal Siting"
 
@@ -19,7 +19,7 @@ def tell(iface: QgisInterface, text: str, level: Qgis.MessageLevel = Qgis.Messag
 
 
 def tell_failure(iface: QgisInterface, error: Exception) -> None:
-    if isinstance(error, Fault):
+    if isinstance(error, InternalError):
         QgsMessageLog.logMessage(str(error), TITLE, Qgis.MessageLevel.Critical)
         tell(iface, tr("The plugin has failed. The Log Messages panel has the details."), Qgis.MessageLevel.Critical)
     elif not isinstance(error, Cancelled):

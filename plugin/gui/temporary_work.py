@@ -12,15 +12,15 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QPushButton
 
 from ..i18n import tr
-from ..map.desk.keeping import keep_file, keep_memory_layer
-from ..map.desk.temporary import file_of, is_temporary, is_temporary_path, is_written_by_us, lasting_folder
-from ..map.desk.watch import with_joined
-from ..map.origins import is_file
 from ..problems import InputError
+from ..project.keeping import keep_file, keep_memory_layer
+from ..project.layers.input_watcher import with_joined
+from ..project.layers.origins import is_file
+from ..project.temporary import file_of, is_temporary, is_temporary_path, is_written_by_us, lasting_folder
 from .messages import TITLE, tell, tell_failure
 
 if TYPE_CHECKING:
-    from ..map.desk.desk import Desk
+    from ..project.state import ProjectState
 
 
 class TemporaryWork(QObject):
@@ -28,16 +28,16 @@ class TemporaryWork(QObject):
 
     changed = pyqtSignal()
 
-    def __init__(self, iface: QgisInterface, desk: "Callable[[], Desk | None]") -> None:
+    def __init__(self, iface: QgisInterface, state: "Callable[[], ProjectState | None]") -> None:
         super().__init__(iface.mainWindow())
-        self._iface, self._desk, self._project = iface, desk, QgsProject.instance()
+        self._iface, self._state, self._project = iface, state, QgsProject.instance()
         self._edited: set[str] = set()
         self._item: QgsMessageBarItem | None = None
         self._soon = QTimer(self, singleShot=True, interval=0, timeout=self.warn)  # not halfway through an edit
-        self._project.layersAdded.connect(self._watch)
+        self._project.layersAdded.connect(self._watcher)
         self._project.projectSaved.connect(self._soon.start)
         self._project.cleared.connect(self._withdraw)
-        self._watch(list(self._project.mapLayers().values()))
+        self._watcher(list(self._project.mapLayers().values()))
 
     def close(self) -> None:
         self._withdraw()
@@ -76,7 +76,7 @@ class TemporaryWork(QObject):
         self.changed.emit()
 
     def _keep(self, folder: Path) -> None:
-        project, desk = self._project, self._desk()
+        project, state = self._project, self._state()
         if is_temporary_path(folder, project):
             raise InputError(tr("The folder {folder} is temporary too: choose another.", folder=folder))
         layers = self._layers()
@@ -87,22 +87,22 @@ class TemporaryWork(QObject):
                 keep_memory_layer(project, layer, folder)
         for file in files:
             copy = keep_file(project, file, folder)
-            if desk:
-                desk.follow_file(file, copy)
+            if state:
+                state.follow_file(file, copy)
 
     def _layers(self) -> list[QgsMapLayer]:
-        desk = self._desk()
-        ids = [link.id for links in desk.setup.layers.values() for link in links] if desk else []
+        state = self._state()
+        ids = [link.id for links in state.setup.layers.values() for link in links] if state else []
         present = [layer for key in (*ids, *sorted(self._edited)) if (layer := self._project.mapLayer(key)) is not None]
         layers = {each.id(): each for layer in present for each in with_joined(layer)}
         return [layer for layer in layers.values() if is_temporary(layer, self._project)]
 
     def _results(self) -> list[str]:
         """The file that holds the derogations."""
-        file = desk.setup.written if (desk := self._desk()) else ""
+        file = state.setup.written if (state := self._state()) else ""
         return [file] if is_file(file) and is_temporary_path(file, self._project) else []
 
-    def _watch(self, layers: list[QgsMapLayer]) -> None:
+    def _watcher(self, layers: list[QgsMapLayer]) -> None:
         for layer in layers:
             if isinstance(layer, QgsVectorLayer):
                 layer.editingStarted.connect(self._note_edit)

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 from qgis.PyQt.QtGui import QIcon
 
-from ..files.styles.drawing import AMBER, BLUE, GREEN, GREY, VERMILION
 from ..i18n import figure, tr
 from ..rules.finding import Finding
 from ..rules.terms import choices, verdict_legends
 from ..rules.verdict import Verdict
+from ..writing.styles.strokes import AMBER, BLUE, GREEN, GREY, VERMILION
 from .icons import icon
 
 if TYPE_CHECKING:
-    from ..map.desk.trying import Opinion
+    from ..project.move_preview import MovePreview
     from ..track.network import Position
 
 COLOURS = {
@@ -59,7 +59,7 @@ def track_title(at: "Position") -> str:
     return tr("Track feature {label}", label=at.track.section_at(at.s).label)
 
 
-def heading(name: str, opinion: "Opinion") -> str:
-    verdict = verdict_title(opinion.verdict) if opinion.is_whole or opinion.verdict else tr("Checking…")
-    km = opinion.signal.position.km or tr("no km")
+def heading(name: str, preview: "MovePreview") -> str:
+    verdict = verdict_title(preview.verdict) if preview.is_whole or preview.verdict else tr("Checking…")
+    km = preview.signal.position.km or tr("no km")
     return f"{name} · {km} · {verdict}"

@@ -25,7 +25,10 @@ _AROUND = np.array([[-1.0], [0.0], [1.0]])  # a heading is taken from a metre be
 
 
 class Piercings(NamedTuple):
-    """Matrices with a row for each of some rays, and a column for each cross-section."""
+    """Where lines of sight pass through the cross-sections of a corridor.
+
+    Matrices with a row for each of some rays, and a column for each cross-section.
+    """
 
     ray: np.ndarray  # the number of each row's
     passes: np.ndarray  # the section lies between the lamp and the eye
@@ -40,7 +43,10 @@ class Piercings(NamedTuple):
 
 
 class Corridor:
-    """Points of the plan are complex numbers in here: one call interpolates both axes, and a product turns them."""
+    """An approach cut into cross-sections, with the lamp as the origin.
+
+    Points of the plan are complex numbers in here: one call interpolates both axes, and a product turns them.
+    """
 
     def __init__(self, scene: Scene, signal: Signal, approach: TrackPath) -> None:
         """`approach` runs back from the signal."""

@@ -26,7 +26,7 @@ def formation_under(
     return levels
 
 
-class Verges:
+class NearbyTracks:
     """The tracks in each cross-section, as far to either side as some lines of sight stray.
 
     One search for a cross-section serves all the lines that pierce it.

@@ -15,6 +15,8 @@ _STEP = 2.0  # the ground under a large obstacle, such as a wood, is sampled thi
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
+    """Something that can hide a signal, as an upright prism."""
+
     id: str
     edges: np.ndarray  # [edge, end, x or y]
     solid: bool  # the edges enclose an area; else they are a thin wall
@@ -37,7 +39,9 @@ def circle(centre: np.ndarray, radius: float) -> np.ndarray:
 
 
 class Obstacles:
-    """Indexed by a packed tree of two levels.
+    """All the obstacles of a scene, to be searched by place.
+
+    Indexed by a packed tree of two levels.
 
     Not by rtree: QGIS 3.44 has another version of libspatialindex built in, whose symbols take the place of rtree's.
     """

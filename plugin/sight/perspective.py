@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..track.polyline import left_of, unit
-from .section import LongSection, Sight
+from .long_section import LongSection, SightLine
 from .surroundings import Surface, Surroundings
 
 NEAREST_EYE = 5.0  # any nearer, and the lamp is overhead
@@ -19,6 +19,8 @@ _SUN = np.array((-0.45, -0.4, 0.8))
 
 
 class Patch(NamedTuple):
+    """One face of the surroundings, as it appears in the driver's view."""
+
     outline: np.ndarray  # x and y from the picture's top left corner
     surface: int
     light: float  # 0 in the shade, 1 in full sun
@@ -26,8 +28,10 @@ class Patch(NamedTuple):
     name: str | None
 
 
-class Frame(NamedTuple):
-    sight: Sight
+class PerspectiveFrame(NamedTuple):
+    """What the driver sees from one place, ready to be painted."""
+
+    sight: SightLine
     patches: Iterator[Patch]  # the furthest first; a list of them would keep the garbage collector busy
     horizon: float
     lamp: np.ndarray
@@ -36,13 +40,15 @@ class Frame(NamedTuple):
 
 
 class Perspective:
+    """Projects the surroundings of an approach into the driver's view."""
+
     def __init__(self, section: LongSection) -> None:
         self.section, self.surroundings = section, Surroundings(section)
         corners = self.surroundings.faces.corners
         normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
         self._light = np.abs(normals @ _SUN) / np.maximum(np.linalg.norm(normals, axis=1), 1e-12)
 
-    def frame(self, eye: float, width: float, height: float) -> Frame:
+    def frame(self, eye: float, width: float, height: float) -> PerspectiveFrame:
         """The driver looks between the track ahead and the lamp, widely enough to take in both."""
         view, faces = self.section.view, self.surroundings.faces
         sight = self.section.sight(max(eye, NEAREST_EYE))
@@ -81,7 +87,9 @@ class Perspective:
             outlines[number] = projected(_before_the_eye(corners[number]))
         columns = (column[some].tolist() for column in (faces.surface, self._light, depth, faces.name))
         field = float(np.degrees(2 * np.arctan(width / 2 / focal)))
-        return Frame(sight, map(Patch, outlines, *columns), centre[1], projected(lamp), focal / lamp[2], field)
+        return PerspectiveFrame(
+            sight, map(Patch, outlines, *columns), centre[1], projected(lamp), focal / lamp[2], field
+        )
 
 
 def _before_the_eye(corners: np.ndarray) -> np.ndarray:

@@ -9,7 +9,9 @@ import numpy as np
 from ..track.polyline import least_of_each
 
 
-class State(IntEnum):
+class Visibility(IntEnum):
+    """Whether the lamp is seen along a line of sight."""
+
     SEEN = 0
     UNKNOWN = 1
     HIDDEN = 2
@@ -17,7 +19,10 @@ class State(IntEnum):
 
 @dataclass(eq=False)
 class Rays:
-    """Parallel arrays, by rising distance. Heights count from the rail at the signal."""
+    """A bundle of lines of sight to one lamp, and what has been found on each.
+
+    Parallel arrays, by rising distance. Heights count from the rail at the signal.
+    """
 
     distance: np.ndarray  # along the track, back from the signal
     to_eye: np.ndarray  # from the lamp, in plan
@@ -32,7 +37,7 @@ class Rays:
         count = len(distance)
         return Rays(distance, to_eye, climb, np.zeros(count, np.int8), np.empty(count, object), *np.zeros((2, count)))
 
-    def are(self, state: State) -> np.ndarray:
+    def are(self, state: Visibility) -> np.ndarray:
         return self.state == int(state)  # numpy is slow to take an enum
 
     def merged(self, other: "Rays") -> "Rays":
@@ -45,14 +50,14 @@ class Rays:
         if not len(ray):
             return
         worst = least_of_each(ray, -excess)
-        worst = worst[~self.are(State.HIDDEN)[ray[worst]]]
+        worst = worst[~self.are(Visibility.HIDDEN)[ray[worst]]]
         ray = ray[worst]
-        self.state[ray], self.share[ray], self.excess[ray] = State.HIDDEN, share[worst], excess[worst]
+        self.state[ray], self.share[ray], self.excess[ray] = Visibility.HIDDEN, share[worst], excess[worst]
         self.cause[ray] = cause if isinstance(cause, str) else cause[worst]
 
     def doubt(self, ray: np.ndarray, cause: str) -> None:
-        ray = ray[self.are(State.SEEN)[ray]]
-        self.state[ray], self.cause[ray] = State.UNKNOWN, cause
+        ray = ray[self.are(Visibility.SEEN)[ray]]
+        self.state[ray], self.cause[ray] = Visibility.UNKNOWN, cause
 
 
 def confirmed(ray: np.ndarray, promise: np.ndarray, holds: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

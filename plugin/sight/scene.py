@@ -26,7 +26,7 @@ _TRAIN_STEP = 5.0
 
 
 class TrackNear(NamedTuple):
-    """Parallel arrays: a point, and a track that passes near it."""
+    """Pairs of a point and a track that passes near it, as parallel arrays."""
 
     point: np.ndarray
     track: np.ndarray
@@ -38,6 +38,8 @@ class TrackNear(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """All that can hide a signal: the tracks' own profile, the terrain and the obstacles."""
+
     network: Network
     settings: Settings
     terrain: Terrain | None = None

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..track.paths import TrackPath, straight_on
 from ..track.polyline import counted, left_of, stretches, unit
+from .long_section import LongSection, extent_of, ground_levels
 from .obstacles import Obstacle
-from .section import LongSection, extent_of, ground_levels
 
 _BEYOND = 300.0  # how far past the signal the line is drawn
 _STEP = 8.0
@@ -23,7 +23,7 @@ _WIDEST_BORE = 15.0
 
 
 class Surface(IntEnum):
-    """Of faces that are equally far off, the later covers the earlier."""
+    """What a face of the surroundings is part of. Of faces that are equally far off, the later covers the earlier."""
 
     GROUND = 0
     TUNNEL_FLOOR = 1
@@ -37,6 +37,8 @@ class Surface(IntEnum):
 
 
 class Faces(NamedTuple):
+    """Four-sided faces in space, as parallel arrays."""
+
     corners: np.ndarray  # [face, corner, x y z]
     footing: np.ndarray  # [face, corner, x y]: what decides how far off it is; a sleeper's is that of its ballast
     surface: np.ndarray
@@ -44,7 +46,10 @@ class Faces(NamedTuple):
 
 
 class Surroundings:
-    """Built once for a view, around cross-sections of its approach and of the line beyond the signal."""
+    """What lies around an approach, as faces in space.
+
+    Built once for a view, around cross-sections of its approach and of the line beyond the signal.
+    """
 
     def __init__(self, section: LongSection) -> None:
         self._section, self._scene = section, section.scene

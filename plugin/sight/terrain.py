@@ -14,6 +14,8 @@ _LONGEST_STEP = 2.0  # metres between samples on a line of sight
 
 
 class Raster(Protocol):
+    """What the terrain needs of a raster: its grid, and the heights in any window of it."""
+
     name: str
     crs: CRS
     size: tuple[int, int]  # columns, rows
@@ -24,6 +26,8 @@ class Raster(Protocol):
 
 
 class Terrain:
+    """The height of the ground at any point of the working plane, interpolated in a raster."""
+
     def __init__(self, raster: Raster, plane: Plane) -> None:
         self.name = raster.name
         self.trusted = True  # until its heights prove to be on another datum than the rail's

@@ -8,16 +8,18 @@ import numpy as np
 from ..track.paths import TrackPath, straight_on
 from ..track.polyline import cross, dot
 from ..track.trackside import Signal
-from .bore import against_tunnel
 from .corridor import Corridor
-from .ground import against_ground, against_profile, over_rounded_summits
+from .hidden_by_ground import against_ground, against_profile, over_rounded_summits
+from .hidden_by_obstacles import against_obstacles, outlines_around
+from .hidden_by_tunnel import against_tunnel
 from .obstacles import Outlines
 from .rays import Rays
 from .scene import Scene
-from .screening import against_obstacles, outlines_around
 
 
 class Tracer:
+    """Traces lines of sight from one lamp to the driver's eye, at any distances along one approach."""
+
     def __init__(self, scene: Scene, signal: Signal, approach: TrackPath) -> None:
         """`approach` runs back from the signal."""
         self.corridor = Corridor(scene, signal, approach)

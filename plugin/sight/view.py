@@ -12,9 +12,9 @@ from ..i18n import tr, translatable
 from ..track.paths import Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
 from ..track.trackside import Signal
-from .rays import Rays, State
+from .rays import Rays, Visibility
 from .scene import Scene
-from .straight import is_plainly_in_view
+from .straight_approach import is_plainly_in_view
 from .tracing import Tracer
 
 _EYE_STEP = 2.0
@@ -34,14 +34,18 @@ UNKNOWNS = {
 }
 
 
-class Stretch(NamedTuple):
+class ViewStretch(NamedTuple):
+    """A stretch of an approach along which the lamp is seen, hidden or in doubt."""
+
     start: float  # metres before the signal
     end: float
-    state: State
+    state: Visibility
     cause: str | None  # what hides it, or a key of UNKNOWNS
 
 
 class Obstruction(NamedTuple):
+    """What ends the view of a signal, and where it is."""
+
     name: str  # profile, terrain, tunnel, train, beam, or an obstacle's id
     xy: np.ndarray
     before: float  # about how far before the signal it is
@@ -50,13 +54,15 @@ class Obstruction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
+    """What a driver sees of one signal along one approach."""
+
     scene: Scene
     signal: Signal
     approach: TrackPath  # back from the signal, as far as was searched
     required: float
     lamp: np.ndarray
     eye: np.ndarray  # where the unbroken view begins
-    parts: list[Stretch]
+    parts: list[ViewStretch]
     seen: float  # it is surely in view, without a break, from this far
     possible: float  # and surely not from further; infinite if nothing was found to hide it
     missing: str | None  # the key of UNKNOWNS that lies between the two
@@ -75,7 +81,7 @@ class View:
     @property
     def glimpse(self) -> float:
         """The furthest that it is seen from at all."""
-        return max((part.end for part in self.parts if part.state is State.SEEN), default=0.0)
+        return max((part.end for part in self.parts if part.state is Visibility.SEEN), default=0.0)
 
     @property
     def seconds(self) -> float | None:
@@ -97,15 +103,18 @@ def look(scene: Scene, signal: Signal, approach: TrackPath, required: float) -> 
     lamp = signal.mast(scene.settings)
     seen, possible, missing, obstruction = approach.length, math.inf, _at_the_end(approach), None
     if is_plainly_in_view(scene, signal, approach):
-        eye, whole = approach.position(seen).point(-scene.settings.eye_offset), Stretch(0.0, seen, State.SEEN, None)
+        eye, whole = (
+            approach.position(seen).point(-scene.settings.eye_offset),
+            ViewStretch(0.0, seen, Visibility.SEEN, None),
+        )
         return View(scene, signal, approach, required, lamp, eye, [whole], seen, possible, missing, obstruction)
     rays = _traced(scene, signal, approach, required)
     if rays.state.any():
         state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
-        doubt, hidden = (_first(state >= int(least)) for least in (State.UNKNOWN, State.HIDDEN))
+        doubt, hidden = (_first(state >= int(least)) for least in (Visibility.UNKNOWN, Visibility.HIDDEN))
         if doubt is not None:
             seen = _before(rays, doubt)
-            missing = None if doubt == hidden else rays.cause[rays.are(State.UNKNOWN) & (rays.distance > seen)][0]
+            missing = None if doubt == hidden else rays.cause[rays.are(Visibility.UNKNOWN) & (rays.distance > seen)][0]
         if hidden is not None:
             possible, obstruction = _before(rays, hidden), _obstruction(rays, hidden, required, lamp)
     eye = lamp + rays.to_eye[min(rays.distance.searchsorted(seen), len(rays.distance) - 1)]
@@ -149,7 +158,7 @@ def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float) 
         if scene.to_the_step:
             return rays
         # Where only doubt ends a view that is long enough, the last eye that surely sees the lamp will do.
-        hidden = rays.are(State.HIDDEN)
+        hidden = rays.are(Visibility.HIDDEN)
         changed &= hidden[1:] | hidden[:-1] | (distances[:-1] < required)
     changes = changed.nonzero()[0][:_MOST_REFINED, None]
     if not len(changes):
@@ -166,11 +175,11 @@ def _before(rays: Rays, number: int) -> float:
     return float(rays.distance[number - 1]) if number else 0.0
 
 
-def _parts(rays: Rays) -> list[Stretch]:
+def _parts(rays: Rays) -> list[ViewStretch]:
     state, cause = rays.state, rays.cause
     changes = ((state[1:] != state[:-1]) | (cause[1:] != cause[:-1])).nonzero()[0] + 1 if state.any() else ()
     return [
-        Stretch(_before(rays, first), _before(rays, end), State(state[first]), cause[first])
+        ViewStretch(_before(rays, first), _before(rays, end), Visibility(state[first]), cause[first])
         for first, end in pairwise([0, *changes, len(state)])
     ]
 
@@ -197,7 +206,10 @@ def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
     state = rays.state.copy()
     before = np.concatenate(([0.0], rays.distance))
     # One that may be short or long, as an unknown stretch beside it turns out, is itself unknown.
-    for broken, becomes in ((rays.are(State.HIDDEN), State.UNKNOWN), (~rays.are(State.SEEN), State.SEEN)):
+    for broken, becomes in (
+        (rays.are(Visibility.HIDDEN), Visibility.UNKNOWN),
+        (~rays.are(Visibility.SEEN), Visibility.SEEN),
+    ):
         for first, end in stretches(broken):
             if end < len(state) and rays.distance[end] - before[first] < longest:
                 state[first:end] = becomes
@@ -206,7 +218,7 @@ def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
 
 def _obstruction(rays: Rays, first: int, required: float, lamp: np.ndarray) -> Obstruction:
     """Where it reaches furthest into the required view. At the very limit of the view a crest would reach 0 m."""
-    same = rays.are(State.HIDDEN) & (rays.cause == rays.cause[first]) & (rays.distance <= required)
+    same = rays.are(Visibility.HIDDEN) & (rays.cause == rays.cause[first]) & (rays.distance <= required)
     same[:first], same[first] = False, True
     worst = first if rays.cause[first] in ("tunnel", "beam") else int(np.argmax(np.where(same, rays.excess, -np.inf)))
     share = float(rays.share[worst])

@@ -26,13 +26,13 @@ class Designer:
         self.pause(200)
 
     @property
-    def workplace(self):
-        return qgis.utils.plugins["signal_siting"].workplace
+    def controller(self):
+        return qgis.utils.plugins["signal_siting"].controller
 
-    desk = property(lambda self: self.workplace.desk)
-    panel = property(lambda self: self.workplace.panel)
-    board = property(lambda self: self.workplace.board)
-    findings = property(lambda self: self.workplace.panel.findings)
+    state = property(lambda self: self.controller.state)
+    panel = property(lambda self: self.controller.panel)
+    canvas_controller = property(lambda self: self.controller.canvas_controller)
+    findings = property(lambda self: self.controller.panel.findings)
 
     def activate(self, window):
         """There is no window manager to do it."""
@@ -52,8 +52,8 @@ class Designer:
 
     def wait_for_check(self):
         self.pause()
-        self.wait_for(lambda: self.workplace and (self.desk.is_settled or self.desk.refusal))
-        assert not self.desk.refusal, self.desk.refusal
+        self.wait_for(lambda: self.controller and (self.state.is_settled or self.state.refusal))
+        assert not self.state.refusal, self.state.refusal
         self.pause()
 
     def messages(self):
@@ -78,7 +78,7 @@ class Designer:
         self.pause()
 
     def finding(self, signal, rule):
-        return next(one for one in self.desk.checked.findings if (one.signal, one.rule) == (signal, rule))
+        return next(one for one in self.state.checked.findings if (one.signal, one.rule) == (signal, rule))
 
     def click_finding(self, signal, rule):
         view, table = self.findings.list, self.findings.table
@@ -124,7 +124,7 @@ class Designer:
         return self.canvas.viewport().mapTo(self.window, QPoint(round(at.x()), round(at.y())))
 
     def point_of(self, position):
-        return tuple(self.board.overlay.projection.map_point(position.point()))
+        return tuple(self.canvas_controller.overlay.projection.map_point(position.point()))
 
     def move(self, point):
         QTest.mouseMove(self.window.windowHandle(), self.pixel(*point))

@@ -47,4 +47,4 @@ def run_and_close(me, **values):
 def run_and_adopt(me):
     file = run_and_close(me)["OUTPUT"]
     me.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
-    me.wait_for(lambda: me.desk.signals_layer is not None and file in me.desk.signals_layer.source())
+    me.wait_for(lambda: me.state.signals_layer is not None and file in me.state.signals_layer.source())

@@ -1,10 +1,10 @@
-"""The straight line of tests/map/samples.py, in the window. It runs north from km 10+000."""
+"""The straight line of tests/project/samples.py, in the window. It runs north from km 10+000."""
 
 from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle, QgsVectorLayer
 
-from ..map.samples import SCALE, X, Y, line, stored
+from ..project.samples import SCALE, X, Y, line, stored
 
 
 def at(metres, east=0.0):

@@ -15,13 +15,13 @@ def propose(me, folder):
     run_and_close(me, FILE=str(Path(folder, "overpass-export.geojson")))
     wait_until_gone(me)
     me.menu("panel")
-    tracks = me.desk.setup.layers["tracks"]
-    me.workplace.commands["place"].trigger()
+    tracks = me.state.setup.layers["tracks"]
+    me.controller.commands["place"].trigger()
     run_and_adopt(me)
     me.wait_for_check()
-    assert me.desk.setup.layers["tracks"] == tracks
+    assert me.state.setup.layers["tracks"] == tracks
     assert me.panel.inputs.boxes["tracks"][0].currentText() == "tracks"
-    assert me.desk.checked.signals and Path("proposal.gpkg").is_file()
+    assert me.state.checked.signals and Path("proposal.gpkg").is_file()
 
 
 def check_and_export(me, folder):
@@ -33,11 +33,11 @@ def check_and_export(me, folder):
     me.project.setCrs(QgsCoordinateReferenceSystem("EPSG:25832"))
     me.menu("panel")
     check(me)
-    assert len(me.desk.checked.signals) == 96
+    assert len(me.state.checked.signals) == 96
     worst = me.findings.table.shown[0]
     me.click_finding(worst.signal, worst.rule)
-    assert me.board.focus.signal.id == worst.signal
-    me.workplace.commands["export"].trigger()
+    assert me.canvas_controller.focus.signal.id == worst.signal
+    me.controller.commands["export"].trigger()
     file = run_and_close(me)["OUTPUT"]
     wait_until_gone(me)
     assert Path(file).parent == work and "xl/workbook.xml" in zipfile.ZipFile(file).namelist()

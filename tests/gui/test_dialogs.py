@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
-from ..map.samples import point
+from ..project.samples import point
 from .designer import LEFT
 from .dialogs import close, dialogs, run, wait_until_gone
 from .line import check, load, metres_of, row
@@ -37,7 +37,7 @@ def test_a_run_outlives_its_closed_dialog(me):
     signals.changeGeometry(row(signals, "D").id(), QgsGeometry.fromWkt(point(900)))
     check(me)
 
-    me.workplace.commands["export"].trigger()
+    me.controller.commands["export"].trigger()
     run(*dialogs())
     close(*dialogs())
     me.wait_for(Path("work/schedule.xlsx").is_file)
@@ -51,11 +51,11 @@ def test_a_run_outlives_its_closed_dialog(me):
     me.wait_for(lambda: me.project.layerTreeRoot().findGroup("menu") is not None)
     wait_until_gone(me)
 
-    me.workplace.commands["fix"].trigger()
+    me.controller.commands["fix"].trigger()
     run(*dialogs())
     close(*dialogs())
     me.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
-    me.wait_for(lambda: "mended.gpkg" in me.desk.signals_layer.source())
+    me.wait_for(lambda: "mended.gpkg" in me.state.signals_layer.source())
     me.wait_for_check()
     wait_until_gone(me)
     assert signals.isModified() and round(metres_of(row(signals, "D"))) == 900
@@ -77,7 +77,7 @@ def test_a_dialog_that_is_closed_as_its_run_starts_goes_when_the_run_ends(me):
     load(me)
     check(me)
     for name, file in (("export", "work/schedule.xlsx"), ("report", "work/report.pdf")):
-        me.workplace.commands[name].trigger()
+        me.controller.commands[name].trigger()
         (dialog,) = dialogs()
         QTimer.singleShot(0, partial(close, dialog))
         QTest.mouseClick(dialog.runButton(), LEFT)
@@ -115,7 +115,7 @@ def test_closing_the_project_or_unloading_the_plugin_ends_every_dialog(me):
         layers = {role: me.project.addMapLayer(QgsVectorLayer(source, role)) for role, source in sources.items()}
         me.pause()
         me.menu("import")
-        me.workplace.commands["place"].trigger()
+        me.controller.commands["place"].trigger()
         of_the_toolbox = processing.createAlgorithmDialog("signalsiting:check", values(layers, "toolbox.gpkg"))
         of_the_toolbox.show()
         assert len(dialogs()) == 3

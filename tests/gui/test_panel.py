@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
-from ..map.samples import memory, point
+from ..project.samples import memory, point
 from .dialogs import close, dialogs, run_and_adopt, run_and_close, wait_until_gone
 from .line import at, check, is_in_colour, load, metres_of, result, row, take_tool
 from .window import by_hand
@@ -25,7 +25,7 @@ def set_setting(me, name, text):
 
 def allow_derogations(me):
     Path("work/own.toml").write_text('extends = "rfi-2005"\n[rules.distant_distance]\nderogation = true\n')
-    me.desk.change(rulebook_file=str(Path("work/own.toml").resolve()))
+    me.state.change(rulebook_file=str(Path("work/own.toml").resolve()))
     check(me)
 
 
@@ -44,7 +44,7 @@ def test_a_finding_is_filtered_shown_and_fixed(me):
     table = me.findings.table
     assert "pass" not in {one.verdict for one in table.shown}
     me.click(me.findings.verdicts["pass"])
-    assert len(table.shown) == len(me.desk.checked.findings)
+    assert len(table.shown) == len(me.state.checked.findings)
     header = me.findings.list.header()
     QTest.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(header.sectionPosition(3) + 20, 8))
     assert [one.rule for one in table.shown] == sorted(one.rule for one in table.shown)
@@ -62,7 +62,7 @@ def test_a_finding_is_filtered_shown_and_fixed(me):
     colour = me.window.grab().toImage().pixelColor(me.pixel(*at(1550)) + QPoint(-5, 0))
     assert colour.red() > 200 > colour.blue(), "the stretch is not highlighted"
 
-    views = me.board.views
+    views = me.canvas_controller.views
     me.wait_for(lambda: views.section)
     me.move(at(950))
     me.move(at(900))
@@ -70,7 +70,7 @@ def test_a_finding_is_filtered_shown_and_fixed(me):
     views.slider.setFocus()
     views.slider.setValue(50)
     me.key(Qt.Key.Key_Left)
-    assert me.board.overlay.sight.eye == 51
+    assert me.canvas_controller.overlay.sight.eye == 51
 
     me.click(me.findings.fix)
     assert 799 <= metres_of(row(signals, "D")) <= 800.001
@@ -105,7 +105,7 @@ def test_a_table_by_km_is_fixed_in_a_column_that_the_user_chose(me):
 def test_any_change_greys_the_results(me):
     wall = memory("walls", "Point", ["height:double"], [(point(3000, 30), 5.0)])
     layers = load(me, obstacles=wall)
-    me.desk.prefer(automatic=False)
+    me.state.set_preference(automatic=False)
     Path("own.toml").write_text('extends = "rfi-2005"\n')
 
     def edit_tracks():
@@ -118,17 +118,17 @@ def test_any_change_greys_the_results(me):
         lambda: layers["signals"].setSubsetString("kind = 'main'"),
         lambda: set_setting(me, "eye_height", "2,8"),
         lambda: me.pick(me.panel.inputs.rulebook, me.panel.inputs.rulebook.itemText(1)),
-        lambda: me.desk.change(rulebook_file=str(Path("own.toml").resolve())),
+        lambda: me.state.change(rulebook_file=str(Path("own.toml").resolve())),
         lambda: Path("own.toml").write_text('extends = "fs-32"\n'),
         lambda: me.project.removeMapLayer(layers["obstacles"]),
     )
     for change in changes:
         check(me)
-        assert is_in_colour(me) and me.workplace.commands["export"].isEnabled()
+        assert is_in_colour(me) and me.controller.commands["export"].isEnabled()
         change()
         me.wait_for(lambda: "out of date" in me.panel.status.text())
         assert not (me.findings.table.is_current or me.findings.detail.isEnabled())
-        assert not (is_in_colour(me) or me.workplace.commands["export"].isEnabled())
+        assert not (is_in_colour(me) or me.controller.commands["export"].isEnabled())
 
     me.click(me.panel.check)
     assert "survey — obstacles is no longer in the project" in me.panel.status.text()
@@ -137,10 +137,10 @@ def test_any_change_greys_the_results(me):
     assert any("from 0.5 to 6" in text for text in me.messages())
     me.panel.check.click()
     me.panel.cancel.click()
-    me.wait_for(lambda: not me.desk.is_busy)
+    me.wait_for(lambda: not me.state.is_busy)
     assert not is_in_colour(me)
     check(me)
-    assert me.desk.bench.settings.eye_height == 2.8
+    assert me.state.open_study.settings.eye_height == 2.8
 
 
 @by_hand
@@ -152,7 +152,7 @@ def test_a_derogation_lasts_until_things_get_worse_or_it_is_withdrawn(me):
     assert any("allows no derogation here (5.3.1.1" in text for text in me.messages())
     allow_derogations(me)
     derogate(me, "<b>D-17</b>")
-    me.desk.change(output=str(Path("work/other-results.gpkg").resolve()))
+    me.state.change(output=str(Path("work/other-results.gpkg").resolve()))
     check(me)
     assert (me.findings.finding.verdict, me.findings.finding.derogation) == ("warning", "<b>D-17</b>")
     assert "<b>D-17</b>" in me.findings.detail.toPlainText()
@@ -186,12 +186,12 @@ def test_a_saved_project_reopens_from_another_folder(me):
     me.drag(at(850), at(830))
     assert layers["signals"].commitChanges()
     layers["signals"].setName("plan B")
-    me.desk.prefer(automatic=False)
+    me.state.set_preference(automatic=False)
     me.pause()
     assert me.project.write(str(Path("work/line.qgz").resolve()))
     me.iface.newProject()
     me.pause()
-    assert not (me.findings.table.shown or me.desk.setup.settings or me.panel.tool.isChecked())
+    assert not (me.findings.table.shown or me.state.setup.settings or me.panel.tool.isChecked())
     qgis.utils.reloadPlugin("signal_siting")
     shutil.move("work", "moved")
 
@@ -213,10 +213,13 @@ def test_the_locator_goes_to_a_km_and_the_track_has_ticks(me):
     me.locate("km 13+250")
     me.wait_for(lambda: me.canvas.center().distance(*at(3250)) < 0.1)
     assert not list(Path().glob("**/*results*"))
-    from signal_siting.plugin.gui.canvas.ticks import Ticks
+    from signal_siting.plugin.gui.canvas.km_ticks import Ticks
 
     def ticks():
-        return {one.label: one.pixel for one in Ticks(me.desk.bench.network).in_view(me.board.overlay.projection)}
+        return {
+            one.label: one.pixel
+            for one in Ticks(me.state.open_study.network).in_view(me.canvas_controller.overlay.projection)
+        }
 
     me.wait_for(lambda: "13+200" in ticks())  # the overlay follows the canvas only when it is next painted
     assert me.canvas.getCoordinateTransform().toMapCoordinatesF(*ticks()["13+200"]).distance(*at(3200)) < 0.1
@@ -233,12 +236,12 @@ def test_the_documents_get_the_panels_inputs_and_derogations(me):
     derogate(me, "D-17")
     given = {}
     for name in ("export", "report", "place"):
-        me.workplace.commands[name].trigger()
+        me.controller.commands[name].trigger()
         (dialog,) = dialogs()
         given[name] = dialog.createProcessingParameters()
         close(dialog)
         wait_until_gone(me)
-    assert given["export"]["FILE"] == me.desk.setup.output
+    assert given["export"]["FILE"] == me.state.setup.output
     for values in (given["report"], given["place"]):
         assert values["SET"] == "eye_height=2,8" and values["KM_POSTS"] in (
             layers["km_posts"].id(),
@@ -252,12 +255,12 @@ def test_the_documents_get_the_panels_inputs_and_derogations(me):
 def test_mended_signals_become_the_ones_to_work_on(me):
     signals = load(me)["signals"]
     check(me)
-    me.workplace.commands["fix"].trigger()
+    me.controller.commands["fix"].trigger()
     run_and_adopt(me)
     me.wait_for_check()
-    assert "mended.gpkg" in me.desk.signals_layer.source() and not signals.isModified()
+    assert "mended.gpkg" in me.state.signals_layer.source() and not signals.isModified()
     assert me.finding("D", "distant_distance").verdict == "pass"
-    assert not me.project.layerTreeRoot().findLayer(me.desk.signals_layer).isVisible()
+    assert not me.project.layerTreeRoot().findLayer(me.state.signals_layer).isVisible()
 
 
 @by_hand
@@ -268,11 +271,11 @@ def test_a_proposal_leaves_the_guessed_inputs_as_they_were(me):
     run_and_close(me, TRACKS=layers["tracks"].id(), OUTPUT=str(Path("work/first.gpkg").resolve()))
     wait_until_gone(me)
     assert me.project.mapLayersByName("centrelines")
-    assert me.desk.setup.present(me.project, "tracks") == [layers["tracks"]]
+    assert me.state.setup.present(me.project, "tracks") == [layers["tracks"]]
 
-    me.workplace.commands["place"].trigger()
+    me.controller.commands["place"].trigger()
     me.project.addMapLayer(memory("Gleise", "LineString", [], []))
-    assert me.desk.setup.present(me.project, "tracks") == [layers["tracks"]]
+    assert me.state.setup.present(me.project, "tracks") == [layers["tracks"]]
 
 
 @by_hand
@@ -283,7 +286,7 @@ def test_unloading_in_the_middle_of_it_all_leaves_nothing(me):
     take_tool(me, 1000)
     me.press(at(1000))
     me.move(at(950))
-    me.desk.check()
+    me.state.check()
     assert qgis.utils.unloadPlugin("signal_siting")
     me.release(at(950))
     me.wait_for(lambda: not QgsApplication.taskManager().countActiveTasks())

@@ -76,9 +76,9 @@ def test_the_plugin_and_its_panel_open_without_any_library(tmp_path):
     steps = """
     sys.modules.update(dict.fromkeys(("numpy", "pandas", "geopandas", "shapely", "pyproj")))
     qgis.utils.reloadPlugin("signal_siting")
-    assert "signal_siting.plugin.gui.workplace" not in sys.modules
+    assert "signal_siting.plugin.gui.panel.controller" not in sys.modules
     project.addMapLayer(QgsVectorLayer("LineString?crs=EPSG:32632", "tracks", "memory"))
-    panel = qgis.utils.plugins["signal_siting"].open_desk().panel
+    panel = qgis.utils.plugins["signal_siting"].open_panel().panel
     panel.check.click()
     wait_for(lambda: "python3-numpy" in panel.status.text())
     """

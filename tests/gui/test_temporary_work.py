@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt, QVariant
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QLineEdit, QPushButton
 
-from ..map.samples import X, Y, join, line, memory, point, rows, stored
+from ..project.samples import X, Y, join, line, memory, point, rows, stored
 from .dialogs import run_and_close, wait_until_gone
 from .line import at, check, metres_of, row, take_tool
 from .test_panel import allow_derogations, derogate
@@ -69,8 +69,8 @@ def test_signals_placed_on_an_import_last_and_the_import_can_be_kept(me):
     me.click(me.panel.create)
     take_tool(me, 2000)
     me.drag(at(2050), at(2050))
-    assert me.desk.signals_layer.commitChanges()
-    assert Path(me.desk.setup.output).parent == Path.home() and str(Path.home()) in me.desk.signals_layer.source()
+    assert me.state.signals_layer.commitChanges()
+    assert Path(me.state.setup.output).parent == Path.home() and str(Path.home()) in me.state.signals_layer.source()
 
     assert me.project.write(str(Path("line.qgz").resolve()))
     keep(me, offer(me), QgsProcessingUtils.tempFolder())
@@ -79,7 +79,7 @@ def test_signals_placed_on_an_import_last_and_the_import_can_be_kept(me):
     assert not me.panel.warning.isVisible() and Path("kept/tracks.gpkg").is_file()
     reopen_without_temporary_files(me)
     check(me)
-    assert abs(metres_of(row(me.desk.signals_layer, "S1")) - 2050) < 2
+    assert abs(metres_of(row(me.state.signals_layer, "S1")) - 2050) < 2
 
 
 @by_hand
@@ -90,7 +90,7 @@ def test_editing_an_import_warns_without_the_panel(me):
     posts.startEditing()
     posts.deleteFeature(1)
     keep(me, offer(me))
-    assert me.workplace is None and posts.isEditable()
+    assert me.controller is None and posts.isEditable()
     reopen_without_temporary_files(me)
     assert len(rows(*me.project.mapLayersByName("km_posts"))) == count - 1
 
@@ -110,7 +110,7 @@ def test_scratch_layers_temporary_files_and_derogations_are_kept_as_they_were(me
     owners = memory("owners", "None", ["id:string", "owner:string"], [(None, "D", "us"), (None, "M", "them")])
     join(signals, me.project.addMapLayer(owners), "id")
     me.menu("panel")
-    me.desk.change(output=str(temporary / "results.gpkg"))
+    me.state.change(output=str(temporary / "results.gpkg"))
     Path("work").mkdir()
     allow_derogations(me)
     me.click_finding("D", "distant_distance")
@@ -125,7 +125,7 @@ def test_scratch_layers_temporary_files_and_derogations_are_kept_as_they_were(me
     reopen_without_temporary_files(me)
     check(me)
     assert me.finding("D", "distant_distance").derogation == "D-17"
-    signals = me.desk.signals_layer
+    signals = me.state.signals_layer
     assert [(one["id"], one["fid"], one["shout"]) for one in rows(signals)] == [
         ("D", "x", "DISTANT"),
         ("M", "x", "MAIN"),

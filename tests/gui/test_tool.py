@@ -4,7 +4,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
-from ..map.samples import X, memory, point
+from ..project.samples import X, memory, point
 from .line import at, check, is_in_colour, load, look_at, metres_of, row, take_tool
 from .window import by_hand
 
@@ -13,9 +13,9 @@ SHIFT = Qt.KeyboardModifier.ShiftModifier
 
 def verdict_of(me, rule):
     me.pause()
-    me.wait_for(lambda: me.board.focus.opinion.is_whole)
-    opinion = me.board.focus.opinion
-    return next(one.verdict for one in (*opinion.own, *opinion.others) if one.rule == rule)
+    me.wait_for(lambda: me.canvas_controller.selection.preview.is_whole)
+    preview = me.canvas_controller.selection.preview
+    return next(one.verdict for one in (*preview.own, *preview.others) if one.rule == rule)
 
 
 @by_hand
@@ -23,15 +23,15 @@ def test_a_slide_is_judged_as_it_goes_and_is_one_step_of_undo(me):
     signals = load(me, distant=850)["signals"]
     check(me)
     take_tool(me, 800)
-    focus = me.board.focus
+    selection = me.canvas_controller.selection
     me.press(at(850))
     me.move(at(805))
     assert verdict_of(me, "distant_distance") == "fail"
     me.move(at(795, east=15))
     assert verdict_of(me, "distant_distance") == "pass"
     assert not is_in_colour(me) and not signals.isModified()
-    me.wait_for(lambda: focus.windows is not None)
-    (window,) = focus.windows
+    me.wait_for(lambda: selection.windows is not None)
+    (window,) = selection.windows
     assert 10_799 <= window.stretch.position(window.stretch.length).km.chainage <= 10_800.01
 
     me.key(Qt.Key.Key_Escape)
@@ -57,8 +57,8 @@ def test_a_slide_is_judged_as_it_goes_and_is_one_step_of_undo(me):
     assert verdict_of(me, "distant_distance") == "pass"
     me.move(at(1930))
     assert verdict_of(me, "distant_distance") == "fail"
-    assert [one.signal for one in focus.opinion.misses if one.verdict == "fail"] == ["D"]
-    assert focus.opinion.verdict == "fail"
+    assert [one.signal for one in selection.preview.misses if one.verdict == "fail"] == ["D"]
+    assert selection.preview.verdict == "fail"
 
 
 @by_hand
@@ -67,10 +67,10 @@ def test_a_new_layer_takes_signals_by_mouse_and_by_km(me):
     me.answer(lambda box: box.button(QMessageBox.StandardButton.Yes).click())
     take_tool(me, 2000)
     me.activate(me.window)
-    signals = me.desk.signals_layer
+    signals = me.state.signals_layer
     me.pick(me.panel.kind, "Distant signal")
     me.move(at(2050, east=10))
-    assert abs(me.board.overlay.ghost.signal.position.km.chainage - 12_050) < 1.6
+    assert abs(me.canvas_controller.overlay.hover_preview.signal.position.km.chainage - 12_050) < 1.6
     me.key(Qt.Key.Key_D)
     me.press(at(2050))
     me.key(Qt.Key.Key_S)
@@ -99,10 +99,10 @@ def test_a_new_layer_takes_signals_by_mouse_and_by_km(me):
     assert me.canvas.extent().contains(row(signals, "S2").geometry().asPoint())
 
     me.key(Qt.Key.Key_Delete)
-    assert list(me.desk.bench.layout.signals) == ["S1"]
+    assert list(me.state.open_study.layout.signals) == ["S1"]
     for _ in range(5):
         me.undo()
-    assert signals.featureCount() == 0 and not me.desk.bench.layout.signals
+    assert signals.featureCount() == 0 and not me.state.open_study.layout.signals
 
 
 @by_hand
@@ -128,7 +128,7 @@ def test_the_right_feature_moves_among_filtered_deleted_and_unsaved_ones(me):
 
     signals.startEditing()
     signals.changeGeometry(first.id(), QgsGeometry.fromWkt(point(100)))
-    assert round(me.desk.bench.signal_of(first.id()).position.km.chainage) == 10_100
+    assert round(me.state.open_study.signal_of(first.id()).position.km.chainage) == 10_100
 
 
 @by_hand

@@ -7,8 +7,6 @@ import pandas as pd
 import pytest
 from shapely.geometry import LineString
 
-from signal_siting.plugin.files.frames import as_frame
-from signal_siting.plugin.files.styles import style_of
 from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.placing.boards.restrictions import Restriction
 from signal_siting.plugin.placing.boards.subjects import PERMANENT
@@ -18,6 +16,8 @@ from signal_siting.plugin.rules.board_types import KINDS, RESTRICTION_SUBJECTS, 
 from signal_siting.plugin.rules.rulebook import load_rulebook
 from signal_siting.plugin.study import Study
 from signal_siting.plugin.track.km import Km
+from signal_siting.plugin.writing.output_layer import as_frame
+from signal_siting.plugin.writing.styles import style_of
 
 from ..lines import TRUE_GRID, grade, loop, post, straight, track
 from .boards import BRAKES, Boards, braking, double, junction, single

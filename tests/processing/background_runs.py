@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QEventLoop
 
 from signal_siting import classFactory
 
-from ..map.samples import line
+from ..project.samples import line
 
 
 def run_once(parameters):

@@ -4,11 +4,11 @@ pytest.importorskip("qgis.core")
 
 from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition, QgsProcessingFeedback, QgsProject
 
-from signal_siting.plugin.files.fields import ROLES
+from signal_siting.plugin.reading.fields.input_fields import ROLES
 from signal_siting.plugin.rules import BUILT_IN
 from signal_siting.processing.parameters import PICKED
 
-from ..map.samples import X, Y, line, memory, point, rows
+from ..project.samples import X, Y, line, memory, point, rows
 
 
 def facts(outputs):

@@ -11,10 +11,10 @@ pytest.importorskip("qgis.core")
 from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtGui import QImage
 
-from signal_siting.plugin.map.report.threads import require_main_thread
 from signal_siting.plugin.problems import InputError
+from signal_siting.plugin.report.main_thread import require_main_thread
 
-from ..map.samples import X, Y, line, memory
+from ..project.samples import X, Y, line, memory
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler-utils is not installed")
 

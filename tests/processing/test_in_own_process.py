@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("qgis.core")
 
-from ..map.samples import line, rows, stored
+from ..project.samples import line, rows, stored
 
 ROOT = Path(__file__).parents[2]
 

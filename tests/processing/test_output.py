@@ -6,7 +6,7 @@ pytest.importorskip("qgis.core")
 
 from qgis.core import QgsProcessingException, QgsProject
 
-from ..map.samples import line, memory, point, rows, stored
+from ..project.samples import line, memory, point, rows, stored
 
 
 @pytest.fixture

@@ -52,7 +52,7 @@ def test_the_geopackages_signals_serve_as_an_input_and_bring_their_derogation(re
 def test_the_geopackage_is_loaded_with_every_row(release, request):
     core = pytest.importorskip("qgis.core")
     request.getfixturevalue("qgis_app")
-    from signal_siting.plugin.map.loading import load_layers
+    from signal_siting.plugin.project.layers.result_layers import load_layers
 
     file, project = str(release / "results.gpkg"), core.QgsProject()
     counts = {name: count for name in layers(file) if (count := len(rows(file, name)))}
@@ -83,7 +83,7 @@ def test_the_project_opens_its_panel_and_is_checked_and_exported_as_it_was_set_u
 
     me, results = Designer(), os.path.abspath("valley/results.gpkg")
     assert iface.addProject(os.path.abspath("valley/valley.qgz"))
-    wait_for(lambda: me.workplace)
+    wait_for(lambda: me.controller)
     opened = set(project.mapLayers())
     assert len(opened) == 8 and all(layer.isValid() for layer in project.mapLayers().values())
     processing.run("signalsiting:export", {"FILE": results, "OUTPUT": os.path.abspath("schedule.csv")})

@@ -59,7 +59,9 @@ def installed(request, bare, wheel, checkout):
 
 
 def without_qgis(checkout):
-    return tracked(checkout, "__init__.py", "plugin", ":!plugin/gui", ":!plugin/map")
+    return tracked(
+        checkout, "__init__.py", "plugin", *(f":!plugin/{part}" for part in ("drawings", "gui", "project", "report"))
+    )
 
 
 def test_it_holds_all_that_needs_no_qgis_and_nothing_else(checkout, wheel):

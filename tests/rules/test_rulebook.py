@@ -132,7 +132,5 @@ def test_the_manuals_tables_are_current(tmp_path):
 
 
 def test_rulebooks_load_without_the_geometry_libraries(tmp_path):
-    code = (
-        "import sys, signal_siting.plugin.rules.rulebook_text; sys.exit(bool({'shapely', 'geopandas'} & set(sys.modules)))"
-    )
+    code = "import sys, signal_siting.plugin.rules.rulebook_text; sys.exit(bool({'shapely', 'geopandas'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0

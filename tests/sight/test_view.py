@@ -8,8 +8,8 @@ from shapely.geometry import Point
 
 from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
-from signal_siting.plugin.sight.clearing import area_to_keep_clear
-from signal_siting.plugin.sight.rays import State
+from signal_siting.plugin.sight.keep_clear import area_to_keep_clear
+from signal_siting.plugin.sight.rays import Visibility
 from signal_siting.plugin.sight.scene import examine_terrain
 from signal_siting.plugin.sight.terrain import Terrain
 from signal_siting.plugin.sight.view import look
@@ -166,7 +166,7 @@ def test_a_thin_mast_does_not_slip_between_samples_but_can_be_ignored(eye):
     thin = [mast(eye_xy + 0.15 * (lamp - eye_xy), 0.02, 9)]
     view = view_of(railway, signal, obstacles=thin)
     assert (view.seen, view.blocked_by, view.glimpse) == (approx(700 - eye, abs=0.5), "mast", approx(400))
-    assert [stretch.state for stretch in view.parts] == [State.SEEN, State.HIDDEN, State.SEEN]
+    assert [stretch.state for stretch in view.parts] == [Visibility.SEEN, Visibility.HIDDEN, Visibility.SEEN]
     assert view_of(railway, signal, obstacles=thin, ignore_interruptions=5).seen == approx(400)
 
 

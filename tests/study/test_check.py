@@ -9,8 +9,8 @@ from shapely.geometry import LineString, Polygon, box
 
 from signal_siting import InputError, check, locate, measure
 from signal_siting.plugin import demo, study
-from signal_siting.plugin.files.raster import write_geotiff
 from signal_siting.plugin.inputs import Inputs
+from signal_siting.plugin.reading.formats.raster import write_geotiff
 
 from ..layers import found, gradients, line, points, problems, signals, station, tracks
 from ..lines import TRUE_GRID, arc, straight

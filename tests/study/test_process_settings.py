@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from signal_siting.plugin import demo
-from signal_siting.plugin.files.handover import export_schedule
 from signal_siting.plugin.progress import Progress
+from signal_siting.plugin.study import export_schedule
 
-from ..files.inputs import read_text
+from ..reading.inputs import read_text
 
 gdal = pytest.importorskip("osgeo.gdal")
 

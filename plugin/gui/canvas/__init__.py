@@ -1,1 +1,1 @@
-"""What the desk draws and does on the map. Import it only once a study is open."""
+"""What the plugin draws and does on the map. Import it only once a study is open."""

@@ -1,65 +1,69 @@
-"""All that the desk shows on the map and is in no layer."""
+"""All that the plugin shows on the map and is in no layer."""
 
 import numpy as np
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QPainter, QPolygonF
 
-from ...files.styles.drawing import DARK_GREEN, GREY, INK, VERMILION, WHITE
+from ...drawings import LIGHT
+from ...drawings.canvas import Canvas
 from ...i18n import tr
-from ...map.desk.bench import Bench
-from ...map.desk.desk import Desk
-from ...map.desk.focus import Focus, Hearing
-from ...map.desk.trying import Opinion
-from ...map.drawings import LIGHT
-from ...map.drawings.canvas import Canvas
+from ...project.move_preview import MovePreview
+from ...project.open_study import OpenStudy
+from ...project.signal_selection import PreviewUpdater, SignalSelection
+from ...project.state import ProjectState
 from ...rules.finding import Finding
 from ...rules.verdict import Verdict
-from ...sight.section import Sight
+from ...sight.long_section import SightLine
 from ...track.trackside import Signal
+from ...writing.styles.strokes import DARK_GREEN, GREY, INK, VERMILION, WHITE
 from ..panel.widgets import smaller
 from ..wording import COLOURS, heading, in_brief, titles_of
 from . import symbols
+from .km_ticks import Tick, Ticks
 from .projection import Projection
-from .symbols import Mast
-from .ticks import Tick, Ticks
+from .symbols import ScreenSignal
 
 _HIGHLIGHT = "#ffd900"
 _MOST_LINES, _MOST_NAMES = 4, 150
 
 
 class Overlay(QgsMapCanvasItem):
-    def __init__(self, canvas: QgsMapCanvas, desk: Desk, focus: Focus, prospect: Hearing) -> None:
+    """Draws over the map what is in no layer: the selected signal, its windows, its view, and the km ticks."""
+
+    def __init__(
+        self, canvas: QgsMapCanvas, state: ProjectState, selection: SignalSelection, hover_updater: PreviewUpdater
+    ) -> None:
         super().__init__(canvas)
-        self._canvas, self._desk, self._focus = canvas, desk, focus
+        self._canvas, self._state, self._selection = canvas, state, selection
         self.finding: Finding | None = None  # whose stretch is highlighted
-        self.prospect = prospect  # on the signal that a click would place
+        self.hover_updater = hover_updater  # on the signal that a click would place
         self.hovered: Signal | None = None
-        self.sight: Sight | None = None  # from where the long section and the driver's view look
+        self.sight: SightLine | None = None  # from where the long section and the driver's view look
         self.is_editing = False
         self.projection: Projection | None = None
-        self._bench: Bench | None = None
+        self._open_study: OpenStudy | None = None
         self._ticks: Ticks | None = None
-        self._in_view: tuple[list[Tick], list[Mast]] | None = None
+        self._in_view: tuple[list[Tick], list[ScreenSignal]] | None = None
         self._signals: list[Signal] = []
         self._places = np.empty((0, 2, 2))  # of each signal: its mast, and its heading
         self.setZValue(50)
         self.follow()
 
     @property
-    def ghost(self) -> Opinion | None:
-        return self.prospect.opinion
+    def hover_preview(self) -> MovePreview | None:
+        return self.hover_updater.preview
 
     def follow(self) -> None:
         """Take up the signals as they now are."""
-        self._bench = bench = self._desk.bench
+        self._open_study = open_study = self._state.open_study
         self.hovered = None
-        self.prospect.hear(None)
-        if bench is None:
+        self.hover_updater.update_from(None)
+        if open_study is None:
             self.projection = self._ticks = None
-        elif self._ticks is None or self._ticks.network is not bench.network:
-            self.projection, self._ticks = Projection(self._canvas, bench.plane), Ticks(bench.network)
-        self._signals = list(bench.layout.signals.values()) if bench else []
+        elif self._ticks is None or self._ticks.network is not open_study.network:
+            self.projection, self._ticks = Projection(self._canvas, open_study.plane), Ticks(open_study.network)
+        self._signals = list(open_study.layout.signals.values()) if open_study else []
         self._places = np.array([self._place(signal) for signal in self._signals]).reshape(-1, 2, 2)
         self.updatePosition()
 
@@ -80,29 +84,29 @@ class Overlay(QgsMapCanvasItem):
             return
         painter.setFont(smaller(self._canvas.font(), 1))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        canvas, desk, opinion = Canvas(painter, self.boundingRect(), LIGHT), self._desk, self._focus.opinion
+        canvas, state, preview = Canvas(painter, self.boundingRect(), LIGHT), self._state, self._selection.preview
         taken: list[QRectF] = []
-        if self.finding and self.finding.stretch and desk.is_current and not desk.is_held:
+        if self.finding and self.finding.stretch and state.is_current and not state.is_dragging:
             symbols.band(canvas, self._pixels(self.finding.stretch.polyline()), _HIGHLIGHT, 14, 0.55)
         self._windows(canvas, taken)
-        if desk.is_held or not desk.is_current:
+        if state.is_dragging or not state.is_current:
             self._all_signals(canvas, taken)
-        if desk.setup.ticks:
+        if state.setup.ticks:
             self._km_ticks(canvas, taken + self._labels())
-        for shown in filter(None, (opinion, self.ghost)):
+        for shown in filter(None, (preview, self.hover_preview)):
             self._view_of(canvas, shown)
-        if self.sight and opinion and opinion.sighting:
-            line = self._pixels(np.array((self.sight.eye_xy, opinion.sighting.views[0].lamp)))
+        if self.sight and preview and preview.sighting:
+            line = self._pixels(np.array((self.sight.eye_xy, preview.sighting.views[0].lamp)))
             symbols.cased(canvas, line, LIGHT.of_state(self.sight.state), 1.2, dashed=True)
             x, y = line[0].tolist()
             canvas.disc(x, y, 5, WHITE, INK, 2)
         if self.hovered:
             symbols.ring(canvas, self._mast(self.hovered), INK, 1.2)
-        if self.is_editing and (told := self.ghost or opinion):
+        if self.is_editing and (told := self.hover_preview or preview):
             self._tag(canvas, told)
 
     def _windows(self, canvas: Canvas, taken: list[QRectF]) -> None:
-        for window in self._focus.windows or ():
+        for window in self._selection.windows or ():
             stretch = window.stretch
             symbols.band(canvas, self._pixels(stretch.polyline()), COLOURS[window.verdict], 22, 0.3)
             for metres, cause in ((0.0, window.opened_by), (stretch.length, window.closed_by)):
@@ -118,7 +122,7 @@ class Overlay(QgsMapCanvasItem):
 
     def _all_signals(self, canvas: Canvas, taken: list[QRectF]) -> None:
         """Without verdicts, in place of the schedule's layer, which is off while it is out of date."""
-        masts = [mast for mast in self._view()[1] if mast.signal.id != self._focus.signal_id]
+        masts = [mast for mast in self._view()[1] if mast.signal.id != self._selection.signal_id]
         for mast in masts:
             symbols.signal_symbol(canvas, mast, GREY)
         for mast in masts if len(masts) <= _MOST_NAMES else ():
@@ -143,38 +147,38 @@ class Overlay(QgsMapCanvasItem):
             QPolygonF([to_pixel(corner).toQPointF() for corner in one.cornerPoints]).boundingRect() for one in labels
         ]
 
-    def _view_of(self, canvas: Canvas, opinion: Opinion) -> None:
-        if sighting := opinion.sighting:
+    def _view_of(self, canvas: Canvas, preview: MovePreview) -> None:
+        if sighting := preview.sighting:
             view = sighting.views[0]
             symbols.cased(canvas, self._pixels(view.limiting_line()), COLOURS[sighting.verdict], 2)
             if view.obstruction:
                 x, y = self._pixels(view.obstruction.xy[None])[0].tolist()
                 canvas.cross(x, y, 5, WHITE, 4.5)
                 canvas.cross(x, y, 4.5, VERMILION if sighting.verdict is Verdict.FAIL else GREY)
-        mast = self._mast(opinion.signal)
-        if opinion is not self.ghost:
-            symbols.ring(canvas, mast, COLOURS[opinion.verdict], 2)
-        if opinion is self.ghost or self._desk.is_held or not self._desk.is_current:
+        mast = self._mast(preview.signal)
+        if preview is not self.hover_preview:
+            symbols.ring(canvas, mast, COLOURS[preview.verdict], 2)
+        if preview is self.hover_preview or self._state.is_dragging or not self._state.is_current:
             symbols.signal_symbol(canvas, mast, INK)
 
-    def _tag(self, canvas: Canvas, opinion: Opinion) -> None:
-        signal, misses = opinion.signal, opinion.misses
-        name = titles_of("kind")[signal.kind] if opinion is self.ghost else signal.title
-        title = heading(canvas.shortened(name, 10 * canvas.em), opinion)
-        listed = misses[:_MOST_LINES] or [one for one in [opinion.sighting] if one]
+    def _tag(self, canvas: Canvas, preview: MovePreview) -> None:
+        signal, misses = preview.signal, preview.misses
+        name = titles_of("kind")[signal.kind] if preview is self.hover_preview else signal.title
+        title = heading(canvas.shortened(name, 10 * canvas.em), preview)
+        listed = misses[:_MOST_LINES] or [one for one in [preview.sighting] if one]
         lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id)) for one in listed]
         if len(misses) > _MOST_LINES:
             lines.append((None, tr("and {count} more", count=len(misses) - _MOST_LINES)))
-        if opinion.obstacle:
-            lines.insert(0, (None, opinion.obstacle))
-        if self._focus.windows == [] and opinion is not self.ghost and opinion.own:
+        if preview.obstacle:
+            lines.insert(0, (None, preview.obstacle))
+        if self._selection.windows == [] and preview is not self.hover_preview and preview.own:
             lines.append((None, tr("It has no permitted window near here.")))
         mast = self._mast(signal)
         if canvas.rect.contains(*mast.pixel.tolist()):
             along = mast.pixel + np.array([0, *range(-240, 241, 15)])[:, None] * mast.ahead
-            symbols.tag(canvas, title, lines, COLOURS[opinion.verdict], along)
+            symbols.tag(canvas, title, lines, COLOURS[preview.verdict], along)
 
-    def _view(self) -> tuple[list[Tick], list[Mast]]:
+    def _view(self) -> tuple[list[Tick], list[ScreenSignal]]:
         if self.projection is None or self._ticks is None:
             return [], []
         if self._in_view is None:
@@ -187,16 +191,16 @@ class Overlay(QgsMapCanvasItem):
     def _place(self, signal: Signal) -> np.ndarray:
         at = signal.position
         return np.array(
-            (signal.mast(self._bench.settings) if self._bench and signal.side else at.point(), at.heading())
+            (signal.mast(self._open_study.settings) if self._open_study and signal.side else at.point(), at.heading())
         )
 
-    def _mast(self, signal: Signal) -> Mast:
+    def _mast(self, signal: Signal) -> ScreenSignal:
         return self._masts([signal], self._place(signal)[None])[0]
 
-    def _masts(self, signals: list[Signal], places: np.ndarray) -> list[Mast]:
+    def _masts(self, signals: list[Signal], places: np.ndarray) -> list[ScreenSignal]:
         pixels = self._pixels(places[:, 0])
         ahead = self._pixels(places.sum(axis=1)) - pixels
-        return list(map(Mast, signals, pixels, ahead / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]))
+        return list(map(ScreenSignal, signals, pixels, ahead / np.maximum(np.hypot(*ahead.T), 1e-12)[:, None]))
 
     def _pixels(self, xy: np.ndarray) -> np.ndarray:
         # What the map's CRS cannot show is drawn off the screen.

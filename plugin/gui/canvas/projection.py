@@ -16,7 +16,10 @@ from ...track.plane import Plane
 
 
 class Projection:
-    """By way of the tracks' CRS and QGIS's own transformation, so as to land on the tracks as they are drawn."""
+    """Converts between the working plane, the map and the screen.
+
+    By way of the tracks' CRS and QGIS's own transformation, so as to land on the tracks as they are drawn.
+    """
 
     def __init__(self, canvas: QgsMapCanvas, plane: Plane) -> None:
         self.plane, self._canvas = plane, canvas

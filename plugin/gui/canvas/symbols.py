@@ -1,4 +1,4 @@
-"""The marks that the desk draws over the map. Each has a white edge, to read over a photograph in any theme."""
+"""The marks that the overlay draws. Each has a white edge, to read over a photograph in any theme."""
 
 import textwrap
 from typing import NamedTuple
@@ -7,10 +7,10 @@ import numpy as np
 from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainterPath, QPen
 
-from ...files.styles.drawing import INK, WHITE
-from ...map.drawings.canvas import Canvas
+from ...drawings.canvas import Canvas
 from ...rules.verdict import Verdict
 from ...track.trackside import Signal
+from ...writing.styles.strokes import INK, WHITE
 from ..wording import verdict_icon
 
 _LENGTH, _HEAD, _ASIDE = 24.0, 5.0, 5.0  # pixels, about as the schedule's style draws a signal
@@ -18,8 +18,8 @@ _RING = 19.0
 _WIDEST_TAG = 26  # lines' heights
 
 
-class Mast(NamedTuple):
-    """A signal on the screen."""
+class ScreenSignal(NamedTuple):
+    """A signal, with its place and direction on the screen."""
 
     signal: Signal
     pixel: np.ndarray
@@ -51,7 +51,7 @@ def band(canvas: Canvas, points: np.ndarray, colour: str, weight: float, opacity
     canvas.painter.setOpacity(1)
 
 
-def signal_symbol(canvas: Canvas, mast: Mast, colour: str) -> None:
+def signal_symbol(canvas: Canvas, mast: ScreenSignal, colour: str) -> None:
     ahead, across, kind = mast.ahead, np.array((-mast.ahead[1], mast.ahead[0])), mast.signal.kind
     cased(canvas, np.array((mast.foot - 4 * across, mast.foot + 4 * across, mast.foot, mast.head)), colour, 1.8)
     diamond = np.array((ahead, across, -ahead, -across)) * (_HEAD + 1)
@@ -65,7 +65,7 @@ def signal_symbol(canvas: Canvas, mast: Mast, colour: str) -> None:
         canvas.disc(x, y, _HEAD, colour if kind in ("main", "combined") else WHITE, colour, 1.8)
 
 
-def ring(canvas: Canvas, mast: Mast, colour: str, weight: float) -> None:
+def ring(canvas: Canvas, mast: ScreenSignal, colour: str, weight: float) -> None:
     x, y = ((mast.foot + mast.head) / 2).tolist()
     canvas.disc(x, y, _RING, None, WHITE, weight + 2)
     canvas.disc(x, y, _RING, None, colour, weight)

@@ -7,8 +7,11 @@ from qgis.PyQt.QtGui import QFont, QWheelEvent
 from qgis.PyQt.QtWidgets import QComboBox, QFrame, QHBoxLayout, QLabel, QScrollArea, QToolButton, QWidget
 
 
-class Choice(QComboBox):
-    """It shrinks below its longest item, and lets the wheel scroll the page without changing an input."""
+class NarrowComboBox(QComboBox):
+    """A combo box for a narrow panel.
+
+    It shrinks below its longest item, and lets the wheel scroll the page without changing an input.
+    """
 
     def __init__(self) -> None:
         super().__init__()

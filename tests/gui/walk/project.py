@@ -4,7 +4,7 @@ from pathlib import Path
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsPointXY, QgsRectangle, QgsVectorLayer
 
-from ...map.samples import SCALE, X, Y, line, stored
+from ...project.samples import SCALE, X, Y, line, stored
 
 FOLDER = Path("work").resolve()
 FILE, SURVEY = FOLDER / "line.qgs", FOLDER / "survey.gpkg"

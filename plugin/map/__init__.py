@@ -1,1 +1,0 @@
-"""Between QGIS layers and a study: reading them, running in the background, and loading the results."""

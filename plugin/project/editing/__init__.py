@@ -1,0 +1,1 @@
+"""Edits to the user's signals, and to the derogations."""

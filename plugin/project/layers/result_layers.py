@@ -1,0 +1,121 @@
+"""Showing a GeoPackage of ours in the project, and fading its layers once they no longer match their inputs.
+
+The fading is done to the layers themselves, so that a project saved meanwhile shows no old `pass` as current, even in a
+QGIS without the plugin. A grey paint effect would look better, but QGIS can hang while it draws one.
+"""
+
+import json
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+
+from .origins import Origin, open_layers
+
+# From the top of the legend. Any other layer comes last.
+_ORDER = (
+    *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
+    *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
+    *("obstacles", "gradients", "aspects", "derogations", "run"),
+)
+NOISY = frozenset({"approaches", "switches", "input_problems"})
+_FILE = "signal_siting/file"
+
+_WAS = "signal_siting/before_greying"
+_JUDGED = ("signals", "boards", "findings", "sight_lines", "obstructions", "approaches", "windows", "input_problems")
+_FADED = 0.15
+
+
+def load_layers(
+    project: QgsProject, file: str, rows: Mapping[str, int], title: str = "", hidden: Collection[str] = NOISY
+) -> dict[str, QgsVectorLayer]:
+    """The layers that have `rows`, by name. Those not yet in the project join the file's group."""
+    layers = refresh_layers(project, file, rows)
+    for name in sorted(rows, key=_rank):
+        if rows[name] and name not in layers:
+            layers[name] = QgsVectorLayer(str(Origin(file, name)), name, "ogr")
+            group = group_of(project, file, title)
+            above = [node for node in group.children() if _rank(node.name()) <= _rank(name)]
+            add_layer(project, group, layers[name], len(above), name not in hidden)
+    return layers
+
+
+def refresh_layers(project: QgsProject, file: str, names: Collection[str]) -> dict[str, QgsVectorLayer]:
+    """Make the open layers show what has just been written, which may have other columns and another CRS."""
+    layers = {}
+    for name, layer in open_layers(project, file):
+        if name in names:
+            layer.reload()
+            layer.updateFields()
+            layer.setCrs(layer.dataProvider().crs())
+            layer.removeSelection()  # the ids now stand for other rows
+            layer.updateExtents()
+            restore(project, layer)
+            layer.triggerRepaint()
+            layers[name] = layer
+        else:
+            layer.triggerRepaint()  # it may have been drawn at the moment of the commit
+    return layers
+
+
+def add_layer(project: QgsProject, group: QgsLayerTreeGroup, layer: QgsMapLayer, at: int, shown: bool = True) -> None:
+    project.addMapLayer(layer, False)
+    node = group.insertLayer(at, layer)
+    node.setItemVisibilityChecked(shown)
+    node.setExpanded(False)
+
+
+def group_of(project: QgsProject, file: str, title: str = "") -> QgsLayerTreeGroup:
+    """The file's group, wherever the user has moved it and whatever they have called it; else a new one on top."""
+    root, key = project.layerTreeRoot(), str(Path(file).resolve())
+    loaded = [layer.id() for _, layer in open_layers(project, file)]
+    ours = [group for group in _groups(root) if group.customProperty(_FILE)]
+    for group in ours:
+        # The project may have moved with its files since the group was made.
+        if group.customProperty(_FILE) == key or (loaded and all(map(group.findLayer, loaded))):
+            return group
+    # Runs into temporary files share a title, and the older verdicts must not show through the new.
+    for group in ours:
+        if group.name() == title:
+            group.setItemVisibilityChecked(False)
+            group.setExpanded(False)
+    group = root.insertGroup(0, title or Path(file).stem)
+    group.setCustomProperty(_FILE, key)
+    return group
+
+
+def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
+    children = [node for node in parent.children() if QgsLayerTree.isGroup(node)]
+    return [group for child in children for group in (child, *_groups(child))]
+
+
+def _rank(name: str) -> int:
+    return _ORDER.index(name) if name in _ORDER else len(_ORDER)
+
+
+def grey_out(project: QgsProject, file: str) -> None:
+    """The schedule is switched off, for its symbols would stand where the signals no longer do."""
+    for name, layer in open_layers(project, file):
+        node = project.layerTreeRoot().findLayer(layer)
+        if name not in _JUDGED or layer.customProperty(_WAS) or node is None:
+            continue
+        is_switched_off = name == "signals" and node.itemVisibilityChecked()
+        was = {"opacity": layer.opacity(), "labelled": layer.labelsEnabled(), "shown": is_switched_off}
+        layer.setCustomProperty(_WAS, json.dumps(was))
+        if is_switched_off:
+            node.setItemVisibilityChecked(False)
+        layer.setOpacity(_FADED)
+        layer.setLabelsEnabled(False)
+        layer.triggerRepaint()
+
+
+def restore(project: QgsProject, layer: QgsVectorLayer) -> None:
+    if not layer.customProperty(_WAS):
+        return
+    was = json.loads(layer.customProperty(_WAS))
+    layer.removeCustomProperty(_WAS)
+    layer.setOpacity(was["opacity"])
+    layer.setLabelsEnabled(was["labelled"])
+    if was["shown"] and (node := project.layerTreeRoot().findLayer(layer)) is not None:
+        node.setItemVisibilityChecked(True)
+    layer.triggerRepaint()

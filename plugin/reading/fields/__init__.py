@@ -1,0 +1,1 @@
+"""From a user's columns and cells to our fields and values."""

@@ -1,0 +1,1 @@
+"""From the bytes of a file to raw rows: one module for each family of formats."""

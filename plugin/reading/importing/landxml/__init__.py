@@ -1,0 +1,1 @@
+"""LandXML and Inframodel files, turned into our input layers."""

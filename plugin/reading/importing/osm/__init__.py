@@ -1,0 +1,1 @@
+"""OpenStreetMap files, turned into our input layers."""

@@ -1,0 +1,1 @@
+"""From the rows of each input to the model. `survey.py` reads them all, in order."""

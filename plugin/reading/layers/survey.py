@@ -1,0 +1,84 @@
+"""From the user's layers to the model: the network with its km and profile, and what stands along it."""
+
+import numpy as np
+
+from ...data.input_layer import InputLayer
+from ...data.survey import LineSurvey, Survey
+from ...i18n import tr
+from ...inputs import Inputs
+from ...problems import Problems
+from ...progress import Progress
+from ...settings import Settings
+from ...sight.scene import Scene, examine_terrain
+from ...sight.terrain import Terrain
+from ...track.addresses import Addresses
+from ...track.assembly import build_network
+from ...track.calibration import calibrate
+from ...track.layout import Layout
+from ...track.levelling import level
+from ...track.switches import switch_marks
+from ...track.trackside import Mark, Signal
+from ..formats.raster import RasterFile
+from ..input_reader import read_layer
+from . import track_layers
+from .obstacles import indexed, read_obstacles
+from .points import read_marks, slips
+from .signals import read_signals, unread_signals
+from .stretches import apply_speeds, apply_tunnels
+
+
+def read_line(inputs: Inputs, settings: Settings, progress: Progress) -> LineSurvey:
+    """Every layer is read first, so that a bad one is refused before any long work."""
+    problems = Problems()
+    layers: dict[str, list[InputLayer]] = {}
+    given = [(role, source) for role, source in inputs.given() if role != "terrain"]
+    for number, (role, source) in enumerate(given):
+        part = progress.part(0.5 * number / len(given), 0.5 * (number + 1) / len(given), tr("Reading the inputs"))
+        layer = read_layer(source, role, problems, crs=inputs.crs, fields=inputs.fields.get(role), progress=part)
+        layers.setdefault(role, []).append(layer)
+
+    progress = progress.part(0.5, 1, tr("Joining the tracks"))
+    tracks = layers["tracks"][0]
+    plane = track_layers.plane_of(tracks)
+    slip_points = slips(layers["points"][0], plane, problems) if "points" in layers else np.empty((0, 2))
+    centrelines = track_layers.centrelines(tracks, plane, settings, problems, progress.part(0, 0.1))
+    network = build_network(plane, centrelines, slip_points, problems, progress.part(0.1, 0.6))
+    posts = [post for layer in layers.get("km_posts", ()) for post in track_layers.posts(layer, plane, problems)]
+    calibrate(network, posts, problems, progress.part(0.6, 1))
+    return LineSurvey(layers, network, Addresses(network), problems)
+
+
+def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Survey:
+    raster = None if inputs.terrain is None else RasterFile(inputs.terrain, inputs.crs)
+    line = read_line(inputs, settings, progress.part(0, 0.6))
+    network, addresses, problems = line.network, line.addresses, line.problems
+    for role, apply in (("tunnels", apply_tunnels), ("speeds", apply_speeds)):
+        if layer := line.layer(role):
+            apply(layer, network, addresses, problems)
+
+    terrain = Terrain(raster, network.plane) if raster else None
+    grades = track_layers.grades(layer, problems) if (layer := line.layer("gradients")) else []
+    level(network, grades, terrain, problems, progress.part(0.6, 0.7, tr("Working out the profile")))
+    obstacles = [
+        obstacle
+        for layer in line.layers.get("obstacles", ())
+        for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.unseen())
+    ]
+    scene = Scene(network, settings, terrain, indexed(obstacles, network, problems))
+    examine_terrain(scene, problems, progress.part(0.7, 0.75))
+
+    given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []
+    marks = switch_marks(network, settings.fouling_spacing, given, progress.part(0.75, 0.9, tr("Finding the switches")))
+    signals, unread = find_signals(line.layer("signals"), line, problems, progress.part(0.9, 1))
+    return Survey(line.layers, network, addresses, problems, Layout(network, marks + unread, signals), scene)
+
+
+def find_signals(
+    layer: InputLayer | None, line: LineSurvey, problems: Problems, progress: Progress
+) -> tuple[list[Signal], list[Mark]]:
+    """The signals on their tracks, and a mark for each row that may be a main signal but could not be read."""
+    if layer is None:
+        return [], []
+    progress = progress.part(0, 1, tr("Finding the signals"))
+    signals = read_signals(layer, line.network, line.addresses, problems, progress)
+    return signals, unread_signals(layer, signals, line.network, line.addresses, problems)

@@ -1,0 +1,140 @@
+"""What a run found: the stretches measured, the views, and the doubtful inputs."""
+
+from ...i18n import tr
+from ...rules.terms import verdict_legends
+from .qml import LabelStyle, Stroke, StyleRule, style
+from .strokes import (
+    AMBER,
+    BLUE,
+    CLOSE,
+    DARK_AMBER,
+    DARK_GREEN,
+    DARK_RED,
+    GREEN,
+    OVERVIEW,
+    PURPLE,
+    SECTION,
+    SKY,
+    STATION,
+    VERMILION,
+    ZOOM,
+    area,
+    cased,
+    line,
+    marker,
+    on_line,
+    path,
+    picture,
+)
+
+# Beside the track, on the driver's left, so that the two directions do not cover each other.
+_BESIDE = -1.1
+
+# The rule, and below it "95 < 150". Not every rule measures metres, and some measure nothing.
+_MEASURED = """concat("rule", coalesce('\\n' || round("actual", 1) ||
+    CASE WHEN round("actual", 1) < round("required", 1) THEN ' < '
+    WHEN round("actual", 1) > round("required", 1) THEN ' > ' ELSE ' = ' END || round("required", 1), ''))"""
+
+
+def findings() -> str:
+    legends = verdict_legends()
+    fail = """"verdict" = 'fail'"""
+    # Long stretches share their track by the dozen, and their warnings would bury a station.
+    warning = """"verdict" = 'warning' AND "actual" <= 500"""
+    long_warning = """"verdict" = 'warning' AND ("actual" > 500 OR "actual" IS NULL)"""
+    unassessed = """"verdict" = 'not_assessed' AND "missing" IS"""
+    rules = [
+        StyleRule(legends["pass"], """"verdict" = 'pass'""", _stretch(GREEN, 0.3), shown=False),
+        StyleRule(
+            tr("Not assessed: an input is missing"),
+            f"{unassessed} NOT NULL",
+            _stretch(SKY, 0.4, "0.5;0.8"),
+            shown=False,
+        ),
+        StyleRule(legends["not_assessed"], f"{unassessed} NULL", _stretch(BLUE, 0.5, "0.5;0.8"), within=SECTION),
+        StyleRule(
+            tr("Warning on a long stretch"), long_warning, (line(AMBER, 0.2, "2.4;2.4", _BESIDE, 0.6),), within=SECTION
+        ),
+        StyleRule(legends["warning"], warning, _stretch(AMBER, 0.7, "2.4;1"), within=SECTION),
+        StyleRule(legends["fail"], fail, _stretch(VERMILION, 0.9)),
+    ]
+    labels = [
+        LabelStyle(
+            _MEASURED, DARK_RED, OVERVIEW // 2, fail, size=7.5, bold=True, priority=8, along_line=True, distance=3.8
+        ),
+        LabelStyle(_MEASURED, DARK_AMBER, STATION, warning, size=7.5, priority=5, along_line=True, distance=3.8),
+    ]
+    return style(rules, labels, order=fail)
+
+
+def sight_lines() -> str:
+    short = """"verdict" IN ('fail', 'warning')"""
+    rules = [
+        StyleRule(tr("Limiting line of sight, too short"), short, cased(PURPLE, 0.4), within=SECTION),
+        StyleRule(tr("Limiting line of sight"), "ELSE", (line(PURPLE, 0.2, "1.5;1"),), within=CLOSE),
+    ]
+    return style(rules)
+
+
+def obstructions() -> str:
+    short = """"verdict" IN ('fail', 'warning')"""
+    rules = [
+        StyleRule(tr("Hides a signal too soon"), short, (marker("star", PURPLE, 4.4),), within=SECTION),
+        StyleRule(tr("Ends the view"), "ELSE", (marker("circle", PURPLE, 1.5),), within=CLOSE),
+    ]
+    text = """concat("blocked_by", ' +' || round("excess", 1) || ' m')"""
+    return style(rules, [LabelStyle(text, PURPLE, STATION, short, bold=True, priority=6)])
+
+
+def approaches() -> str:
+    rules = (
+        StyleRule(tr("Signal seen"), """"state" = 'seen'""", (line(GREEN, 0.25, offset=0.65),)),
+        StyleRule(tr("Signal hidden"), """"state" = 'hidden'""", (line(PURPLE, 0.6, "1.2;0.6", 0.8),)),
+        StyleRule(tr("View unknown"), """"state" = 'unknown'""", (line(SKY, 0.35, "0.35;0.9", 0.75),)),
+    )
+    return style([StyleRule(tr("Approach"), children=rules, within=STATION)])
+
+
+def keep_clear() -> str:
+    return style([StyleRule(tr("Keep clear"), strokes=(area(AMBER, 0.35),))])
+
+
+def windows() -> str:
+    band = (line(GREEN, 2.2, opacity=0.35), *_ends(DARK_GREEN, 4.2))
+    text = """concat("signal", ': ' || "km_from" || ' – ' || "km_to")"""
+    label = LabelStyle(text, DARK_GREEN, CLOSE, size=7, priority=2, along_line=True, distance=1.6)
+    return style([StyleRule(tr("Where the signal may stand"), strokes=band, within=SECTION)], [label])
+
+
+def braking() -> str:
+    text = """concat(round("distance") || ' m', ' (' || round("speed") || ' km/h)')"""
+    label = LabelStyle(text, BLUE, OVERVIEW, bold=True, priority=6, along_line=True, distance=3.8)
+    return style([StyleRule(tr("Braking distance"), strokes=_stretch(BLUE, 0.8))], [label])
+
+
+def input_problems() -> str:
+    flag = picture(path("M-4-7h8l4 7-4 7h-8l-4-7z"), path("M0-4v4.5M0 4v.1", PURPLE, 2.2), size=3.8, edge=PURPLE)
+    label = LabelStyle("""wordwrap(concat("feature" || ': ', "message"), 45)""", PURPLE, CLOSE // 2, size=7, priority=1)
+    return style(
+        [StyleRule(tr("Skipped or doubted"), strokes=(flag._replace(expressions={"size": f"3.8 * {ZOOM}"}),))], [label]
+    )
+
+
+def by_km() -> str:
+    return style([StyleRule(tr("Point"), strokes=(marker("circle", BLUE, 2.2),))], [LabelStyle('"km"', BLUE, SECTION)])
+
+
+def _stretch(colour: str, width: float, dashes: str = "") -> tuple[Stroke, ...]:
+    """A dimension line, with an arrow for the direction of travel."""
+    arrow = picture(path("M-7-4L3 0-7 4z"), size=2.2 + 2 * width, fill=colour, edge=colour)
+    bar = picture(path("M0-6V6"), size=2.2 + width, edge=colour)
+    return (
+        *cased(colour, width, dashes, _BESIDE),
+        on_line("firstvertex", bar, _BESIDE),
+        on_line("lastvertex", arrow, _BESIDE),
+    )
+
+
+def _ends(colour: str, size: float) -> tuple[Stroke, Stroke]:
+    opening, closing = (picture(path(f"M{x}-6H0V6H{x}H0V-6"), size=size, edge=colour) for x in (3, -3))
+    return on_line("firstvertex", opening), on_line("lastvertex", closing)
