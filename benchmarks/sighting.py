@@ -42,7 +42,7 @@ def rows(folder: Path) -> Iterator[Row]:
         return [look(scene, one, straight_on(one.position.reversed(), _RADIUS), _RADIUS / 2) for one in signals]
 
     def checks() -> list:
-        checker = Checker(study.layout, scene, study.rulebook)  # a new one, which has kept no view
+        checker = Checker(study.signalling, scene, study.rulebook)  # a new one, which has kept no view
         return [checker.check(signal) for signal in signals]
 
     times = side_by_side({"peer": viewsheds, "view": views, "check": checks}, rounds=9)

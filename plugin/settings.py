@@ -83,6 +83,12 @@ class Settings:
     )
     tolerance: float = _number(20.0, "%", 0, 100, translatable("Leeway on a distance that a rule gives as 'about'"))
     max_axles: int | None = _number(None, "", 2, 2000, translatable("Axles of the longest train"))
+    longest_train: float | None = _number(
+        None, "m", 1, 5000, translatable("Length of the longest train, where the rulebook does not give it by axles")
+    )
+    furthest_mast: float = _number(
+        10.0, "m", 2, 100, translatable("A mast further than this from its centreline is not next to its track")
+    )
     deceleration: float | None = _number(None, "m/s²", 0.01, 5, translatable("Braking rate on level track"))
     reaction_time: float | None = _number(None, "s", 0, 60, translatable("Time until the brakes act"))
     sighting_time: float | None = _number(None, "s", 0.1, 60, translatable("Time for which a signal must be in view"))

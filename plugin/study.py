@@ -31,11 +31,12 @@ from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
 from .rules.finding import Finding
-from .rules.functions import infer_functions
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
 from .settings import Settings
+from .signalling.model import Infrastructure, Signalling
+from .track.spans import NamedSpan
 from .writing.drafts import drafted
 from .writing.geopackage import write_layers
 from .writing.handover import WRITERS
@@ -95,9 +96,20 @@ class Study:
         self.settings = Settings().changed(self.rulebook.settings).changed(inputs.settings)
         self.survey = read_survey(inputs, self.settings, progress)
         self.layout, self.plane = self.survey.layout, self.survey.network.plane
-        infer_functions(self.layout, self.settings, progress.unseen())
+        survey = self.survey
+        self._restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
+        neutral = [
+            NamedSpan(one.id, *stretch)
+            for one in self._restrictions
+            if one.kind == "neutral_section"
+            for stretch in one.stretches
+        ]
+        self.signalling = Signalling(
+            self.layout, Infrastructure(self.layout, self.settings, [], neutral, progress.unseen())
+        )
+        self.signalling.infer_functions(progress=progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
-        self.checker = Checker(self.layout, self.survey.scene, self.rulebook, self.derogations)
+        self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         found = self.checker.check_all(rules, progress)
@@ -107,8 +119,8 @@ class Study:
     def trials(self) -> Trials:
         survey, layer = self.survey, self.survey.layer("no_go")
         no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
-        room = MastClearance(self.layout, self.settings, no_go)
-        return Trials(self.layout, survey.scene, self.rulebook, self.derogations, room)
+        masts = MastClearance(self.layout, self.signalling.infrastructure, no_go)
+        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts)
 
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
@@ -124,9 +136,8 @@ class Study:
 
     def boards(self, progress: Progress) -> PackedLayer:
         survey = self.survey
-        restrictions = read_restrictions(survey.layer("restrictions"), survey.addresses, survey.problems)
         found = place_boards(
-            self.layout, survey.scene, self.rulebook, restrictions, survey.problems, progress.part(0, 0.5)
+            self.signalling, survey.scene, self.rulebook, self._restrictions, survey.problems, progress.part(0, 0.5)
         )
         return boards_layer(found, self.plane, self.settings, progress.part(0.5, 1))
 

@@ -6,6 +6,7 @@ from pyproj import CRS
 from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.settings import Settings
+from signal_siting.plugin.signalling.model import Infrastructure, Signalling
 from signal_siting.plugin.track.addresses import Addresses
 from signal_siting.plugin.track.assembly import build_network
 from signal_siting.plugin.track.calibration import calibrate
@@ -83,6 +84,12 @@ class Railway:
     def layout(self, *signals, marks=(), settings=None):
         spacing = (settings or Settings()).fouling_spacing
         return Layout(self.network, switch_marks(self.network, spacing, list(marks), UNWATCHED), signals)
+
+    def signalling(self, *signals, marks=(), settings=None, areas=(), neutral=()):
+        layout = self.layout(*signals, marks=marks, settings=settings)
+        signalling = Signalling(layout, Infrastructure(layout, settings or Settings(), areas, neutral))
+        signalling.infer_functions()
+        return signalling
 
     def messages(self, layer):
         return [problem.message for problem in self.problems if problem.layer == layer]

@@ -3,6 +3,7 @@
 import math
 
 from ..i18n import tr
+from ..rules.rule_types import CrossingGroup, Protection
 from ..rules.verdict import Verdict
 from ..track.network import Position
 from ..track.paths import straight_on
@@ -20,17 +21,18 @@ def add_crossing_signals(draft: ProposalDraft) -> None:
             continue
         back = straight_on(at.reversed(), draft.settings.station_length).cut(mark.setback, math.inf)
         why = tr("It stands as near {name} as it can.", name=mark.id)
-        draft.site(Slide(draft.new(f"{mark.id}-", "crossing", back, None), back, back=True), 0, why, 0)
+        slide = Slide(draft.new(f"{mark.id}-", "crossing", back, None), back, back=True)
+        draft.keep(draft.search.site(slide, 0, why), slide, None)
 
 
 def _is_covered(draft: ProposalDraft, at: Position) -> bool:
     """On every approach it is the first crossing after a crossing's signal, or one of those that that covers."""
     kinds = ("crossing", *MAIN_KINDS)
-    for route, signal, _ in draft.layout.behind(at, lambda other: other.kind in kinds, draft.settings.route_search):
+    for path, signal, _ in draft.signalling.routes.to_place(at, kinds, draft.settings.route_search):
         if not signal or signal.kind != "crossing":
             return False
-        edge = draft.layout.marks_on(route, ("level_crossing",))[-1][0]
-        findings = draft.checker.check(signal, skip=draft.trials.sighting)
+        edge = draft.layout.marks_on(path, ("level_crossing",))[-1][0]
+        findings = draft.checker.check(signal, draft.trials.rules_of(Protection) | draft.trials.rules_of(CrossingGroup))
         covering = (one for one in findings if one.verdict is not Verdict.NOT_ASSESSED)
         if not any(one.stretch and one.stretch.length >= edge - 0.1 for one in covering):
             return False

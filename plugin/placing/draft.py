@@ -8,8 +8,9 @@ from ..i18n import tr
 from ..problems import Problems
 from ..progress import Progress
 from ..rules.verdict import Verdict
-from ..track.centreline import FOR_SHUNTING
-from ..track.paths import Ending, TrackPath
+from ..signalling.stations import Station
+from ..track.network import Position
+from ..track.paths import TrackPath
 from ..track.trackside import Signal
 from .position_search import FoundPosition, PositionSearch, clash_text
 from .sliding import Slide
@@ -17,50 +18,58 @@ from .trials import Trials, objection_of
 
 
 class ProposalDraft:
+    """The signals proposed so far. It puts each into the layout, and reports each that it cannot place."""
+
     def __init__(self, trials: Trials, problems: Problems, progress: Progress) -> None:
-        self.trials, self.problems = trials, problems
-        self.layout, self.settings, self.checker = trials.layout, trials.settings, trials.checker
+        self.trials, self._problems = trials, problems
+        self.signalling, self.layout, self.settings = trials.signalling, trials.layout, trials.settings
+        self.checker = trials.checker
         self.search = PositionSearch(trials, progress)
-        self.places: dict[str, int] = {}  # each new signal's place, or 0 on the open line
-        self.track_lengths: dict[str, float] = {}
-        self.serials: Counter[str] = Counter()
-        self.reported: set[str] = set()
+        self.stations: dict[str, Station | None] = {}  # of each new signal; None on the open line
+        self._serials: Counter[str] = Counter()
+        self._reported: set[str] = set()
 
-    def site(self, slide: Slide, start: int, why: str, place: int, omit: bool = False) -> bool:
-        return self.keep(self.search.site(slide, start, why), slide.signal.id, slide, place, omit)
-
-    def keep(self, sited: FoundPosition, name: str, slide: Slide, place: int, omit: bool) -> bool:
-        """With `omit`, one that meets no distance is left out; one that only cannot be seen is always kept."""
-        signal = None if omit and not sited.meets_distances else sited.signal
-        if sited.clash:
-            message = sited.clash if signal else f"{sited.clash} {tr('It is left out.')}"
-            self.problems.add("proposal", name, message, (signal or slide.signal).position.point())
-            self.reported.add(name)
+    def keep(self, found: FoundPosition, slide: Slide, station: Station | None) -> Signal | None:
+        """One that meets no distance is left out. One that only cannot be seen is kept."""
+        signal = found.signal
+        if found.clash:
+            message = found.clash if signal else f"{found.clash} {tr('It is left out.')}"
+            self.explain(slide.signal.id, message, (signal or slide.signal).position)
         if signal:
-            self.put(signal, place)
-        return signal is not None
+            self.put(signal, station)
+        return signal
+
+    def explain(self, name: str, message: str, at: Position) -> None:
+        self._problems.add("proposal", name, message, at.point())
+        self._reported.add(name)
 
     def new(self, stem: str, kind: str, back: TrackPath, function: str | None) -> Signal:
-        self.serials[stem] += 1
-        name = self.free(f"{stem}{self.serials[stem]}")
-        return Signal(name, kind, back.position(0).reversed(), function=function, side="left")
+        """With the lowest number that is free."""
+        number = self._serials[stem] + 1
+        while self._is_taken(f"{stem}{number}"):
+            self._serials[stem], number = number, number + 1
+        return Signal(f"{stem}{number}", kind, back.position(0).reversed(), function=function, side="left")
+
+    def withdraw(self, name: str) -> None:
+        del self.stations[name]
+        self.layout.remove(name)
+        self._serials.pop(name.rstrip("0123456789"), None)
 
     def free(self, wanted: str) -> str:
         names = chain([wanted], (f"{wanted}.{number}" for number in count(2)))
-        return next(name for name in names if name not in self.layout.signals and name not in self.reported)
+        return next(name for name in names if not self._is_taken(name))
 
-    def put(self, signal: Signal, place: int) -> None:
+    def _is_taken(self, name: str) -> bool:
+        return name in self.layout.signals or name in self._reported
+
+    def put(self, signal: Signal, station: Station | None) -> None:
         self.layout.put(signal)
-        self.places[signal.id] = place
+        self.stations[signal.id] = station
 
     def report_fails(self, signal: Signal) -> None:
         """A signal placed later can spoil one that was placed before it."""
         failing = [one for one in self.trials.findings(signal) if one.verdict is Verdict.FAIL]
-        if failing and signal.id not in self.reported:
+        if failing and signal.id not in self._reported:
             clash = clash_text([objection_of(finding) for finding in failing])
-            self.problems.add("proposal", signal.id, clash, signal.position.point())
+            self.explain(signal.id, clash, signal.position)
             self.layout.put(replace(signal, reason=f"{signal.reason} {clash}"))
-
-
-def is_for_shunting(route: TrackPath, ending: Ending) -> bool:
-    return ending is Ending.BUFFER or any(traits.service in FOR_SHUNTING for traits in route.traits())

@@ -1,102 +1,114 @@
-"""The smallest move that mends a fail and breaks nothing else."""
+"""The smallest move of a signal that mends all its fails and makes nothing else worse."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 from ..progress import Progress
 from ..rules.finding import Finding
-from ..rules.rule_types import Rule
-from ..rules.verdict import Verdict, worst
+from ..rules.verdict import Verdict
 from ..track.km import parse_km
 from ..track.scale import km_arrays
-from ..track.trackside import SIGHTING_AIDS, Signal
+from ..track.trackside import Signal
 from .mast_clearance import Objection
+from .moves import FindingsOf, MoveJudge, successor
 from .sliding import Slide, free_slide, nearest
 from .trials import Trials, objection_of
 
 _MENDED = (Verdict.PASS, Verdict.WARNING)
 
-_FindingsOf = Callable[[str], list[Finding]]  # a signal, with all signals where they are
-
 
 class Fix(NamedTuple):
+    """A signal in a better place, and the fails that this mends."""
+
     moved: Signal
     shift: int  # metres, positive in the direction of travel
+    mends: list[Finding]
 
 
 def with_fixes(trials: Trials, findings: list[Finding], progress: Progress) -> list[Finding]:
-    """Each fix is worked out with every other signal where it is."""
-    fixed, by_signal = list(findings), defaultdict(list)
+    """Each fix is worked out with every other signal where it is. No signal is given two."""
+    by_signal: dict[str | None, list[Finding]] = defaultdict(list)
     for finding in findings:
         by_signal[finding.signal].append(finding)
-    for number in progress.each([n for n, finding in enumerate(findings) if finding.verdict is Verdict.FAIL]):
-        if fix := _find_fix(trials, findings[number], by_signal.__getitem__, progress):
-            km = fix.moved.position.km
-            fixed[number] = replace(
-                findings[number], fix_signal=fix.moved.id, fix_shift=fix.shift, fix_km=km and str(km)
-            )
-    return fixed
+    failing = [name for name in trials.layout.signals if _movable(by_signal[name])]
+    fixes: dict[str, Fix] = {}
+    for name in progress.part(0, 0.7).each(failing):
+        if fix := _smallest(trials, name, _movable(by_signal[name]), by_signal.__getitem__, progress.unseen()):
+            fixes[name] = fix
+    for name in progress.part(0.7, 1).each([name for name in failing if name not in fixes]):
+        fails = _movable(by_signal[name])
+        # The other signal must then serve these with the same move as its own.
+        if (other := _measured_to(fails)) and (other in fixes or other not in failing):
+            fails += fixes[other].mends if other in fixes else []
+            if fix := _smallest(trials, other, fails, by_signal.__getitem__, progress.unseen()):
+                fixes[other] = fix
+    of_finding = {id(finding): fix for fix in fixes.values() for finding in fix.mends}
+    return [_with_fix(finding, of_finding.get(id(finding))) for finding in findings]
 
 
 def apply_fixes(trials: Trials, progress: Progress) -> dict[str, int]:
-    """Mend the fails one after another, each in the layout that the last has left. Returns each signal's move."""
+    """Mend the signals one after another, each in the layout that the last has left. Returns each signal's move."""
     shifts: dict[str, int] = {}
     layout, mended = trials.layout, True
-
-    def findings_of(name: str) -> list[Finding]:
-        return trials.checker.check(layout.signals[name])
-
-    while mended:  # a move can make room for another; and since none breaks anything, this ends
+    while mended:  # a move can make room for another; and since none makes anything worse, this ends
         mended = False
         for name in progress.each(list(layout.signals)):
-            tried = set()
-            while failing := [
-                finding
-                for finding in findings_of(name)
-                if finding.verdict is Verdict.FAIL and (finding.rule, finding.other) not in tried
-            ]:
-                tried.add((failing[0].rule, failing[0].other))
-                if fix := _find_fix(trials, failing[0], cache(findings_of), progress):
-                    layout.put(fix.moved)
-                    shifts[fix.moved.id] = shifts.get(fix.moved.id, 0) + fix.shift
-                    mended = True
+            before = cache(lambda name: trials.checker.check(layout.signals[name]))
+            if not (fails := _movable(before(name))):
+                continue
+            fix = _smallest(trials, name, fails, before, progress.unseen())
+            if not fix and (other := _measured_to(fails)):
+                fix = _smallest(trials, other, fails + _movable(before(other)), before, progress.unseen())
+            if fix:
+                layout.put(fix.moved)
+                shifts[fix.moved.id] = shifts.get(fix.moved.id, 0) + fix.shift
+                mended = True
     return shifts
 
 
-def _find_fix(trials: Trials, finding: Finding, before: _FindingsOf, progress: Progress) -> Fix | None:
-    """A move of the finding's own signal; failing that, of the signal that it measures to."""
-    if finding.margin is None or finding.signal is None:
-        return None
-    for name in (finding.signal, finding.other) if finding.other_is_signal else (finding.signal,):
-        if fix := _Repair(trials, finding, trials.layout.signals[str(name)], before).smallest(progress):
-            return fix
-    return None
+def _movable(findings: list[Finding]) -> list[Finding]:
+    """The fails that a distance decides. A signal on the wrong side is so everywhere."""
+    return [one for one in findings if one.verdict is Verdict.FAIL and one.margin is not None]
 
 
-class _Repair:
-    def __init__(self, trials: Trials, finding: Finding, signal: Signal, before: _FindingsOf) -> None:
-        self.trials, self.finding, self.signal, self._before = trials, finding, signal, before
-        self._other_rules = trials.rules_of(Rule) - trials.sighting
-        self._neighbours = self.trials.around(signal)
-        # A mast that is already closer to another track than we would put it may stay as close.
-        self._clearance = trials.masts.clearance(signal)
+def _measured_to(fails: list[Finding]) -> str | None:
+    """The one signal that they all measure to, if there is one."""
+    others = {one.other if one.other_is_signal else None for one in fails}
+    return others.pop() if len(others) == 1 else None
 
-    def smallest(self, progress: Progress) -> Fix | None:
-        shortfall = 0.0 if self.finding.views else abs(self.finding.margin or 0)
-        reach, best = shortfall + self.trials.settings.move_search, None
-        for back in (True, False):
-            slide = free_slide(self.trials.layout, self.signal, back, reach)
-            metres = nearest(slide, self._judge, 1, reach, progress).metres
-            if metres is not None and not self._holds_as_written(slide, metres):
-                metres = nearest(slide, self._judge, metres + 1, reach, progress).metres
-            if metres is not None:
-                best, reach = Fix(slide.at(metres), -metres if back else metres), metres - 1
-        return best
 
-    def _holds_as_written(self, slide: Slide, metres: int) -> bool:
+def _with_fix(finding: Finding, fix: Fix | None) -> Finding:
+    if fix is None:
+        return finding
+    km = fix.moved.position.km
+    return replace(finding, fix_signal=fix.moved.id, fix_shift=fix.shift, fix_km=km and str(km))
+
+
+def _smallest(trials: Trials, name: str, fails: list[Finding], before: FindingsOf, progress: Progress) -> Fix | None:
+    signal, best = trials.layout.signals[name], None
+    search = _FixSearch(trials, signal, fails, before)
+    reach = max(0.0 if one.views else abs(one.margin or 0) for one in fails) + trials.settings.move_search
+    for back in (True, False):
+        slide = free_slide(trials.signalling, signal, back, reach)
+        metres = nearest(slide, search.judge, 1, reach, progress).metres
+        if metres is not None and not search.holds_as_written(slide, metres):
+            metres = nearest(slide, search.judge, metres + 1, reach, progress).metres
+        if metres is not None:
+            best, reach = Fix(slide.at(metres), -metres if back else metres, fails), metres - 1
+    return best
+
+
+class _FixSearch:
+    def __init__(self, trials: Trials, signal: Signal, fails: list[Finding], before: FindingsOf) -> None:
+        self._trials, self._moves = trials, MoveJudge(trials, signal, before)
+        self._fails = sorted(fails, key=lambda one: bool(one.views))  # sighting costs most
+
+    def judge(self, moved: Signal, last: Objection | None) -> Objection | None:
+        return self._unmended(moved) or self._moves.objection(moved, last)[0]
+
+    def holds_as_written(self, slide: Slide, metres: int) -> bool:
         """A km is written to 0.1 m, which can be just enough to undo the fix."""
         moved = slide.at(metres)
         if not (scale := moved.position.track.scale):
@@ -105,47 +117,13 @@ class _Repair:
         written = replace(moved, position=moved.position._replace(s=s))
         return not abs(s - moved.position.s) < 1 or self._unmended(written) is None
 
-    def _judge(self, moved: Signal, last: Objection | None) -> Objection | None:
-        return (
-            self._unmended(moved) or self.trials.masts.objection(moved, self._clearance) or self._breakage(moved, last)
-        )
-
     def _unmended(self, moved: Signal) -> Objection | None:
-        trials, wanted = self.trials, self.finding
+        trials = self._trials
         with trials.placed(moved):
-            found = trials.quick_checker.check(trials.layout.signals[str(wanted.signal)], [wanted.rule])
-        # A finding that has vanished, because the signal has passed what it measured to, is not mended.
-        same = next((one for one in found if one.other == wanted.other), None)
-        if same is None:
-            return Objection(wanted.rule, wanted.message)
-        return None if same.verdict in _MENDED and not same.derogation else objection_of(same)
-
-    def _breakage(self, moved: Signal, last: Objection | None) -> Objection | None:
-        """The last objector is asked first, and sighting, which costs most, last."""
-        if last and last.owner and (objection := self._broken(moved, last.owner, frozenset({last.rule}))):
-            return objection
-        with self.trials.placed(moved):
-            names = list(dict.fromkeys([moved.id, *self._neighbours, *self.trials.around(moved)]))
-        seen = names if self.signal.kind in SIGHTING_AIDS else [moved.id]
-        questions = [(name, self._other_rules) for name in names] + [(name, self.trials.sighting) for name in seen]
-        return next(filter(None, (self._broken(moved, name, rules) for name, rules in questions)), None)
-
-    def _broken(self, moved: Signal, name: str, rules: frozenset[str]) -> Objection | None:
-        trials, before = self.trials, self._before(name)
-        with trials.placed(moved):
-            broken = _first_broken(before, trials.quick_checker.check(trials.layout.signals[name], rules))
-        return objection_of(broken) if broken else None
-
-
-def _first_broken(before: list[Finding], after: Iterable[Finding]) -> Finding | None:
-    verdicts = {(one.rule, one.other): one.verdict for one in before}
-    for finding in after:
-        old = verdicts.get((finding.rule, finding.other))
-        if old is None:  # about another object than before: it must be no worse than its rule was, and no new fail
-            old = worst(one.verdict for one in before if one.rule == finding.rule and one.verdict is not Verdict.FAIL)
-        if (
-            finding.verdict is not (old or Verdict.PASS)
-            and worst((finding.verdict, old or Verdict.PASS)) is finding.verdict
-        ):
-            return finding
-    return None
+            for fail in self._fails:
+                now = successor(fail, trials.quick_checker.check(trials.layout.signals[str(fail.signal)], [fail.rule]))
+                if now is None:
+                    return Objection(fail.rule, fail.message)
+                if now.verdict not in _MENDED or now.derogation:
+                    return objection_of(now)
+        return None

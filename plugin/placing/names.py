@@ -6,18 +6,20 @@ from string import ascii_uppercase
 
 from ..rules.rule_types import Naming
 from ..rules.rulebook import Rulebook
-from ..track.layout import Layout
+from ..signalling.model import Signalling
+from ..signalling.stations import Station
 from ..track.trackside import MAIN_KINDS
 
 
-def give_names(layout: Layout, rulebook: Rulebook, places: dict[str, int], reach: float) -> None:
+def give_names(signalling: Signalling, rulebook: Rulebook, places: dict[str, Station | None]) -> None:
     """`places` holds each new signal's station or junction. Letters start again in each."""
     rule = next((rule for rule in rulebook.rules.values() if isinstance(rule, Naming)), None)
     if rule is None:
         return
-    letters: dict[int, dict[str, str]] = {}
-    numbers: Counter[tuple[int, str]] = Counter()
-    taken: set[tuple[int, str]] = set()
+    layout = signalling.layout
+    letters: dict[Station | None, dict[str, str]] = {}
+    numbers: Counter[tuple[Station | None, str]] = Counter()
+    taken: set[tuple[Station | None, str]] = set()
     new = sorted(
         (layout.signals[name] for name in places),
         key=lambda one: one.position.km.order() if one.position.km else (0, 0),
@@ -40,6 +42,6 @@ def give_names(layout: Layout, rulebook: Rulebook, places: dict[str, int], reach
         layout.put(replace(signal, name=name))
     for signal in new:
         if signal.kind == "distant":
-            ahead = layout.ahead(signal.position, lambda other: other.kind in MAIN_KINDS, reach)
+            ahead = signalling.routes.ahead(signal, MAIN_KINDS)
             if mains := sorted({main.name for _, main, _ in ahead if main and main.name}):
                 layout.put(replace(signal, name=(mains[0] if len(mains) == 1 else mains[0][0]) + rule.distant))

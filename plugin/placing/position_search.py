@@ -1,5 +1,6 @@
 """Find one new signal its place and its side, or say why there is none."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -8,9 +9,9 @@ from typing import NamedTuple
 from ..i18n import tr
 from ..progress import Progress
 from ..rules.finding import Finding
-from ..rules.rule_types import Sighting
+from ..rules.rule_types import Coupling, Sighting
 from ..rules.verdict import Verdict
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import HOLDING_KINDS, Signal
 from .mast_clearance import Objection
 from .sliding import Outcome, Slide, nearest
 from .trials import Trials
@@ -23,63 +24,72 @@ Demand = Callable[[list[Finding]], Objection | None]
 
 
 class FoundPosition(NamedTuple):
-    signal: Signal | None  # it stands where it clashes least, if it can stand at all
-    clash: str | None = None
-    meets_distances: bool = True  # if so, a clash is one with sighting alone
+    """Where a new signal can stand, or why it cannot."""
+
+    signal: Signal | None  # None if no place meets the distances
+    clash: str | None = None  # with a signal, it is one with sighting alone
 
 
 class PositionSearch:
+    """Slides a new signal along its track, on each side and overhead, until nothing objects."""
+
     def __init__(self, trials: Trials, progress: Progress) -> None:
         self.trials, self.progress = trials, progress
+        self._coupling = trials.rules_of(Coupling)
 
-    def site(self, slide: Slide, start: int, why: str, demand: Demand | None = None) -> FoundPosition:
-        """The nearest place from `start` on. `why` is the reason for standing there if no rule moves it further."""
+    def site(
+        self, slide: Slide, start: int, why: str, demand: Demand | None = None, within: float = math.inf
+    ) -> FoundPosition:
+        """The nearest place from `start` on. `why` is the reason for standing there if no rule moves it further.
+
+        Only sighting can move it further than `within`.
+        """
         settings = self.trials.settings
         blind, seeing = (partial(self._judge, sight=sight, demand=demand) for sight in (False, True))
         # Over the track nothing depends on the side, so this finds what the distances alone ask.
         over = slide._replace(signal=replace(slide.signal, side="above", height=settings.gantry_height))
-        base = nearest(over, blind, start, settings.route_search, self.progress)
+        base = nearest(over, blind, start, min(settings.route_search, within), self.progress)
         if base.metres is None:
-            return self._regardless(slide, over, start, base)
+            return self._nowhere(min(slide.path.length, within), base)
 
         options = []
         for side in ("left", "right"):
             beside = slide._replace(signal=replace(slide.signal, side=side))
-            found = nearest(beside, blind, base.metres, base.metres + _FOR_A_SIDE, self.progress)
+            found = nearest(beside, blind, base.metres, min(base.metres + _FOR_A_SIDE, within), self.progress)
             if found.metres is not None:
                 options.append((beside, found.metres, [*base.objections, *found.objections]))
         options.sort(key=lambda option: self._warnings(option[0].at(option[1])))
         options.append((over, base.metres, base.objections))
 
-        heard: list[Objection] = []
+        unseen: list[Objection] = []
         for option, metres, objections in options:
             found = nearest(option, seeing, metres, metres + settings.move_search, self.progress)
             if found.metres is not None:
                 signal = option.at(found.metres)
                 reason = self._reason(signal, [*objections, *found.objections], why)
-                if heard:
+                if unseen:
                     reason += " " + tr("On its usual side it could not be seen.")
                 return FoundPosition(replace(signal, reason=reason))
-            heard = heard or [*objections[-1:], *found.objections]
+            unseen = unseen or [*objections[-1:], *found.objections]
         signal = options[0][0].at(options[0][1])
-        clash = f"{clash_text(heard)} {self._remedy(signal)}".strip()
+        clash = f"{clash_text(unseen)} {self._remedy(signal)}".strip()
         return FoundPosition(replace(signal, reason=clash), clash)
 
     def _judge(self, signal: Signal, last: Objection | None, sight: bool, demand: Demand | None) -> Objection | None:
-        waived = self.trials.announcing if signal.kind in MAIN_KINDS else ()  # it gets its distant once it stands
-        objection, findings = self.trials.first_objection(signal, last, sight=sight, waived=waived)
+        is_waived = partial(self._is_settled_later, signal)
+        objection, findings = self.trials.first_objection(signal, try_first=last, sight=sight, is_waived=is_waived)
         return objection or (demand(findings) if demand else None)
 
-    def _regardless(self, slide: Slide, over: Slide, start: int, base: Outcome) -> FoundPosition:
-        room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=slide.route.length)
-        clash = f"{clash_text(base.objections)} {room}" if base.objections else room
-        for option in (slide, over):
-            found = nearest(
-                option, lambda one, _: self.trials.masts.objection(one), start, start + _FOR_A_SIDE, self.progress
-            )
-            if found.metres is not None:
-                return FoundPosition(replace(option.at(found.metres), reason=clash), clash, False)
-        return FoundPosition(None, clash, False)
+    def _is_settled_later(self, signal: Signal, finding: Finding) -> bool:
+        """A proposed signal gets its distant, and is made plain or combined, once all main signals stand."""
+        if finding.rule in self._coupling:
+            return self.trials.layout.signals[str(finding.signal)].row is None
+        return signal.kind in HOLDING_KINDS and finding.rule in self.trials.announcing
+
+    @staticmethod
+    def _nowhere(length: float, base: Outcome) -> FoundPosition:
+        room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=length)
+        return FoundPosition(None, f"{clash_text(base.objections)} {room}" if base.objections else room)
 
     def _warnings(self, signal: Signal) -> int:
         with self.trials.placed(signal):

@@ -1,38 +1,42 @@
 """Propose the signals that a layout lacks.
 
-Each kind is placed after those that it is measured to: departures, homes, block signals, and last the distants.
+Each kind is placed after those that it is measured to: stop signals, departures, homes, block signals, the signals of
+level crossings, and last the distants.
 """
 
 from ..problems import Problems
 from ..progress import Progress
 from ..track.trackside import MAIN_KINDS, Signal
+from .blocks import add_blocks, open_lines, report_long_routes
 from .crossings import add_crossing_signals
-from .distants import announce
+from .departures import add_departures
+from .distants import announce, uncouple
 from .draft import ProposalDraft
-from .mains import add_blocks, add_departures, add_home, add_stop_signals, open_lines, uncouple
+from .homes import add_home, add_stop_signals
 from .names import give_names
-from .stations import find_places
 from .trials import Trials
 
 
 def propose(trials: Trials, problems: Problems, progress: Progress) -> list[Signal]:
     """The new signals are put into the layout too. What could not be done goes to `problems`."""
-    draft, layout, settings = ProposalDraft(trials, problems, progress), trials.layout, trials.settings
-    part, places = progress.part, find_places(layout, settings, progress.unseen())
-    for place in part(0, 0.25).each(places):
-        add_departures(draft, place)
-    for place in part(0.25, 0.5).each(places):
-        for run in place.entries:
-            add_home(draft, place, run)
-    if settings.block_length:
-        for back in part(0.5, 0.6).each(open_lines(draft, places)):
-            add_blocks(draft, back, settings.block_length)
+    draft, layout, block_length = ProposalDraft(trials, problems, progress), trials.layout, trials.settings.block_length
+    part, stations = progress.part, trials.signalling.stations.all
     add_stop_signals(draft)
-    uncouple(draft)
-    for signal in part(0.6, 0.9).each([one for one in layout.signals.values() if one.kind in MAIN_KINDS]):
-        announce(draft, signal)
+    for station in part(0, 0.25).each(stations):
+        add_departures(draft, station)
+    for entry in part(0.25, 0.5).each([entry for station in stations for entry in station.entries]):
+        add_home(draft, entry)
+    if block_length:
+        for link in part(0.5, 0.6).each(open_lines(draft)):
+            add_blocks(draft, link, block_length)
+        report_long_routes(draft, block_length)
     add_crossing_signals(draft)
-    give_names(layout, trials.rulebook, draft.places, settings.route_search)
-    for name in part(0.9, 1).each(list(draft.places)):
+    uncouple(draft)
+    announced = [one for kinds in (("crossing",), MAIN_KINDS) for one in layout.signals.values() if one.kind in kinds]
+    for signal in part(0.6, 0.9).each(announced):
+        announce(draft, layout.signals[signal.id])
+    give_names(trials.signalling, trials.rulebook, draft.stations)
+    trials.signalling.infer_functions()  # a given signal may have new neighbours
+    for name in part(0.9, 1).each(list(draft.stations)):
         draft.report_fails(layout.signals[name])
-    return [layout.signals[name] for name in draft.places]
+    return [layout.signals[name] for name in draft.stations]

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..progress import Progress
-from ..track.layout import Layout
-from ..track.paths import TrackPath, straight_on
-from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
+from ..signalling.danger_points import DANGER_POINTS
+from ..signalling.model import Signalling
+from ..track.paths import Ending, TrackPath, straight_on
+from ..track.trackside import HOLDING_KINDS, Signal
 from .mast_clearance import Objection
 
 # What a rule requires can fall as the signal moves, when the gradient or the speed under it changes. So only the part
@@ -16,6 +17,7 @@ from .mast_clearance import Objection
 _STEP = 10
 _STRIDE = 40  # an objection with the same cause at two places this far apart is taken to hold between them
 APART = 3.0  # metres from the next signal
+_ENDED_BY = {"toe": "switch", "fouling_point": "switch", "level_crossing": "crossing", "buffer_stop": "track_end"}
 
 Judge = Callable[[Signal, Objection | None], Objection | None]
 """What objects to a signal there, if anything. It is told the last objection, which is the likeliest."""
@@ -25,22 +27,25 @@ class Slide(NamedTuple):
     """The way that a signal may be moved."""
 
     signal: Signal
-    route: TrackPath
-    back: bool  # the route runs against the trains
+    path: TrackPath
+    back: bool  # the path runs against the trains
+    ended_by: str = "track_end"
 
     def at(self, metres: float) -> Signal:
-        position = self.route.position(metres)
+        position = self.path.position(metres)
         return replace(self.signal, position=position.reversed() if self.back else position)
 
 
 class Outcome(NamedTuple):
+    """Where a search along a slide ended."""
+
     metres: int | None  # None if there is no such place
     objections: list[Objection]  # the last word of each rule that objected on the way; the last is what fixed it there
 
 
 def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Progress) -> Outcome:
-    end = math.floor(min(limit, slide.route.length))
-    heard: dict[str, Objection] = {}
+    end = math.floor(min(limit, slide.path.length))
+    objections: dict[str, Objection] = {}
     last: Objection | None = None
     bad, metres, strode, looked_to = start - 1, start, False, start
     while metres <= end:
@@ -52,16 +57,16 @@ def nearest(slide: Slide, judge: Judge, start: int, limit: float, progress: Prog
         if objection is None:
             if last:
                 metres, last = boundary(slide, judge, bad, metres, last, progress)
-                heard.pop(last.rule, None)
-                heard[last.rule] = last
-            return Outcome(metres, list(heard.values()))
-        heard[objection.rule] = objection
+                objections.pop(last.rule, None)
+                objections[last.rule] = last
+            return Outcome(metres, list(objections.values()))
+        objections[objection.rule] = objection
         if objection.everywhere or metres == end:
             break
         last, bad, step = objection, metres, _step(objection)
         strode = bool(last.cause) and metres >= looked_to and step < _STRIDE < (last.shortfall or math.inf)
         metres = min(metres + (_STRIDE if strode else step), end)
-    return Outcome(None, list(heard.values()))
+    return Outcome(None, list(objections.values()))
 
 
 def _step(objection: Objection) -> int:
@@ -84,15 +89,23 @@ def boundary(
     return good, objection
 
 
-def free_slide(layout: Layout, signal: Signal, back: bool, reach: float) -> Slide:
-    """As far as it stays the same signal: it passes no other, and a main signal passes no switch."""
-    route = straight_on(signal.position.reversed() if back else signal.position, reach)
-    passed = layout.signals_on(route.reversed() if back else route)
-    ends = [
-        (route.length - along if back else along) - APART
-        for along, other in passed
-        if other.id != signal.id and (other.kind in MAIN_KINDS or other.kind == signal.kind)
-    ]
-    if signal.kind in MAIN_KINDS:
-        ends += [along + mark.setback for along, mark in layout.marks_on(route, SWITCH_POINTS)]
-    return Slide(signal, route.cut(0, max(min(ends, default=math.inf), 0)), back)
+def free_slide(signalling: Signalling, signal: Signal, back: bool, reach: float) -> Slide:
+    """As far as it stays the same signal: it passes no other, and one that holds trains passes no danger point."""
+    layout = signalling.layout
+    path = straight_on(signal.position.reversed() if back else signal.position, reach)
+    with_the_trains = path.reversed() if back else path
+    ends = [(path.length, "move_search" if path.ending is Ending.REACH else "track_end")]
+    for along, other in layout.signals_on(with_the_trains):
+        is_order_kept = other.kind == signal.kind or other.kind in HOLDING_KINDS
+        if other.id != signal.id and is_order_kept:
+            ends.append(((path.length - along if back else along) - APART, "signal"))
+    if signal.kind in HOLDING_KINDS:
+        marks = [(along + mark.setback, mark) for along, mark in layout.marks_on(path, DANGER_POINTS)]
+        if back:  # it may leave backwards a crossing that it stands on, which is then still ahead of it
+            facing = layout.marks_on(with_the_trains, DANGER_POINTS)
+            marks += [(path.length - along - mark.setback, mark) for along, mark in facing if not mark.both_ways]
+            ahead = signalling.danger_points(signal)
+            marks = [one for one in marks if not (one[1].id in ahead and one[1].kind == "level_crossing")]
+        ends += [(along, _ENDED_BY.get(mark.kind, mark.kind)) for along, mark in marks]
+    length, ended_by = min(ends)
+    return Slide(signal, path.cut(0, max(length, 0)), back, ended_by)

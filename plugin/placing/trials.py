@@ -1,4 +1,4 @@
-"""Try a signal somewhere, and hear what the checks have to say."""
+"""Try a signal somewhere, and find what the checks object to."""
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
@@ -7,12 +7,13 @@ from dataclasses import replace
 from ..rules.checker import Checker
 from ..rules.derogations import Derogation
 from ..rules.finding import Finding
-from ..rules.rule_types import Announcement, Rule, Sighting
+from ..rules.rule_types import Announcement, Rule, Sighting, SignalRule, StoppingPlace
 from ..rules.rulebook import Rulebook
 from ..rules.verdict import Verdict
 from ..sight.scene import Scene
-from ..track.layout import Layout, Reached
-from ..track.trackside import Signal, another_main
+from ..signalling.model import Signalling
+from ..signalling.routes import Route
+from ..track.trackside import MAIN_KINDS, Signal
 from .mast_clearance import MastClearance, Objection
 
 _GRADUAL = {"profile", "tunnel", "ground"}
@@ -20,16 +21,28 @@ _NEARLY = 0.85  # a view that nearly does may do so a few metres on
 
 
 class Trials:
+    """Puts a signal into the layout for a moment, and checks it there."""
+
     def __init__(
-        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: list[Derogation], masts: MastClearance
+        self,
+        signalling: Signalling,
+        scene: Scene,
+        rulebook: Rulebook,
+        derogations: list[Derogation],
+        masts: MastClearance,
     ) -> None:
-        self.layout, self.settings, self.rulebook, self.masts = layout, scene.settings, rulebook, masts
+        self.signalling, self.layout, self.settings = signalling, signalling.layout, scene.settings
+        self.rulebook, self.masts = rulebook, masts
         # Only the verdict is wanted here, so the view is followed no further than is required.
         scene = replace(scene, settings=replace(scene.settings, sight_search=1.0))
-        self.checker = Checker(layout, scene, rulebook, derogations)
+        self.checker = Checker(signalling, scene, rulebook, derogations)
         # For where its messages are not shown. An eye stands at the required distance, so what passes is the same.
-        self.quick_checker = Checker(layout, replace(scene, to_the_step=True), rulebook, derogations)
+        self.quick_checker = Checker(signalling, replace(scene, to_the_step=True), rulebook, derogations)
         self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
+        self.all_rules = self.rules_of(Rule)
+        linked = (rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and not rule.is_alone)
+        self.between_signals = frozenset(rule.id for rule in linked) - self.sighting
+        self._stopping = self.rules_of(StoppingPlace)
 
     def rules_of(self, check: type[Rule]) -> frozenset[str]:
         """The ids that this rulebook gives to a kind of check."""
@@ -50,15 +63,20 @@ class Trials:
 
     def earlier(self, signal: Signal) -> list[Signal]:
         """Those that a train passes from the last main signal on. Their findings may measure to this one."""
-        return self._passed(signal, self.layout.behind)
+        return self._passed(signal, self.signalling.routes.behind(signal, MAIN_KINDS))
 
     def around(self, signal: Signal) -> list[str]:
         """The ids of those, and of the signals up to the next main one."""
-        return [other.id for other in (*self.earlier(signal), *self._passed(signal, self.layout.ahead))]
+        return [
+            other.id
+            for other in (
+                *self.earlier(signal),
+                *self._passed(signal, self.signalling.routes.ahead(signal, MAIN_KINDS)),
+            )
+        ]
 
-    def _passed(self, signal: Signal, search: Callable[..., list[Reached]]) -> list[Signal]:
-        found = search(signal.position, another_main(signal), self.settings.route_search)
-        passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.route)}
+    def _passed(self, signal: Signal, found: list[Route]) -> list[Signal]:
+        passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.path)}
         return [other for other in passed.values() if other.id != signal.id]
 
     def findings(self, signal: Signal, rules: Collection[str] | None = None, sight: bool = True) -> Iterator[Finding]:
@@ -72,36 +90,39 @@ class Trials:
     def first_objection(
         self,
         signal: Signal,
-        last: Objection | None,
+        try_first: Objection | None,
         *,
         sight: bool = True,
-        waived: Collection[str] = (),
-        clearance: float | None = None,
+        is_waived: Callable[[Finding], bool],
     ) -> tuple[Objection | None, list[Finding]]:
-        """The first objection to a signal there; or none, and all its findings. The last objector is asked first."""
+        """The first objection to a signal there; or none, and all its findings."""
         findings = []
         with self.placed(signal):
-            again = self.findings(signal, [last.rule], sight) if last and last.owner else ()
-            if objection := next(filter(None, map(self._objection, again)), None) or self.masts.objection(
-                signal, clearance
-            ):
+            again = self.findings(signal, [try_first.rule], sight) if try_first and try_first.owner else ()
+            again = (finding for finding in again if not is_waived(finding))
+            if objection := next(filter(None, map(self._objection, again)), None) or self.masts.objection(signal):
                 return objection, []
             for finding in self.findings(signal, sight=sight):
-                if finding.rule not in waived and (objection := self._objection(finding)):
+                if not is_waived(finding) and (objection := self._objection(finding)):
                     return objection, []
                 findings.append(finding)
         return None, findings
 
-    def _objection(self, finding: Finding) -> Objection | None:
+    def blocks_nothing(self, findings: list[Finding]) -> Objection | None:
+        """For a signal that is free to stand elsewhere: its train should keep off roads and neutral sections."""
+        missed = (one for one in findings if one.rule in self._stopping and one.verdict is not Verdict.PASS)
+        return next(map(objection_of, missed), None)
+
+    def objects(self, finding: Finding) -> bool:
         """A fail; or a shortfall in the worst case, for a distant or before a point: it can stand where it passes."""
         short = finding.margin is not None and finding.margin < 0
         owner = self.layout.signals.get(finding.signal or "")
         in_doubt = finding.verdict is Verdict.NOT_ASSESSED and short and not finding.views
-        if finding.verdict is Verdict.FAIL or (
-            in_doubt and (not finding.other_is_signal or (owner and owner.kind == "distant"))
-        ):
-            return objection_of(finding)
-        return None
+        is_distant = owner is not None and owner.kind == "distant"
+        return finding.verdict is Verdict.FAIL or (in_doubt and (is_distant or not finding.other_is_signal))
+
+    def _objection(self, finding: Finding) -> Objection | None:
+        return objection_of(finding) if self.objects(finding) else None
 
 
 def objection_of(finding: Finding) -> Objection:

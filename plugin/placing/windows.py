@@ -5,10 +5,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ..progress import Progress
+from ..rules.finding import Finding
 from ..rules.verdict import Verdict, worst
 from ..track.paths import TrackPath
 from ..track.trackside import Signal
 from .mast_clearance import Objection
+from .moves import MoveJudge
 from .sliding import Slide, boundary, free_slide
 from .trials import Trials
 
@@ -16,20 +18,22 @@ _STEP = 20
 
 
 class Window(NamedTuple):
+    """A stretch of track on which a signal may stand."""
+
     signal: str
     stretch: TrackPath  # in the direction of travel
     shifts: tuple[int, int]  # from the signal to each end
-    opened_by: str  # a rule or a Room's objection; else what ended the search: switch, signal, track_end or move_search
+    opened_by: str  # the rule of an objection, or what ended the slide
     closed_by: str
     verdict: Verdict | None  # the worst met within it. A fail is of a rule that no move would mend
 
 
 def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Window]:
     reach = trials.settings.move_search
-    behind, ahead = (free_slide(trials.layout, signal, back, reach) for back in (True, False))
-    zero = math.floor(behind.route.length)
-    whole = TrackPath([*behind.route.cut(0, zero).reversed().legs, *ahead.route.legs])
-    slide, last = Slide(signal, whole, back=False), zero + math.floor(ahead.route.length)
+    behind, ahead = (free_slide(trials.signalling, signal, back, reach) for back in (True, False))
+    zero = math.floor(behind.path.length)
+    whole = TrackPath([*behind.path.cut(0, zero).reversed().legs, *ahead.path.legs])
+    slide, last = Slide(signal, whole, back=False), zero + math.floor(ahead.path.length)
     judge = _Judge(trials, signal)
 
     samples: list[tuple[int, Objection | None, Verdict | None]] = []
@@ -50,7 +54,7 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
                 metres, objection = boundary(slide, judge, outside[0][0], own[0], objection, progress)
                 ends.append((metres, objection.rule))
             else:
-                ends.append((own[0], _what_ends(half, reach)))
+                ends.append((own[0], half.ended_by))
         (start, opened_by), (end, closed_by) = ends
         verdict = worst(verdict for _, _, verdict in run if verdict)
         windows.append(
@@ -61,25 +65,16 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
 
 class _Judge:
     def __init__(self, trials: Trials, signal: Signal) -> None:
-        self.trials = trials
+        self._trials, self._moves = trials, MoveJudge(trials, signal)
         self.verdict: Verdict | None = None  # at the last place tried
-        self._clearance = trials.masts.clearance(signal)
         # A signal on the wrong side is so everywhere. It still helps to know where it could stand once that is mended.
         failing = (one for one in trials.findings(signal, sight=False) if one.verdict is Verdict.FAIL)
         self._regardless = {finding.rule for finding in failing if finding.margin is None}
 
     def __call__(self, moved: Signal, last: Objection | None) -> Objection | None:
-        objection, findings = self.trials.first_objection(
-            moved, last, waived=self._regardless, clearance=self._clearance
-        )
+        objection, findings = self._moves.objection(moved, last, self._objects)
         self.verdict = worst(finding.verdict for finding in findings)
         return objection
 
-
-def _what_ends(slide: Slide, reach: float) -> str:
-    track, s, way = slide.route.position(slide.route.length)
-    if slide.route.length >= reach - 0.001:
-        return "move_search"
-    if any(abs(s - node) < 0.01 for node in track.node_s):
-        return "switch"
-    return "track_end" if s == track.end(way) else "signal"
+    def _objects(self, finding: Finding) -> bool:
+        return finding.rule not in self._regardless and self._trials.objects(finding)

@@ -9,8 +9,8 @@ from ..placing.trials import Trials
 from ..placing.windows import Window, windows_of
 from ..progress import Progress
 from ..rules.finding import Finding, sighting_among
-from ..rules.functions import infer_functions
 from ..rules.verdict import Verdict, worst
+from ..signalling.model import Signalling
 from ..study import Study
 from ..track.layout import Layout
 from ..track.trackside import SIGHTING_AIDS, Signal
@@ -57,7 +57,7 @@ class MovePreviewer:
         if signal.function_inferred and signal is not self._original:
             signal = replace(signal, function=None, function_inferred=False)
         with self._trials.placed(signal):
-            infer_functions(layout, study.settings)
+            study.signalling.infer_functions([signal])
             signal = layout.signals[signal.id]
             own = study.checker.check(signal)
         objection = room.objection(signal, room.clearance(self._original) if self._original else None)
@@ -97,6 +97,7 @@ class MovePreviewer:
 def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Window]:
     """On a layout of its own, since the study's may change whenever `progress` is asked."""
     layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
-    infer_functions(layout, study.settings)
-    trials = Trials(layout, study.survey.scene, study.rulebook, study.derogations, study.trials.masts)
+    signalling = Signalling(layout, study.signalling.infrastructure)
+    signalling.infer_functions([signal])
+    trials = Trials(signalling, study.survey.scene, study.rulebook, study.derogations, study.trials.masts)
     return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []

@@ -13,7 +13,6 @@ from ..problems import Problems
 from ..progress import UNWATCHED
 from ..reading.input_reader import read_layer
 from ..reading.layers.survey import find_signals
-from ..rules.functions import infer_functions
 from ..study import Study
 from ..track.addresses import NoSuchPlace
 from ..track.km import Km
@@ -48,7 +47,7 @@ class OpenStudy:
             self.layout.remove(name)
         for signal in signals:
             self.layout.put(signal)
-        infer_functions(self.layout, self.settings)
+        self.study.signalling.infer_functions()
         self.table, self.feature_ids = table, features.numbers
         self.crs = CRS(features.crs) if features.crs else None
         return set(unread) == {mark for mark in self.layout.marks if mark.kind == UNREAD_SIGNAL}

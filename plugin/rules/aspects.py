@@ -49,10 +49,10 @@ def aspects_of(subject: SignalContext) -> list[Aspect]:
 def _pairs(subject: SignalContext) -> Iterator[tuple[SignalContext, TrackPath, Signal]]:
     if subject.signal.kind not in ("distant", "combined"):
         return
-    for signal in dict.fromkeys(one.signal for one in subject.onward if one.signal):
+    for signal in dict.fromkeys(one.signal for one in subject.onward if one.signal and one.signal.kind in MAIN_KINDS):
         first = SignalContext(subject.shared, signal)
         for route, second, _ in first.onward:
-            if second:
+            if second and second.kind in MAIN_KINDS:
                 yield first, route, second
 
 

@@ -20,14 +20,14 @@ class Braking(NamedTuple):
     """One approach to a stopping point."""
 
     distance: Range  # the worst case is infinite if something is unknown; both are if the train cannot stop
-    route: TrackPath  # in the direction of travel, from where braking starts, or from as far back as is known
+    path: TrackPath  # in the direction of travel, from where braking starts, or from as far back as is known
     speed: Range
     missing: str | None
 
     def need(self) -> RequiredDistance:
         if not self.distance.low:
             return RequiredDistance(0, self.distance.high, missing=self.missing, speed=finite(self.speed.high))
-        gradient = self.route.gradient()
+        gradient = self.path.gradient()
         why = tr("braking from {speed}, {gradient}", speed=speed_text(self.speed), gradient=gradient_text(gradient))
         return RequiredDistance(*self.distance, why, self.missing, finite(self.speed.high), finite(gradient.low))
 
@@ -38,7 +38,7 @@ class Braking(NamedTuple):
         v, u = self.speed.high / 3.6, speed / 3.6
         if v <= u:
             return 0.0
-        back = self.route.reversed()
+        back = self.path.reversed()
         distances, rise, blind = back.rail()
         doubt = np.array([_doubt(back.position(at)) for at in distances.tolist()])
         shed = (settings.deceleration or 0) * distances - _GRAVITY * (rise + doubt + doubt[0])
@@ -72,7 +72,7 @@ def braking_distances(stop: Position, settings: Settings, via: TrackPath | None 
             back = TrackPath([*last.legs, *further.legs], further.ending) if via else further
             braking, complete = _along(back, speed, settings)
             if complete or back.ending is not Ending.MERGED:
-                found[tuple(braking.route.legs)] = braking
+                found[tuple(braking.path.legs)] = braking
                 all_complete &= complete or back.ending is not Ending.REACH
         if all_complete or reach >= settings.route_search:
             return sorted(found.values(), key=lambda one: (-one.distance.high, -one.distance.low))

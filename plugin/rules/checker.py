@@ -8,11 +8,11 @@ from typing import Any
 from ..i18n import tr
 from ..progress import Progress
 from ..sight.scene import Scene
-from ..track.layout import Layout
-from ..track.trackside import Signal
+from ..signalling.model import Signalling
+from ..track.trackside import MAIN_KINDS, Signal
 from . import rule_types
 from .aspects import Aspect, aspects_of
-from .checks import announcement, protection, sides, sighting, spacing, stations, trackwork
+from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
 from .data_flaws import FLAWS, doubted
 from .derogations import Derogation, derogated
@@ -47,21 +47,27 @@ _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.SameSide: sides.same_side,
     rule_types.DoubleTrack: sides.double_track,
     rule_types.Naming: sides.naming,
+    rule_types.Mast: sides.mast,
+    rule_types.Fouling: standing_trains.fouling,
+    rule_types.TrainFits: standing_trains.train_fits,
+    rule_types.StoppingPlace: standing_trains.stopping_place,
 }
 _OF_THE_LAYOUT: dict[type, Callable[[CheckContext, Any], Iterator[Finding]]] = {
+    rule_types.HomeSignal: entries.home_signal,
     rule_types.Terminus: trackwork.terminus,
     rule_types.InsulatedJoint: trackwork.insulated_joint,
 }
 
 
 class Checker:
-    """It remembers nothing about signals: move them in the layout and ask again."""
+    """Applies a rulebook. It remembers no finding: move a signal in the layout and ask again."""
 
     def __init__(
-        self, layout: Layout, scene: Scene, rulebook: Rulebook, derogations: Iterable[Derogation] = ()
+        self, signalling: Signalling, scene: Scene, rulebook: Rulebook, derogations: Iterable[Derogation] = ()
     ) -> None:
-        self.layout, self.scene, self.rulebook = layout, scene, rulebook
-        self._site = CheckContext(layout, scene, rulebook)
+        layout = signalling.layout
+        self.signalling, self.layout, self.scene, self.rulebook = signalling, layout, scene, rulebook
+        self._shared = CheckContext(signalling, scene, rulebook)
         self._has_flaws = not FLAWS.isdisjoint(layout.mark_kinds)
         self._signal_rules = [rule for rule in rulebook.rules.values() if isinstance(rule, rule_types.SignalRule)]
         self._by_kind: dict[str, list[rule_types.SignalRule]] = {}
@@ -78,7 +84,7 @@ class Checker:
 
     def check(self, signal: Signal, rules: Collection[str] | None = None, skip: Collection[str] = ()) -> list[Finding]:
         """The findings whose `signal` is this one: for each rule and other object, that of the worst route."""
-        subject = SignalContext(self._site, signal)
+        subject = SignalContext(self._shared, signal)
         governing: _Governing = {}
         for rule in self._by_kind.get(signal.kind, ()):
             if rule.id not in skip and (rules is None or rule.id in rules):
@@ -92,7 +98,7 @@ class Checker:
         found = []
         for start in range(0, len(signals), _BATCH):
             batch: dict[SignalContext, _Governing] = {
-                SignalContext(self._site, one): {} for one in signals[start : start + _BATCH]
+                SignalContext(self._shared, one): {} for one in signals[start : start + _BATCH]
             }
             for number, rule in enumerate(asked):
                 progress.reach((start + len(batch) * number / len(asked)) / len(signals))
@@ -104,26 +110,30 @@ class Checker:
                 found += self._derogated(subject.signal, governing)
         return found
 
-    def check_layout(self) -> list[Finding]:
+    def check_layout(self, rules: Collection[str] | None = None) -> list[Finding]:
         """The findings that belong to no signal."""
-        rules = [rule for rule in self.rulebook.rules.values() if type(rule) in _OF_THE_LAYOUT]
-        return [finding for rule in rules for finding in _OF_THE_LAYOUT[type(rule)](self._site, rule)]
+        asked = [rule for rule in self.rulebook.rules.values() if rules is None or rule.id in rules]
+        checks = [(_OF_THE_LAYOUT[type(rule)], rule) for rule in asked if type(rule) in _OF_THE_LAYOUT]
+        return [finding for check, rule in checks for finding in check(self._shared, rule)]
 
     def aspects(self, signal: Signal) -> list[Aspect]:
-        return aspects_of(SignalContext(self._site, signal))
+        return aspects_of(SignalContext(self._shared, signal))
 
     def rules_for(self, signal: Signal) -> Iterator[rule_types.SignalRule]:
-        return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, signal))
+        subject = SignalContext(self._shared, signal)
+        return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, subject))
 
     def _apply(self, rule: rule_types.SignalRule, subject: SignalContext, governing: _Governing) -> None:
-        if not _applies(rule, subject.signal):
+        if not _applies(rule, subject):
             return
         for finding in _OF_SIGNALS[type(rule)](subject, rule):
             if self._has_flaws:
                 finding = doubted(finding, rule, self.layout)
+            if rule.functions and finding.verdict in (Verdict.FAIL, Verdict.WARNING):
+                finding = _by_its_role(finding, rule, subject)
             old = governing.get((rule.id, finding.other))
             if old is None or finding.severity < old.severity:
-                governing[rule.id, finding.other] = _with_caveat(finding, rule, subject.signal)
+                governing[rule.id, finding.other] = finding
 
     def _derogated(self, signal: Signal, governing: _Governing) -> list[Finding]:
         if not (derogations := self._derogations.get(signal.id)):
@@ -131,16 +141,27 @@ class Checker:
         return [derogated(finding, derogations) for finding in governing.values()]
 
 
-def _applies(rule: rule_types.SignalRule, signal: Signal) -> bool:
+def _applies(rule: rule_types.SignalRule, subject: SignalContext) -> bool:
+    signal = subject.signal
     return (
-        (not rule.functions or (signal.function or "home") in rule.functions)
-        and (not rule.only or all(getattr(signal, flag) for flag in rule.only))
+        (not rule.only or all(getattr(signal, flag) for flag in rule.only))
         and not (rule.unless and any(getattr(signal, flag) for flag in rule.unless))
+        and (not rule.functions or subject.role.may_be(rule.functions))
     )
 
 
-def _with_caveat(finding: Finding, rule: rule_types.SignalRule, signal: Signal) -> Finding:
-    if not (rule.functions and signal.function_inferred and finding.verdict in (Verdict.FAIL, Verdict.WARNING)):
+def _by_its_role(finding: Finding, rule: rule_types.SignalRule, subject: SignalContext) -> Finding:
+    """A miss says why the rule applies, unless the schedule does. A function that is in doubt causes no fail."""
+    signal, role = subject.signal, subject.role
+    function = term(next(one for one in rule.functions if role.may_be([one])))
+    if not role.must_be(rule.functions):
+        note = tr("That holds if it is a {function} signal, which the layout leaves open.", function=function)
+        if finding.verdict is Verdict.FAIL:
+            finding = replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("the signal's function"))
+    elif signal.kind not in MAIN_KINDS or (signal.function in rule.functions and not signal.function_inferred):
         return finding
-    caveat = tr("Its function, {function}, was inferred from the switches.", function=term(signal.function or "home"))
-    return replace(finding, message=f"{finding.message} {caveat}")
+    elif role.entry and "home" in rule.functions:
+        note = tr("It is the last signal before an entry of {station}.", station=role.entry.station.title)
+    else:
+        note = tr("By the layout it is a {function} signal.", function=function)
+    return replace(finding, message=f"{finding.message} {note}")

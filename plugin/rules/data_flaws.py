@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..i18n import tr
+from ..i18n import figure, tr
 from ..track.layout import Layout
 from ..track.paths import TrackPath
-from ..track.trackside import NEAR_MISS, UNREAD_SIGNAL
+from ..track.trackside import NEAR_MISS, UNREAD_SIGNAL, Mark
 from .finding import Finding
 from .rule_types import Announcement, Rule
 from .verdict import Verdict
@@ -32,6 +32,15 @@ def near_miss_doubt(name: str) -> tuple[str, str]:
     """What to say of it, and what is missing."""
     told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=name)
     return told, tr("whether two tracks join")
+
+
+def drawn_too_close(mark: Mark) -> tuple[str, str]:
+    """What to say of a computed fouling point that lies far from its switch, and what is missing."""
+    told = tr(
+        "The tracks are drawn so close that this fouling point is computed {distance} m from its switch.",
+        distance=figure(mark.setback),
+    )
+    return told, tr("a surveyed fouling point")
 
 
 def _near_miss(layout: Layout, stretches: list[TrackPath], trailing: bool) -> str | None:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True, unsafe_hash=True)  # it is never changed, but a frozen one is much slower to make
 class Finding:
+    """The verdict of one rule on one signal, or on one place where a signal is missing."""
+
     signal: str | None  # the one that the train meets first; None if it concerns no signal
     rule: str
     clause: str
@@ -33,6 +35,7 @@ class Finding:
     other_is_signal: bool = False
     at_most: bool = False  # the measure is too great rather than too small, or would be
     derogable: bool = True
+    station: str | None = None  # only where it concerns no signal; else it is the signal's
     fix_signal: str | None = None
     fix_shift: float | None = None
     fix_km: str | None = None

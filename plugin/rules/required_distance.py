@@ -96,8 +96,8 @@ class Facts(NamedTuple):
     cab: tuple[bool, ...]
 
     @staticmethod
-    def of(route: TrackPath, rulebook: Rulebook) -> "Facts":
-        return _facts(route.traits(), rulebook)
+    def of(path: TrackPath, rulebook: Rulebook) -> "Facts":
+        return _facts(path.traits(), rulebook)
 
 
 @lru_cache(_NEEDS_KEPT)
@@ -142,11 +142,11 @@ def cases(rows: Mapping[str, AnyRow], facts: Facts, gradient_for: Callable[[AnyR
 
 
 def by_rows(
-    rule: ByRows, rulebook: Rulebook, route: TrackPath, gradient_for: Callable[[DistanceRow], Range]
+    rule: ByRows, rulebook: Rulebook, path: TrackPath, gradient_for: Callable[[DistanceRow], Range]
 ) -> RequiredDistance:
     rows = (rule.rows or {}).values()
     is_graded = any(row.gradient_from is not None for row in rows)
-    facts = Facts.of(route, rulebook)._replace(speed=route.top_speed())
+    facts = Facts.of(path, rulebook)._replace(speed=path.top_speed())
     return _by_rows(rule, rulebook, facts, tuple(map(gradient_for, rows)) if is_graded else ())
 
 
@@ -172,8 +172,8 @@ def _by_rows(rule: ByRows, rulebook: Rulebook, facts: Facts, gradients: tuple[Ra
 def group_cases(groups: Groups, facts: Facts, gradient: Range) -> list[Case[Group]]:
     """Only the thresholds that the gradient reaches matter, so it is taken as the highest of those."""
     if gradient.is_known:
-        reached = (row.gradient_from for row in groups.rows.values())
-        step = max([one for one in reached if one is not None and one <= gradient.low], default=-math.inf)
+        route = (row.gradient_from for row in groups.rows.values())
+        step = max([one for one in route if one is not None and one <= gradient.low], default=-math.inf)
         gradient = Range(step, step)
     return _group_cases(groups, facts, gradient)
 
@@ -183,14 +183,14 @@ def _group_cases(groups: Groups, facts: Facts, gradient: Range) -> list[Case[Gro
     return cases(groups.rows, facts, lambda row: gradient)
 
 
-def by_groups(rulebook: Rulebook, route: TrackPath, gradient: Range) -> RequiredDistance:
+def by_groups(rulebook: Rulebook, path: TrackPath, gradient: Range) -> RequiredDistance:
     """The normal distance."""
-    return of_groups(rulebook, route, gradient, ("a", "a"))[0]
+    return of_groups(rulebook, path, gradient, ("a", "a"))[0]
 
 
-def of_groups(rulebook: Rulebook, route: TrackPath, gradient: Range, *limits: Limit) -> tuple[RequiredDistance, ...]:
+def of_groups(rulebook: Rulebook, path: TrackPath, gradient: Range, *limits: Limit) -> tuple[RequiredDistance, ...]:
     """A need for each limit."""
-    return _of_groups(rulebook, Facts.of(route, rulebook), gradient, limits)
+    return _of_groups(rulebook, Facts.of(path, rulebook), gradient, limits)
 
 
 @lru_cache(_NEEDS_KEPT)

@@ -23,6 +23,8 @@ _flags = keys.list_of(keys.one_of(FLAGS))
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Rule:
+    """What every rule has. Each kind of check adds its own keys."""
+
     about: ClassVar[str]
     id: str = key(keys.text)  # the name of its table, unless it says otherwise; several may share one
     clause: str = key(keys.translated)
@@ -33,6 +35,9 @@ class Rule:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SignalRule(Rule):
+    """A rule that is applied to each signal of some kinds."""
+
+    is_alone: ClassVar[bool] = False  # no move of another signal changes its findings
     kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"))
     functions: tuple[str, ...] = key(signal_functions, translatable("Only with one of these functions"), ())
     only: tuple[str, ...] = key(_flags, translatable("Only if marked so"), ())
@@ -41,6 +46,8 @@ class SignalRule(Rule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ByRows(SignalRule):
+    """A rule whose distance can come from a table of speeds and gradients."""
+
     interpolate: bool = key(keys.flag, translatable("A speed between two rows is interpolated"), False)
     rows: dict[str, DistanceRow] | None = key(keys.named(keys.section(DistanceRow)), default=None)
 
@@ -57,7 +64,7 @@ class Sighting(ByRows):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WarningDistance(ByRows):
-    about = translatable("The signal stands at least the required distance before the next main signal.")
+    about = translatable("The signal stands at least the required distance before the signal that it announces.")
     basis: str = key(keys.one_of(("rows", "groups", "braking")), translatable("Where the distance comes from"))
     departure_distance: float | None = keys.metres(translatable("Enough before a departure signal"), None)
     departure_gradient_from: float = keys.gradient(translatable("That holds from this gradient"), -1000.0)
@@ -76,6 +83,7 @@ class Attention(SignalRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SpeedLimit(SignalRule):
     about = translatable("The signal is allowed only where trains are slow enough.")
+    is_alone = True
     speed: float = keys.speed(translatable("The limit"))
     inclusive: bool = key(keys.flag, translatable("The limit itself is allowed"))
     over: float = keys.metres(translatable("The speed counts over this distance before the signal"), 0.0)
@@ -86,6 +94,10 @@ class Announcement(SignalRule):
     about = translatable("On every approach the signal before it can warn of it.")
     by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn"))
     home_by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn of a home signal only"), ())
+    crossing_station_by: tuple[str, ...] = key(
+        signal_kinds, translatable("The same, only on single track at a crossing station with departure signals"), ()
+    )
+    barriers_only: bool = key(keys.flag, translatable("Only if the level crossing beyond it has barriers"), False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -114,11 +126,14 @@ class Spacing(SignalRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CodedLength(SignalRule):
     about = translatable("Where a coded length is recorded before the signal, it is long enough.")
+    is_alone = True
     distance: float = keys.metres(translatable("Least length"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Clearance(SignalRule):
+    """A rule that asks for a least distance, perhaps with a train's length added."""
+
     distance: float | None = keys.metres(translatable("Least distance"), None)  # None: the regulation's is lost
     plus_train: bool = key(keys.flag, translatable("The longest train's length is added"), False)
 
@@ -145,12 +160,12 @@ class CrossingGroup(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Portal(SignalRule):
-    about = translatable("On an electrified line the signal stands before the station's sectioning portal.")
+    about = translatable("On an electrified line the signal stands before each sectioning portal of its entry.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StoppingPoint(SignalRule):
-    about = translatable("The signal stands beyond the point where trains stop.")
+    about = translatable("The signal stands beyond each point of its station where trains stop on its track.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -175,6 +190,7 @@ class BlockJoint(SignalRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Side(SignalRule):
     about = translatable("The signal is over its track, or on the proper side with no other track between.")
+    is_alone = True
     side: str = key(keys.one_of(("left", "right")), translatable("The proper side"))
     outside_on_double: bool = key(keys.flag, translatable("On double track it must be on the outer side"), False)
     outermost_free: bool = key(keys.flag, translatable("The other side will do if no track lies there"), False)
@@ -192,6 +208,7 @@ class SameSide(SignalRule):
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DoubleTrack(SignalRule):
     about = translatable("The signal is allowed only on double track.")
+    is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -199,6 +216,38 @@ class Naming(SignalRule):
     about = translatable("A main signal's name is a letter, perhaps with a number; those before it add a mark.")
     distant: str = key(keys.text, translatable("Added by its distant"))
     repeaters: tuple[str, ...] = key(keys.list_of(keys.text), translatable("Added by its repeaters"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Fouling(SignalRule):
+    about = translatable("A train at the signal is clear of every fouling point, switch, diamond and level crossing.")
+    is_alone = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TrainFits(SignalRule):
+    about = translatable("The longest train, standing at the signal, is clear of the fouling point behind it.")
+    is_alone = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StoppingPlace(SignalRule):
+    about = translatable("A train at the signal stands neither in a neutral section nor across a level crossing.")
+    is_alone = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Mast(SignalRule):
+    about = translatable("A mast whose offset is known stands outside the gauge of every track, and near its own.")
+    is_alone = True
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class HomeSignal(Rule):
+    about = translatable("A main or second-category signal protects each entry of a station or junction.")
+    indicator_post: float | None = keys.metres(
+        translatable("On a minor single line an indicator post may stand in for it, this far before the entry"), None
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -233,6 +282,11 @@ CHECKS: dict[str, type[Rule]] = {
     "same_side": SameSide,
     "double_track": DoubleTrack,
     "naming": Naming,
+    "fouling": Fouling,
+    "train_fits": TrainFits,
+    "stopping_place": StoppingPlace,
+    "mast": Mast,
+    "home_signal": HomeSignal,
     "terminus": Terminus,
     "insulated_joint": InsulatedJoint,
 }

@@ -12,6 +12,7 @@ from typing import Any
 from ..i18n import tr
 from ..problems import InputError
 from ..settings import Settings
+from ..track.trackside import HOLDING_KINDS
 from . import BUILT_IN, rule_types
 from . import rulebook_keys as keys
 from .board_types import BoardRule, examine_boards, read_boards
@@ -46,7 +47,17 @@ def _rules(value: Any, name: str) -> dict[str, rule_types.Rule]:
         rule = keys.section(check)(values, where)
         if enabled:
             rules[own] = rule
+        elif check is rule_types.Fouling:
+            raise Mistake(tr("the rule '{key}' cannot be switched off: a train that is foul can be struck.", key=where))
+    if rules and not any(isinstance(rule, rule_types.Fouling) for rule in rules.values()):
+        rules[next(own for own in ("fouling", "fouling_") if own not in rules)] = _fouling()
     return rules
+
+
+def _fouling() -> rule_types.Fouling:
+    """It holds under every rulebook, whether or not that has a clause for it."""
+    kinds = tuple(kind for kind in rule_types.KINDS if kind in HOLDING_KINDS)
+    return rule_types.Fouling(id="fouling", clause=tr("good practice"), kinds=kinds, derogation=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -128,6 +139,8 @@ def _merged(base: dict[str, Any], changes: dict[str, Any], new_first: bool = Fal
     merged = {name: value for name, value in changes.items() if new_first and name not in base} | base
     for name, value in changes.items():
         nested = isinstance(value, dict) and isinstance(base.get(name), dict)
+        # A user's rule may bear the name of one that a later release has added to the rulebook that it extends.
+        nested = nested and value.get("check", base[name].get("check")) == base[name].get("check")
         merged[name] = _merged(base[name], value, name == "rows") if nested else value
     return merged
 

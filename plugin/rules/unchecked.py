@@ -1,15 +1,13 @@
-"""What no finding speaks of. It is told once, so that nobody takes silence for a pass."""
+"""Checks that were skipped because the data lack that kind of point, so that nobody takes silence for a pass."""
 
-import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from ..i18n import tr, translatable
 from ..progress import UNWATCHED, Progress
-from ..track.paths import straight_on
-from ..track.trackside import MAIN_KINDS, SWITCH_POINTS, Signal
+from ..track.trackside import Signal
 from . import rule_types
 from .checker import Checker
-from .terms import some_of
+from .checks.context import longest_train
 
 _UNLISTED = {
     "level_crossing": translatable("The data list no level crossings, so no signal was checked against one."),
@@ -34,35 +32,14 @@ def unchecked_notes(checker: Checker, signals: Collection[Signal], progress: Pro
     told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - checker.layout.mark_kinds]
     if any(isinstance(rule, rule_types.Naming) for rule in rules) and not all(signal.name for signal in signals):
         told.append(tr("The naming of signals that have no name was not checked."))
-    return [*told, *_before_switches(checker, signals, progress)]
-
-
-def _before_switches(checker: Checker, signals: Collection[Signal], progress: Progress) -> Iterator[str]:
-    """The rulebooks keep only a home signal from a switch. Any other that stands near one may be misdescribed."""
-    rules = [rule for rule in checker.rulebook.rules.values() if isinstance(rule, rule_types.Protection)]
-    rules = [rule for rule in rules if "home" in rule.functions and "toe" in rule.points]
-    least = max((rule.distance or 0.0 for rule in rules), default=0.0)
-    fouling, doubted = [], []
-    for signal in progress.each(signals):
-        if signal.kind in MAIN_KINDS and not any(rule in rules for rule in checker.rules_for(signal)):
-            room = _room(checker, signal)
-            if room < 0:
-                fouling.append(signal.id)
-            elif room < least and (signal.function_inferred or signal.function == "block"):
-                doubted.append(signal.id)
-    if fouling:
-        yield tr(
-            "No rule covers these main signals, which stand past a fouling point: {signals}.", signals=some_of(fouling)
+    by_length = sorted({rule.id for rule in rules if isinstance(rule, rule_types.TrainFits | rule_types.StoppingPlace)})
+    if by_length and longest_train(checker.rulebook, checker.scene.settings) is None:
+        name = "max_axles" if checker.rulebook.train else "longest_train"
+        told.append(
+            tr(
+                "Without the setting {name}, no train's length was checked for {rules}.",
+                name=name,
+                rules=", ".join(by_length),
+            )
         )
-    if doubted:
-        yield tr(
-            "These signals stand under {distance:g} m before a switch, too near if they were home signals: {signals}.",
-            distance=least,
-            signals=some_of(doubted),
-        )
-
-
-def _room(checker: Checker, signal: Signal) -> float:
-    route = straight_on(signal.position, checker.scene.settings.station_length)
-    marks = checker.layout.marks_on(route, SWITCH_POINTS)
-    return next((round(distance, 1) for distance, mark in marks if not mark.maybe_flyover), math.inf)
+    return told

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..i18n import tr, translatable
-from ..track.paths import Ending, TrackPath
+from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
 from ..track.trackside import Signal
 from .rays import Rays, Visibility
@@ -76,7 +76,7 @@ class View:
     @property
     def is_whole(self) -> bool:
         """In view from the buffer stop: no train can be further off."""
-        return self.approach.ending is Ending.BUFFER and self.seen >= self.approach.length
+        return self.approach.ending in NO_TRAIN_BEYOND and self.seen >= self.approach.length
 
     @property
     def glimpse(self) -> float:

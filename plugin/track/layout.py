@@ -1,25 +1,17 @@
-"""The network with its signals and points, and the questions that rules ask of it."""
+"""The network with its signals and points, and what stands along a path."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
-from .network import Network, Position, Track
-from .paths import Ending, Leg, TrackPath, walk
+from .network import Network, Track
+from .paths import Leg, TrackPath
 from .trackside import Mark, Signal
 
 Placed = TypeVar("Placed", Signal, Mark)
 
 _SAME_PLACE = 1e-6
-
-
-class Reached(NamedTuple):
-    """A route in the direction of travel, and the signal at its far end, if the walk came to one."""
-
-    route: TrackPath
-    signal: Signal | None
-    ending: Ending  # how the walk ended, whichever way it went
 
 
 class _InOrder(Generic[Placed]):
@@ -45,13 +37,14 @@ class _InOrder(Generic[Placed]):
 
 
 class Layout:
-    """Signals can be added and removed, so that a position can be tried."""
+    """The network with its points and signals. Signals can be added and removed, so that a position can be tried."""
 
     def __init__(self, network: Network, marks: Iterable[Mark] = (), signals: Iterable[Signal] = ()) -> None:
         self.network = network
         self.marks = list(marks)
         self.mark_kinds = {mark.kind for mark in self.marks}
         self.signals: dict[str, Signal] = {}
+        self.on_change: Callable[[Signal, bool], None] = lambda signal, is_there: None
         self._marks: dict[Track, _InOrder[Mark]] = defaultdict(_InOrder)
         self._signals: dict[tuple[Track, int], _InOrder[Signal]] = defaultdict(_InOrder)
         for mark in self.marks:
@@ -66,37 +59,33 @@ class Layout:
             self._take_off(old)
         self.signals[signal.id] = signal
         self._signals[signal.position.track, signal.position.way].add(signal)
+        self.on_change(signal, True)
 
     def remove(self, signal_id: str) -> None:
         self._take_off(self.signals.pop(signal_id))
 
-    def ahead(self, start: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
-        """Each route from here to the first wanted signal that faces the train."""
-        return self._search(start, wanted, reach, facing=1)
+    def signals_along(self, leg: Leg, way: int) -> list[Signal]:
+        """Those for trains that go this way, ends included, in the order in which the leg passes them."""
+        return self._signals[leg.track, way].on(leg)
 
-    def behind(self, end: Position, wanted: Callable[[Signal], bool], reach: float) -> list[Reached]:
-        """Each route to here from the last wanted signal that the train has passed."""
-        found = self._search(end.reversed(), wanted, reach, facing=-1)
-        return [Reached(route.reversed(), signal, ending) for route, signal, ending in found]
-
-    def signals_on(self, route: TrackPath) -> Iterator[tuple[float, Signal]]:
-        """Those that face a train on the route, ends included, in order and with their distances."""
-        for leg, before in zip(route.legs, route.starts, strict=True):
+    def signals_on(self, path: TrackPath) -> Iterator[tuple[float, Signal]]:
+        """Those that face a train on the path, ends included, in order and with their distances."""
+        for leg, before in zip(path.legs, path.starts, strict=True):
             for signal in self._signals[leg.track, leg.way].on(leg):
                 yield before + abs(signal.position.s - leg.start), signal
 
-    def marks_on(self, route: TrackPath, kinds: Collection[str]) -> list[tuple[float, Mark]]:
-        """The nearest first. A distance is negative where the route starts within the mark's setback."""
+    def marks_on(self, path: TrackPath, kinds: Collection[str]) -> list[tuple[float, Mark]]:
+        """The nearest first. A distance is negative where the path starts within the mark's setback."""
         found = []
-        for leg, before in zip(route.legs, route.starts, strict=True):
+        for leg, before in zip(path.legs, path.starts, strict=True):
             for mark in self._marks[leg.track].on(leg):
                 along = abs(mark.position.s - leg.start)
                 # A train that has just come onto this track did not pass through the switch by this leg.
-                by_another_leg = mark.at_node and along < _SAME_PLACE and leg is not route.legs[0]
+                by_another_leg = mark.at_node and along < _SAME_PLACE and leg is not path.legs[0]
                 if mark.kind in kinds and (mark.both_ways or mark.position.way == leg.way) and not by_another_leg:
                     found.append((before + along - mark.setback, mark))
         if "level_crossing" in kinds and self._widest_road:  # one whose middle is just behind is not yet cleared
-            track, s, _, way = route.legs[0]
+            track, s, _, way = path.legs[0]
             for mark in self._marks[track].on(Leg(track, s, s - way * self._widest_road, -way)):
                 behind, concerns = abs(mark.position.s - s), mark.both_ways or mark.position.way == way
                 if mark.kind == "level_crossing" and concerns and 0 < behind < mark.setback:
@@ -105,23 +94,4 @@ class Layout:
 
     def _take_off(self, signal: Signal) -> None:
         self._signals[signal.position.track, signal.position.way].remove(signal)
-
-    def _search(self, start: Position, wanted: Callable[[Signal], bool], reach: float, facing: int) -> list[Reached]:
-        """A signal at the very start is found too: `wanted` must turn down the one that asks."""
-
-        found: dict[tuple[Track, float, int], Signal] = {}
-
-        def target(leg: Leg) -> float | None:
-            for signal in self._signals[leg.track, leg.way * facing].on(leg):
-                if wanted(signal):
-                    found[leg.track, signal.position.s, leg.way] = signal
-                    return signal.position.s
-            return None
-
-        reached = []
-        for route in walk(start, reach, target):
-            track, _, end, way = route.legs[-1]
-            reached.append(
-                Reached(route, found[track, end, way] if route.ending is Ending.TARGET else None, route.ending)
-            )
-        return reached
+        self.on_change(signal, False)

@@ -10,9 +10,11 @@ import numpy as np
 from ..settings import Settings
 from .network import Network, Position
 from .paths import Ending, TrackPath, straight_on
+from .trackside import Signal
 
 _PARALLEL = 0.9  # the cosine of the angle between two tracks that run side by side
 _SAME_TRACK = 1.0  # closer than this, two centrelines are the legs of one switch
+_OWN_TRACK = 0.3  # another track this near is the same one, where two are joined
 _ABREAST = 100.0  # the two tracks of a line may part this far, as for twin tunnels; a branch goes further
 
 
@@ -62,6 +64,21 @@ def neighbours(network: Network, at: Position, radius: float) -> list[Neighbour]
             if abs(along) >= _PARALLEL and abs(left) >= _PARALLEL * gap:  # else it only ends or crosses nearby
                 found.append(Neighbour(left, Position(track, s, 1 if along > 0 else -1)))
     return found
+
+
+def mast_gap(network: Network, signal: Signal, settings: Settings, enough: float) -> float:
+    """From a signal's mast to the nearest other track at its level, up to `enough`."""
+    if signal.side == "above":
+        return enough
+    own, centre = signal.position, signal.position.point()
+    for gap, other in network.near(signal.mast(settings), enough):
+        is_level = (other.traits.tunnel, other.traits.bridge) == (own.traits.tunnel, own.traits.bridge)
+        is_level = is_level or (
+            abs(other.heading() @ own.heading()) >= _PARALLEL and other.traits.tunnel == own.traits.tunnel
+        )
+        if other.track is not own.track and is_level and np.hypot(*(other.point() - centre)) > _OWN_TRACK:
+            return gap
+    return enough
 
 
 def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> set[str]:

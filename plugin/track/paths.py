@@ -1,10 +1,10 @@
-"""Routes: the ways a train can go from a position, and what it meets along one."""
+"""Paths: the ways a train can go from a position, and what it meets along one."""
 
 import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from enum import Enum
 from itertools import count, pairwise
 from typing import NamedTuple
@@ -16,9 +16,9 @@ from .network import Position, Track
 from .polyline import Polyline, floats, within
 
 _NEGLIGIBLE = 0.05  # an unknown gradient over less than this is rounding
-# Routes that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
+# Paths that part and meet again multiply at every crossover of a station throat. This many of the shortest go on from
 # each switch, and then only those that have met a new speed, category or signalling.
-_ROUTES_KEPT = 4
+_PATHS_KEPT = 4
 
 
 class Range(NamedTuple):
@@ -40,14 +40,22 @@ def highest_speed(traits: Iterable[Traits]) -> Range:
 
 
 class Ending(Enum):
+    """Why a path goes no further."""
+
     TARGET = "target"  # what the walk was looking for
     REACH = "reach"  # the length that was asked for
     BUFFER = "buffer"
     EDGE = "edge"  # a track end with no buffer stop: the railway may go on, but the data do not
-    MERGED = "merged"  # it has joined routes that are shorter and otherwise like it, and they go on
+    SHUNTING = "shunting"  # only tracks for shunting go on
+    MERGED = "merged"  # it has joined paths that are shorter and otherwise like it, and they go on
+
+
+NO_TRAIN_BEYOND = (Ending.BUFFER, Ending.SHUNTING)
 
 
 class Leg(NamedTuple):
+    """The part of a path that lies on one track."""
+
     track: Track
     start: float
     end: float
@@ -63,9 +71,16 @@ class Leg(NamedTuple):
         _, start, end, _ = self
         return (start, end) if start < end else (end, start)
 
+    def reversed(self) -> "Leg":
+        return Leg(self.track, self.end, self.start, -self.way)
+
+    def reversed_start(self) -> Position:
+        """Its end, facing back along it."""
+        return Position(self.track, self.end, -self.way)
+
 
 class Rail(NamedTuple):
-    """The profile along a route: straight between these distances."""
+    """The profile along a path: straight between these distances."""
 
     distance: np.ndarray
     rise: np.ndarray  # since the start, counting the unknown as level
@@ -94,11 +109,20 @@ class TrackPath:
         track, start, end, way = self.legs[number]
         return Position(track, start + way * within(distance - self.starts[number], 0.0, abs(end - start)), way)
 
+    def distance_to(self, place: Position) -> float:
+        """Of a place that lies on it."""
+        shares = zip(self.legs, self.starts, strict=True)
+        return next(
+            before + abs(place.s - leg.start)
+            for leg, before in shares
+            if leg.track is place.track and leg.span[0] <= place.s <= leg.span[1]
+        )
+
     def reversed(self) -> "TrackPath":
-        return TrackPath([Leg(leg.track, leg.end, leg.start, -leg.way) for leg in reversed(self.legs)])
+        return TrackPath([leg.reversed() for leg in reversed(self.legs)])
 
     def cut(self, start: float, end: float) -> "TrackPath":
-        """The part between two distances, as far as the route goes."""
+        """The part between two distances, as far as the path goes."""
         if start <= 0 and end >= self.length:
             return self
         legs = []
@@ -201,35 +225,40 @@ Target = Callable[[Leg], float | None]
 """The s of the first thing sought on a leg, if any."""
 
 
-def walk(start: Position, reach: float, target: Target | None = None) -> list[TrackPath]:
-    """The routes from a position, each as far as the target or the reach, with the bound of `_ROUTES_KEPT`."""
+def walk(
+    start: Position, reach: float, target: Target | None = None, barred: Container[Position] = ()
+) -> list[TrackPath]:
+    """The paths from a position, each as far as the target or the reach, with the bound of `_PATHS_KEPT`.
+
+    None leaves a switch by a `barred` leg.
+    """
     arrivals: dict[tuple, int] = defaultdict(int)
 
     def goes_on(legs: list[Leg], at: Position) -> bool:
         arrivals[at] += 1
-        if arrivals[at] <= _ROUTES_KEPT:
+        if arrivals[at] <= _PATHS_KEPT:
             return True
-        route = TrackPath(legs)
-        kinds = frozenset((t.speed_b, t.category, t.cab_signalling) for t in route.traits())
-        arrivals[at, route.speed(), kinds] += 1
-        return arrivals[at, route.speed(), kinds] == 1
+        path = TrackPath(legs)
+        kinds = frozenset((t.speed_b, t.category, t.cab_signalling) for t in path.traits())
+        arrivals[at, path.speed(), kinds] += 1
+        return arrivals[at, path.speed(), kinds] == 1
 
-    return list(_routes(start, reach, target, goes_on))
+    return list(_paths(start, reach, target, goes_on, barred))
 
 
-def every_path(start: Position, reach: float, most: int) -> list[TrackPath] | None:
-    """All routes of that length, or None if there are more than `most`."""
+def every_path(start: Position, reach: float, most: int, barred: Container[Position] = ()) -> list[TrackPath] | None:
+    """All paths of that length, or None if there are more than `most`."""
     forks = count()
-    routes = []
-    for route in _routes(start, reach, None, lambda legs, at: next(forks) < 50 * most):
-        routes.append(route)
-        if route.ending is Ending.MERGED or len(routes) > most:
+    paths = []
+    for path in _paths(start, reach, None, lambda legs, at: next(forks) < 50 * most, barred):
+        paths.append(path)
+        if path.ending is Ending.MERGED or len(paths) > most:
             return None
-    return routes
+    return paths
 
 
 def straight_on(start: Position, reach: float) -> TrackPath:
-    """The route that stays on its track, and where that ends takes the least turn."""
+    """The path that stays on its track, and where that ends takes the least turn."""
     legs, at, left = [], start, reach
     while True:
         track, s, way = at
@@ -239,19 +268,23 @@ def straight_on(start: Position, reach: float) -> TrackPath:
         if left <= 1e-9:
             return TrackPath(legs)
         if track.is_dead_end(way):
-            return TrackPath(legs, _dead_end(track, way))
+            return TrackPath(legs, dead_end(track, way))
         at, *others = track.turnouts[end, way]
         if others:
             heading = Position(track, end, way).heading()
             at = max([at, *others], key=lambda onward: float(onward.heading() @ heading))
 
 
-def _dead_end(track: Track, way: int) -> Ending:
+def dead_end(track: Track, way: int) -> Ending:
     return Ending.BUFFER if way in track.buffered else Ending.EDGE
 
 
-def _routes(
-    start: Position, reach: float, target: Target | None, goes_on: Callable[[list[Leg], Position], bool]
+def _paths(
+    start: Position,
+    reach: float,
+    target: Target | None,
+    goes_on: Callable[[list[Leg], Position], bool],
+    barred: Container[Position],
 ) -> Iterator[TrackPath]:
     """Shortest first, from node to node."""
     order = count()
@@ -277,7 +310,9 @@ def _routes(
         onward = [] if end == track.end(way) else [Position(track, end, way)]
         onward += track.turnouts.get((end, way), ())
         if not onward:
-            yield TrackPath(legs, _dead_end(track, way))
+            yield TrackPath(legs, dead_end(track, way))
+        elif not (onward := [position for position in onward if position not in barred]):
+            yield TrackPath(legs, Ending.SHUNTING)
         for position in onward:
             heapq.heappush(queue, (length + abs(end - s), next(order), legs, position))
 

@@ -15,6 +15,8 @@ from .profile import HEADROOM
 from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
 _FOULING_REACH = (150.0, 600.0)  # the first is enough for most switches, and much quicker
+_USUAL_SWITCH, _LONGEST_SWITCH = 60.0, 150.0  # from the toe to the fouling point
+_PARTING = 3.0  # tracks that go on parting are clear within twice the distance at which they are half clear
 _STEP = 2.0
 _EIGHTHS = np.arange(9) / 8
 _GIVEN_TOE_REACH = 60.0
@@ -46,7 +48,10 @@ def switch_marks(network: Network, spacing: float, given: list[Mark], progress: 
             if rivals := _converging(node, leg):
                 setback = max(_fouling_distance(leg, rival, spacing) for rival in rivals)
                 maybe_flyover = node.legs[0] in uncertain
-                marks.append(arrival._replace(kind="fouling_point", setback=setback, maybe_flyover=maybe_flyover))
+                doubt = _doubt(leg, rivals, setback, spacing)
+                marks.append(
+                    arrival._replace(kind="fouling_point", setback=setback, maybe_flyover=maybe_flyover, doubt=doubt)
+                )
     return _with_given(marks, given) + [mark for pair in network.near_misses for mark in _near_miss(*pair, spacing)]
 
 
@@ -99,6 +104,15 @@ def _fouling_distance(leg: Position, rival: Position, spacing: float) -> float:
     # A crossover between tracks closer than the spacing never clears them. It is foul from end to end.
     clear = _clears(own, TrackPath(straight_on(rival, reach).legs[:1]), spacing)
     return own.legs[0].length if clear is None else clear
+
+
+def _doubt(leg: Position, rivals: list[Position], setback: float, spacing: float) -> float:
+    """Tracks that are drawn too close stay foul long after they have parted. Only the parting is certain then."""
+    if setback <= _USUAL_SWITCH:
+        return 0.0
+    half_way = max(_fouling_distance(leg, rival, spacing / 2) for rival in rivals)
+    is_far = setback > _LONGEST_SWITCH or setback > _PARTING * half_way
+    return setback - min(half_way, _LONGEST_SWITCH) if is_far else 0.0
 
 
 def _clears(own: TrackPath, rival: TrackPath, spacing: float) -> float | None:
@@ -160,7 +174,13 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
             _, number, setback = min(options)
             if number not in replaced or setback > marks[number].setback:
                 marks[number] = computed[number]._replace(
-                    id=own.id, name=own.name, setback=setback, computed=False, maybe_flyover=False
+                    id=own.id,
+                    name=own.name,
+                    setback=setback,
+                    computed=False,
+                    maybe_flyover=False,
+                    doubt=0.0,
+                    speed=own.speed,
                 )
             replaced.add(number)
             taken.add(own.id)

@@ -1,6 +1,5 @@
 """What stands along the track: signals, and the points that they protect."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,6 +10,9 @@ from .network import Position
 
 MAIN_KINDS = frozenset({"main", "combined"})
 STOP_KINDS = MAIN_KINDS | {"second_category"}
+ROUTE_ENDS = MAIN_KINDS | {"stop"}
+HOLDING_ENDS = STOP_KINDS | {"stop"}
+HOLDING_KINDS = HOLDING_ENDS | {"crossing"}  # all at which a train may have to wait
 SIGHTING_AIDS = ("repeater", "attention")  # the only kinds that bear on how another signal is seen
 OPPOSITE = {"left": "right", "right": "left"}
 SWITCH_POINTS = ("toe", "fouling_point")
@@ -20,6 +22,8 @@ NEAR_MISS = "near_miss"  # and of one where a track ends so near another that a 
 
 @dataclass(frozen=True, eq=False)
 class Signal:
+    """A signal on its track, with what the schedule says of it."""
+
     id: str
     kind: str
     position: Position  # its way is that of the trains it governs
@@ -77,6 +81,10 @@ class Mark(NamedTuple):
     barriers: bool | None = None
     maybe_flyover: bool = False  # of lines that cross with no vertex in common, so that no diamond is certain
     own_signal: bool = False  # a level crossing that asks for one
+    doubt: float = (
+        0.0  # a computed fouling point may lie this much nearer its switch, if the tracks are drawn too close
+    )
+    speed: float | None = None  # over the diverging track of a toe
 
     @property
     def at_node(self) -> bool:
@@ -84,13 +92,13 @@ class Mark(NamedTuple):
         return self.node > 0
 
     @property
+    def least_setback(self) -> float:
+        return self.setback - self.doubt
+
+    @property
     def approaches(self) -> tuple[Position, ...]:
         """Its place, facing each way that it concerns."""
         return (self.position, self.position.reversed()) if self.both_ways else (self.position,)
-
-
-def another_main(signal: Signal) -> Callable[[Signal], bool]:
-    return lambda other: other.kind in MAIN_KINDS and other.id != signal.id
 
 
 def called(thing: Signal | Mark) -> str:

@@ -38,8 +38,8 @@ class Boards:
     def __init__(self, railway, *signals, marks=(), rows=(), obstacles=None, book="rfi-2005", **settings):
         settings, problems = Settings().changed(settings), Problems()
         scene = Scene(railway.network, settings, obstacles=obstacles and Obstacles(obstacles))
-        layout = railway.layout(*signals, marks=marks)
-        self.all = place_boards(layout, scene, load_rulebook(book), rows, problems, UNWATCHED)
+        signalling = railway.signalling(*signals, marks=marks)
+        self.all = place_boards(signalling, scene, load_rulebook(book), rows, problems, UNWATCHED)
         self.messages = [problem.message for problem in problems]
 
     def of(self, name):

@@ -1,5 +1,4 @@
 import pandas as pd
-import pytest
 from pytest import approx
 
 from signal_siting import check
@@ -41,14 +40,11 @@ def test_no_fix_is_offered_that_breaks_another_rule():
         assert fix == shift or (shift is None and pd.isna(fix))
 
 
-@pytest.mark.parametrize(("side", "fix"), [("left", ("A", -601)), ("right", ("B", 601))])
-def test_no_fix_leaves_a_distant_on_the_other_side_from_its_new_main_signal(side, fix):
-    """To be over 1,500 m from B, A must go back past the distant at 2,700 m, which then announces B."""
-    rows = signals(
-        ("Ad", "distant", 1000), ("Bd", "distant", 2700), ("A", "main", 3000), ("B", "main", 3900, {"side": side})
-    )
+def test_no_fix_takes_a_distant_from_its_main_signal():
+    """To be over 1,500 m from B, A would have to go back past its distant at 2,700 m. So B moves."""
+    rows = signals(("Ad", "distant", 1000), ("Bd", "distant", 2700), ("A", "main", 3000), ("B", "main", 3900))
     finding = found(check(**line(8000), signals=rows), "A", "coupling")
-    assert (finding.fix_signal, finding.fix_shift) == fix
+    assert (finding.fix_signal, finding.fix_shift) == ("B", 601)
 
 
 def test_a_distant_with_no_room_is_mended_by_moving_its_main_signal():

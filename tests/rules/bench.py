@@ -41,12 +41,13 @@ def screen(x):
 
 
 class Bench:
-    def __init__(self, railway, *signals, book=RFI, marks=(), obstacles=(), derogations=(), **settings):
+    def __init__(self, railway, *signals, book=RFI, marks=(), obstacles=(), derogations=(), neutral=(), **settings):
         rulebook = load_rulebook(book)
         self.settings = Settings().changed(rulebook.settings).changed(settings)
-        self.layout = railway.layout(*signals, marks=marks, settings=self.settings)
+        self.signalling = railway.signalling(*signals, marks=marks, settings=self.settings, neutral=neutral)
+        self.layout = self.signalling.layout
         scene = Scene(railway.network, self.settings, None, Obstacles(list(obstacles)) if obstacles else None)
-        self.checker = Checker(self.layout, scene, rulebook, derogations)
+        self.checker = Checker(self.signalling, scene, rulebook, derogations)
 
     def all(self, signal, rule):
         return self.checker.check(self.layout.signals[signal], [rule])

@@ -89,8 +89,8 @@ def test_circular_32_lets_a_departure_signals_distant_stand_closer(gradient, req
 
 
 def test_an_inferred_function_earns_no_relief():
-    railway = line()
-    main = railway.signal("B", "main", 900, function="departure", function_inferred=True)
+    railway = line(graded(loop(300, 1000), speed=100))
+    main = railway.signal("B", "main", 900)
     assert Bench(railway, railway.signal("A", "distant", 0), main, book=FS32).verdicts("A", "distant_distance") == {
         "B": "not_assessed"
     }
@@ -114,13 +114,47 @@ def test_a_distant_with_no_main_signal_is_not_assessed():
     assert pair(line(), "distant", "repeater", 1100).verdicts("A", "distant_distance") == {None: "not_assessed"}
 
 
-def test_a_distant_announces_a_crossing_signal_only_if_no_main_signal_needs_it():
+@pytest.mark.parametrize(("barriers", "verdicts"), [(True, {"X": "fail"}), (None, {"X": "not_assessed"}), (False, {})])
+def test_a_distant_is_measured_to_the_signal_of_a_barrier_crossing_on_the_way(barriers, verdicts):
     railway = line()
     signals = [railway.signal("A", "distant", 0), railway.signal("X", "crossing", 500)]
     assert Bench(railway, *signals).verdicts("A", "distant_distance") == {"X": "fail"}
-    assert Bench(railway, *signals, railway.signal("B", "main", 1000)).verdicts("A", "distant_distance") == {
-        "B": "pass"
-    }
+    marks = [railway.mark("PL", "level_crossing", 600, width=8, barriers=barriers)]
+    bench = Bench(railway, *signals, railway.signal("B", "main", 1000), marks=marks)
+    assert bench.verdicts("A", "distant_distance") == {"B": "pass"} | verdicts
+
+
+@pytest.mark.parametrize(("barriers", "verdicts"), [(True, ["warning"]), (None, ["not_assessed"]), (False, [])])
+def test_a_barrier_crossings_signal_is_announced(barriers, verdicts):
+    railway = line()
+    marks, own = (
+        [railway.mark("PL", "level_crossing", 100, width=8, barriers=barriers)],
+        railway.signal("X", "crossing", 0),
+    )
+    assert [one.verdict for one in Bench(railway, own, marks=marks).all("X", "announcement")] == verdicts
+    announced = Bench(railway, own, railway.signal("D", "distant", -1000), marks=marks).all("X", "announcement")
+    assert [one.verdict for one in announced] == ["pass"] * len(verdicts)
+
+
+def test_a_distant_is_measured_to_a_stop_signal():
+    for distance, verdict in around(1000, "fail"):
+        assert pair(line(), "distant", "stop", distance).verdicts("A", "distant_distance") == {"B": verdict}
+
+
+@pytest.mark.parametrize(
+    ("others", "departure", "verdict"),
+    [
+        ([loop(0, 800)], True, "pass"),
+        ([loop(0, 800)], False, "warning"),
+        ([loop(0, 800), [(-6000, -4), (9000, -4)]], True, "warning"),  # a double line
+        ([], True, "warning"),  # a block signal
+    ],
+)
+def test_an_attention_signal_stands_in_only_at_a_crossing_station(others, departure, verdict):
+    railway = line(*(graded(points, speed=100) for points in others))
+    signals = [railway.signal("A", "attention", -1000), railway.signal("H", "combined", -150)]
+    bench = Bench(railway, *signals, *[railway.signal("X", "main", 700)] * departure)
+    assert bench.one("H", "announcement").verdict == verdict
 
 
 def test_a_distant_on_a_main_signals_mast_refers_to_the_next():

@@ -21,8 +21,8 @@ def braking(railway, settings=SETTINGS):
 def test_on_a_constant_gradient(gradient):
     expected = 20 * 2 + 20**2 / (2 * (0.5 + 9.81 * gradient / 1000))
     found = braking(line(speed=72, gradient=gradient))
-    assert (*found.distance, found.route.length) == pytest.approx((expected,) * 3)
-    assert found.route.position(found.route.length).point() == pytest.approx((0, 0))
+    assert (*found.distance, found.path.length) == pytest.approx((expected,) * 3)
+    assert found.path.position(found.path.length).point() == pytest.approx((0, 0))
 
 
 @pytest.mark.parametrize("seed", range(5))

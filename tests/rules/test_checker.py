@@ -14,7 +14,7 @@ def crowded(**more):
     railway, chance = line(), random.Random(8)
     places = chance.sample(range(-5000, 8000, 50), 130)
     kinds = chance.choices(["main", "distant", "combined", "repeater", "attention"], k=len(places))
-    signals = [railway.signal(f"S{x}", kind, x) for kind, x in zip(kinds, places, strict=True)]
+    signals = [railway.signal(f"S{x}", kind, x, function="home") for kind, x in zip(kinds, places, strict=True)]
     return Bench(railway, *signals, **more)
 
 

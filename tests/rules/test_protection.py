@@ -98,7 +98,10 @@ def test_circular_32_has_lost_its_distances():
     assert "drawings" in found.message
     for distance, verdict in around(1.2 * 50 * 8.5 + 40, "fail", "not_assessed"):
         assert (
-            pair(line(), "main", "main", distance, book=FS32, max_axles=100).one("A", "train_length").verdict == verdict
+            pair(line(), "main", "main", distance, ("home", None), book=FS32, max_axles=100)
+            .one("A", "train_length")
+            .verdict
+            == verdict
         )
 
 
@@ -125,6 +128,6 @@ def test_crossings_under_one_signal(places, barriers, settings, verdict):
 
 def test_what_the_data_do_not_list_is_told_once():
     railway = line()
-    checker = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)]).checker
+    checker = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)], max_axles=60).checker
     lines = unchecked_notes(checker, checker.layout.signals.values())
     assert [("shunting" in told, "portal" in told) for told in lines] == [(True, False), (False, True)]

@@ -132,5 +132,6 @@ def test_the_manuals_tables_are_current(tmp_path):
 
 
 def test_rulebooks_load_without_the_geometry_libraries(tmp_path):
-    code = "import sys, signal_siting.plugin.rules.rulebook_text; sys.exit(bool({'shapely', 'geopandas'} & set(sys.modules)))"
+    module = "signal_siting.plugin.rules.rulebook_text"
+    code = f"import sys, {module}; sys.exit(bool({{'shapely', 'geopandas'}} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], cwd=tmp_path).returncode == 0

@@ -2,10 +2,8 @@ import math
 
 import pytest
 
-from signal_siting.plugin.rules.functions import infer_functions
-
 from ..lines import loop
-from .bench import CIRCUM, FS54, RFI, Bench, around, buffer_stop, graded, line, parallel
+from .bench import CIRCUM, FS54, RFI, SWISS, Bench, around, buffer_stop, graded, line, parallel
 
 both = pytest.mark.parametrize("book", [RFI, FS54])
 
@@ -97,7 +95,7 @@ def test_terminus():
     buffer_stop(railway, -100, 5)
     for x, eastward, verdict in [(0, True, "pass"), (-49.9, True, "pass"), (-50.2, True, "fail"), (-1, False, "fail")]:
         bench = Bench(railway, railway.signal("A", "stop", x, eastward=eastward), marks=marks, book=CIRCUM)
-        (found,) = bench.checker.check_layout()
+        (found,) = bench.checker.check_layout(["terminus"])
         assert (found.signal, found.rule, found.other, found.verdict) == (None, "terminus", "buffer", verdict)
 
 
@@ -106,43 +104,37 @@ def test_insulated_joint():
     fouling = 3.07 / math.sin(math.atan(0.1))
     for distance, verdict in [(-5, "fail"), *around(2.5, "fail")]:
         marks = [railway.mark("J", "insulated_joint", fouling + distance), railway.mark("K", "insulated_joint", -1)]
-        (found,) = Bench(railway, marks=marks, book=CIRCUM).checker.check_layout()
+        (found,) = Bench(railway, marks=marks, book=CIRCUM).checker.check_layout(["insulated_joint"])
         assert (found.other, found.verdict) == ("J", verdict)
 
 
-def test_functions_are_inferred_from_the_switches():
-    railway = line(graded(loop(0, 700)), graded([(5000, 0), (8000, 600)], line="B"))
-    places = {
-        (-3000, 0, True): "block",
-        (-150, 0, True): "home",
-        (600, 0, True): "departure",
-        (600, 4.5, True): "departure",
-        (100, 0, False): "departure",
-        (850, 0, False): "home",
-        (1500, 0, True): "block",
-        (4850, 0, True): "home",
-        (5300, 60, False): "home",
-        (8900, 0, True): "home",  # a switch may lie just beyond the data
-    }
-    signals = [railway.signal(place, "main", *place) for place in places]
-    bench = Bench(railway, *signals, railway.signal("given", "main", -100, function="block", eastward=False))
-    infer_functions(bench.layout, bench.settings)
-    given = bench.layout.signals.pop("given")
-    assert (given.function, given.function_inferred) == ("block", False)
-    assert {place: signal.function for place, signal in bench.layout.signals.items()} == places
-    assert all(signal.function_inferred for signal in bench.layout.signals.values())
+def test_a_main_signal_does_not_close_a_dead_end_and_a_trap_needs_no_signal():
+    railway = line(graded([(-500, 0), (-460, 5), (-430, 5)]), end=0)
+    marks = [buffer_stop(railway, 0), buffer_stop(railway, -430, 5)]
+    for book in (RFI, SWISS, CIRCUM):
+        (found,) = Bench(railway, railway.signal("A", "main", -5), marks=marks, book=book).checker.check_layout(
+            ["terminus"]
+        )
+        assert (found.verdict, found.stretch.position(50).point()[0]) == ("fail", pytest.approx(0, abs=0.1))
 
 
-def test_a_crossover_or_a_siding_beside_a_signal_makes_no_station():
-    railway = line(parallel(4), graded([(-30, 0), (30, 4)]), graded([(-400, -5), (150, -5), (200, 0)], line="S"))
-    bench = Bench(railway, railway.signal("A", "main", 0))
-    infer_functions(bench.layout, bench.settings)
-    assert bench.layout.signals["A"].function == "home"
+def test_each_portal_of_its_entry_counts_and_not_those_of_the_station_before():
+    railway = line(graded(loop(-2300, -1500)), graded(loop(0, 800)), electrified=True)
+    marks = [railway.mark(name, "portal", x) for name, x in (("before", -1350), ("I", -235), ("II", -175))]
+    bench = Bench(railway, railway.signal("H", "main", -200), marks=marks)
+    assert bench.verdicts("H", "portal") == {"I": "fail", "II": "pass"}
 
 
-@pytest.mark.parametrize(("earlier", "function"), [("home", "departure"), (None, "departure"), ("departure", "home")])
-def test_between_two_crossovers_the_signal_before_decides(earlier, function):
-    railway = line(parallel(4), graded([(0, 0), (60, 4)]), graded([(700, 4), (760, 0)]))
-    bench = Bench(railway, railway.signal("A", "main", -150, function=earlier), railway.signal("B", "main", 680))
-    infer_functions(bench.layout, bench.settings)
-    assert bench.layout.signals["B"].function == function
+def test_an_outer_home_answers_for_the_portal_behind_the_inner_one():
+    railway = line(graded(loop(0, 800)), electrified=True)
+    signals = [railway.signal(name, "combined", x, function="home") for name, x in (("outer", -900), ("inner", -150))]
+    bench = Bench(railway, *signals, marks=[railway.mark("I", "portal", -500)])
+    assert (bench.verdicts("outer", "portal"), bench.verdicts("inner", "portal")) == ({"I": "pass"}, {})
+
+
+def test_each_stopping_point_of_its_track_counts_and_not_the_next_halts():
+    railway = line(graded(loop(0, 800)))
+    marks = [railway.mark(name, "stopping_point", x) for name, x in (("short", 590), ("long", 700), ("halt", 1300))]
+    bench = Bench(railway, railway.signal("X1", "main", 600), railway.signal("X2", "main", 600, 4.5), marks=marks)
+    assert bench.verdicts("X1", "departure") == {"short": "pass", "long": "fail"}
+    assert bench.verdicts("X2", "departure") == {}

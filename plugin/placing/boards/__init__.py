@@ -16,7 +16,7 @@ from ...rules.board_types import (
 )
 from ...rules.rulebook import Rulebook
 from ...sight.scene import Scene
-from ...track.layout import Layout
+from ...signalling.model import Signalling
 from . import lineside, measuring, shunting, whistling
 from .board import Board, each_once
 from .context import BoardContext
@@ -25,14 +25,14 @@ from .subjects import PERMANENT
 
 
 def place_boards(
-    layout: Layout,
+    signalling: Signalling,
     scene: Scene,
     rulebook: Rulebook,
     restrictions: Sequence[Restriction],
     problems: Problems,
     progress: Progress,
 ) -> list[Board]:
-    site = BoardContext(layout, scene, rulebook, progress.unseen())
+    site = BoardContext(signalling, scene, rulebook, progress.unseen())
     temporary = Restrictions(site, restrictions, problems)
     placed: dict[str, list[Board]] = {}
     for rule in progress.each(rulebook.boards.values()):

@@ -7,12 +7,13 @@ from ...progress import Progress
 from ...rules.rule_types import Side
 from ...rules.rulebook import Rulebook
 from ...sight.scene import Scene
-from ...track.layout import Layout, Reached
+from ...signalling.model import Signalling
+from ...signalling.routes import Route
+from ...signalling.stations import Station
 from ...track.neighbours import Course, End, neighbours, second_lines
 from ...track.network import Position
-from ...track.paths import Ending, TrackPath
+from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
-from ..stations import Place, find_places
 from .board import BoardAnchor, Omissions
 
 _WARNING_KINDS = ("distant", "combined", "attention")
@@ -23,7 +24,10 @@ _UNKNOWN = {
 
 
 class BoardContext:
-    def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook, progress: Progress) -> None:
+    """The railway and the rulebook, with the answers that several kinds of board need."""
+
+    def __init__(self, signalling: Signalling, scene: Scene, rulebook: Rulebook, progress: Progress) -> None:
+        self.signalling, layout = signalling, signalling.layout
         self.layout, self.scene, self.rulebook, self.progress = layout, scene, rulebook, progress
         self.network, self.settings = layout.network, scene.settings
         self.omissions = Omissions()
@@ -32,13 +36,13 @@ class BoardContext:
         self.usual_side = self._side_rule.side if self._side_rule else "left"
 
     @cached_property
-    def stations(self) -> list[Place]:
-        return [place for place in find_places(self.layout, self.settings, self.progress) if place.tracks]
+    def stations(self) -> list[Station]:
+        return [station for station in self.signalling.stations.all if station.tracks]
 
     @cached_property
-    def station_of(self) -> dict[int, int]:
+    def station_of(self) -> dict[int, Station]:
         """By node."""
-        return {run.limit.node: place.number for place in self.stations for run in (*place.entries, *place.tracks)}
+        return {node: station for node, station in self.signalling.stations.of_node.items() if station.tracks}
 
     def side(self, at: Position, signal: Signal | None = None) -> str:
         """That of the signal which it serves; else the rulebook's, but outside a double line where that is allowed."""
@@ -56,8 +60,8 @@ class BoardContext:
     def in_station(self, at: Position) -> bool:
         """Between the outer switches of one."""
         ahead, behind = (
-            {self.station_of.get(mark.node) for _, mark in self.layout.marks_on(route, SWITCH_POINTS)}
-            for route in Course.of(at, self.settings)
+            {self.station_of.get(mark.node) for _, mark in self.layout.marks_on(path, SWITCH_POINTS)}
+            for path in Course.of(at, self.settings)
         )
         return bool(ahead & behind - {None})
 
@@ -68,9 +72,9 @@ class BoardContext:
         is_loop = Course.of(at, self.settings).ends == (End.JOINS, End.JOINS)
         return is_loop and at.track.length >= self.settings.shortest_track and self.in_station(at)
 
-    def last_signals(self, at: Position, reach: float, kinds: frozenset[str] = STOP_KINDS) -> list[Reached]:
+    def last_signals(self, at: Position, reach: float, kinds: frozenset[str] = STOP_KINDS) -> list[Route]:
         """On each approach, leaving out a signal that stands at this very place."""
-        found = self.layout.behind(at, lambda signal: signal.kind in kinds and signal.position != at, reach)
+        found = self.signalling.routes.to_place(at, kinds, reach)
         return [one for one in found if one.ending is not Ending.MERGED]
 
     def is_announced_by(self, back: TrackPath) -> bool:
@@ -101,7 +105,7 @@ class BoardContext:
                 own = all(one.signal and one.signal.kind == "crossing" for one in found)
                 return own and bool(anchor.facts.get("barriers"))
             case "before_second_category":
-                ahead = self.layout.ahead(at, lambda other: other.kind in STOP_KINDS, self.settings.route_search)
+                ahead = self.signalling.routes.from_place(at, STOP_KINDS, self.settings.route_search)
                 return {one.signal.kind for one in ahead if one.signal} == {"second_category"}
             case "double_track":
                 return bool(self.second_lines(at))
@@ -128,6 +132,6 @@ def unknown_fact(name: str) -> str | None:
     return tr(_UNKNOWN[name]) if name in _UNKNOWN else None
 
 
-def _on_every(approaches: list[Reached], holds: list[bool]) -> bool | None:
-    failing = {one.ending for one, held in zip(approaches, holds, strict=True) if not held} - {Ending.BUFFER}
+def _on_every(approaches: list[Route], holds: list[bool]) -> bool | None:
+    failing = {one.ending for one, held in zip(approaches, holds, strict=True) if not held} - set(NO_TRAIN_BEYOND)
     return None if failing == {Ending.EDGE} else not failing

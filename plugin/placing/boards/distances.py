@@ -149,7 +149,7 @@ def _at_braking(settings: Settings, anchor: BoardAnchor) -> Found:
     for stop, via, lead in stops:
         for braking in braking_distances(stop, settings, via):
             distance = braking.down_to(anchor.speed, settings) if anchor.speed else braking.distance.high
-            back = braking.route.reversed()
+            back = braking.path.reversed()
             if math.isinf(braking.distance.low) and math.isinf(distance):
                 yield tr("a deceleration that can hold a train on the descent")
             elif math.isinf(distance):

@@ -51,10 +51,8 @@ def as_anchor(board: Board) -> BoardAnchor:
 
 def announced_stretches(boards: list[Board]) -> Cover[int]:
     """From each board to what it was measured from, with the way that the train runs."""
-    routes = [board.spot.back.cut(0, board.spot.distance) for board in boards if board.spot]
-    return Cover(
-        CoveredPiece(leg.track, min(leg[1:3]), max(leg[1:3]), -leg.way) for route in routes for leg in route.legs
-    )
+    paths = [board.spot.back.cut(0, board.spot.distance) for board in boards if board.spot]
+    return Cover(CoveredPiece(leg.track, min(leg[1:3]), max(leg[1:3]), -leg.way) for path in paths for leg in path.legs)
 
 
 def check_view(site: BoardContext, board: Board) -> None:
@@ -100,16 +98,16 @@ def _wanted(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> str | No
                 return None
     if rule.signal_beyond is not None:
         found = site.last_signals(anchor.origin or anchor.at, site.settings.route_search)
-        if not any(signal and round(route.length, 1) > rule.signal_beyond for route, signal, _ in found):
+        if not any(signal and round(path.length, 1) > rule.signal_beyond for path, signal, _ in found):
             if all(ending is not Ending.EDGE for _, _, ending in found):
                 return None
             missing.append(unknown("edge"))
     doubt = ""
     if rule.only_above is not None:
-        routes = walk(anchor.at.reversed(), _APPROACH)
+        paths = walk(anchor.at.reversed(), _APPROACH)
         if anchor.origin:
-            routes += walk(anchor.origin.reversed(), _APPROACH)
-        speeds = [route.speed() for route in routes]
+            paths += walk(anchor.origin.reversed(), _APPROACH)
+        speeds = [path.speed() for path in paths]
         if all(speed.high <= rule.only_above for speed in speeds):
             return None
         if all(speed.low <= rule.only_above for speed in speeds):

@@ -119,7 +119,7 @@ class Restrictions:
 
     def _behind(self, cover: Cover[Restriction], at: Position, reach: float) -> list[Met[Restriction] | None]:
         """What a train has last left, on each approach."""
-        found = [(cover.first_on(route), route.ending) for route in walk(at.reversed(), reach)]
+        found = [(cover.first_on(path), path.ending) for path in walk(at.reversed(), reach)]
         # Distances are compared to 0.1 m.
         return [
             met and met._replace(distance=round(met.distance, 1))

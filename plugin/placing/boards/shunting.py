@@ -23,22 +23,22 @@ def inside_homes(site: BoardContext, rule: InsideHome) -> Iterator[Board]:
         why = tr("It stands {distance} m inside {name}.", distance=figure(distance), name=signal.id)
         if round(room, 1) < round(distance, 1):
             why += " " + tr("That is beyond the first switch, which the signal therefore does not protect.")
-        for route in walk(signal.position, distance):
-            at = route.position(route.length)
-            if route.ending is Ending.REACH:
+        for path in walk(signal.position, distance):
+            at = path.position(path.length)
+            if path.ending is Ending.REACH:
                 yield Board(rule, at.reversed(), OPPOSITE[site.side(at, signal)], rule.text, (signal.id,), why)
-            elif route.ending is Ending.EDGE:
+            elif path.ending is Ending.EDGE:
                 site.omissions.lacking(unknown("edge"), rule, signal.id, at)
 
 
 def _room(site: BoardContext, signal: Signal) -> float | None:
     """Up to the first switch. None unless it is the last signal before a station whose limit is not given."""
-    route = straight_on(signal.position, site.settings.station_length)
-    marks = site.layout.marks_on(route, (*SWITCH_POINTS, "shunting_limit"))
+    path = straight_on(signal.position, site.settings.station_length)
+    marks = site.layout.marks_on(path, (*SWITCH_POINTS, "shunting_limit"))
     station = next((gap for gap, mark in marks if mark.node in site.station_of), None)
     if station is None or any(mark.kind == "shunting_limit" and gap <= station for gap, mark in marks):
         return None
-    met = site.layout.signals_on(route.cut(0, station))
+    met = site.layout.signals_on(path.cut(0, station))
     if any(other is not signal and other.kind in STOP_KINDS for _, other in met) or site.in_station(signal.position):
         return None
     return marks[0][0]

@@ -52,8 +52,8 @@ class Cover(Generic[Owner]):
     def owners(self, at: Position) -> list[Owner]:
         return [piece.owner for piece in self._by_track.get(at.track, ()) if piece.low <= at.s <= piece.high]
 
-    def first_on(self, route: TrackPath) -> Met[Owner] | None:
-        for leg, before in zip(route.legs, route.starts, strict=True):
+    def first_on(self, path: TrackPath) -> Met[Owner] | None:
+        for leg, before in zip(path.legs, path.starts, strict=True):
             low, high = sorted(leg[1:3])
             met = [
                 Met(before + max(((piece.low if leg.way > 0 else piece.high) - leg.start) * leg.way, 0), piece, leg.way)

@@ -35,9 +35,9 @@ def signalled_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnc
         if signal.kind == "crossing":
             if not (found := _crossings_ahead(site, signal)):
                 site.omissions.lacking(tr("the level crossing beyond its signal"), rule, signal.id, signal.position)
-            for route, mark in found:
+            for path, mark in found:
                 yield BoardAnchor(
-                    signal.position, mark.id, signal=signal, onward=route, facts={"barriers": mark.barriers}
+                    signal.position, mark.id, signal=signal, onward=path, facts={"barriers": mark.barriers}
                 )
 
 
@@ -92,8 +92,8 @@ def shunting_limits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]
     """One post, facing the moves that come from the nearer switch."""
 
     def switch_behind(at: Position) -> float:
-        route = straight_on(at.reversed(), site.settings.station_length)
-        return next((gap for gap, _ in site.layout.marks_on(route, SWITCH_POINTS)), site.settings.station_length)
+        path = straight_on(at.reversed(), site.settings.station_length)
+        return next((gap for gap, _ in site.layout.marks_on(path, SWITCH_POINTS)), site.settings.station_length)
 
     for mark in site.layout.marks:
         if mark.kind == "shunting_limit":
@@ -103,17 +103,17 @@ def shunting_limits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]
 def yard_exits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for mark in site.layout.marks:
         if mark.kind == "fouling_point" and mark.at_node and mark.position.traits.service in FOR_SHUNTING:
-            beyond = (route.position(route.length).traits for route in walk(mark.position, 1.0))
+            beyond = (path.position(path.length).traits for path in walk(mark.position, 1.0))
             if any(not traits.service for traits in beyond):
                 yield _before_switch(mark)
 
 
 def stations_without_home(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for station in site.stations:
-        bare = [entry for entry in station.entries if not _is_behind_a_home(site, entry.limit)]
+        bare = [entry for entry in station.entries if not _is_behind_a_home(site, entry.mark)]
         for entry in bare:
-            anchor = replace(_before_switch(entry.limit), facts={"has_home": len(bare) < len(station.entries)})
-            if entry.back.ending is Ending.EDGE and entry.back.length < site.settings.station_gap / 2:
+            anchor = replace(_before_switch(entry.mark), facts={"has_home": len(bare) < len(station.entries)})
+            if entry.link.reverse.path.ending is Ending.EDGE and entry.link.path.length < site.settings.station_gap / 2:
                 site.omissions.lacking(unknown("edge"), rule, anchor.serves, anchor.at)  # it may be just beyond
             else:
                 yield anchor
@@ -175,10 +175,10 @@ def _is_behind_a_home(site: BoardContext, switch: Mark) -> bool:
 def _crossings_ahead(site: BoardContext, signal: Signal) -> list[tuple[TrackPath, Mark]]:
     """The first on each route, and the way to its near edge."""
     found = {}
-    for route in walk(signal.position, site.settings.furthest_distant):
-        for gap, mark in site.layout.marks_on(route, ["level_crossing"])[:1]:
-            found[mark] = route.cut(0, gap)
-    return [(route, mark) for mark, route in found.items()]
+    for path in walk(signal.position, site.settings.furthest_distant):
+        for gap, mark in site.layout.marks_on(path, ["level_crossing"])[:1]:
+            found[mark] = path.cut(0, gap)
+    return [(path, mark) for mark, path in found.items()]
 
 
 def _joints(site: BoardContext) -> Iterator[tuple[Position, Traits, Traits]]:

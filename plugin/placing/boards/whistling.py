@@ -35,18 +35,18 @@ def _in_tunnel(at: Position) -> bool:
 
 
 def _why_whistle(site: BoardContext, rule: Tunnels, at: Position) -> str | None:
-    route = straight_on(at, rule.length)
-    along = np.linspace(0, route.length, int(route.length / _STEP) + 2)
-    along = np.union1d(along, route.distances_of(lambda track: track.section_starts))
+    path = straight_on(at, rule.length)
+    along = np.linspace(0, path.length, int(path.length / _STEP) + 2)
+    along = np.union1d(along, path.distances_of(lambda track: track.section_starts))
     outside = np.flatnonzero(
-        ~route.has("tunnel", (along[1:] + along[:-1]) / 2) & (along[1:] > 0.1) & (along[:-1] < route.length - 0.05)
+        ~path.has("tunnel", (along[1:] + along[:-1]) / 2) & (along[1:] > 0.1) & (along[:-1] < path.length - 0.05)
     )
-    points = route.points(along[: outside[0] + 1] if len(outside) else along)
+    points = path.points(along[: outside[0] + 1] if len(outside) else along)
     if len(points) > 2 and distances_to(points, points[[0, -1]]).max() > _STRAIGHT:
         return tr("It stands at the entry of a curved tunnel.")
-    if not len(outside) and route.ending is Ending.REACH:
+    if not len(outside) and path.ending is Ending.REACH:
         return tr("It stands at the entry of a tunnel of {length:g} m or more.", length=rule.length)
-    if not len(outside) and route.ending is Ending.EDGE:
+    if not len(outside) and path.ending is Ending.EDGE:
         site.omissions.lacking(unknown("edge"), rule, place_name(at), at)
     return None
 

@@ -9,11 +9,11 @@ from shapely.geometry import LineString, Point, Polygon
 
 from ...data.input_layer import InputLayer, InputRow, report
 from ...i18n import tr
-from ...placing.mast_clearance import NoGo
 from ...problems import Problems
 from ...track.addresses import Addresses, NoSuchPlace
 from ...track.network import Network, Track
 from ...track.polyline import dot, points_at, run_lengths, stretches, unit
+from ...track.spans import NamedSpan
 from .shapes import ShapePart, in_plane, parts_of
 
 Stretch = tuple[Track, float, float]
@@ -47,9 +47,9 @@ def stretches_of(
             report(problems, layer, row, str(error))
 
 
-def read_no_go(layer: InputLayer, network: Network, addresses: Addresses, problems: Problems) -> list[NoGo]:
+def read_no_go(layer: InputLayer, network: Network, addresses: Addresses, problems: Problems) -> list[NamedSpan]:
     rows = stretches_of(layer, network, addresses, problems)
-    return [NoGo(row.values.get("name", row.label), *stretch) for row, found in rows for stretch in found]
+    return [NamedSpan(row.values.get("name", row.label), *stretch) for row, found in rows for stretch in found]
 
 
 def apply_tunnels(layer: InputLayer, network: Network, addresses: Addresses, problems: Problems) -> None:

@@ -1,11 +1,13 @@
 """Is the driver warned of each signal, and early enough?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...i18n import figure, tr
+from ...signalling.roles import DEPARTURE, HOME
+from ...signalling.routes import Route
 from ...track.centreline import Traits
-from ...track.layout import Reached
-from ...track.paths import Ending, Range, TrackPath, walk
+from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath, walk
 from ...track.trackside import MAIN_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
@@ -21,62 +23,80 @@ def warning_distance(subject: SignalContext, rule: WarningDistance) -> Iterator[
     if rule.basis == "braking" and (missing := missing_settings(subject.settings)):
         yield subject.lacking(rule, missing)
         return
-    routes = [_to_what_it_announces(subject, reached) for reached in subject.onward]
+    routes = [one for route in subject.onward for one in _to_what_it_announces(subject, route)]
     findings = []
-    for reached in routes:
-        route, main, ending = reached
-        if main and main.kind != "second_category":
-            findings.append(_distance_to(subject, rule, route, main))
+    for route in routes:
+        path, announced, ending = route
+        if announced and announced.kind != "second_category":
+            findings.append(_distance_to(subject, rule, path, announced))
+            if announced.kind == "crossing" and any(one.signal and one.signal.kind != "crossing" for one in routes):
+                findings.append(_if_it_has_barriers(findings.pop(), SignalContext(subject.shared, announced)))
         elif ending is Ending.EDGE:
-            findings += subject.cut_short(rule, reached, _need(subject, rule, route, ANY_GRADIENT))
+            findings += subject.cut_short(rule, route, _need(subject, rule, path, ANY_GRADIENT))
     yield from findings
     if not findings and subject.signal.kind not in MAIN_KINDS and not any(one.signal for one in routes):
-        longest = max((one.route for one in routes), key=lambda route: route.length)
-        message = tr("No main signal follows it in the {distance} m searched.", distance=figure(longest.length))
+        longest = max(one.path.length for one in routes)
+        message = tr("No main signal follows it in the {distance} m searched.", distance=figure(longest))
         yield subject.finding(rule, Verdict.NOT_ASSESSED, message, missing=tr("the signal that it announces"))
 
 
-def _to_what_it_announces(subject: SignalContext, reached: Reached) -> Reached:
-    """A level crossing's signal may have a distant of its own: then no main signal follows, or it has another."""
+def _to_what_it_announces(subject: SignalContext, route: Route) -> list[Route]:
+    """The signal at the route's end, a level crossing's signal on the way, or both."""
     if subject.signal.kind in MAIN_KINDS:
-        return reached
-    passed = [one for one in subject.layout.signals_on(reached.route) if one[1].id != subject.signal.id]
+        return [route]
+    passed = [one for one in subject.layout.signals_on(route.path) if one[1].id != subject.signal.id]
     for number, (distance, signal) in enumerate(passed):
         if signal.kind == "crossing":
-            if reached.signal and not any(later.kind == "distant" for _, later in passed[number:]):
-                break
-            return Reached(reached.route.cut(0, distance), signal, Ending.TARGET)
-    return reached
+            to_crossing = Route(route.path.cut(0, distance), signal, Ending.TARGET)
+            if not route.signal or any(later.kind == "distant" for _, later in passed[number:]):
+                return [to_crossing]
+            is_its_distant = not any(earlier.kind == "distant" for _, earlier in passed[:number])
+            rules = (rule for rule in subject.rulebook.rules.values() if isinstance(rule, Announcement))
+            needs_one = any("crossing" in rule.kinds for rule in rules)
+            needs_one = needs_one and _barriers(SignalContext(subject.shared, signal)) != {False}
+            return [route, to_crossing] if is_its_distant and needs_one else [route]
+    return [route]
 
 
-def _need(subject: SignalContext, rule: WarningDistance, route: TrackPath, gradient: Range) -> RequiredDistance:
+def _barriers(subject: SignalContext) -> set[bool | None]:
+    """Of the first level crossing on each route from a signal."""
+    firsts = (subject.layout.marks_on(one.path, ("level_crossing",))[:1] for one in subject.onward)
+    return {mark.barriers for first in firsts for _, mark in first} or {None}
+
+
+def _need(subject: SignalContext, rule: WarningDistance, path: TrackPath, gradient: Range) -> RequiredDistance:
     if rule.basis == "braking":
-        return braking_need(route.position(route.length), subject.settings, route)
+        return braking_need(path.position(path.length), subject.settings, path)
     if rule.basis == "groups":
-        return by_groups(subject.rulebook, route, gradient)
-    return by_rows(rule, subject.rulebook, route, lambda row: gradient)
+        return by_groups(subject.rulebook, path, gradient)
+    return by_rows(rule, subject.rulebook, path, lambda row: gradient)
 
 
-def _distance_to(subject: SignalContext, rule: WarningDistance, route: TrackPath, main: Signal) -> Finding:
-    gradient = route.gradient()
-    need, notes = _need(subject, rule, route, gradient), []
-    if (reduced := rule.departure_distance) and main.function == "departure" and need.low > 0:
-        surely = gradient.low >= rule.departure_gradient_from and not main.function_inferred
+def _distance_to(subject: SignalContext, rule: WarningDistance, path: TrackPath, main: Signal) -> Finding:
+    gradient = path.gradient()
+    need, notes = _need(subject, rule, path, gradient), []
+    if (
+        (reduced := rule.departure_distance)
+        and need.low > 0
+        and (role := subject.signalling.role(main)).may_be([DEPARTURE])
+    ):
+        is_known = role.sure == {DEPARTURE} and not main.function_inferred
+        surely = gradient.low >= rule.departure_gradient_from and is_known
         if gradient.high >= rule.departure_gradient_from and need.high > reduced:
-            doubt = tr("the main signal's function") if main.function_inferred else unknown("gradient")
+            doubt = unknown("gradient") if is_known else tr("the main signal's function")
             high = reduced if surely and need.required else need.high
             need = need._replace(low=min(need.low, reduced), high=high, missing=need.missing or doubt)
             notes.append(tr("Before a departure signal {distance} m may do.", distance=figure(reduced)))
-    verdict = need.verdict(route.length, rule.miss)
+    verdict = need.verdict(path.length, rule.miss)
     shares_a_mast = verdict is Verdict.FAIL and subject.signal.kind == "distant" and "main" in subject.on_its_mast
     if shares_a_mast and any(isinstance(other, Spacing) for other in subject.rulebook.rules.values()):
         verdict = Verdict.WARNING
         notes.append(tr("It shares a main signal's mast, so the spacing of main signals decides."))
     if rule.remedy and verdict in (Verdict.FAIL, Verdict.WARNING):
         notes.append(tr(rule.remedy))
-    told = stands_before(route.length, main)
-    more = {"least_move": _lowest_ever(subject, rule) - route.length} if verdict is not Verdict.PASS else {}
-    return subject.measured(rule, need, route.length, told, *notes, verdict=verdict, other=main, stretch=route, **more)
+    told = stands_before(path.length, main)
+    more = {"least_move": _lowest_ever(subject, rule) - path.length} if verdict is not Verdict.PASS else {}
+    return subject.measured(rule, need, path.length, told, *notes, verdict=verdict, other=main, stretch=path, **more)
 
 
 def _lowest_ever(subject: SignalContext, rule: WarningDistance) -> float:
@@ -87,44 +107,79 @@ def _lowest_ever(subject: SignalContext, rule: WarningDistance) -> float:
     return min(lowest, rule.departure_distance or lowest)
 
 
+def _if_it_has_barriers(finding: Finding, crossing: SignalContext) -> Finding:
+    if finding.verdict is Verdict.PASS or True in _barriers(crossing):
+        return finding
+    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("whether the level crossings have barriers"))
+
+
 def announcement(subject: SignalContext, rule: Announcement) -> Iterator[Finding]:
-    able = rule.by + rule.home_by * (subject.signal.function == "home")
-    for route, earlier, ending in subject.earlier:
-        distance = figure(route.length)
+    if not rule.barriers_only:
+        yield from _announced(subject, rule)
+    elif _barriers(subject) != {False}:
+        yield from (_if_it_has_barriers(finding, subject) for finding in _announced(subject, rule))
+
+
+def _announced(subject: SignalContext, rule: Announcement) -> Iterator[Finding]:
+    for path, earlier, ending in subject.earlier:
+        distance = figure(path.length)
         if earlier:
-            warns = SignalContext(subject.shared, earlier).kind in able
-            message = (
-                tr("{other} announces it, {distance} m before.", other=called(earlier), distance=distance)
-                if warns
-                else tr(
-                    "On one approach the signal before it is {other}, {distance} m off, which cannot warn of it.",
-                    other=called(earlier),
-                    distance=distance,
-                )
-            )
-            yield subject.finding(rule, Verdict.PASS if warns else rule.miss, message, stretch=route)
-        elif ending is Ending.EDGE and round(route.length, 1) < subject.settings.furthest_distant:
+            yield _announced_by(subject, rule, earlier, path)
+        elif ending is Ending.EDGE and round(path.length, 1) < subject.settings.furthest_distant:
             message = tr("On one approach nothing announces it in the {distance} m of data.", distance=distance)
-            yield subject.finding(rule, Verdict.NOT_ASSESSED, message, stretch=route, missing=unknown("edge"))
+            yield subject.finding(rule, Verdict.NOT_ASSESSED, message, stretch=path, missing=unknown("edge"))
         elif ending in (Ending.EDGE, Ending.REACH):
             message = tr("On one approach nothing announces it in the {distance} m searched.", distance=distance)
-            yield subject.finding(rule, rule.miss, message, stretch=route)
+            yield subject.finding(rule, rule.miss, message, stretch=path)
+
+
+def _announced_by(subject: SignalContext, rule: Announcement, earlier: Signal, path: TrackPath) -> Finding:
+    kind, words = (
+        SignalContext(subject.shared, earlier).kind,
+        {"other": called(earlier), "distance": figure(path.length)},
+    )
+    warns, note = kind in rule.by or (kind in rule.home_by and subject.role.may_be([HOME])), None
+    if not warns and kind in rule.crossing_station_by:
+        warns = _is_home_of_a_crossing_station(subject)
+        note = (
+            tr("The station is taken to have spring points, which the data do not show.")
+            if warns
+            else tr("It could only before the home signal of a single line's crossing station with departure signals.")
+        )
+    if kind == "distant" and path.length > subject.settings.furthest_distant and subject.signal.kind in MAIN_KINDS:
+        # So far off, it is the distant of the level crossing's signal between them.
+        warns = warns and not any(other.kind == "crossing" for _, other in subject.layout.signals_on(path))
+    message = (
+        tr("{other} announces it, {distance} m before.", **words)
+        if warns
+        else tr("On one approach the signal before it is {other}, {distance} m off, which cannot warn of it.", **words)
+    )
+    return subject.finding(rule, Verdict.PASS if warns else rule.miss, message, note, stretch=path)
+
+
+def _is_home_of_a_crossing_station(subject: SignalContext) -> bool:
+    if not (entry := subject.role.entry) or subject.second_lines:
+        return False
+    station, stations = entry.station, subject.signalling.stations
+    departures = [one.signal for one in subject.onward if one.signal and stations.at(one.signal.position) is station]
+    has_a_loop = len({track.link.middle.track for track in station.tracks}) > 1
+    return has_a_loop and any(signal.kind in MAIN_KINDS for signal in departures)
 
 
 def attention(subject: SignalContext, rule: Attention) -> Iterator[Finding]:
     """Told of both signals: of the attention signal for its distance, of the other for whether it is announced."""
     if subject.signal.kind == "attention":
-        for route, signal, _ in subject.onward:
+        for path, signal, _ in subject.onward:
             if signal and signal.kind == "second_category":
-                need = _attention_need(rule, SignalContext(subject.shared, signal).approach(rule.distance), route)
+                need = _attention_need(rule, SignalContext(subject.shared, signal).approach(rule.distance), path)
                 if need.high:
-                    told = stands_before(route.length, signal)
-                    yield subject.measured(rule, need, route.length, told, other=signal, stretch=route)
+                    told = stands_before(path.length, signal)
+                    yield subject.measured(rule, need, path.length, told, other=signal, stretch=path)
         return
     for back in walk(subject.signal.position.reversed(), rule.distance):
         yield from _barred(subject, rule, back.reversed())
-    for route, signal, ending in subject.earlier:
-        stretch = route.cut(route.length - rule.distance, route.length)
+    for path, signal, ending in subject.earlier:
+        stretch = path.cut(path.length - rule.distance, path.length)
         need = _attention_need(rule, subject.approach(rule.distance), stretch)
         if not need.high:
             message = tr("At {speed} it needs no attention signal, if it is seen in time.", speed=need.why)
@@ -133,31 +188,31 @@ def attention(subject: SignalContext, rule: Attention) -> Iterator[Finding]:
             told = tr(
                 "The attention signal {name} stands {distance} m before it.",
                 name=called(signal),
-                distance=figure(route.length),
+                distance=figure(path.length),
             )
-            yield subject.measured(rule, need, route.length, told, stretch=route)
-        elif ending is Ending.EDGE and route.length < rule.distance:
-            yield subject.lacking(rule, unknown("edge"), stretch=route)
-        elif ending is not Ending.BUFFER:
+            yield subject.measured(rule, need, path.length, told, stretch=path)
+        elif ending is Ending.EDGE and path.length < rule.distance:
+            yield subject.lacking(rule, unknown("edge"), stretch=path)
+        elif ending not in NO_TRAIN_BEYOND:
             told = tr("No attention signal precedes it.")
             yield subject.measured(rule, need, 0, told, actual=None, margin=None, stretch=stretch)
 
 
-def _attention_need(rule: Attention, *routes: TrackPath) -> RequiredDistance:
-    traits: set[Traits] = set().union(*(route.traits() for route in routes))
-    speed = max((route.speed() for route in routes), key=lambda one: (one.high, one.low))
+def _attention_need(rule: Attention, *paths: TrackPath) -> RequiredDistance:
+    traits: set[Traits] = set().union(*(path.traits() for path in paths))
+    speed = max((path.speed() for path in paths), key=lambda one: (one.high, one.low))
     fast = any((one.speed or 0) > rule.speed_above or (one.speed_b or 0) > rule.speed_b_above for one in traits)
     low, high = rule.distance * fast, rule.distance * (fast or not speed.is_known)
     return RequiredDistance(low, high, speed_text(speed), unknown("speed"), finite(speed.high))
 
 
-def _barred(subject: SignalContext, rule: Attention, route: TrackPath) -> Iterator[Finding]:
-    facts = Facts.of(route, subject.rulebook)
+def _barred(subject: SignalContext, rule: Attention, path: TrackPath) -> Iterator[Finding]:
+    facts = Facts.of(path, subject.rulebook)
     if facts.categories == (rule.barred_from,):
         message = tr("Such a signal is not allowed on a line of category {category}.", category=rule.barred_from)
-        yield subject.finding(rule, rule.miss, message, speed=finite(facts.speed.high), stretch=route)
+        yield subject.finding(rule, rule.miss, message, speed=finite(facts.speed.high), stretch=path)
     elif rule.barred_from in facts.categories:
-        yield subject.lacking(rule, unknown("speed" if subject.rulebook.category else "category"), stretch=route)
+        yield subject.lacking(rule, unknown("speed" if subject.rulebook.category else "category"), stretch=path)
 
 
 def speed_limit(subject: SignalContext, rule: SpeedLimit) -> Iterator[Finding]:

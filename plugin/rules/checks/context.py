@@ -1,33 +1,38 @@
 """A signal under examination: what lies around it, worked out once for all the rules."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 from ...i18n import figure, tr
+from ...settings import Settings
 from ...sight.scene import Scene
 from ...sight.view import View, look
-from ...track.layout import Layout, Reached
+from ...signalling.model import Signalling
+from ...signalling.roles import Role, role_of
+from ...signalling.routes import ONE_MAST, Route
+from ...signalling.standing import Standing
 from ...track.neighbours import Neighbour, neighbours, second_lines
 from ...track.network import Position
 from ...track.paths import Ending, Leg, TrackPath, straight_on
-from ...track.trackside import MAIN_KINDS, STOP_KINDS, Mark, Signal, called
+from ...track.trackside import STOP_KINDS, Mark, Signal, called
 from ..finding import Finding
 from ..required_distance import RequiredDistance, unknown
 from ..rule_types import Rule
 from ..rulebook import Rulebook
 from ..verdict import Verdict
 
-_ONE_MAST = 2.0
+_EARLIER = STOP_KINDS | {"distant", "attention"}
 _VIEWS_KEPT = 512
 _PLACES_KEPT = 4096
 
 
 class CheckContext:
-    """All that stays the same while signals are moved."""
+    """All that the checks need and that stays the same while signals are moved."""
 
-    def __init__(self, layout: Layout, scene: Scene, rulebook: Rulebook) -> None:
+    def __init__(self, signalling: Signalling, scene: Scene, rulebook: Rulebook) -> None:
+        self.signalling, layout = signalling, signalling.layout
         self.layout, self.scene, self.rulebook, self.settings = layout, scene, rulebook, scene.settings
         self.beside: Callable[[Position, float], list[Neighbour]] = lru_cache(_PLACES_KEPT)(
             lambda at, radius: neighbours(layout.network, at, radius)
@@ -45,34 +50,36 @@ class CheckContext:
 
 
 class SignalContext:
-    """It lives for one check of one signal, so that nothing in it outlasts a move."""
+    """One signal under check, with what lies around it. It lives for one check, so that nothing outlasts a move."""
 
     def __init__(self, shared: CheckContext, signal: Signal) -> None:
-        self.shared, self.signal = shared, signal
+        self.shared, self.signal, self.signalling = shared, signal, shared.signalling
         self.layout, self.rulebook, self.settings = shared.layout, shared.rulebook, shared.settings
 
-    def ahead(self, kinds: Collection[str]) -> list[Reached]:
-        return self.layout.ahead(self.signal.position, self._wanted(kinds), self.settings.route_search)
-
-    def behind(self, kinds: Collection[str]) -> list[Reached]:
-        return self.layout.behind(self.signal.position, self._wanted(kinds), self.settings.route_search)
+    @cached_property
+    def standing(self) -> Standing:
+        return self.signalling.standing(self.signal)
 
     @cached_property
-    def onward(self) -> list[Reached]:
+    def role(self) -> Role:
+        return role_of(self.signal, self.standing)
+
+    @property
+    def onward(self) -> list[Route]:
         """Each route to the next signal that can stop a train."""
-        return self.ahead(MAIN_KINDS if self.signal.kind in (*MAIN_KINDS, "distant") else STOP_KINDS)
+        return self.signalling.routes_from(self.signal)
 
     @cached_property
-    def earlier(self) -> list[Reached]:
+    def earlier(self) -> list[Route]:
         """Each route from the last signal that could stop a train or warn of this one."""
-        found = self.behind((*STOP_KINDS, "distant", "attention"))
-        return [one for one in found if one.ending is not Ending.MERGED]
+        kinds = _EARLIER | {"crossing"} if self.signal.kind == "crossing" else _EARLIER
+        return [one for one in self.signalling.routes.behind(self.signal, kinds) if one.ending is not Ending.MERGED]
 
     @cached_property
     def on_its_mast(self) -> set[str]:
         """The kinds of the other signals there. A distant on a main signal's mast refers to the next one."""
         track, s, way = self.signal.position
-        around = TrackPath([Leg(track, s - way * _ONE_MAST, s + way * _ONE_MAST, way)])
+        around = TrackPath([Leg(track, s - way * ONE_MAST, s + way * ONE_MAST, way)])
         return {other.kind for _, other in self.layout.signals_on(around) if other.id != self.signal.id}
 
     @property
@@ -87,6 +94,10 @@ class SignalContext:
     @cached_property
     def second_lines(self) -> set[str]:
         return second_lines(self.signal.position, self.beside, self.settings)
+
+    @property
+    def train_length(self) -> float | None:
+        return longest_train(self.rulebook, self.settings)
 
     def approach(self, length: float) -> TrackPath:
         return straight_on(self.signal.position.reversed(), length).reversed()
@@ -127,24 +138,19 @@ class SignalContext:
         message = tr("It cannot be assessed without {what}.", what=missing)
         return self.finding(rule, Verdict.NOT_ASSESSED, message, missing=missing, **more)
 
-    def cut_short(self, rule: Rule, reached: Reached, need: RequiredDistance) -> Iterator[Finding]:
+    def cut_short(self, rule: Rule, route: Route, need: RequiredDistance) -> Iterator[Finding]:
         """Nothing is known of what stands beyond the edge of the data, which matters if that is too near."""
-        route = reached.route
-        if reached.ending is Ending.EDGE and round(route.length, 1) < round(need.required or need.low, 1):
-            message = tr("The data end {distance} m beyond it on one route.", distance=figure(route.length))
-            more = {"required": need.required, "stretch": route, "missing": unknown("edge")}
+        path = route.path
+        if route.ending is Ending.EDGE and round(path.length, 1) < round(need.required or need.low, 1):
+            message = tr("The data end {distance} m beyond it on one route.", distance=figure(path.length))
+            more = {"required": need.required, "stretch": path, "missing": unknown("edge")}
             yield self.finding(rule, Verdict.NOT_ASSESSED, message, need.sentence(), **more)
 
-    def _wanted(self, kinds: Collection[str]) -> Callable[[Signal], bool]:
-        own = self.signal
 
-        def wanted(other: Signal) -> bool:
-            if other.kind not in kinds or other.id == own.id:
-                return False
-            here = other.position.track is own.position.track and abs(other.position.s - own.position.s) <= _ONE_MAST
-            return not (here and {own.kind, other.kind} == {"main", "distant"})
-
-        return wanted
+def longest_train(rulebook: Rulebook, settings: Settings) -> float | None:
+    if rulebook.train and settings.max_axles:
+        return rulebook.train.length(settings.max_axles)
+    return settings.longest_train
 
 
 def stands_before(distance: float, other: Signal | Mark) -> str:

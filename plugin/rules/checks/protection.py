@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from ...i18n import figure, tr, translatable
 from ...track.paths import Ending, TrackPath
-from ...track.trackside import NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
+from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
-from ..data_flaws import near_miss_doubt
+from ..data_flaws import drawn_too_close, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance, setting, unknown
 from ..rule_types import Clearance, CrossingGroup, Protection, TrainLength
@@ -38,32 +38,37 @@ def protection(subject: SignalContext, rule: Protection) -> Iterator[Finding]:
     # Where the data list no such point at all, `unchecked_notes` says so. But a switch may always lie beyond them.
     if "toe" not in rule.points and subject.layout.mark_kinds.isdisjoint(rule.points):
         return
+    if "toe" in rule.points:
+        yield from _past_its_entry(subject, rule, need)
     may_miss_a_switch = NEAR_MISS in subject.layout.mark_kinds and not set(SWITCH_POINTS).isdisjoint(rule.points)
-    for reached in subject.onward:
+    for route in subject.onward:
         if may_miss_a_switch and need:
-            yield from _before_near_misses(subject, rule, need, reached.route)
-        marks = subject.layout.marks_on(reached.route, rule.points)
+            yield from _before_near_misses(subject, rule, need, route.path)
+        marks = subject.layout.marks_on(route.path, rule.points)
         if need is None:
             if marks:
                 yield subject.lacking(rule, setting("max_axles"))
                 return
         elif marks:
             for distance, mark in marks:
-                yield _before(subject, rule, need, reached.route, distance, mark)
+                yield _before(subject, rule, need, route.path, distance, mark)
                 if not mark.maybe_flyover:
                     break
         else:
-            yield from subject.cut_short(rule, reached, need)
+            yield from subject.cut_short(rule, route, need)
 
 
 def _before(
-    subject: SignalContext, rule: Protection, need: RequiredDistance, route: TrackPath, distance: float, mark: Mark
+    subject: SignalContext, rule: Protection, need: RequiredDistance, path: TrackPath, distance: float, mark: Mark
 ) -> Finding:
     text, note = _BEFORE[mark.kind], None
     doubt: dict = {}
     if mark.maybe_flyover and need.verdict(distance, rule.miss) is not Verdict.PASS:
         note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
         doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether tracks that cross are on one level")}
+    elif mark.doubt and need.verdict(distance, rule.miss) is not need.verdict(distance + mark.doubt, rule.miss):
+        note, missing = drawn_too_close(mark)
+        doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
     elif mark.kind == "level_crossing" and mark.width is None:
         widest, text = subject.settings.crossing_width, _BEFORE_THE_MIDDLE
         note = tr("Its width is not given, and is taken to be at most {width:g} m.", width=widest)
@@ -71,18 +76,51 @@ def _before(
             doubt = {"margin": margin, "missing": tr("a level crossing's width")}
             doubt |= {"verdict": Verdict.NOT_ASSESSED} if need.verdict(distance, rule.miss) is Verdict.PASS else {}
     told = tr(text if round(distance, 1) >= 0 else _PAST, distance=figure(abs(distance)), name=called(mark))
-    stretch = route.cut(0, max(distance, 1.0))
+    stretch = path.cut(0, max(distance, 1.0))
     return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, **doubt)
 
 
+def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDistance | None) -> Iterator[Finding]:
+    """A home signal inside its station, where no outer one stands before the entry."""
+    signal, signalling = subject.signal, subject.signalling
+    is_declared = signal.kind == "second_category" or (signal.function == "home" and not signal.function_inferred)
+    if not is_declared or not (station := signalling.stations.at(signal.position)) or subject.role.entry:
+        return
+    for path, earlier, _ in signalling.routes.behind(signal, STOP_KINDS):
+        outer = earlier if earlier and signalling.standing(earlier).entry else None
+        if outer and (outer.kind == "second_category" or (outer.function == "home" and not outer.function_inferred)):
+            continue
+        # After another signal it may be an inner home, if it has switches of its own to protect.
+        may_be_inner = outer and subject.standing.is_in_a_throat
+        for along, mark in subject.layout.marks_on(path, SWITCH_POINTS):
+            entry, past = signalling.stations.entry_of.get(signalling.links.at(mark.position)[0]), path.length - along
+            if (
+                entry
+                and entry.station is station
+                and not entry.may_be_inside
+                and past <= subject.settings.station_length
+            ):
+                yield subject.measured(
+                    rule,
+                    need or RequiredDistance(0, math.inf),
+                    -past,
+                    tr(_PAST, distance=figure(past), name=called(mark)),
+                    other=mark,
+                    stretch=path.cut(along, path.length),
+                    verdict=Verdict.NOT_ASSESSED if may_be_inner else rule.miss,
+                    missing=tr("the function of the signal before it"),
+                    margin=None,  # a move back over the entry would change what it protects
+                )
+
+
 def _before_near_misses(
-    subject: SignalContext, rule: Protection, need: RequiredDistance, route: TrackPath
+    subject: SignalContext, rule: Protection, need: RequiredDistance, path: TrackPath
 ) -> Iterator[Finding]:
-    for distance, mark in subject.layout.marks_on(route, (NEAR_MISS,)):
+    for distance, mark in subject.layout.marks_on(path, (NEAR_MISS,)):
         if need.verdict(distance, rule.miss) is not Verdict.PASS:
             told, missing = near_miss_doubt(mark.id)
             doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
-            yield subject.measured(rule, need, distance, told, stretch=route.cut(0, max(distance, 1.0)), **doubt)
+            yield subject.measured(rule, need, distance, told, stretch=path.cut(0, max(distance, 1.0)), **doubt)
 
 
 def train_length(subject: SignalContext, rule: TrainLength) -> Iterator[Finding]:
@@ -108,22 +146,23 @@ def train_length(subject: SignalContext, rule: TrainLength) -> Iterator[Finding]
 
 
 def _behind_stopped_trains(subject: SignalContext, rule: TrainLength, need: RequiredDistance) -> Iterator[Finding]:
-    for reached in subject.onward:
-        route, signal, ending = reached
-        stops = subject.layout.marks_on(route, ("stopping_point",)) if subject.signal.function != "block" else []
+    for route in subject.onward:
+        path, signal, ending = route
+        # The halts that follow a block signal or a junction's home signal are on the open line.
+        stops = subject.layout.marks_on(path, ("stopping_point",)) if subject.signal.function != "block" else []
         if stops or signal:
-            distance, stop = stops[0] if stops else (route.length, signal)
+            distance, stop = stops[0] if stops else (path.length, signal)
             told = tr(
                 "A train stops at {name}, {distance} m beyond it.",
                 name=stop and called(stop),
                 distance=figure(distance),
             )
-            yield subject.measured(rule, need, distance, told, other=stop, stretch=route.cut(0, distance))
-        elif ending is Ending.BUFFER and not route.position(route.length).traits.service:
-            told = tr("A train stops at a buffer stop, {distance} m beyond it.", distance=figure(route.length))
-            yield subject.measured(rule, need, route.length, told, stretch=route)
+            yield subject.measured(rule, need, distance, told, other=stop, stretch=path.cut(0, distance))
+        elif ending is Ending.BUFFER and not path.position(path.length).traits.service:
+            told = tr("A train stops at a buffer stop, {distance} m beyond it.", distance=figure(path.length))
+            yield subject.measured(rule, need, path.length, told, stretch=path)
         else:
-            yield from subject.cut_short(rule, reached, need)
+            yield from subject.cut_short(rule, route, need)
 
 
 def _need(subject: SignalContext, rule: Clearance, trains: int) -> RequiredDistance | None:
@@ -150,14 +189,14 @@ def _no_figure(rule: Clearance) -> str:
 
 def crossing_group(subject: SignalContext, rule: CrossingGroup) -> Iterator[Finding]:
     """Which crossings a signal covers is not in the data: it is taken to be those before the next signal."""
-    for route, _, _ in subject.ahead((*STOP_KINDS, "crossing")):
-        crossings = subject.layout.marks_on(route, ("level_crossing",))
+    for path, _, _ in subject.signalling.routes.ahead(subject.signal, HOLDING_KINDS):
+        crossings = subject.layout.marks_on(path, ("level_crossing",))
         if len(crossings) < 2:
             continue
         each = {mark.barriers for _, mark in crossings[: rule.most]}
         barriers = False if False in each else None if None in each else True
         readings = [
-            _covers(subject, rule, route, crossings, barred) for barred in (True, False) if barriers in (None, barred)
+            _covers(subject, rule, path, crossings, barred) for barred in (True, False) if barriers in (None, barred)
         ]
         if len({reading.verdict for reading in readings}) == 1:
             yield readings[0]
@@ -166,7 +205,7 @@ def crossing_group(subject: SignalContext, rule: CrossingGroup) -> Iterator[Find
 
 
 def _covers(
-    subject: SignalContext, rule: CrossingGroup, route: TrackPath, crossings: list[tuple[float, Mark]], barriers: bool
+    subject: SignalContext, rule: CrossingGroup, path: TrackPath, crossings: list[tuple[float, Mark]], barriers: bool
 ) -> Finding:
     most, covered = rule.most if barriers else rule.most_open, 1
     for (previous, _), (distance, _) in pairwise(crossings):
@@ -176,11 +215,11 @@ def _covers(
             gap, need = distance - crossings[0][0], RequiredDistance(rule.within, rule.within)
         else:
             gap = distance - previous
-            need = braking_need(route.position(distance), subject.settings, route.cut(previous, distance))
+            need = braking_need(path.position(distance), subject.settings, path.cut(previous, distance))
         if round(gap, 1) > round(need.high, 1):
             break
         if round(gap, 1) > round(need.low, 1):
-            return subject.lacking(rule, need.missing or unknown("gradient"), stretch=route.cut(0, distance))
+            return subject.lacking(rule, need.missing or unknown("gradient"), stretch=path.cut(0, distance))
         covered += 1
     verdict, note = Verdict.PASS, None
     if covered > most:
@@ -194,7 +233,7 @@ def _covers(
         else tr("Without barriers it may cover {most}, no more than braking distance apart.", most=most)
     )
     told = tr("{count} level crossings follow it before the next signal.", count=len(crossings))
-    stretch = route.cut(0, crossings[min(covered, most) - 1][0])  # as far as it covers
+    stretch = path.cut(0, crossings[min(covered, most) - 1][0])  # as far as it covers
     return subject.finding(
         rule, verdict, told, allowed, note, required=most, actual=len(crossings), at_most=True, stretch=stretch
     )

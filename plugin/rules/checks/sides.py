@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from ...i18n import tr, translatable
-from ...track.neighbours import second_lines
+from ...i18n import figure, tr, translatable
+from ...track.neighbours import mast_gap, second_lines
 from ...track.trackside import OPPOSITE, called
 from ..finding import Finding
-from ..rule_types import DoubleTrack, Naming, SameSide, Side
+from ..rule_types import DoubleTrack, Mast, Naming, SameSide, Side
 from ..verdict import Verdict
 from .context import SignalContext
 
@@ -79,17 +79,42 @@ def _has_a_track_between(subject: SignalContext) -> bool:
     return bool(mast) and any(0 < left / mast < 1 for left, _ in beside)
 
 
+def mast(subject: SignalContext, rule: Mast) -> Iterator[Finding]:
+    signal, settings = subject.signal, subject.settings
+    if signal.offset is None or signal.side not in OPPOSITE:  # an assumed offset proves nothing
+        return
+    gauge, furthest = settings.train_width / 2, settings.furthest_mast
+    told = tr("Its mast stands {offset} m from its centreline.", offset=figure(signal.offset))
+    gap = mast_gap(subject.layout.network, signal, settings, gauge)
+    is_overhead = signal.height is not None and signal.height > settings.train_height  # the lamp is on a bracket
+    if gap < gauge:
+        note = tr(
+            "That is {gap} m from another track, within its gauge of {gauge} m.", gap=figure(gap), gauge=figure(gauge)
+        )
+        yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(gap, 1))
+    elif signal.offset < gauge and not is_overhead:
+        note = tr("That is within the gauge of {gauge} m.", gauge=figure(gauge))
+        yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(signal.offset, 1))
+    elif signal.offset > furthest and not signal.standing_start:  # such a one may serve a whole fan of tracks
+        note = tr("Beyond {furthest:g} m, the setting furthest_mast, it is not next to its track.", furthest=furthest)
+        yield subject.finding(
+            rule, rule.miss, told, note, required=furthest, actual=round(signal.offset, 1), at_most=True
+        )
+    else:
+        yield subject.finding(rule, Verdict.PASS, told, actual=round(signal.offset, 1))
+
+
 def same_side(subject: SignalContext, rule: SameSide) -> Iterator[Finding]:
     own = subject.signal.side
-    for route, main, _ in subject.onward:
-        if main and own in OPPOSITE and main.side == OPPOSITE[own]:
+    for path, main, _ in subject.onward:
+        if main and main.kind != "stop" and own in OPPOSITE and main.side == OPPOSITE[own]:
             there = subject.shared.beside(main.position, subject.settings.track_spacing)
             # A route over a crossover ends at the other track's signal, which is rightly on the other side.
             if subject.second_lines and second_lines(main.position, there, subject.settings) == {own}:
                 continue
             verdict = rule.miss if subject.second_lines else rule.on_single
             why = tr("Its main signal {other} stands on the other side.", other=called(main))
-            yield subject.finding(rule, verdict, tr(_STANDS[own]), why, other=main, stretch=route)
+            yield subject.finding(rule, verdict, tr(_STANDS[own]), why, other=main, stretch=path)
 
 
 def double_track(subject: SignalContext, rule: DoubleTrack) -> Iterator[Finding]:

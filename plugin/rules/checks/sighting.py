@@ -68,23 +68,24 @@ def _approaches(subject: SignalContext, rule: Sighting) -> tuple[list[tuple[Trac
     """Each runs back from the signal as far as is to be searched. And whether they are all there are."""
     back, settings = subject.signal.position.reversed(), subject.settings
     deciding = _deciding_length(subject, rule)
-    by_legs = {tuple(route.legs): _need(subject, rule, route) for route in walk(back, deciding)}
+    barred = subject.signalling.routes.barred  # no train comes out of a yard without a signal
+    by_legs = {tuple(path.legs): _need(subject, rule, path) for path in walk(back, deciding, barred=barred)}
     needs = by_legs.values()
     required = max(map(_length, needs))
     for search in (partial(_search, subject), _length):
         reach = max(deciding, *map(search, needs))
-        if routes := every_path(back, reach, settings.max_routes):
+        if paths := every_path(back, reach, settings.max_routes, barred):
             found: dict[tuple, tuple[TrackPath, RequiredDistance]] = {}
-            for route in routes:
-                near = route.cut(0, deciding)
+            for path in paths:
+                near = path.cut(0, deciding)
                 need = by_legs.get(tuple(near.legs)) or _need(subject, rule, near)
-                approach = route.cut(0, search(need))
+                approach = path.cut(0, search(need))
                 found[(*approach.legs, need.low, need.high)] = approach, need
             return list(found.values()), True
-    some = every_path(back, required, settings.max_routes)
+    some = every_path(back, required, settings.max_routes, barred)
     hardest = max(needs, key=lambda need: need.high)._replace(low=min(need.low for need in needs))
-    routes = some or [route for route in walk(back, required) if route.ending is not Ending.MERGED]
-    return [(route, hardest) for route in routes[: settings.max_routes]], some is not None
+    paths = some or [path for path in walk(back, required, barred=barred) if path.ending is not Ending.MERGED]
+    return [(path, hardest) for path in paths[: settings.max_routes]], some is not None
 
 
 def _deciding_length(subject: SignalContext, rule: Sighting) -> float:
@@ -95,8 +96,8 @@ def _deciding_length(subject: SignalContext, rule: Sighting) -> float:
         return _length(braking_need(subject.signal.position, subject.settings))
     length = 1.0
     while True:
-        routes = walk(subject.signal.position.reversed(), length)
-        longer = max(route.top_speed().low for route in routes) / 3.6 * (subject.settings.sighting_time or 0)
+        paths = walk(subject.signal.position.reversed(), length)
+        longer = max(path.top_speed().low for path in paths) / 3.6 * (subject.settings.sighting_time or 0)
         if longer <= length:
             return length
         length = longer
@@ -219,12 +220,12 @@ def _helped(
 def _attention(subject: SignalContext, approach: TrackPath) -> tuple[float, Signal] | None:
     """The nearest attention signal, if every train that comes by this approach passes one."""
     found = []
-    for route, signal, _ in subject.earlier:
-        shared = min(route.length, approach.length)
-        if route.position(route.length - shared).track is approach.position(shared).track:
+    for path, signal, _ in subject.earlier:
+        shared = min(path.length, approach.length)
+        if path.position(path.length - shared).track is approach.position(shared).track:
             if not signal or signal.kind != "attention":
                 return None
-            found.append((route.length, signal))
+            found.append((path.length, signal))
     return min(found, key=lambda one: one[0], default=None)
 
 

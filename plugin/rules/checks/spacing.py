@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from ...i18n import figure, tr
-from ...track.layout import Reached
-from ...track.paths import Ending, Range, TrackPath
+from ...signalling.routes import Route
+from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath
 from ...track.trackside import Signal
 from ..finding import Finding
 from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, group_cases, of_groups, unknown
@@ -18,12 +18,12 @@ _JUST_OVER = 0.1
 
 
 def spacing(subject: SignalContext, rule: Spacing) -> Iterator[Finding]:
-    for reached in subject.onward:
-        route, second, ending = reached
-        if second:
-            yield _spacing_to(subject, rule, route, second)
-        elif ending is Ending.EDGE and route.length < _longest(subject, rule):
-            yield from subject.cut_short(rule, reached, _needs(subject, rule, route, ANY_GRADIENT, None)[0])
+    for route in subject.onward:
+        path, second, ending = route
+        if second and second.kind != "stop":
+            yield _spacing_to(subject, rule, path, second)
+        elif ending is Ending.EDGE and path.length < _longest(subject, rule):
+            yield from subject.cut_short(rule, route, _needs(subject, rule, path, ANY_GRADIENT, None)[0])
 
 
 def _longest(subject: SignalContext, rule: Spacing) -> float:
@@ -35,7 +35,7 @@ def _longest(subject: SignalContext, rule: Spacing) -> float:
 
 
 def _needs(
-    subject: SignalContext, rule: Spacing, route: TrackPath, gradient: Range, second: Signal | None
+    subject: SignalContext, rule: Spacing, path: TrackPath, gradient: Range, second: Signal | None
 ) -> list[RequiredDistance]:
     """The normal distance and the least. The normal one is never the shorter."""
     normals = [rule.normal]
@@ -44,7 +44,7 @@ def _needs(
         normals = [rule.normal if complete else station or rule.semaphore for complete in _has_light_distant(subject)]
     *each, least = of_groups(
         subject.rulebook,
-        route,
+        path,
         gradient,
         *((limit, limit) for limit in normals),
         (rule.least, rule.least if rule.least_cab is None else rule.least_cab),
@@ -66,14 +66,14 @@ def _has_light_distant(subject: SignalContext) -> set[bool]:
     return {True, False} if any(one.ending is Ending.EDGE for one in subject.earlier) else {True}
 
 
-def _spacing_to(subject: SignalContext, rule: Spacing, route: TrackPath, second: Signal) -> Finding:
-    gradient, distance = route.gradient(), round(route.length, 1)
-    normal, least = _needs(subject, rule, route, gradient, second)
+def _spacing_to(subject: SignalContext, rule: Spacing, path: TrackPath, second: Signal) -> Finding:
+    gradient, distance = path.gradient(), round(path.length, 1)
+    normal, least = _needs(subject, rule, path, gradient, second)
     deciding, note = least, None
     if (verdict := least.verdict(distance, rule.miss)) is Verdict.PASS:
         deciding, verdict = normal, normal.verdict(distance, Verdict.WARNING)
         if verdict is Verdict.WARNING:
-            note = _band(subject, route, gradient) or tr("That is a reduced distance.")
+            note = _band(subject, path, gradient) or tr("That is a reduced distance.")
     elif distance < rule.floor:
         note = tr("Under {floor} m no derogation is possible.", floor=figure(rule.floor))
     elif least.required:
@@ -89,18 +89,18 @@ def _spacing_to(subject: SignalContext, rule: Spacing, route: TrackPath, second:
         missing=deciding.missing,
         derogable=rule.derogation and distance >= rule.floor,
         other=second,
-        stretch=route,
+        stretch=path,
     )
 
 
-def _band(subject: SignalContext, route: TrackPath, gradient: Range) -> str | None:
+def _band(subject: SignalContext, path: TrackPath, gradient: Range) -> str | None:
     """The reduced distance that it reaches, if that is the same however the unknowns turn out."""
     if not (groups := subject.rulebook.groups):
         return None
     bands = set()
-    for case in group_cases(groups, Facts.of(route, subject.rulebook), gradient):
+    for case in group_cases(groups, Facts.of(path, subject.rulebook), gradient):
         limits = [(column, case.row and groups.metres(column, case.row, case.cab)) for column in COLUMNS]
-        bands.add(next(((name, one) for name, one in limits if one and round(route.length, 1) >= one), None))
+        bands.add(next(((name, one) for name, one in limits if one and round(path.length, 1) >= one), None))
     if len(bands) > 1 or not (band := bands.pop()):
         return None
     return tr(
@@ -109,19 +109,19 @@ def _band(subject: SignalContext, route: TrackPath, gradient: Range) -> str | No
 
 
 def coupling(subject: SignalContext, rule: Coupling) -> Iterator[Finding]:
-    for reached in subject.onward:
-        if reached.signal and reached.signal.imperative:  # which never has a distant
+    for route in subject.onward:
+        if route.signal and route.signal.imperative:  # which never has a distant
             continue
         if subject.kind == "combined":
-            yield from _combined(subject, rule, reached)
-        elif reached.signal:
-            yield _plain(subject, rule, reached.route, reached.signal)
+            yield from _combined(subject, rule, route)
+        elif route.signal and route.signal.kind != "stop":
+            yield _plain(subject, rule, route.path, route.signal)
         else:
-            yield from subject.cut_short(rule, reached, RequiredDistance(rule.within, rule.within))
+            yield from subject.cut_short(rule, route, RequiredDistance(rule.within, rule.within))
 
 
-def _plain(subject: SignalContext, rule: Coupling, route: TrackPath, second: Signal) -> Finding:
-    distance = round(route.length, 1)
+def _plain(subject: SignalContext, rule: Coupling, path: TrackPath, second: Signal) -> Finding:
+    distance = round(path.length, 1)
     return subject.finding(
         rule,
         Verdict.PASS if distance > rule.within else rule.miss,
@@ -134,15 +134,15 @@ def _plain(subject: SignalContext, rule: Coupling, route: TrackPath, second: Sig
         actual=distance,
         margin=round(distance - rule.within - _JUST_OVER, 1),
         least_move=rule.within - distance,
-        stretch=route,
+        stretch=path,
     )
 
 
-def _combined(subject: SignalContext, rule: Coupling, reached: Reached) -> Iterator[Finding]:
-    route, second, ending = reached
-    distance = round(route.length, 1)
-    if not second and (distance <= rule.up_to or ending in (Ending.BUFFER, Ending.MERGED)):
-        yield from subject.cut_short(rule, reached, RequiredDistance(rule.up_to, rule.up_to))
+def _combined(subject: SignalContext, rule: Coupling, route: Route) -> Iterator[Finding]:
+    path, second, ending = route
+    distance = round(path.length, 1)
+    if not second and (distance <= rule.up_to or ending in (*NO_TRAIN_BEYOND, Ending.MERGED)):
+        yield from subject.cut_short(rule, route, RequiredDistance(rule.up_to, rule.up_to))
         return
     yield subject.finding(
         rule,
@@ -156,7 +156,7 @@ def _combined(subject: SignalContext, rule: Coupling, reached: Reached) -> Itera
         actual=distance if second else None,
         margin=round(rule.up_to - distance, 1) if second else None,
         at_most=True,
-        stretch=route if second else route.cut(0, rule.up_to),
+        stretch=path if second else path.cut(0, rule.up_to),
     )
 
 

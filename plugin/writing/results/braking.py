@@ -27,7 +27,7 @@ def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> Pac
 
 def _row(name: str, stop: Position, braking: Braking) -> dict:
     need, distance = braking.need(), braking.distance.high
-    start = braking.route.position(0).km if math.isfinite(distance) else None
+    start = braking.path.position(0).km if math.isfinite(distance) else None
     if math.isfinite(distance):
         message = tr("{distance:.0f} m ({why}).", distance=math.ceil(distance), why=need.why)
     elif braking.missing:
@@ -42,5 +42,5 @@ def _row(name: str, stop: Position, braking: Braking) -> dict:
         "speed": braking.speed.high,
         "distance": round(distance, 1),
         "message": message,
-        "geometry": braking.route,
+        "geometry": braking.path,
     }

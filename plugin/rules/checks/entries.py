@@ -1,0 +1,149 @@
+"""Does a signal protect each entry of a station or junction? These findings belong to no signal."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ...i18n import figure, tr
+from ...signalling.routes import Route
+from ...signalling.stations import Entry
+from ...track.neighbours import neighbours, second_lines
+from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath, straight_on
+from ...track.trackside import STOP_KINDS, UNREAD_SIGNAL, called
+from ..finding import Finding
+from ..required_distance import Facts, unknown
+from ..rule_types import HomeSignal
+from ..verdict import RANK, Verdict
+from .context import CheckContext
+
+_SIGNALLED_BY = STOP_KINDS | {"distant"}
+
+
+class _Answer(NamedTuple):
+    verdict: Verdict
+    message: str
+    stretch: TrackPath
+    missing: str | None = None
+    actual: float | None = None
+
+
+def home_signal(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
+    for station in shared.signalling.stations.all:
+        answers = {entry: _answer(shared, rule, entry) for entry in station.entries}
+        protected = [entry for entry, answer in answers.items() if answer and answer.verdict is Verdict.PASS]
+        for entry, answer in answers.items():
+            if answer and (entry in protected or not _is_only_for_the_other_way(shared, entry, protected)):
+                yield Finding(
+                    None,
+                    rule.id,
+                    rule.clause,
+                    answer.verdict,
+                    f"{_where(entry)} {answer.message}",
+                    entry.mark.id,
+                    actual=answer.actual,
+                    stretch=answer.stretch,
+                    missing=answer.missing,
+                    derogable=False,
+                    station=station.title,
+                )
+
+
+def _where(entry: Entry) -> str:
+    at = entry.link.path.position(entry.link.clear_span[1])
+    words = {"station": entry.station.title, "switch": called(entry.mark), "km": at.km, "line": at.line}
+    if at.km and at.line:
+        return tr("Line {line} enters {station} at {switch}, km {km}.", **words)
+    return tr("A running track enters {station} at {switch}.", **words)
+
+
+def _answer(shared: CheckContext, rule: HomeSignal, entry: Entry) -> _Answer | None:
+    """That of the worst approach; None if no train can come this way."""
+    routes = shared.signalling.approaches_to(entry)
+    answers = [_on(shared, rule, entry, route) for route in routes if route.ending is not Ending.MERGED]
+    return min(filter(None, answers), key=lambda one: RANK[one.verdict], default=None)
+
+
+def _on(shared: CheckContext, rule: HomeSignal, entry: Entry, route: Route) -> _Answer | None:
+    path, signal, ending = route
+    distance = figure(min(path.length, shared.settings.station_length))
+    if signal and not _belongs_to_another_station(shared, entry, route):
+        told = tr("{name} protects it, {distance} m before.", name=called(signal), distance=distance)
+        return _Answer(Verdict.PASS, told, path, actual=round(path.length, 1))
+    if post := _by_an_indicator_post(shared, rule, entry, path):
+        return post
+    if ending in NO_TRAIN_BEYOND and path.length < shared.settings.station_gap:
+        return None
+    if signal:
+        told = tr("The last signal before it is {name}, the departure signal of another station.", name=called(signal))
+        # A departure signal often protects a junction just outside its station.
+        return _Answer(Verdict.WARNING if entry.station.kind == "junction" else rule.miss, told, path)
+    told = tr("No main or second-category signal stands in the {distance} m before it.", distance=distance)
+    if unread := shared.layout.marks_on(path, [UNREAD_SIGNAL]):
+        note = tr("But {name}, whose row could not be read, stands there.", name=unread[0][1].id)
+        return _Answer(Verdict.NOT_ASSESSED, f"{told} {note}", path, tr("a signal's kind or direction"))
+    if entry.mark.maybe_flyover:
+        return _Answer(Verdict.NOT_ASSESSED, told, path, tr("whether tracks that cross are on one level"))
+    if ending is Ending.EDGE:
+        return _Answer(Verdict.NOT_ASSESSED, f"{told} {tr('The data end there.')}", path, unknown("edge"))
+    return _Answer(rule.miss, told, path)
+
+
+def _belongs_to_another_station(shared: CheckContext, entry: Entry, route: Route) -> bool:
+    if not route.signal or entry.may_be_inside:
+        return False
+    standing = shared.signalling.standing(route.signal)
+    is_elsewhere = shared.signalling.stations.at(route.signal.position) is not entry.station
+    return standing.entry is not entry and standing.is_on_a_station_track and is_elsewhere
+
+
+def _by_an_indicator_post(shared: CheckContext, rule: HomeSignal, entry: Entry, path: TrackPath) -> _Answer | None:
+    if rule.indicator_post is None:
+        return None
+    posts = [(along, mark.id) for along, mark in shared.layout.marks_on(path, ["indicator_post"])]
+    posts += [(along, one.id) for along, one in shared.layout.signals_on(path) if one.kind == "indicator_post"]
+    posts = [
+        one for one in posts if path.length - one[0] <= entry.link.clear_length / (1 + bool(entry.link.reverse.node))
+    ]
+    if not posts:
+        return None
+    along, name = min(posts)
+    distance, stretch = round(path.length - along, 1), path.cut(along, path.length)
+    told = tr("The indicator post {name} stands {distance} m before it.", name=name, distance=figure(distance))
+    is_main_line = Facts.of(stretch, shared.rulebook).categories == ("A",) or _is_double(shared, entry)
+    if is_main_line or entry.station.kind == "junction":
+        note = tr("A post takes the place of a home signal only at a station of a minor single line.")
+        return _Answer(rule.miss, f"{told} {note}", stretch, actual=distance)
+    note = tr("It must stand at least {distance} m before it.", distance=figure(rule.indicator_post))
+    if distance < rule.indicator_post:
+        return _Answer(rule.miss, f"{told} {note}", stretch, actual=distance)
+    if "A" in Facts.of(stretch, shared.rulebook).categories:
+        return _Answer(Verdict.NOT_ASSESSED, told, stretch, unknown("speed"), distance)
+    return _Answer(Verdict.PASS, told, stretch, actual=distance)
+
+
+def _is_double(shared: CheckContext, entry: Entry) -> bool:
+    approach, settings = entry.approach, shared.settings
+    places = (
+        approach.position(min(distance, approach.length))
+        for distance in (settings.shortest_track, settings.station_gap)
+    )
+    return any(
+        second_lines(at, neighbours(shared.layout.network, at, settings.track_spacing), settings) for at in places
+    )
+
+
+def _is_only_for_the_other_way(shared: CheckContext, entry: Entry, protected: list[Entry]) -> bool:
+    """One track of a double line, on which the signals show that trains only leave the station."""
+    layout, settings = shared.layout, shared.settings
+    outside = entry.approach.cut(0, settings.route_search)
+    inside = straight_on(outside.position(0).reversed(), settings.station_length)
+
+    def is_signalled(path: TrackPath) -> bool:
+        return any(signal.kind in _SIGNALLED_BY for _, signal in layout.signals_on(path))
+
+    if is_signalled(outside.reversed()) or not (is_signalled(outside) or is_signalled(inside.reversed())):
+        return False
+    # The tracks of the station itself are often signalled both ways. Then the other track must have its home signal.
+    here = outside.position(settings.shortest_track)
+    beside = (shared.signalling.links.at(at.reversed())[0] for _, at in shared.beside(here, settings.track_spacing))
+    has_its_pair = not set(beside).isdisjoint(one.link for one in protected)
+    return (has_its_pair or not is_signalled(inside)) and _is_double(shared, entry)

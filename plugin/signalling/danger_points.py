@@ -1,0 +1,63 @@
+"""Danger points: what a signal is there to keep a train from, and where no train may be left standing."""
+
+from typing import NamedTuple
+
+from ..settings import Settings
+from ..track.layout import Layout
+from ..track.network import Position
+from ..track.paths import TrackPath, straight_on
+from ..track.spans import SpanIndex
+from ..track.trackside import NEAR_MISS, SWITCH_POINTS, Mark
+
+DANGER_POINTS = (*SWITCH_POINTS, "level_crossing", "shunting_limit", "buffer_stop")  # a diamond has fouling points
+
+
+_NARROWEST_ROAD = 1.0
+
+
+class Foul(NamedTuple):
+    """A place that lies on a switch, a diamond or a level crossing."""
+
+    mark: Mark
+    depth: float  # metres to where it would be clear of it
+    is_sure: bool  # else it rests on a guess: a fouling point in doubt, a flyover, a near miss, a crossing's width
+    is_approached: bool  # a train there is on its way to the switch or to the middle of the crossing
+
+
+class FoulZones:
+    """The track from each switch or diamond to its fouling points, and across each level crossing."""
+
+    def __init__(self, layout: Layout, settings: Settings) -> None:
+        self._settings = settings
+        self._zones: SpanIndex[tuple[Mark, TrackPath]] = SpanIndex()
+        for mark in layout.marks:
+            if mark.kind == "level_crossing":
+                starts = [mark.position, mark.position.reversed()]
+            else:
+                starts = [mark.position.reversed()] if mark.kind in (*SWITCH_POINTS, NEAR_MISS) else []
+            for start in starts if (length := self._length(mark)) > 0 else ():
+                path = straight_on(start, length)
+                self._zones.add_path(path, (mark, path))
+
+    def at(self, place: Position) -> list[Foul]:
+        """Standing on the limit is clear."""
+        found = {}
+        for mark, path in self._zones.at(place):
+            from_middle = path.distance_to(place)
+            is_approached, depth = path.position(from_middle).way != place.way, path.length - from_middle
+            is_at_the_toe = mark.at_node and not is_approached and not round(from_middle, 1)
+            if round(depth, 1) > 0 and not is_at_the_toe:
+                is_sure = round(self._sure_length(mark) - from_middle, 1) > 0
+                found[mark.id] = Foul(mark, depth, is_sure, is_approached)
+        return list(found.values())
+
+    def _length(self, mark: Mark) -> float:
+        if mark.kind == "level_crossing" and mark.width is None:
+            return self._settings.crossing_width / 2
+        return mark.setback
+
+    @staticmethod
+    def _sure_length(mark: Mark) -> float:
+        if mark.maybe_flyover or mark.kind == NEAR_MISS:
+            return 0.0
+        return _NARROWEST_ROAD / 2 if mark.kind == "level_crossing" and mark.width is None else mark.least_setback
