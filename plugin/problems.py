@@ -15,6 +15,7 @@ class Problem(NamedTuple):
     feature: str | None
     message: str
     xy: tuple[float, float] | None = None  # in the working plane
+    is_loss: bool = False  # the input holds something, at `xy` or anywhere, that the model lacks
 
 
 class Problems:
@@ -24,14 +25,21 @@ class Problems:
         self._found: dict[Problem, None] = {}
 
     def add(self, layer: str, feature: str | None, message: str, xy: Iterable[float] | None = None) -> None:
-        place = None
-        if xy is not None:
-            x, y = xy
-            place = (float(x), float(y))
-        self._found[Problem(layer, feature, message, place)] = None
+        self._found[Problem(layer, feature, message, _place(xy))] = None
+
+    def add_loss(self, layer: str, feature: str | None, message: str, xy: Iterable[float] | None = None) -> None:
+        """For a part of a file that gives no row, such as a CAD entity. What it could have changed is then unknown."""
+        self._found[Problem(layer, feature, message, _place(xy), is_loss=True)] = None
 
     def __iter__(self) -> Iterator[Problem]:
         return iter(self._found)
 
     def __len__(self) -> int:
         return len(self._found)
+
+
+def _place(xy: Iterable[float] | None) -> tuple[float, float] | None:
+    if xy is None:
+        return None
+    x, y = xy
+    return float(x), float(y)
