@@ -45,6 +45,10 @@ ABOUT = {
         translatable("Lines, or a table by km, for tunnels that the tracks' own field does not mark."),
     ),
     "speeds": (translatable("Speeds"), translatable("A table of line speeds by km. It overrides the tracks' speeds.")),
+    "cant": (
+        translatable("Cant"),
+        translatable("A table of cant in mm by km, straight from row to row. It leans the driver's eye into curves."),
+    ),
     "restrictions": (
         translatable("Temporary restrictions"),
         translatable("A table by km of speed restrictions, notified stops, worksites and pantograph stretches."),
@@ -77,6 +81,7 @@ CHECK_INPUTS = (
     "terrain",
     "tunnels",
     "speeds",
+    "cant",
     "restrictions",
     "no_go",
     "derogations",
@@ -96,6 +101,7 @@ class Inputs:
     terrain: str | os.PathLike[str] | None = None
     tunnels: "Source | None" = None
     speeds: "Source | None" = None
+    cant: "Source | None" = None
     restrictions: "Source | None" = None
     no_go: "Source | None" = None
     derogations: "Source | None" = None

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .cant import NO_CANT, Cant
 from .centreline import Traits
 from .km import Km
 from .plane import Plane
@@ -50,6 +51,7 @@ class Track(Polyline):
     buffered: set[int] = field(default_factory=set)  # the ways in which it ends at a buffer stop
     scale: KmScale | None = None
     profile: Profile = UNKNOWN_PROFILE
+    cant: Cant = NO_CANT
 
     def __repr__(self) -> str:
         return f"<Track {self.index} of line {self.line}, {self.length:.0f} m>"

@@ -16,7 +16,7 @@ from .origins import Origin, open_layers
 _ORDER = (
     *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
     *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
-    *("obstacles", "gradients", "aspects", "derogations", "run"),
+    *("obstacles", "gradients", "cant", "aspects", "derogations", "run"),
 )
 NOISY = frozenset({"approaches", "switches", "input_problems"})
 _FILE = "signal_siting/file"

@@ -18,6 +18,7 @@ from .input_fields import InputField
 # Our unit: what one of another unit is worth in it.
 FACTORS = {
     "m": {"m": 1.0, "km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
+    "mm": {"mm": 1.0, "cm": 10.0, "m": 1000.0},
     "km/h": {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6},
     "‰": {"‰": 1.0, "%": 10.0, "m/m": 1000.0},
 }

@@ -21,6 +21,8 @@ def _speed_of(rank: str) -> str:
     return ",".join(f"{word} {joint} {rank}" for word in _SPEED.split(",") for joint in ("", "rango", "rank"))
 
 
+_CANT = "superelevation, sopraelevazione, sopralzo, Überhöhung, dévers"
+
 _FIELDS = {
     "id": "identifier, sigla, codice, identificativo, Kennung, identifiant, signal id, id segnale, sigla segnale",
     "name": "nome, denominazione, Bezeichnung, nom, libellé",
@@ -53,6 +55,7 @@ _FIELDS = {
     "elevation": "elev, z, height, level, altitude, quota, quota pf, quota piano ferro, quota iniziale, quota inizio,"
     "altitudine, Höhe, Kote, cote",
     "radius": "R, Rv, vertical radius, raggio, raggio verticale, raggio raccordo, Ausrundungsradius, rayon",
+    "cant": f"{_CANT}, applied cant, h, u, D",
     "kind": "type, signal type, tipo, tipologia, tipo segnale, tipo di segnale, Typ, Art, Signaltyp, Signalart, nature",
     "function": "funzione, Funktion, fonction",
     "direction": "dir, senso, senso di marcia, senso marcia, verso, direzione, Richtung, Fahrrichtung, Fahrtrichtung,"
@@ -109,6 +112,7 @@ _LAYERS = {
     "obstacles": "buildings, ostacoli, edifici, Hindernisse, Gebäude, bâtiments",
     "tunnels": "gallerie, Tunnel",
     "speeds": "speed, velocità, Geschwindigkeiten, vitesses",
+    "cant": f"{_CANT}, sopraelevazioni, Überhöhungen",
     "restrictions": "rallentamenti, restrizioni, Langsamfahrstellen, ralentissements",
     "no_go": "zone vietate, Sperrzonen, zones interdites",
     "derogations": "deroghe, Ausnahmen",

@@ -119,6 +119,8 @@ def column_units(raw: RawLayer, role: str, matched: Mapping[str, str], chosen: M
         units = dict.fromkeys(slopes, stated.pop()) | units
     elif slopes:
         _check_not_ratios(raw, [matched[name] for name in slopes])
+    if "cant" in matched and "cant" not in units:
+        _check_millimetres(raw, matched["cant"])
     return units
 
 
@@ -195,5 +197,19 @@ def _check_not_ratios(raw: RawLayer, columns: Sequence[str]) -> None:
                 file=raw.name,
                 column=columns[0],
                 largest=max(sizes),
+            )
+        )
+
+
+def _check_millimetres(raw: RawLayer, column: str) -> None:
+    largest = max((size for cell in raw.cells(column) if (size := bare_number(cell))), default=0)
+    if 0 < largest < 1:
+        raise InputError(
+            tr(
+                "{file}, column '{column}' seems to hold metres, up to {largest:g}: "
+                "add (m) to its header, or (mm) if it does hold millimetres.",
+                file=raw.name,
+                column=column,
+                largest=largest,
             )
         )

@@ -171,6 +171,15 @@ ROLES: Mapping[str, InputDefinition] = {
     ),
     "tunnels": InputDefinition((_ID, _NAME, *_STRETCH), geometry=("line",), by_km=_ENDS),
     "speeds": InputDefinition((*_STRETCH, _SPEED, _SPEED_B), required=(*_ENDS, "speed")),
+    "cant": InputDefinition(
+        (
+            _LINE,
+            _TRACK,
+            _KM,
+            InputField("cant", "number", translatable("Height of the outer rail above the inner"), "mm", (-300, 300)),
+        ),
+        required=("km", "cant"),
+    ),
     "restrictions": InputDefinition(
         (_ID, _choice("kind", value_synonyms.RESTRICTION_KIND, translatable("Kind of restriction")), *_STRETCH, _SPEED),
         required=("kind", "km_from"),

@@ -21,6 +21,7 @@ from ...track.trackside import Mark, Signal
 from ..formats.raster import RasterFile
 from ..input_reader import read_layer
 from . import track_layers
+from .cant import apply_cant
 from .obstacles import indexed, read_obstacles
 from .points import read_marks, slips
 from .signals import read_signals, unread_signals
@@ -52,7 +53,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     raster = None if inputs.terrain is None else RasterFile(inputs.terrain, inputs.crs)
     line = read_line(inputs, settings, progress.part(0, 0.6))
     network, addresses, problems = line.network, line.addresses, line.problems
-    for role, apply in (("tunnels", apply_tunnels), ("speeds", apply_speeds)):
+    for role, apply in (("tunnels", apply_tunnels), ("speeds", apply_speeds), ("cant", apply_cant)):
         if layer := line.layer(role):
             apply(layer, network, addresses, problems)
 

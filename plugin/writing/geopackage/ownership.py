@@ -17,7 +17,7 @@ from .catalogue import has_table
 MARK = f"Written by Signal Siting, format {FORMAT_VERSION}"
 _ANY_MARK = re.compile(r"Written by Signal Siting, format (\d+)")
 
-_INPUT_LAYERS = {"tracks", "km_posts", "gradients", "signals", "points", "obstacles"}
+_INPUT_LAYERS = {"tracks", "km_posts", "gradients", "cant", "signals", "points", "obstacles"}
 _OF_EVERY_RUN = {"run", "input_problems"}
 
 
