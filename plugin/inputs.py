@@ -49,6 +49,10 @@ ABOUT = {
         translatable("Temporary restrictions"),
         translatable("A table by km of speed restrictions, notified stops, worksites and pantograph stretches."),
     ),
+    "stations": (
+        translatable("Stations"),
+        translatable("Areas, or a table by km, with the stations' names. They override what the switches show."),
+    ),
     "no_go": (
         translatable("No-go stretches"),
         translatable("Where no signal may be put: lines, areas, or a table by km."),
@@ -78,6 +82,7 @@ CHECK_INPUTS = (
     "tunnels",
     "speeds",
     "restrictions",
+    "stations",
     "no_go",
     "derogations",
 )
@@ -97,6 +102,7 @@ class Inputs:
     tunnels: "Source | None" = None
     speeds: "Source | None" = None
     restrictions: "Source | None" = None
+    stations: "Source | None" = None
     no_go: "Source | None" = None
     derogations: "Source | None" = None
     table: "Source | None" = None

@@ -25,12 +25,14 @@ from .reading.checked_schedule import read_schedule
 from .reading.importing import import_file
 from .reading.layers.derogations import read_derogations
 from .reading.layers.restrictions import read_restrictions
+from .reading.layers.stations import read_stations
 from .reading.layers.stretches import read_no_go
 from .reading.layers.survey import read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
 from .rules.finding import Finding
+from .rules.functions import report_contradictions
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
@@ -46,6 +48,7 @@ from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
 from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
+from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
 from .writing.results.windows import windows_layer
 
@@ -75,9 +78,9 @@ class Result:
         overwrite: bool = False,
         progress: Progress = UNWATCHED,
         was_absent: bool = False,
-    ) -> None:
-        """`was_absent` says that there was no such file when the run began."""
-        write_layers(
+    ) -> dict[str, str]:
+        """Returns each layer's name in the file. `was_absent` says that there was no such file when the run began."""
+        return write_layers(
             path,
             self.outputs,
             inputs=self.sources,
@@ -105,9 +108,10 @@ class Study:
             for stretch in one.stretches
         ]
         self.signalling = Signalling(
-            self.layout, Infrastructure(self.layout, self.settings, [], neutral, progress.unseen())
+            self.layout, Infrastructure(self.layout, self.settings, read_stations(survey), neutral, progress.unseen())
         )
         self.signalling.infer_functions(progress=progress.unseen())
+        report_contradictions(self.signalling, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
 
@@ -127,7 +131,9 @@ class Study:
         findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
         findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
-        return self.schedule(findings, progress.part(0, 0.7)) | {
+        return self.schedule(findings, progress.part(0, 0.6)) | {
+            "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
+            "routes": routes_layer(self.signalling, progress.part(0.63, 0.7)),
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
             "boards": self.boards(progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
@@ -148,9 +154,10 @@ class Study:
         return windows_layer(found, self.layout.network)
 
     def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, Output]:
+        stations = self.signalling.station_titles(progress.unseen())
         return {
-            "signals": schedule.signals_layer(self.survey, findings, progress.part(0, 0.2)),
-            "findings": schedule.findings_layer(findings, self.layout.network, progress.part(0.2, 0.7)),
+            "signals": schedule.signals_layer(self.survey, findings, stations, progress.part(0, 0.2)),
+            "findings": schedule.findings_layer(findings, stations, self.layout.network, progress.part(0.2, 0.7)),
             **sighting.sight_layers(findings, self.layout.network, progress.part(0.7, 0.9)),
             "centrelines": centrelines_layer(self.survey.network, progress.part(0.9, 1)),
         }
@@ -233,6 +240,7 @@ def check_inputs(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     layers = {
         "centrelines": centrelines_layer(study.survey.network),
         "switches": switches_layer(study.layout),
+        "stations": stations_layer(study.signalling, UNWATCHED),
     }
     return _result("check_inputs", inputs, study.survey, layers, [], {})
 

@@ -28,7 +28,7 @@ from ..plugin.rules import BUILT_IN
 Parameter: TypeAlias = QgsProcessingParameterDefinition
 
 
-_SELDOM_GIVEN = ("tunnels", "speeds", "restrictions", "no_go", "derogations")
+_SELDOM_GIVEN = ("tunnels", "speeds", "restrictions", "stations", "no_go", "derogations")
 # The fields that have a picker. FIELD reaches the rest.
 PICKED = {
     "tracks": ("line", "track", "speed"),

@@ -15,6 +15,7 @@ class ResultField(NamedTuple):
     name: str
     type: FieldType
     description: str  # pass it to `tr`
+    gives_way: bool = False  # to a column of the user's with its name, which earlier releases carried through
 
 
 class LayerSchema(NamedTuple):
@@ -49,6 +50,9 @@ _SPEED = ResultField("speed", "real", translatable("Speed (km/h)"))
 _ACTUAL = ResultField("actual", "real", translatable("Measured value, in the worst case"))
 _BLOCKED_BY = ResultField("blocked_by", "text", translatable("What hides the signal"))
 
+_STATION = ResultField("station", "text", translatable("Name of the station or junction, else its id"), gives_way=True)
+_SOURCE = ResultField("source", "text", translatable("Where it comes from: computed or given"))
+
 _BY_KM = _layer("Point", _LINE, _TRACK, _KM, _CHAINAGE, _X, _Y, _OFFSET, _SIDE)
 
 LAYERS: dict[str, LayerSchema] = {
@@ -61,6 +65,7 @@ LAYERS: dict[str, LayerSchema] = {
             "function", "text", translatable("Function of a main signal: home, departure, intermediate or block")
         ),
         ResultField("function_inferred", "boolean", translatable("The function was inferred from the switches")),
+        _STATION,
         _LINE,
         _TRACK,
         _KM,
@@ -110,6 +115,30 @@ LAYERS: dict[str, LayerSchema] = {
             "fix_shift", "real", translatable("The move that mends it (m, positive in the direction of travel)")
         ),
         ResultField("fix_km", "text", translatable("The signal's km after the move")),
+        _STATION,
+    ),
+    "stations": _layer(
+        "MultiPolygon",
+        _ID,
+        ResultField("name", "text", translatable("Name")),
+        ResultField("kind", "text", translatable("Kind of place: station or junction")),
+        _LINE,
+        ResultField("km_from", "text", translatable("Its lowest km")),
+        ResultField("km_to", "text", translatable("Its highest km")),
+        _SOURCE,
+    ),
+    "routes": _layer(
+        "LineString",
+        ResultField("signal", "text", translatable("The main signal at which the route begins")),
+        ResultField("to", "text", translatable("The signal at which it ends, if any")),
+        ResultField(
+            "ends_at", "text", translatable("What ends it: signal, buffer_stop, shunting, edge or route_search")
+        ),
+        _STATION,
+        ResultField("length", "real", translatable("Length (m)")),
+        ResultField("diverging", "boolean", translatable("It takes the diverging track of a switch")),
+        ResultField("speed", "real", translatable("The lowest speed limit on it (km/h)")),
+        ResultField("switches", "text", translatable("Its switches, in the order in which a train meets them")),
     ),
     "sight_lines": _layer(
         "LineString",
@@ -147,7 +176,7 @@ LAYERS: dict[str, LayerSchema] = {
         _LINE,
         _TRACK,
         _KM,
-        ResultField("source", "text", translatable("Where it comes from: computed or given")),
+        _SOURCE,
         ResultField("bearing", "real", translatable("Direction of the track, in degrees clockwise from grid north")),
     ),
     "aspects": _layer(

@@ -147,7 +147,7 @@ def _inputs(flow: PageFlow, study: Study) -> None:
     flow.table((22, 78), [(about[role], str(name)) for role, name in input_facts(study.inputs).items()])
     if problems := sorted(study.survey.problems, key=lambda problem: problem.layer != "signals"):
         flow.heading(tr("Rows skipped or doubted"))
-        rows = [(layer, feature or "", message) for layer, feature, message, _ in problems[:_MOST_PROBLEMS]]
+        rows = [(one.layer, one.feature or "", one.message) for one in problems[:_MOST_PROBLEMS]]
         flow.table((12, 16, 72), rows, [title_of(name) for name in ("layer", "feature", "message")])
         if (more := len(problems) - _MOST_PROBLEMS) > 0:
             flow.text(tr("There are {count} more: a check lists them all in the layer input_problems.", count=more))

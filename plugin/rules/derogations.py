@@ -12,6 +12,8 @@ from .verdict import Verdict
 
 
 class Derogation(NamedTuple):
+    """An authorised exception to one rule at one signal."""
+
     signal: str
     rule: str
     other: str | None  # None covers whatever the rule finds for this signal
@@ -24,6 +26,8 @@ class Derogation(NamedTuple):
 
 
 class DerogationState(StrEnum):
+    """What became of a derogation in a run."""
+
     APPLIED = "applied"
     LAPSED = "lapsed"
     REFUSED = "refused"
@@ -32,6 +36,8 @@ class DerogationState(StrEnum):
 
 
 class Review(NamedTuple):
+    """A derogation with its state, and what is wrong with it if anything is."""
+
     derogation: Derogation  # as it is to be written back
     state: DerogationState
     problem: str | None  # for those that the user should look into

@@ -105,6 +105,11 @@ class Signalling:
             return self.stations.ahead_of(link) or self.stations.at(signal.position)
         return self.stations.near(signal.position, self.settings.station_gap * (signal.function == "departure"))
 
+    def station_titles(self, progress: Progress = UNWATCHED) -> dict[str, str]:
+        """By the id of each signal that has a station."""
+        signals = progress.each(self.layout.signals.values())
+        return {signal.id: station.title for signal in signals if (station := self.station_of(signal))}
+
     def infer_functions(self, signals: Iterable[Signal] | None = None, progress: Progress = UNWATCHED) -> None:
         """Give the likeliest function to each main signal that has none of its own."""
         chosen = [

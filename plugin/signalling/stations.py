@@ -33,6 +33,7 @@ class Station:
     id: str
     name: str | None = None
     kind: str = "junction"
+    is_given: bool = False
     entries: list["Entry"] = field(default_factory=list, repr=False)
     tracks: list["StationTrack"] = field(default_factory=list, repr=False)
     extent: list[TrackPath] = field(default_factory=list, repr=False)  # all the track that lies in it
@@ -132,7 +133,7 @@ class Stations:
         return self._at_end_of.get(link)
 
     def _given(self, area: StationArea) -> Station:
-        station = Station(area.id, area.name)
+        station = Station(area.id, area.name, is_given=True)
         for track, low, high in area.stretches:
             self._extend(station, TrackPath([Leg(track, low, high, 1)]))
         return station

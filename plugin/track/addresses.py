@@ -21,6 +21,8 @@ class NoSuchPlace(Exception):
 
 
 class Addresses:
+    """Finds places on the network by line, km and track."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._lines: dict[str | None, list[tuple[Track, KmScale]]] = defaultdict(list)

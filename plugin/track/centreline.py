@@ -24,6 +24,8 @@ class Traits(NamedTuple):
 
 @dataclass(eq=False)
 class Centreline:
+    """One drawn line of the tracks layer, before it is joined to the others."""
+
     label: str
     row: int
     line: str | None

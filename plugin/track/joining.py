@@ -23,6 +23,8 @@ _OWN_NEIGHBOURHOOD = 5.0  # a balloon loop ends on itself, but not this near its
 
 @dataclass(eq=False)
 class Edge:
+    """A piece of a centreline between two places where it meets others."""
+
     source: Centreline
     traits: Traits
     points: np.ndarray  # columns x, y, z, m

@@ -28,6 +28,8 @@ _FIT_SAMPLES = 400
 
 
 class Ground(Protocol):
+    """What a profile needs of a terrain model."""
+
     pixel: float
 
     def heights(self, xy: np.ndarray) -> np.ndarray:

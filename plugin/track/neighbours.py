@@ -19,6 +19,8 @@ _ABREAST = 100.0  # the two tracks of a line may part this far, as for twin tunn
 
 
 class Neighbour(NamedTuple):
+    """A track that runs beside a place, and how far to the left it lies."""
+
     left: float  # metres to the driver's left; negative on the right
     position: Position  # facing the same way
 

@@ -177,6 +177,8 @@ class Node(NamedTuple):
 
 @dataclass(eq=False)
 class Network:
+    """All the tracks, and the nodes at which they meet."""
+
     plane: Plane
     tracks: list[Track]
     nodes: list[Node]

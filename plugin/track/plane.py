@@ -15,6 +15,8 @@ GREATEST_REACH = 2_000_000.0
 
 
 class Plane:
+    """The flat coordinates, in true metres, in which all the work is done."""
+
     def __init__(self, crs: CRS, sample: np.ndarray) -> None:
         """A plane for tracks in `crs`, of which `sample` holds some points."""
         self.crs = crs

@@ -13,6 +13,8 @@ _QUARTER_TURN = np.array((-1.0, 1.0))
 
 @dataclass(eq=False, repr=False)
 class Polyline:
+    """A line of vertices with the distance along it at each."""
+
     xy: np.ndarray
     s: np.ndarray  # how far along it each vertex lies
 

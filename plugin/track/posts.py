@@ -19,6 +19,8 @@ _LEAST_JUMP = 3.0
 
 
 class Post(NamedTuple):
+    """A km post as the user gives it."""
+
     label: str
     line: str | None
     xy: np.ndarray

@@ -39,6 +39,8 @@ class KmRun(NamedTuple):
 
 @dataclass(eq=False)
 class KmScale:
+    """The km along one track, with their jumps."""
+
     line: str | None
     sense: int  # +1 where the km grow with s
     runs: list[KmRun]

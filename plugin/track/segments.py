@@ -56,6 +56,8 @@ class Abreast(NamedTuple):
 
 
 class SegmentIndex:
+    """A grid of the tracks' segments, which finds those near a point."""
+
     def __init__(
         self, lines: Sequence[np.ndarray], along: Sequence[np.ndarray], progress: Progress = UNWATCHED
     ) -> None:

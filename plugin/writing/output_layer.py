@@ -11,6 +11,7 @@ import pandas as pd
 from pyproj import CRS
 
 from ..data.bulk_geometry import geo_frame
+from ..data.layer_names import second_name
 from ..data.result_fields import LAYERS, FieldType
 from ..progress import UNWATCHED, Progress
 from .packed_geometry import Shapes, pack, unpack
@@ -91,14 +92,15 @@ def table_of(
     ours = [*(field.name for field in schema.fields), "geometry"]
     if unknown := set(given).difference(ours):
         raise ValueError(f"{name} has no field {', '.join(sorted(unknown))}")
-    columns = {}
+    columns, theirs = {}, set() if own is None else {str(column).lower() for column in own.columns}
     for field in schema.fields:
         progress.stop_if_cancelled()
-        columns[field.name] = _column(given.get(field.name, nothing), field.type)
+        stored = second_name(field.name) if field.gives_way and field.name in theirs else field.name
+        columns[stored] = _column(given.get(field.name, nothing), field.type)
     if own is not None and len(own.columns):
         if len(own) != length:
             raise ValueError(f"{name} has {length} rows, but the user's columns have {len(own)}")
-        for position, column in enumerate(distinct_names(own.columns, ours)):
+        for position, column in enumerate(distinct_names(own.columns, [*columns, "geometry"])):
             columns[column] = own.iloc[:, position].reset_index(drop=True)
     return pd.DataFrame(columns, copy=False)
 

@@ -28,10 +28,12 @@ def imported(shared, file):
     return {role: layer for role, layer in layers.items() if role not in ("run", "input_problems")}
 
 
-@pytest.mark.parametrize("group", ["core", "sight", "rules", "files", "place"])
+@pytest.mark.parametrize(
+    "group", [*(f"cases/{name}" for name in ("core", "sight", "rules", "files", "place")), "open-cases/stations"]
+)
 def test_reference_cases(shared, group):
     path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
-    command = [sys.executable, shared / "cases" / "run", shared / "cases" / group]
+    command = [sys.executable, shared / "cases" / "run", shared / group]
     done = subprocess.run(command, env=os.environ | {"PATH": path}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
 

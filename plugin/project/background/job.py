@@ -46,8 +46,8 @@ class Destination:
                         layer=self._edited[name],
                     )
                 )
-        result.write(self.file, self.overwrite, progress, self._was_absent)
-        rows = {name: len(layer) for name, layer in result.outputs.items()}
+        stored = result.write(self.file, self.overwrite, progress, self._was_absent)
+        rows = {stored[name]: len(layer) for name, layer in result.outputs.items()}
         return RunReport(self.file, rows, result.verdicts, result.summary)
 
 

@@ -4,6 +4,7 @@ import re
 
 from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
+from ...data.layer_names import usual_name
 from ...data.result_fields import LAYERS
 from ...inputs import CHECK_INPUTS
 from ...reading.fields.input_fields import ROLES
@@ -48,7 +49,8 @@ def is_result(layer: QgsMapLayer) -> bool:
 def _is_drawn_by_a_run(layer: QgsMapLayer) -> bool:
     """A result without verdicts, such as `centrelines`, which has a name that tracks may have too."""
     name = origin.name if (origin := origin_of(layer)) else None
-    if name in CHECK_INPUTS or name not in LAYERS:
+    name = name and usual_name(name)
+    if name in ("signals", "derogations") or name not in LAYERS:
         return False
     return {field.name for field in LAYERS[name].fields} <= set(layer.fields().names())
 

@@ -10,15 +10,17 @@ from pathlib import Path
 
 from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
 
+from ...data.layer_names import usual_name
 from .origins import Origin, open_layers
 
 # From the top of the legend. Any other layer comes last.
 _ORDER = (
     *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
     *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
+    *("routes", "stations"),
     *("obstacles", "gradients", "aspects", "derogations", "run"),
 )
-NOISY = frozenset({"approaches", "switches", "input_problems"})
+NOISY = frozenset({"approaches", "routes", "switches", "input_problems"})
 _FILE = "signal_siting/file"
 
 _WAS = "signal_siting/before_greying"
@@ -36,7 +38,7 @@ def load_layers(
             layers[name] = QgsVectorLayer(str(Origin(file, name)), name, "ogr")
             group = group_of(project, file, title)
             above = [node for node in group.children() if _rank(node.name()) <= _rank(name)]
-            add_layer(project, group, layers[name], len(above), name not in hidden)
+            add_layer(project, group, layers[name], len(above), usual_name(name) not in hidden)
     return layers
 
 
@@ -90,6 +92,7 @@ def _groups(parent: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
 
 
 def _rank(name: str) -> int:
+    name = usual_name(name)
     return _ORDER.index(name) if name in _ORDER else len(_ORDER)
 
 

@@ -110,6 +110,7 @@ _LAYERS = {
     "tunnels": "gallerie, Tunnel",
     "speeds": "speed, velocità, Geschwindigkeiten, vitesses",
     "restrictions": "rallentamenti, restrizioni, Langsamfahrstellen, ralentissements",
+    "stations": "stazioni, località di servizio, Bahnhöfe, gares",
     "no_go": "zone vietate, Sperrzonen, zones interdites",
     "derogations": "deroghe, Ausnahmen",
     "table": "tabella, Tabelle, tableau",

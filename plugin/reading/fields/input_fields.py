@@ -152,6 +152,7 @@ ROLES: Mapping[str, InputDefinition] = {
             _metres("length", 0, 100_000, translatable("Length along the track")),
             _flag("barriers", translatable("The level crossing has barriers"), value_synonyms.BARRIERS),
             _flag("own_signal", translatable("The level crossing is to have a signal of its own")),
+            InputField("speed", "number", translatable("Highest speed over a toe's diverging track"), "km/h", (1, 600)),
         ),
         geometry=("point",),
         required=("kind",),
@@ -174,6 +175,11 @@ ROLES: Mapping[str, InputDefinition] = {
     "restrictions": InputDefinition(
         (_ID, _choice("kind", value_synonyms.RESTRICTION_KIND, translatable("Kind of restriction")), *_STRETCH, _SPEED),
         required=("kind", "km_from"),
+    ),
+    "stations": InputDefinition(
+        (_ID, _NAME, _choice("kind", value_synonyms.STATION_KIND, translatable("Station or junction")), *_STRETCH),
+        geometry=("polygon", "line"),
+        by_km=_ENDS,
     ),
     "no_go": InputDefinition((_ID, _NAME, *_STRETCH), geometry=("line", "polygon"), by_km=_ENDS),
     "derogations": InputDefinition(

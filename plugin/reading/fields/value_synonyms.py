@@ -120,7 +120,14 @@ POINT_KIND = Vocabulary(
         "halt": "fermata, Haltestelle, Haltepunkt, halte",
         "platform_end": "fine marciapiede, Perronende, Bahnsteigende, fin de quai",
         "station": "stazione, Bahnhof, gare",
+        "indicator_post": "palo indicatore, picchetto indicatore",
         "rack_start": "inizio cremagliera, inizio dentiera, Zahnstangenanfang, début de crémaillère",
+    }
+)
+STATION_KIND = Vocabulary(
+    {
+        "station": "stazione, Bahnhof, gare, terminus, halt, fermata",
+        "junction": "bivio, posto di comunicazione, Abzweigung, Abzweigstelle, Spurwechsel, bifurcation",
     }
 )
 RESTRICTION_KIND = Vocabulary(

@@ -20,6 +20,7 @@ _REACH = 100.0
 # How much further off than the nearest a track can be and still be concerned.
 _ACROSS_THE_LINE = dict.fromkeys(("level_crossing", "portal", "block_cabin", "halt", "station", "rack_start"), 15.0)
 _BETWEEN_TWO = 0.75
+_AS_GIVEN = ("name", "width", "length", "barriers", "own_signal", "speed")
 _BUFFER_FROM_END = 100.0
 
 
@@ -47,7 +48,7 @@ def read_marks(layer: InputLayer, network: Network, addresses: Addresses, proble
             places = _buffer_stop(layer, found, places, problems)
         if places:
             compare_km(layer, found, places[0], problems)
-        facts = {name: values[name] for name in ("name", "width", "length", "barriers", "own_signal") if name in values}
+        facts = {name: values[name] for name in _AS_GIVEN if name in values}
         setback = values.get("width", 0.0) / 2 if kind == "level_crossing" else 0.0
         for at in places:
             one_way = facing(at, values["direction"]) if "direction" in values else None

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from ...data.input_layer import Source
+from ...data.layer_names import gives_way, second_name
 from ...data.result_fields import FORMAT_VERSION
 from ...i18n import tr
 from ...problems import InputError
@@ -32,9 +33,10 @@ def refuse_to_replace_other_run(database: sqlite3.Connection, target: Path, name
         )
 
 
-def refuse_to_lose_layers(
+def names_to_write(
     database: sqlite3.Connection, target: Path, names: Collection[str], inputs: Iterable[Source], overwrite: bool
-) -> None:
+) -> dict[str, str]:
+    """The name under which to store each layer. It refuses the run if a layer of the user's would be lost."""
     query = "SELECT lower(table_name), description FROM gpkg_contents WHERE table_name != 'layer_styles'"
     contents = dict(database.execute(query))
     ours = {name: int(mark[1]) for name, text in contents.items() if (mark := _ANY_MARK.match(text or ""))}
@@ -42,10 +44,16 @@ def refuse_to_lose_layers(
         raise InputError(
             tr("{file} was written by a newer Signal Siting; update it, or write to another file.", file=target)
         )
-    if overwrite:
-        return
     read = {name for source in inputs for name in _layers_read(source, target, set(contents))}
-    for name in names:
+
+    def is_theirs(name: str) -> bool:
+        return name in read or (name not in ours and has_table(database, name))
+
+    stored = {
+        name: second_name(name) if gives_way(name) and (is_theirs(name) or second_name(name) in ours) else name
+        for name in names
+    }
+    for name in () if overwrite else stored.values():
         if name.lower() in read:
             raise InputError(
                 tr(
@@ -64,6 +72,7 @@ def refuse_to_lose_layers(
                     file=target,
                 )
             )
+    return stored
 
 
 def _layers_read(source: Source, target: Path, present: set[str]) -> set[str]:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
+from ...data.layer_names import stored_name, usual_name
 from ...data.result_fields import LAYERS
 from ...i18n import tr
 from ...progress import Progress
@@ -60,8 +61,9 @@ def write_table(database: sqlite3.Connection, name: str, layer: Output, progress
     # The user's own `fid` and `geom` keep their names; ours give way.
     taken = {column.lower() for column in columns}
     key, geometry_column = free_name("fid", taken), free_name("geom", taken)
-    if name in LAYERS:
-        described = {field.name: tr(field.description) for field in LAYERS[name].fields if field.name in columns}
+    if schema := LAYERS.get(usual_name(name)):
+        ours = {stored_name(field.name, columns) if field.gives_way else field.name: field for field in schema.fields}
+        described = {column: tr(field.description) for column, field in ours.items() if column in columns}
         describe_columns(database, name, described)
 
     if not isinstance(layer, PackedLayer):
@@ -97,7 +99,7 @@ def _blob(shape: PackedGeometry, srs: int, layer_type: int) -> bytes:
 def _layer_type(name: str, shapes: Sequence[PackedGeometry]) -> int:
     """The narrowest type that holds every shape. An output layer has its own even when it is empty."""
     types = {shape.type for shape in shapes}
-    if name in LAYERS and (declared := LAYERS[name].geometry):
+    if (schema := LAYERS.get(usual_name(name))) and (declared := schema.geometry):
         types.add(TYPE_NAMES.index(declared.upper()))
     if len(types) == 1 or (types and min(types) <= POLYGON and types == {min(types), min(types) + TO_MULTI}):
         return max(types)

@@ -27,7 +27,7 @@ _ASSUMED = (
 def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> Output:
     rows = [
         {"layer": layer, "feature": feature, "message": message, "geometry": np.array(xy) if xy and plane else None}
-        for layer, feature, message, xy in problems
+        for layer, feature, message, xy, _ in problems
     ]
     return drawn("input_problems", rows, plane) if plane else layer_of("input_problems", rows, crs)
 

@@ -1,13 +1,14 @@
 """The schedule, and the findings behind it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
 from ...data.input_layer import InputLayer
+from ...data.layer_names import second_name
 from ...data.result_fields import LAYERS
 from ...data.survey import Survey
 from ...progress import Progress
@@ -29,20 +30,28 @@ _FINDING_FIELDS = tuple(field.name for field in LAYERS["findings"].fields)
 _MARKS_OF_A_SCHEDULE = {"chainage", "sight_required", "sight_actual", "verdict"}
 
 
-def signals_layer(survey: Survey, findings: Iterable[Finding], progress: Progress) -> PackedLayer:
+def signals_layer(
+    survey: Survey, findings: Iterable[Finding], stations: Mapping[str, str], progress: Progress
+) -> PackedLayer:
     by_signal = defaultdict(list)
     for finding in findings:
         by_signal[finding.signal].append(finding)
     signals = sorted(survey.layout.signals.values(), key=_along_the_line)
-    rows = [_signal_row(signal, by_signal[signal.id], survey) for signal in progress.part(0, 0.6).each(signals)]
+    rows = [
+        _signal_row(signal, by_signal[signal.id], survey) | {"station": stations.get(signal.id)}
+        for signal in progress.part(0, 0.6).each(signals)
+    ]
     layer = survey.layer("signals")
     own = _own_columns(layer, [signal.row for signal in signals]) if layer else None
     return drawn("signals", rows, survey.network.plane, own, progress.part(0.6, 1))
 
 
-def findings_layer(findings: list[Finding], network: Network, progress: Progress) -> PackedLayer:
+def findings_layer(
+    findings: list[Finding], stations: Mapping[str, str], network: Network, progress: Progress
+) -> PackedLayer:
     names = progress.part(0, 0.2).each(_FINDING_FIELDS)
     columns: Columns = {name: list(map(attrgetter(name), findings)) for name in names}
+    columns["station"] = [one.station or stations.get(one.signal or "") for one in findings]
     columns["geometry"] = stretches_drawn([finding.stretch for finding in findings], network, progress.part(0.2, 1))
     return drawn_of("findings", columns, len(findings), network.plane.crs, progress=progress)
 
@@ -87,8 +96,16 @@ def _own_columns(layer: InputLayer, rows: list[int | None]) -> pd.DataFrame:
     unreadable = set().union(*(layer.rows[row].unreadable for row in rows if row is not None))
     restated = {column for name, column in layer.matched.items() if name not in unreadable}
     if set(layer.table.columns) >= _MARKS_OF_A_SCHEDULE:  # an earlier check's results
-        restated |= {field.name for field in LAYERS["signals"].fields} - set(layer.matched.values())
+        restated |= _of_an_earlier_check(list(layer.table.columns)) - set(layer.matched.values())
     table = layer.table.drop(columns=list(restated), errors="ignore").reset_index(drop=True)
     if None not in rows:
         return table.iloc[rows]
     return table.convert_dtypes(convert_floating=False).reindex([-1 if row is None else row for row in rows])
+
+
+def _of_an_earlier_check(columns: list[str]) -> set[str]:
+    """Its own columns. One that gives way is the user's if it comes after the verdict, as all of theirs do."""
+    before = set(columns[: columns.index("verdict")])
+    fields = LAYERS["signals"].fields
+    yielding = {name for field in fields if field.gives_way for name in (field.name, second_name(field.name))}
+    return {field.name for field in fields if not field.gives_way} | (yielding & before)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from . import boards, results, signals, track
+from . import boards, results, signals, stations, track
 from .qml import without_columns
 
 _STYLES: dict[str, Callable[[], str]] = {
@@ -13,6 +13,8 @@ _STYLES: dict[str, Callable[[], str]] = {
     "obstructions": results.obstructions,
     "approaches": results.approaches,
     "keep_clear": results.keep_clear,
+    "stations": stations.stations,
+    "routes": stations.routes,
     "windows": results.windows,
     "braking": results.braking,
     "input_problems": results.input_problems,
