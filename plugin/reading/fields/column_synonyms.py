@@ -114,6 +114,7 @@ _LAYERS = {
     "speeds": "speed, velocità, Geschwindigkeiten, vitesses",
     "cant": f"{_CANT}, sopraelevazioni, Überhöhungen",
     "restrictions": "rallentamenti, restrizioni, Langsamfahrstellen, ralentissements",
+    "stations": "stazioni, località di servizio, Bahnhöfe, gares",
     "no_go": "zone vietate, Sperrzonen, zones interdites",
     "derogations": "deroghe, Ausnahmen",
     "table": "tabella, Tabelle, tableau",
