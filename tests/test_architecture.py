@@ -15,6 +15,7 @@ LAYERS = [
     {"track"},
     {"sight", "signalling"},
     {"rules"},
+    {"titles"},
     {"placing", "summary"},
     {"data"},
     {"reading", "writing"},

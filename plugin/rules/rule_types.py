@@ -27,6 +27,7 @@ class Rule:
 
     about: ClassVar[str]
     id: str = key(keys.text)  # the name of its table, unless it says otherwise; several may share one
+    title: str | None = key(keys.text, default=None)  # shown in place of the id
     clause: str = key(keys.translated)
     note: str | None = key(keys.text, default=None)
     miss: Verdict = key(keys.miss, translatable("Verdict on a miss"), Verdict.FAIL)
