@@ -23,7 +23,7 @@ def advice_for(libraries: Iterable[str], platform: str) -> str | None:
     if not missing:
         return None
     names, packages = ", ".join(missing), " ".join(f"python3-{name}" for name in missing)
-    if not _is_in_qgis():
+    if not is_in_qgis():
         return tr("Signal Siting needs {names}: run '{command}'.", names=names, command=pip_command(missing, platform))
     if platform == "win32":
         return tr(
@@ -47,11 +47,11 @@ def advice_for(libraries: Iterable[str], platform: str) -> str | None:
 
 
 def pip_command(libraries: Iterable[str], platform: str) -> str:
-    python = _python_of_mac_bundle() if platform == "darwin" and _is_in_qgis() else sys.executable
+    python = _python_of_mac_bundle() if platform == "darwin" and is_in_qgis() else sys.executable
     return f'"{python}" -m pip install {" ".join(libraries)}'
 
 
-def _is_in_qgis() -> bool:
+def is_in_qgis() -> bool:
     return "qgis.core" in sys.modules
 
 

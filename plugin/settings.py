@@ -41,10 +41,28 @@ class Settings:
     lamp_offset: float = _number(
         2.5, "m", 0, 20, translatable("Lamp from the centreline, where a signal has no offset")
     )
+    dwarf_height: float = _number(0.8, "m", 0.1, 5, translatable("Lamp above the rail, where a dwarf has no height"))
+    head_width: float = _number(0.7, "m", 0.1, 5, translatable("Width of a signal's head"))
+    head_height: float = _number(
+        1.2, "m", 0.1, 5, translatable("Height of a signal's head, with the lamp in its middle")
+    )
+    ground: str = field(
+        default="unknown",
+        metadata={
+            "unit": "",
+            "choices": ("unknown", "level"),
+            "about": translatable(
+                "Ground beyond the formation, where no terrain proves it: unknown, or level with the rail"
+            ),
+        },
+    )
     formation: float = _number(4.0, "m", 0, 50, translatable("Ground at rail level, each side of a centreline"))
     tunnel_half_width: float = _number(3.0, "m", 1, 20, translatable("Tunnel wall from the centreline"))
     tunnel_height: float = _number(6.0, "m", 2, 20, translatable("Tunnel crown above the rail"))
     obstacle_height: float = _number(10.0, "m", 0, 500, translatable("Height of an obstacle that has none"))
+    obstacle_clearance: float | None = _number(
+        None, "m", 2, 100, translatable("Underside of an obstacle that is drawn over a track and has none")
+    )
     obstacle_radius: float = _number(0.5, "m", 0.01, 50, translatable("Radius of a point obstacle that has none"))
     coarse_pixel: float = _number(
         20.0, "m", 0.01, 10_000, translatable("Largest terrain pixel that can prove a view beyond the formation")

@@ -14,8 +14,11 @@ import numpy as np
 from ..track.paths import TrackPath
 from ..track.polyline import as_complex, as_pairs, distinct, within_unit
 from ..track.trackside import Signal
+from .bores import bore_along
+from .eye import lean_along
 from .rays import Rays
 from .scene import Scene
+from .terrain_on_track import TerrainError
 
 _SECTION_STEP = 5.0
 _CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
@@ -76,11 +79,42 @@ class Corridor:
         """Of the cross-sections, in the working plane."""
         return self.lamp + as_pairs(self._centre)
 
+    @cached_property
+    def bore(self) -> np.ndarray:
+        """At each cross-section: the right wall and the left, looking back from the signal, and the crown."""
+        return bore_along(self.approach, self.sections, self.scene.widened_bores, self.settings)
+
+    @cached_property
+    def terrain_error(self) -> TerrainError:
+        """At each cross-section."""
+        if not (on_track := self.scene.terrain_on_track):
+            return TerrainError(*np.zeros((3, len(self.sections))))
+        return on_track.along(self.approach, self.sections)
+
+    @cached_property
+    def raised_stretch(self) -> tuple[float, float] | None:
+        """Where a fine raster stands above the formation."""
+        on_track = self.scene.terrain_on_track
+        return on_track.raised_stretch(self.approach) if on_track else None
+
+    def terrain_error_at(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How much too high, and how much too low, the terrain may be there."""
+        too_high, too_low, _ = self.terrain_error
+        return np.interp(distances, self.sections, too_high), np.interp(distances, self.sections, too_low)
+
+    def near_a_tunnel(self, distances: np.ndarray, margin: float) -> np.ndarray:
+        """Whether each place is in one, or within the margin of a portal."""
+        tunnel = self.sections[self.tunnel]
+        inside = np.interp(distances, self.sections, self.tunnel) > 0.999
+        return inside | (tunnel.searchsorted(distances - margin) < tunnel.searchsorted(distances + margin, "right"))
+
     def to_eyes(self, distances: np.ndarray) -> np.ndarray:
+        """The distances must be rising."""
+        lean = lean_along(self.approach, distances, self.settings.eye_height)
         if not self.settings.eye_offset:
-            return as_pairs(np.interp(distances, self._vertices, self._line))
+            return as_pairs(np.interp(distances, self._vertices, self._line)) + lean
         centres, headings = self._placed(distances)
-        return as_pairs(centres - self.settings.eye_offset * 1j * headings)  # the headings are against the train
+        return as_pairs(centres - self.settings.eye_offset * 1j * headings) + lean  # headings face the train
 
     def rail_at(self, distances: np.ndarray) -> np.ndarray:
         return np.interp(distances, self.sections, self.rail)
@@ -117,6 +151,7 @@ class Corridor:
         These are the narrowest limits so far: a ray within those of the last section before its eye passes them all.
         """
         settings, ahead, aside = self.settings, np.maximum(self._ahead, 1e-9), self._aside
+        # The assumed bore will do: a line in a wider one is merely tested in full.
         half = np.where(self.tunnel, settings.tunnel_half_width, settings.formation)
         turned, widest = np.angle(self.headings / self.headings[0]), math.acos(_GLANCING)
         right = np.maximum.accumulate(turned + np.maximum(np.arctan2(aside - half, ahead), -widest))

@@ -5,7 +5,7 @@ import numpy as np
 from ..track.polyline import firsts, within_unit
 from ..track.profile import HEADROOM
 from .corridor import Corridor, Piercings
-from .rays import Rays
+from .rays import Rays, confirmed
 from .scene import TrackNear
 
 _NO_WIDER = 0.02  # less than this is ignored: a track widens its own formation a little at each vertex of a curve
@@ -24,6 +24,25 @@ def formation_under(
     furthest_first = counting[(-near.distance[counting]).argsort()]
     levels[near.point[furthest_first]] = level[furthest_first]
     return levels
+
+
+def off_formation(
+    corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, promise: np.ndarray
+) -> np.ndarray:
+    """Of these points of the rays, at least one for each ray that has any off the formation of every track."""
+    return confirmed(ray, promise, lambda some: np.isnan(formation_under(corridor, rays, ray[some], share[some])))
+
+
+def within_a_gauge(
+    corridor: Corridor, points: np.ndarray, height: np.ndarray, along: np.ndarray, margin: float = 0.0
+) -> np.ndarray:
+    """Whether each point, so high and so far along the approach, lies where the trains of some track run."""
+    settings = corridor.settings
+    near = corridor.scene.tracks_near(points, settings.train_width / 2 + margin)
+    level, counts = _as_ground(corridor, near, along[near.point])
+    above = height[near.point] - level
+    inside = counts & (above > -HEADROOM) & (above <= settings.train_height + margin)
+    return np.bincount(near.point[inside], minlength=len(points)) > 0
 
 
 class NearbyTracks:

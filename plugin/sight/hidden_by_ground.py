@@ -1,19 +1,24 @@
-"""Lines of sight against the ground: the formation at rail level, and beyond it the terrain."""
+"""Lines of sight against the ground: the formation at rail level, and what lies beyond it."""
 
 import numpy as np
 
 from .corridor import Corridor, Piercings
 from .formation import NearbyTracks, formation_under
-from .rays import Rays, Visibility, confirmed
-from .terrain import Terrain
+from .hidden_by_terrain import against_terrain
+from .rays import Assumed, Rays, Visibility
 
 
 def against_profile(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
     """A crest of the approach itself."""
     under = pierced.passes & (pierced.height < 0)
     if under.any():
-        reach = np.finfo(float).max if _is_flat(corridor) else corridor.settings.formation
-        under &= levelled[pierced.ray, None] & ((pierced.offset <= reach) | corridor.tunnel)
+        under &= levelled[pierced.ray, None]
+        beyond = under & (pierced.offset > corridor.settings.formation) & ~corridor.tunnel
+        if corridor.scene.is_level and not corridor.scene.terrain:
+            under &= np.isfinite(pierced.offset) | corridor.tunnel
+            rays.assume(pierced.ray[beyond.any(axis=1)], Assumed.GROUND)
+        else:
+            under &= ~beyond
         rays.hide(pierced.rays_of(under), pierced.share[under], -pierced.height[under], "profile")
 
 
@@ -22,7 +27,8 @@ def over_rounded_summits(corridor: Corridor, rays: Rays, pierced: Piercings) -> 
     if (rounding := corridor.rounding) is not None:
         at_eye = np.interp(rays.distance[pierced.ray], corridor.sections, rounding)[:, None]
         height = pierced.height + rounding[0] + pierced.share * (at_eye - rounding[0])
-        rays.doubt(pierced.rays_of(pierced.passes & (height < rounding)), "summit")
+        low = pierced.passes & (height < rounding)
+        rays.doubt(pierced.rays_of(low), pierced.share[low], "summit")
 
 
 def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
@@ -34,25 +40,9 @@ def against_ground(corridor: Corridor, rays: Rays, pierced: Piercings, levelled:
     nearby_tracks = NearbyTracks(corridor, pierced, off)
     _against_other_formations(corridor, rays, pierced, off & (pierced.height < nearby_tracks.lift()))
     if terrain := corridor.scene.terrain:
-        _against_terrain(corridor, rays, pierced, off, terrain)
-    elif _is_flat(corridor):
-        rays.doubt(pierced.rays_of(off & np.isinf(pierced.offset)), "ground")
+        against_terrain(corridor, rays, pierced, off, terrain)
     else:
-        _without_terrain(rays, pierced, off, nearby_tracks.widths())
-
-
-def footing(corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, rail: np.ndarray) -> np.ndarray:
-    """What an obstacle stands on."""
-    if not corridor.scene.terrain:
-        return rail
-    formation = formation_under(corridor, rays, ray, share, decks=False)
-    terrain = corridor.scene.terrain.heights(corridor.places(rays, ray, share)) - corridor.datum
-    return np.where(np.isnan(formation), terrain, formation)
-
-
-def _is_flat(corridor: Corridor) -> bool:
-    """Where only obstacles are given, the ground is at rail level."""
-    return corridor.scene.obstacles is not None and corridor.scene.terrain is None
+        _without_terrain(corridor, rays, pierced, off, nearby_tracks.widths())
 
 
 def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings, low: np.ndarray) -> None:
@@ -65,42 +55,17 @@ def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings
         rays.hide(ray[struck], share[struck], depth[struck], "profile")
 
 
-def _against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray, terrain: Terrain) -> None:
-    (rows,) = off.any(axis=1).nonzero()
-    straying, off = pierced.ray[rows], off[rows]
-    before, after = off.argmax(axis=1) - 1, off.shape[1] - off[:, ::-1].argmax(axis=1)
-    hairpin = (off & np.isinf(pierced.offset[rows])).any(axis=1)
-    start = np.where(hairpin | (before < 0), 0, pierced.share[rows, before])
-    stop = np.where(hairpin, 1, pierced.share[rows, np.minimum(after, off.shape[1] - 1)])
-    line, share, ground = terrain.along(corridor.lamp, corridor.lamp + rays.to_eye[straying], start, stop)
-    ray = straying[line]
-    depth = ground - corridor.datum - corridor.heights(rays, ray, share)
-
-    (struck,) = (depth > 0).nonzero()
-    if corridor.has_tunnel and corridor.scene.is_coarse:  # a large pixel beside a portal is partly the hill above it
-        along = share[struck] * rays.distance[ray[struck]]
-        struck = struck[
-            np.abs(along[:, None] - corridor.sections[corridor.tunnel]).min(axis=1, initial=np.inf) > terrain.pixel
-        ]
-    struck = struck[_off_formation(corridor, rays, ray[struck], share[struck], depth[struck])]
-    rays.hide(ray[struck], share[struck], depth[struck], "terrain")
-    # Ground that cannot be relied on is a doubt wherever the line is over it.
-    proves = terrain.trusted and not corridor.scene.is_coarse
-    for doubtful, cause in ((np.isnan(depth), "ground"), (not proves, "coarse" if terrain.trusted else "datum")):
-        if np.any(doubtful):
-            some = np.flatnonzero(doubtful & rays.are(Visibility.SEEN)[ray])
-            central = -np.abs(share[some] - ((start + stop) / 2)[line[some]])
-            rays.doubt(ray[some[_off_formation(corridor, rays, ray[some], share[some], central)]], cause)
-
-
-def _without_terrain(rays: Rays, pierced: Piercings, off: np.ndarray, widths: np.ndarray | None) -> None:
+def _without_terrain(
+    corridor: Corridor, rays: Rays, pierced: Piercings, off: np.ndarray, widths: np.ndarray | None
+) -> None:
     """Nothing is known of the ground beyond the formation, however many tracks side by side have widened that."""
+    hairpin = off & np.isinf(pierced.offset)
     if widths is not None:
-        off = off & ((pierced.left < -widths[0]) | (pierced.left > widths[1]) | np.isinf(pierced.offset))
-    rays.doubt(pierced.ray[off.any(axis=1)], "ground")
-
-
-def _off_formation(
-    corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.ndarray, promise: np.ndarray
-) -> np.ndarray:
-    return confirmed(ray, promise, lambda some: np.isnan(formation_under(corridor, rays, ray[some], share[some])))
+        off = off & ((pierced.left < -widths[0]) | (pierced.left > widths[1]) | hairpin)
+    if corridor.scene.is_level:
+        rays.assume(pierced.ray[off.any(axis=1)], Assumed.GROUND)
+        off = hairpin  # between two arms of the line, no one rail gives the level
+    (rows,) = off.any(axis=1).nonzero()
+    rays.doubt(
+        pierced.ray[rows], pierced.share[rows, (off[rows] * np.abs(pierced.left[rows])).argmax(axis=1)], "ground"
+    )

@@ -1,18 +1,21 @@
-"""Lines of sight against obstacles and standing trains."""
+"""Lines of sight against obstacles, standing trains and the heads of other signals."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
 from .corridor import Corridor
-from .hidden_by_ground import footing
-from .obstacles import EYE_REACH, Outlines
-from .rays import Rays
+from .formation import within_a_gauge
+from .hidden_by_terrain import footing
+from .obstacles import EYE_REACH, Obstacle, Outlines
+from .rays import Assumed, Rays
 
 
-def outlines_around(corridor: Corridor) -> Outlines | None:
-    scene, obstacles = corridor.scene, []
+def outlines_around(corridor: Corridor, heads: Iterable[Obstacle]) -> Outlines | None:
+    scene, obstacles = corridor.scene, list(heads)
     if scene.obstacles:
         eyes = corridor.centres
-        obstacles = scene.obstacles.around(np.vstack((eyes - EYE_REACH, eyes + EYE_REACH, corridor.lamp)))
+        obstacles += scene.obstacles.around(np.vstack((eyes - EYE_REACH, eyes + EYE_REACH, corridor.lamp)))
     if scene.settings.adjacent_train:
         obstacles += scene.standing_trains(corridor.approach)
     return Outlines(obstacles, corridor.lamp, corridor.centres) if obstacles else None
@@ -23,31 +26,59 @@ def against_obstacles(corridor: Corridor, rays: Rays, outlines: Outlines, levell
     if not len(ray):
         return
     described = [
-        (one.top, one.bottom, one.top_is_elevation, one.bottom_is_elevation, one.on_rail) for one in outlines.obstacles
+        (
+            one.top,
+            one.bottom,
+            one.assumed,
+            one.top_is_elevation,
+            one.bottom_is_elevation,
+            one.on_rail,
+            one.spans_a_track,
+        )
+        for one in outlines.obstacles
     ]
-    top, bottom, *flags = np.array(described)[number].T
-    fixed_top, fixed_bottom, on_rail = (flag > 0 for flag in flags)
+    top, bottom, assumed, *flags = np.array(described, float)[number].T
+    fixed_top, fixed_bottom, on_rail, spanning = (flag > 0 for flag in flags)
     along = share * rays.distance[ray]
-    rail = corridor.rail_at(along)
-    ground = np.where(on_rail, rail, footing(corridor, rays, ray, share, rail))
+    rail, height = corridor.rail_at(along), corridor.heights(rays, ray, share)
+    low, high, is_level = footing(corridor, rays, ray, share)
     # Whatever the unknown gradient, nobody sees over a wall that is higher than both the eye and the lamp.
     towering = ~fixed_top & np.isinf(bottom) & (top > max(corridor.lamp_height, corridor.settings.eye_height))
     decided = levelled[ray] | towering
-    ground = np.where(levelled[ray], ground, rail)
+    at_rail = on_rail | (~levelled[ray] & ~np.isnan(low))
+    low, high = np.where(at_rail, rail, low), np.where(at_rail, rail, high)
 
-    height = corridor.heights(rays, ray, share)
-    below_top = top + np.where(fixed_top, -corridor.datum, ground) - height
-    above_bottom = np.where(np.isinf(bottom), 1, height - bottom - np.where(fixed_bottom, -corridor.datum, ground))
-    # What stands on the ground stands above a tunnel, not in it.
-    overhead = (np.interp(along, corridor.sections, corridor.tunnel) > 0.999) & ~on_rail & ~fixed_bottom
-    below_top[overhead] = -1
+    def below_top(ground: np.ndarray) -> np.ndarray:
+        return top + np.where(fixed_top, -corridor.datum, ground) - height
 
+    def above_bottom(ground: np.ndarray) -> np.ndarray:
+        return np.where(np.isinf(bottom), 1, height - bottom - np.where(fixed_bottom, -corridor.datum, ground))
+
+    # What stands on the ground stands above a tunnel, not in it. And nothing stands where trains run.
+    counts = ~((np.interp(along, corridor.sections, corridor.tunnel) > 0.999) & ~on_rail & ~fixed_bottom)
+    if spanning.any():
+        counts[spanning] &= ~within_a_gauge(
+            corridor, corridor.places(rays, ray[spanning], share[spanning]), height[spanning], along[spanning]
+        )
     passage = np.searchsorted(first, np.arange(len(ray)), "right") - 1
-    low_enough, high_enough = (np.logical_or.reduceat(gap >= 0, first) for gap in (below_top, above_bottom))
-    struck = np.flatnonzero((low_enough & high_enough)[passage] & (below_top >= 0) & decided)
-    names = np.array([one.id for one in outlines.obstacles], object)
-    rays.hide(ray[struck], share[struck], below_top[struck], names[number[struck]])
-    open_ = ~(below_top < 0) & ~(above_bottom < 0) & np.isnan(below_top + above_bottom)
-    rays.doubt(ray[open_ & np.isnan(ground)], "ground")
-    rays.doubt(ray[open_ & np.isnan(top)], "obstacle")
-    rays.doubt(ray[open_], "elevation")
+
+    def in_one_passage(under_the_top: np.ndarray, over_the_bottom: np.ndarray) -> np.ndarray:
+        """A line that enters above and leaves below has gone through it, though no sample lies inside."""
+        under_the_top = under_the_top & counts
+        return under_the_top & np.logical_or.reduceat(over_the_bottom & counts, first)[passage]
+
+    names, excess = np.array([one.id for one in outlines.obstacles], object)[number], below_top(low)
+    struck = in_one_passage(excess >= 0, above_bottom(high) >= 0) & decided
+    rests_on = assumed.astype(int) | np.where(is_level & ~on_rail & ~fixed_top, int(Assumed.GROUND), 0)
+    rays.assume(ray[counts], rests_on[counts])
+    rays.hide(ray[struck], share[struck], excess[struck], names[struck])
+    maybe = in_one_passage(~(below_top(high) < 0), ~(above_bottom(low) < 0))
+    for lacking, cause in (
+        (np.isnan(top), "obstacle"),
+        (np.isnan(bottom), "underside"),
+        ((fixed_top | fixed_bottom) & np.isnan(corridor.datum), "elevation"),
+        (np.isnan(low), "ground"),
+        (high > low, "error"),
+    ):
+        some = maybe & lacking
+        rays.doubt(ray[some], share[some], cause, names[some] if cause in ("obstacle", "underside") else None)

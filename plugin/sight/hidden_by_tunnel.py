@@ -8,9 +8,9 @@ from .rays import Rays, confirmed
 
 
 def against_tunnel(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
-    half_width, crown = corridor.settings.tunnel_half_width, corridor.settings.tunnel_height
+    half_width, (right, left, crown) = corridor.settings.tunnel_half_width, corridor.bore
     inside = pierced.passes & corridor.tunnel
-    beyond = inside & (pierced.offset > half_width + 1e-6)
+    beyond = inside & (pierced.offset > np.where(pierced.left > 0, left, right) + 1e-6)
     row, section = beyond.nonzero()
     ray, share = pierced.ray[row], pierced.share[beyond]
 
@@ -20,6 +20,6 @@ def against_tunnel(corridor: Corridor, rays: Rays, pierced: Piercings, levelled:
         return np.bincount(near.point[near.tunnel & ~other_level], minlength=len(some)) == 0
 
     wall = confirmed(ray, pierced.offset[beyond], in_no_other_bore)
-    rays.hide(ray[wall], share[wall], crown - pierced.height[beyond][wall], "tunnel")
+    rays.hide(ray[wall], share[wall], (crown - pierced.height)[beyond][wall], "tunnel")
     above = inside & (pierced.height > crown) & levelled[pierced.ray, None]
-    rays.hide(pierced.rays_of(above), pierced.share[above], pierced.height[above] - crown, "tunnel")
+    rays.hide(pierced.rays_of(above), pierced.share[above], (pierced.height - crown)[above], "tunnel")

@@ -70,7 +70,7 @@ class LongSection:
     @cached_property
     def tracer(self) -> Tracer | None:
         """None for a signal at the very start of its track."""
-        return Tracer(self.scene, self.view.signal, self.view.approach) if self.length >= 0.1 else None
+        return Tracer(self.scene, self.view.signal, self.view.approach, self.view.heads) if self.length >= 0.1 else None
 
     def rail_at(self, distance: np.ndarray | float) -> np.ndarray:
         return np.interp(distance, self.distance, self.rail)
@@ -128,10 +128,9 @@ def ground_levels(scene: Scene, points: np.ndarray, rail: np.ndarray, datum: flo
     """The ground above the datum, NaN where unknown. `rail` is the level of the approach abreast of each point."""
     if not len(points):
         return np.empty(0)
-    if scene.terrain:
-        ground = scene.terrain.heights(points) - datum
-    else:
-        ground = rail.copy() if scene.obstacles else np.full(len(points), np.nan)
+    ground = scene.terrain.heights(points) - datum if scene.terrain else np.full(len(points), np.nan)
+    if scene.is_level:
+        ground = np.where(np.isnan(ground), rail, ground)
     near = scene.tracks_near(points, scene.settings.formation)
     level = np.where(np.isnan(near.elevation - datum), rail[near.point], near.elevation - datum)
     on_the_ground = np.flatnonzero(~near.tunnel & ~near.bridge)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..track.polyline import counted, cross
+from .box_index import BoxIndex
 
-_LEAF = 128  # obstacles under one box of the index
 EYE_REACH = 3.0  # how far an eye can be from the chords that join the cross-sections
 _STEP = 2.0  # the ground under a large obstacle, such as a wood, is sampled this often
 
@@ -21,10 +21,12 @@ class Obstacle:
     edges: np.ndarray  # [edge, end, x or y]
     solid: bool  # the edges enclose an area; else they are a thin wall
     top: float  # NaN if it is unknown
-    bottom: float = -np.inf
+    bottom: float = -np.inf  # it stands on the ground; NaN if its underside is unknown
     top_is_elevation: bool = False  # else it is a height above the ground, and likewise the bottom
     bottom_is_elevation: bool = False
     on_rail: bool = False  # its ground is the rail
+    spans_a_track: bool = False  # and has no underside of its own, so it is open at least where trains run
+    assumed: int = 0  # flags of Assumed
 
 
 def edges_of(lines: Iterable[np.ndarray]) -> np.ndarray:
@@ -38,34 +40,26 @@ def circle(centre: np.ndarray, radius: float) -> np.ndarray:
     return centre + radius / np.cos(np.pi / sides) * np.column_stack((np.cos(angles), np.sin(angles)))
 
 
+def encloses(edges: np.ndarray, owner: np.ndarray) -> np.ndarray:
+    """The owners whose edges go round the origin."""
+    a, b = edges[:, 0], edges[:, 1]
+    to_the_east = ((a[:, 1] > 0) != (b[:, 1] > 0)) & ((cross(a, b) > 0) == (b[:, 1] > a[:, 1]))
+    return np.flatnonzero(np.bincount(owner[to_the_east]) % 2)
+
+
 class Obstacles:
-    """All the obstacles of a scene, to be searched by place.
-
-    Indexed by a packed tree of two levels.
-
-    Not by rtree: QGIS 3.44 has another version of libspatialindex built in, whose symbols take the place of rtree's.
-    """
+    """All the obstacles of a scene, to be searched by place."""
 
     def __init__(self, obstacles: list[Obstacle]) -> None:
         self._obstacles = obstacles
         corners = np.concatenate([one.edges for one in obstacles]).reshape(-1, 2)
         firsts = 2 * np.cumsum([0, *(len(one.edges) for one in obstacles[:-1])])
-        self._boxes = np.hstack((np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts)))
-        x, y = (self._boxes[:, :2] + self._boxes[:, 2:]).T
-        strips = x.argsort().argsort() // (_LEAF * int(np.ceil(np.sqrt(len(x) / _LEAF))))
-        self._leaves = np.pad(np.lexsort((y, strips)), (0, -len(x) % _LEAF), mode="edge").reshape(-1, _LEAF)
-        boxes = self._boxes[self._leaves]
-        self._leaf_boxes = np.hstack((boxes[..., :2].min(axis=1), boxes[..., 2:].max(axis=1)))
+        self._index = BoxIndex(np.hstack((np.minimum.reduceat(corners, firsts), np.maximum.reduceat(corners, firsts))))
 
     def around(self, points: np.ndarray) -> list[Obstacle]:
         """Those whose bounds meet the bounds of the points."""
-        (west, south), (east, north) = points.min(axis=0), points.max(axis=0)
-
-        def meet(boxes: np.ndarray) -> np.ndarray:
-            return (boxes[:, 0] <= east) & (boxes[:, 1] <= north) & (boxes[:, 2] >= west) & (boxes[:, 3] >= south)
-
-        near = self._leaves[meet(self._leaf_boxes)].ravel()
-        return [self._obstacles[number] for number in np.unique(near[meet(self._boxes[near])]).tolist()]
+        (west, south), (east, north) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+        return [self._obstacles[number] for number in self._index.meeting((west, south, east, north))]
 
 
 class Passages(NamedTuple):
@@ -86,10 +80,8 @@ class Outlines:
         owner = np.repeat(np.arange(len(obstacles)), [len(one.edges) for one in obstacles])
         self._solid = np.array([one.solid for one in obstacles])
         a, b = edges[:, 0], edges[:, 1]
-        east_of_lamp = ((a[:, 1] > 0) != (b[:, 1] > 0)) & ((cross(a, b) > 0) == (b[:, 1] > a[:, 1]))
-        self._hold_lamp = np.flatnonzero(
-            self._solid & (np.bincount(owner[east_of_lamp], minlength=len(obstacles)) % 2 == 1)
-        )
+        around_lamp = encloses(edges, owner)
+        self._hold_lamp = around_lamp[self._solid[around_lamp]]
 
         axis = (eyes[-1] - lamp) / max(float(np.hypot(*(eyes[-1] - lamp))), 1e-9)
         turn = np.array((axis, (-axis[1], axis[0]))).T

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import IntEnum, IntFlag, auto
 
 import numpy as np
 
@@ -17,6 +17,15 @@ class Visibility(IntEnum):
     HIDDEN = 2
 
 
+class Assumed(IntFlag):
+    """The settings that can stand in for missing data along a line of sight, each under its own name."""
+
+    GROUND = auto()
+    OBSTACLE_HEIGHT = auto()
+    OBSTACLE_CLEARANCE = auto()
+    OBSTACLE_RADIUS = auto()
+
+
 @dataclass(eq=False)
 class Rays:
     """A bundle of lines of sight to one lamp, and what has been found on each.
@@ -29,13 +38,17 @@ class Rays:
     climb: np.ndarray  # the eye's height less the lamp's
     state: np.ndarray
     cause: np.ndarray  # what hides it, or what is unknown
-    share: np.ndarray  # where it is hidden, from the lamp (0) to the eye (1)
+    share: np.ndarray  # where it is hidden or in doubt, from the lamp (0) to the eye (1)
     excess: np.ndarray  # by how much
+    feature: np.ndarray  # the obstacle of which something is unknown
+    assumed: np.ndarray  # flags of Assumed
 
     @staticmethod
     def clear(distance: np.ndarray, to_eye: np.ndarray, climb: np.ndarray) -> "Rays":
         count = len(distance)
-        return Rays(distance, to_eye, climb, np.zeros(count, np.int8), np.empty(count, object), *np.zeros((2, count)))
+        (state, assumed), (cause, feature) = np.zeros((2, count), np.int8), np.empty((2, count), object)
+        share, excess = np.zeros((2, count))
+        return Rays(distance, to_eye, climb, state, cause, share, excess, feature, assumed)
 
     def are(self, state: Visibility) -> np.ndarray:
         return self.state == int(state)  # numpy is slow to take an enum
@@ -55,9 +68,21 @@ class Rays:
         self.state[ray], self.share[ray], self.excess[ray] = Visibility.HIDDEN, share[worst], excess[worst]
         self.cause[ray] = cause if isinstance(cause, str) else cause[worst]
 
-    def doubt(self, ray: np.ndarray, cause: str) -> None:
-        ray = ray[self.are(Visibility.SEEN)[ray]]
+    def doubt(self, ray: np.ndarray, share: np.ndarray | float, cause: str, feature: np.ndarray | None = None) -> None:
+        """Only a ray that is seen so far takes the doubt."""
+        if not len(ray):
+            return
+        seen = self.are(Visibility.SEEN)[ray]
+        ray = ray[seen]
         self.state[ray], self.cause[ray] = Visibility.UNKNOWN, cause
+        self.share[ray] = share[seen] if isinstance(share, np.ndarray) else share
+        if feature is not None:
+            self.feature[ray] = feature[seen]
+
+    def assume(self, ray: np.ndarray, flags: np.ndarray | Assumed) -> None:
+        flags = np.broadcast_to(np.asarray(flags, np.int8), len(ray))
+        for flag in map(int, Assumed):
+            self.assumed[ray[flags & flag > 0]] |= flag
 
 
 def confirmed(ray: np.ndarray, promise: np.ndarray, holds: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

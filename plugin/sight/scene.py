@@ -1,6 +1,7 @@
 """All that can hide a signal, and what the tracks themselves make of the ground."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,14 @@ from ..problems import Problems
 from ..progress import Progress
 from ..settings import Settings
 from ..track.levelling import open_ground_offsets
-from ..track.network import Network
+from ..track.network import Network, Track
 from ..track.paths import TrackPath
 from ..track.polyline import left_of, stretches
 from ..track.segments import Near
+from .bores import Widening
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
+from .terrain_on_track import TerrainOnTrack
 
 # A line runs in cuttings about as much as on banks, so the middle value of rail less terrain is small. The geoid and
 # the ellipsoid, the usual pair of datums, are 40 to 55 m apart in Italy and Switzerland.
@@ -45,6 +48,16 @@ class Scene:
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
+    widened_bores: dict[Track, list[Widening]] = field(default_factory=dict)
+
+    @property
+    def is_level(self) -> bool:
+        """Whether the user takes the ground to be at rail level, where no terrain proves it."""
+        return self.settings.ground == "level"
+
+    @cached_property
+    def terrain_on_track(self) -> TerrainOnTrack | None:
+        return TerrainOnTrack(self.terrain, self.settings.formation) if self.terrain else None
 
     @property
     def is_coarse(self) -> bool:
@@ -102,6 +115,9 @@ def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> Non
         covered |= not np.isnan(ground).all() or not len(ground)
         if track.profile.source in ("table", "z") and not np.isnan(track.profile.datum).all():
             offsets.append(np.nanmedian(track.profile.datum) - ground)
+    if terrain.zero_is_void:
+        message = tr("It drops sheer to exactly 0 m under a track, so every 0 in it is taken as NoData.")
+        problems.add("terrain", terrain.name, message)
     if not covered:
         problems.add("terrain", terrain.name, tr("It has no height under any of the tracks: is its CRS right?"))
     above = np.concatenate([np.empty(0), *offsets])

@@ -5,6 +5,7 @@ import numpy as np
 from ..track.paths import TrackPath
 from ..track.polyline import as_complex
 from ..track.trackside import Signal
+from .eye import greatest_lean
 from .scene import Scene
 
 _MOST_TURN = 0.1  # the tangent of a segment's angle to the chord
@@ -20,9 +21,12 @@ def is_plainly_in_view(scene: Scene, signal: Signal, approach: TrackPath) -> boo
         return False
     if any(traits.tunnel for traits in approach.traits()):
         return False
-    width = _width_in_plan(approach, signal.mast(settings)) + 2 * abs(settings.eye_offset)
+    eye_offset = abs(settings.eye_offset) + greatest_lean(approach, settings.eye_height)
+    width = _width_in_plan(approach, signal.mast(settings)) + 2 * eye_offset
     headroom = min(settings.eye_height, signal.lamp_height(settings))
-    return width <= _SURE * settings.formation and _depth_in_profile(approach) <= _SURE * headroom
+    if width > _SURE * settings.formation or _depth_in_profile(approach) > _SURE * headroom:
+        return False
+    return not (scene.terrain_on_track and scene.terrain_on_track.raised_stretch(approach))
 
 
 def _width_in_plan(approach: TrackPath, lamp: np.ndarray) -> float:

@@ -5,12 +5,17 @@ from typing import Protocol
 import numpy as np
 from pyproj import CRS
 
+from ..track.network import Network
 from ..track.plane import Plane
-from ..track.polyline import counted
+from ..track.polyline import counted, stretches
 
 _LARGEST_WINDOW = 250_000  # pixels
 _MARGIN = 48  # read this much more, since the next question is usually close by
 _LONGEST_STEP = 2.0  # metres between samples on a line of sight
+_VOID_STEP, _VOID_SAMPLES = 20.0, 400
+_STEEPEST = 0.07  # no railway comes down to the sea at more than this gradient
+_SURFACE_PIXEL = 5.0  # a raster with larger pixels cannot show a bridge or a canopy
+_SHEER = 15.0  # a drop of this much to exactly 0, and steeper than 45°, is the edge of a void and not a shore
 
 
 class Raster(Protocol):
@@ -28,9 +33,12 @@ class Raster(Protocol):
 class Terrain:
     """The height of the ground at any point of the working plane, interpolated in a raster."""
 
+    cause = "terrain"  # what `blocked_by` calls it
+
     def __init__(self, raster: Raster, plane: Plane) -> None:
         self.name = raster.name
         self.trusted = True  # until its heights prove to be on another datum than the rail's
+        self.zero_is_void = False
         self._raster, self._plane = raster, plane
         x0, dx, rx, y0, ry, dy = raster.transform
         self._origin, self._to_pixels = np.array((x0, y0)), np.linalg.inv(((dx, rx), (ry, dy))).T
@@ -39,6 +47,23 @@ class Terrain:
         scale = self._pixels(np.array(((1.0, 0.0), (0.0, 1.0)))) - self._pixels(np.zeros((1, 2)))
         self._sides = 1 / np.hypot(*scale)
         self.pixel = float(self._sides.max())
+        self.may_be_a_surface = self.pixel <= _SURFACE_PIXEL * 1.01
+        self._sheer = max(_SHEER, self.pixel)
+
+    def look_for_voids(self, network: Network) -> None:
+        """A track that runs over a sheer drop onto exactly 0 is not in the sea: the file writes its voids as 0."""
+        for track in network.tracks:
+            s = np.linspace(0, track.length, min(int(track.length / _VOID_STEP) + 2, _VOID_SAMPLES))
+            s = s[~track.has("tunnel", s) & ~track.has("bridge", s)]
+            heights = self.heights(track.points(s))
+            s, heights = s[~np.isnan(heights)], heights[~np.isnan(heights)]
+            for first, end in stretches(heights == 0):
+                for zero, beside in ((first, first - 1), (end - 1, end)):
+                    if 0 <= beside < len(s) and heights[beside] > max(
+                        self._sheer, _STEEPEST * abs(s[beside] - s[zero])
+                    ):
+                        self.zero_is_void, self._window = True, np.empty((0, 0), np.float32)
+                        return
 
     def heights(self, xy: np.ndarray) -> np.ndarray:
         return self._sample(*self._pixels(xy).T)
@@ -105,8 +130,20 @@ class Terrain:
         if (low >= self._corner).all() and (high < self._corner + self._window.shape[::-1]).all():
             return
         low, end = np.maximum(low - _MARGIN, 0), np.minimum(high + 1 + _MARGIN, self._raster.size)
-        window = self._raster.read(*low.tolist(), *(end - low).tolist())
+        window = self._read(low, end)
         # At the raster's last row and column, interpolation reads one beyond with a weight of 0.
         beyond = (end == self._raster.size).astype(int)
         self._window = np.pad(window, ((0, beyond[1]), (0, beyond[0])), "edge") if beyond.any() else window
         self._corner = low
+
+    def _read(self, low: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """With NaN along the edge of each void that is written as 0. No line of sight gets into one but over that."""
+        corner = np.maximum(low - 1, 0)
+        window = self._raster.read(*corner.tolist(), *(np.minimum(end + 1, self._raster.size) - corner).tolist())
+        if (void := window == 0).any():
+            if not self.zero_is_void:
+                high = np.pad(window > self._sheer, 1)
+                void &= high[:-2, 1:-1] | high[2:, 1:-1] | high[1:-1, :-2] | high[1:-1, 2:]
+            window = np.where(void, np.float32(np.nan), window)
+        (left, top), (right, bottom) = low - corner, end - corner
+        return np.ascontiguousarray(window[top:bottom, left:right])

@@ -3,6 +3,8 @@
 A ray that is hidden keeps its first cause, so the order of the tests here decides what is named.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..track.paths import TrackPath, straight_on
@@ -11,8 +13,9 @@ from ..track.trackside import Signal
 from .corridor import Corridor
 from .hidden_by_ground import against_ground, against_profile, over_rounded_summits
 from .hidden_by_obstacles import against_obstacles, outlines_around
+from .hidden_by_terrain import against_surface
 from .hidden_by_tunnel import against_tunnel
-from .obstacles import Outlines
+from .obstacles import Obstacle, Outlines
 from .rays import Rays
 from .scene import Scene
 
@@ -20,10 +23,10 @@ from .scene import Scene
 class Tracer:
     """Traces lines of sight from one lamp to the driver's eye, at any distances along one approach."""
 
-    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath) -> None:
-        """`approach` runs back from the signal."""
+    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath, heads: Iterable[Obstacle] = ()) -> None:
+        """`approach` runs back from the signal. `heads` are those of other signals."""
         self.corridor = Corridor(scene, signal, approach)
-        self.outlines: Outlines | None = outlines_around(self.corridor)
+        self.outlines: Outlines | None = outlines_around(self.corridor, heads)
 
     def trace(self, distances: np.ndarray, required: float) -> Rays:
         corridor, settings = self.corridor, self.corridor.settings
@@ -31,9 +34,9 @@ class Tracer:
         rays = Rays.clear(distances, corridor.to_eyes(distances), climb)
         levelled = distances <= corridor.known_up_to
         if not levelled.all():
-            rays.doubt(np.flatnonzero(~levelled), "gradient")
+            rays.doubt(np.flatnonzero(~levelled), 1.0, "gradient")
         if corridor.signal.lamp_unknown:
-            rays.doubt(np.arange(len(distances)), "lamp")
+            rays.doubt(np.arange(len(distances)), 0.0, "lamp")
             return rays
         (suspects,) = (~corridor.keeps_within(rays)).nonzero()
         pierced = corridor.pierce(rays, suspects) if len(suspects) else None
@@ -46,6 +49,8 @@ class Tracer:
         if pierced:
             against_ground(corridor, rays, pierced, levelled)
             over_rounded_summits(corridor, rays, pierced)
+        if terrain := corridor.scene.terrain:
+            against_surface(corridor, rays, levelled, terrain)
         if settings.beam_angle:
             _against_beam(corridor, rays, settings.beam_angle, required)
         return rays

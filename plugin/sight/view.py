@@ -12,7 +12,8 @@ from ..i18n import tr, translatable
 from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
 from ..track.trackside import Signal
-from .rays import Rays, Visibility
+from .obstacles import Obstacle
+from .rays import Assumed, Rays, Visibility
 from .scene import Scene
 from .straight_approach import is_plainly_in_view
 from .tracing import Tracer
@@ -20,6 +21,7 @@ from .tracing import Tracer
 _EYE_STEP = 2.0
 _REFINEMENT = np.arange(1, 8) / 8  # each change between seen and hidden is then narrowed to an eighth of a step
 _MOST_REFINED = 24
+_NOTHING = Assumed(0)
 
 UNKNOWNS = {
     "gradient": translatable("the gradient"),
@@ -27,6 +29,9 @@ UNKNOWNS = {
     "ground": translatable("the ground beyond the formation"),
     "coarse": translatable("a terrain model fine enough to prove the view"),
     "datum": translatable("a terrain model on the rail's height datum"),
+    "error": translatable("a terrain model that agrees better with the rail"),
+    "surface": translatable("the underside of what the terrain model shows over the track"),
+    "underside": translatable("the underside of an obstacle over the track"),
     "obstacle": translatable("the height of an obstacle"),
     "elevation": translatable("the rail's elevation"),
     "lamp": translatable("the lamp's side, offset or height"),
@@ -52,6 +57,14 @@ class Obstruction(NamedTuple):
     excess: float  # how far it reaches into the line of sight
 
 
+class ViewDoubt(NamedTuple):
+    """What keeps a view from being proven further, and where it is."""
+
+    key: str  # of UNKNOWNS
+    xy: np.ndarray
+    obstacle: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     """What a driver sees of one signal along one approach."""
@@ -65,13 +78,20 @@ class View:
     parts: list[ViewStretch]
     seen: float  # it is surely in view, without a break, from this far
     possible: float  # and surely not from further; infinite if nothing was found to hide it
-    missing: str | None  # the key of UNKNOWNS that lies between the two
+    doubt: ViewDoubt | None  # what lies between the two
     obstruction: Obstruction | None
+    assumed: Assumed  # on the lines of sight that decide the required distance
+    heads: tuple[Obstacle, ...]  # those of other signals, as they stood when it was traced
 
     @cached_property
     def rays(self) -> Rays:
         """Traced again for whoever draws them: those of a whole network would fill the memory."""
-        return _traced(self.scene, self.signal, self.approach, self.required)
+        return _traced(self.scene, self.signal, self.approach, self.required, self.heads)
+
+    @property
+    def missing(self) -> str | None:
+        """A key of UNKNOWNS."""
+        return self.doubt.key if self.doubt else None
 
     @property
     def is_whole(self) -> bool:
@@ -98,27 +118,45 @@ class View:
         return np.array((self.eye, self.lamp))
 
 
-def look(scene: Scene, signal: Signal, approach: TrackPath, required: float) -> View:
+def look(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Obstacle, ...] = ()) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
     lamp = signal.mast(scene.settings)
-    seen, possible, missing, obstruction = approach.length, math.inf, _at_the_end(approach), None
-    if is_plainly_in_view(scene, signal, approach):
-        eye, whole = (
-            approach.position(seen).point(-scene.settings.eye_offset),
-            ViewStretch(0.0, seen, Visibility.SEEN, None),
-        )
-        return View(scene, signal, approach, required, lamp, eye, [whole], seen, possible, missing, obstruction)
-    rays = _traced(scene, signal, approach, required)
-    if rays.state.any():
-        state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
-        doubt, hidden = (_first(state >= int(least)) for least in (Visibility.UNKNOWN, Visibility.HIDDEN))
-        if doubt is not None:
-            seen = _before(rays, doubt)
-            missing = None if doubt == hidden else rays.cause[rays.are(Visibility.UNKNOWN) & (rays.distance > seen)][0]
-        if hidden is not None:
-            possible, obstruction = _before(rays, hidden), _obstruction(rays, hidden, required, lamp)
-    eye = lamp + rays.to_eye[min(rays.distance.searchsorted(seen), len(rays.distance) - 1)]
-    return View(scene, signal, approach, required, lamp, eye, _parts(rays), seen, possible, missing, obstruction)
+    seen, possible, doubt, obstruction, assumed = approach.length, math.inf, _at_the_end(approach), None, _NOTHING
+    if not heads and is_plainly_in_view(scene, signal, approach):
+        eye = approach.position(seen).point(-scene.settings.eye_offset)
+        parts = [ViewStretch(0.0, seen, Visibility.SEEN, None)]
+    else:
+        rays = _traced(scene, signal, approach, required, heads)
+        if rays.state.any():
+            state = _without_short_breaks(rays, scene.settings.ignore_interruptions)
+            unseen, hidden = (_first(state >= int(least)) for least in (Visibility.UNKNOWN, Visibility.HIDDEN))
+            if unseen is not None:
+                seen = _before(rays, unseen)
+                doubt = None if unseen == hidden else _doubt(rays, seen, lamp)
+            if hidden is not None:
+                possible, obstruction = _before(rays, hidden), _obstruction(rays, hidden, required, lamp)
+        if rays.assumed.any():
+            deciding = min(rays.distance.searchsorted(required), rays.distance.searchsorted(possible, "right"))
+            assumed = Assumed(int(np.bitwise_or.reduce(rays.assumed[: deciding + 1])))
+        eye, parts = lamp + rays.to_eye[min(rays.distance.searchsorted(seen), len(rays.distance) - 1)], _parts(rays)
+    return View(scene, signal, approach, required, lamp, eye, parts, seen, possible, doubt, obstruction, assumed, heads)
+
+
+def settings_relied_on(view: View) -> list[str]:
+    """Those that stood in for missing data within the required distance."""
+    signal, near = view.signal, view.approach.cut(0, min(view.required, view.possible + _EYE_STEP))
+    names = [str(flag.name).lower() for flag in view.assumed]
+    if any(leg.track.profile.source == "assumed" for leg in near.legs):
+        names.append("gradient")
+    if signal.height is None:
+        names.append("dwarf_height" if signal.dwarf else "lamp_height")
+    if signal.offset is None and signal.side != "above":
+        names.append("lamp_offset")
+    if any(traits.tunnel for traits in near.traits()):
+        names += ["tunnel_half_width", "tunnel_height"]
+    if any(head.id == view.blocked_by for head in view.heads) and view.possible < view.required:
+        names += ["head_width", "head_height"]
+    return names
 
 
 def tested_against(scene: Scene, view: View) -> list[str]:
@@ -127,6 +165,7 @@ def tested_against(scene: Scene, view: View) -> list[str]:
         "table": tr("the gradient table"),
         "z": tr("the profile from Z"),
         "terrain": tr("a profile from the terrain"),
+        "assumed": tr("an assumed gradient"),
     }
     sources = {leg.track.profile.source for leg in view.approach.legs}
     tested = [text for source, text in profiles.items() if source in sources]
@@ -134,8 +173,10 @@ def tested_against(scene: Scene, view: View) -> list[str]:
         tested.append(tr("the tunnel's bore"))
     if scene.terrain:
         tested.append(tr("terrain of {pixel:.3g} m pixels", pixel=scene.terrain.pixel))
+    if Assumed.GROUND in view.assumed:
+        tested.append(tr("ground assumed at rail level"))
     if scene.obstacles:
-        tested.append(tr("obstacles") if scene.terrain else tr("obstacles on ground at rail level"))
+        tested.append(tr("obstacles"))
     if scene.settings.adjacent_train:
         tested.append(tr("a train on the adjacent track"))
     if scene.settings.beam_angle:
@@ -143,11 +184,11 @@ def tested_against(scene: Scene, view: View) -> list[str]:
     return tested
 
 
-def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float) -> Rays:
+def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Obstacle, ...]) -> Rays:
     length = approach.length
     if length < 0.1:
         return Rays.clear(np.zeros(1), (signal.position.point() - signal.mast(scene.settings))[None], np.zeros(1))
-    tracer = Tracer(scene, signal, approach)
+    tracer = Tracer(scene, signal, approach, heads)
     step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
     distances = distinct(np.concatenate((np.arange(step, length, step), (min(required, length) or length, length))))
     if tracer.outlines and len(middles := tracer.outlines.middles()):
@@ -184,8 +225,8 @@ def _parts(rays: Rays) -> list[ViewStretch]:
     ]
 
 
-def _at_the_end(approach: TrackPath) -> str | None:
-    return "edge" if approach.ending is Ending.EDGE else None
+def _at_the_end(approach: TrackPath) -> ViewDoubt | None:
+    return ViewDoubt("edge", approach.position(approach.length).point()) if approach.ending is Ending.EDGE else None
 
 
 def _aimed_through(points: np.ndarray, tracer: Tracer, distances: np.ndarray) -> np.ndarray:
@@ -214,6 +255,11 @@ def _without_short_breaks(rays: Rays, longest: float) -> np.ndarray:
             if end < len(state) and rays.distance[end] - before[first] < longest:
                 state[first:end] = becomes
     return state
+
+
+def _doubt(rays: Rays, seen: float, lamp: np.ndarray) -> ViewDoubt:
+    ray = int((rays.are(Visibility.UNKNOWN) & (rays.distance > seen)).argmax())
+    return ViewDoubt(rays.cause[ray], lamp + rays.share[ray] * rays.to_eye[ray], rays.feature[ray])
 
 
 def _obstruction(rays: Rays, first: int, required: float, lamp: np.ndarray) -> Obstruction:

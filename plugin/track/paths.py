@@ -167,12 +167,12 @@ class TrackPath:
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""
-        return self._sampled(Track.points, distances)
+        return self.sampled(Track.points, distances)
 
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
-        return self._sampled(lambda track, s: track.has(trait, s), distances)
+        return self.sampled(lambda track, s: track.has(trait, s), distances)
 
-    def _sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
+    def sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
         """What a function of a track and its s gives at these distances."""
         if len(self.legs) == 1:
             track, start, _, way = self.legs[0]
@@ -198,7 +198,7 @@ class TrackPath:
         """How much higher the rail may be than its profile, which smoothing has rounded."""
         if all(leg.track.profile.rounding is None for leg in self.legs):
             return None
-        return self._sampled(lambda track, s: track.profile.rounding_at(s), distances)
+        return self.sampled(lambda track, s: track.profile.rounding_at(s), distances)
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""

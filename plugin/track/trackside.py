@@ -60,7 +60,9 @@ class Signal:
         return self.position.point(self.left(settings))
 
     def lamp_height(self, settings: Settings) -> float:
-        return settings.lamp_height if self.height is None else self.height
+        if self.height is not None:
+            return self.height
+        return settings.dwarf_height if self.dwarf else settings.lamp_height
 
 
 class Mark(NamedTuple):

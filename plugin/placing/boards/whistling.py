@@ -74,7 +74,7 @@ def _is_blind(site: BoardContext, rule: BlindCurves, track: Track, middles: np.n
     if not len(middles):
         return False
     missing: str | None = "ground"
-    if site.scene.terrain or site.scene.obstacles:
+    if site.scene.terrain or site.scene.obstacles or site.scene.is_level:
         missing = None
         for middle in middles[:: max(int(rule.view / 4 / _STEP), 1)].tolist():
             far = Position(track, middle + rule.view / 2)

@@ -1,5 +1,7 @@
 """From the user's layers to the model: the network with its km and profile, and what stands along it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...data.input_layer import InputLayer
@@ -9,6 +11,7 @@ from ...inputs import Inputs
 from ...problems import Problems
 from ...progress import Progress
 from ...settings import Settings
+from ...sight.bores import widenings
 from ...sight.scene import Scene, examine_terrain
 from ...sight.terrain import Terrain
 from ...track.addresses import Addresses
@@ -58,19 +61,22 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
             apply(layer, network, addresses, problems)
 
     terrain = Terrain(raster, network.plane) if raster else None
+    if terrain:
+        terrain.look_for_voids(network)
     grades = track_layers.grades(layer, problems) if (layer := line.layer("gradients")) else []
     level(network, grades, terrain, problems, progress.part(0.6, 0.7, tr("Working out the profile")))
     obstacles = [
         obstacle
         for layer in line.layers.get("obstacles", ())
-        for obstacle in read_obstacles(layer, network.plane, settings, problems, progress.unseen())
+        for obstacle in read_obstacles(layer, network, terrain, settings, problems, progress.unseen())
     ]
-    scene = Scene(network, settings, terrain, indexed(obstacles, network, problems))
+    scene = Scene(network, settings, terrain, indexed(obstacles, network, settings, problems))
     examine_terrain(scene, problems, progress.part(0.7, 0.75))
 
     given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []
     marks = switch_marks(network, settings.fouling_spacing, given, progress.part(0.75, 0.9, tr("Finding the switches")))
     signals, unread = find_signals(line.layer("signals"), line, problems, progress.part(0.9, 1))
+    scene = replace(scene, widened_bores=widenings(signals, settings))
     return Survey(line.layers, network, addresses, problems, Layout(network, marks + unread, signals), scene)
 
 
