@@ -18,7 +18,7 @@ from .editing.signals_layer import add_value_lists
 from .layers.input_guessing import guess_layers, is_result
 from .layers.input_watcher import InputWatcher
 from .layers.origins import open_layers, origin_of
-from .layers.result_layers import grey_out, load_layers, restore
+from .layers.result_layers import grey_out, load_layers, refresh_layers, restore
 from .setup import LayerLink, Setup
 
 if TYPE_CHECKING:
@@ -203,16 +203,20 @@ class ProjectState(QObject):
         return self.setup
 
     def _finished(self, value: "tuple[OpenStudy, check_run.CheckOutcome | None]") -> None:
-        if not self._is_run_outdated:
-            (self._open_study, checked), self._must_reread_signals = value, False
-            self._is_loading = True  # QGIS reports a reload, or a new value list, as a change
-            try:
+        open_study, checked = value
+        self._is_loading = True  # QGIS reports a reload, or a new value list, as a change
+        try:
+            if not self._is_run_outdated:
+                self._open_study, self._must_reread_signals = open_study, False
                 if checked:
                     self._show(checked)
-                if (layer := self.signals_layer) is not None and self._open_study.table:
-                    add_value_lists(layer, self._open_study.table)
-            finally:
-                self._is_loading = False
+                if (layer := self.signals_layer) is not None and open_study.table:
+                    add_value_lists(layer, open_study.table)
+            elif checked:  # the file is written all the same
+                refresh_layers(self.project, checked.report.file, ())
+        finally:
+            self._is_loading = False
+        if not self._is_run_outdated:
             self.signals_changed.emit()
         self._ended(None)
 

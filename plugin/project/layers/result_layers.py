@@ -9,6 +9,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.PyQt.QtCore import QSignalBlocker
 
 from ...data.layer_names import usual_name
 from .origins import Origin, open_layers
@@ -56,8 +57,20 @@ def refresh_layers(project: QgsProject, file: str, names: Collection[str]) -> di
             layer.triggerRepaint()
             layers[name] = layer
         else:
-            layer.triggerRepaint()  # it may have been drawn at the moment of the commit
+            _reopen(layer)
     return layers
+
+
+def _reopen(layer: QgsVectorLayer) -> None:
+    """For a layer whose file has been written to, but not its own table.
+
+    QGIS shares one connection among the layers of a file, and makes a new one when the file has changed. Once any layer
+    is edited, that connection can no longer look up a table that it has not yet seen, whose layer then reads as NULL.
+    """
+    if not layer.isEditable() and (provider := layer.dataProvider()) is not None:
+        with QSignalBlocker(layer):  # its rows are the same
+            provider.reloadData()
+    layer.triggerRepaint()  # it may have been drawn at the moment of the commit
 
 
 def add_layer(project: QgsProject, group: QgsLayerTreeGroup, layer: QgsMapLayer, at: int, shown: bool = True) -> None:
