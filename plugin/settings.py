@@ -101,6 +101,9 @@ class Settings:
         5000,
         translatable("How far beyond its limit to try a signal, for a proposal, a fix or a window"),
     )
+    skip_fixes: bool = _switch(translatable("Do not look for fixes and remedies, which makes a check quicker"))
+    lowest_lamp: float = _number(2.5, "m", 0.1, 20, translatable("Lowest lamp above the rail that a remedy proposes"))
+    highest_lamp: float = _number(8.0, "m", 1, 20, translatable("Highest lamp above the rail that a remedy proposes"))
     mast_clearance: float = _number(
         2.2, "m", 0, 10, translatable("A proposed mast from the centreline of another track")
     )

@@ -17,6 +17,7 @@ from .placing.boards import place_boards
 from .placing.fixes import apply_fixes, with_fixes
 from .placing.mast_clearance import MastClearance
 from .placing.proposal import propose
+from .placing.remedies import Remedy, find_remedies
 from .placing.trials import Trials
 from .placing.windows import windows_of
 from .problems import InputError, Problems
@@ -47,6 +48,7 @@ from .writing.results import referencing, schedule, sighting
 from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
+from .writing.results.remedies import remedies_layer
 from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
@@ -114,6 +116,7 @@ class Study:
         report_contradictions(self.signalling, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
+        self.remedies: list[Remedy] = []  # of the last whole check
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         found = self.checker.check_all(rules, progress)
@@ -129,9 +132,12 @@ class Study:
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
         findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
-        findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
+        if not self.settings.skip_fixes:
+            findings = with_fixes(self.trials, findings, progress.part(0.5, 0.65, tr("Looking for fixes")))
+            self.remedies = find_remedies(self.trials, findings, progress.part(0.65, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
         return self.schedule(findings, progress.part(0, 0.6)) | {
+            "remedies": remedies_layer(self.remedies, self.plane, self.settings),
             "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
             "routes": routes_layer(self.signalling, progress.part(0.63, 0.7)),
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),

@@ -28,7 +28,7 @@ def _without(names: tuple[str, ...], *unwanted: str) -> tuple[str, ...]:
 
 
 ALL_SETTINGS = tuple(setting.name for setting in fields(Settings))
-_CHECK_SETTINGS = _without(ALL_SETTINGS, "block_length", "gantry_height", "home_distance")
+_CHECK_SETTINGS = _without(ALL_SETTINGS, "block_length", "home_distance")
 _SITE_INPUTS = _without(CHECK_INPUTS, "restrictions", "no_go")
 _SIGHT_SETTINGS = _without(_CHECK_SETTINGS, "max_axles", "deceleration", "reaction_time", "tolerance")
 

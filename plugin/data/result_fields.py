@@ -223,6 +223,21 @@ LAYERS: dict[str, LayerSchema] = {
             "verdict", "text", translatable("The worst verdict within it; a fail is one that no move would mend")
         ),
     ),
+    "remedies": _layer(
+        "Point",
+        ResultField("signal", "text", translatable("The signal to change, or whose view to mend")),
+        ResultField("kind", "text", translatable("Kind of remedy: shift, height, offset, side, repeater or clear")),
+        ResultField(
+            "value",
+            "real",
+            translatable("The move, the new height or offset, the repeater's distance, or the height to clear (m)"),
+        ),
+        _MESSAGE,
+        ResultField("rules", "text", translatable("The rules whose fails it mends")),
+        _KM,
+        _SIDE,
+        _BLOCKED_BY,
+    ),
     "braking": _layer(
         "LineString",
         _ID,

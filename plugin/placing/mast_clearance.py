@@ -54,6 +54,9 @@ class MastClearance:
         sections = [("neutral_section", name) for name in self._neutral_sections.at(signal.position)]
         for rule, name in (*self._taken.at(signal.position), *sections):
             return Objection(rule, tr(_WOULD_STAND[rule], name=name))
+        return self.too_close(signal, clearance)
+
+    def too_close(self, signal: Signal, clearance: float | None = None) -> Objection | None:
         least = self._settings.mast_clearance if clearance is None else clearance
         if self.clearance(signal) < least - 0.005:
             return Objection("clearance", tr("Its mast would be under {least:.3g} m from another track.", least=least))

@@ -34,7 +34,8 @@ class MoveJudge:
         `also` picks those among them that object even if they are no worse than before.
         """
         trials, own = self._trials, []
-        if objection := trials.masts.objection(moved, self._clearance):
+        is_moved = moved.position != self._signal.position  # else only its lamp has changed
+        if objection := (trials.masts.objection if is_moved else trials.masts.too_close)(moved, self._clearance):
             return objection, []
         with trials.placed(moved):
             names, protects = (
@@ -48,7 +49,7 @@ class MoveJudge:
             concerning = [one for one in after if moved.id in (one.signal, one.other)]
             if finding := next(filter(also, concerning), None) or next(made_worse(before, after), None):
                 return objection_of(finding), []
-            if finding := next(vanished(before, after), None):
+            if is_moved and (finding := next(vanished(before, after), None)):
                 return Objection(finding.rule, finding.message, owner=name), []
             own += concerning
         if protects != self._protects:
@@ -95,3 +96,8 @@ def made_worse(before: list[Finding], after: list[Finding]) -> Iterator[Finding]
 def vanished(before: list[Finding], after: list[Finding]) -> Iterator[Finding]:
     """Those that measured to something which the signal has now passed. That mends nothing."""
     return (one for one in before if one.other is not None and successor(one, after) is None)
+
+
+def is_mended(finding: Finding) -> bool:
+    """A fail that has only become doubtful, or that a derogation covers, is not."""
+    return finding.verdict in (Verdict.PASS, Verdict.WARNING) and not finding.derogation

@@ -89,6 +89,12 @@ def boundary(
     return good, objection
 
 
+def shifted(signal: Signal, metres: float) -> Signal:
+    """Positive in the direction of travel."""
+    start = signal.position if metres > 0 else signal.position.reversed()
+    return Slide(signal, straight_on(start, abs(metres)), back=metres <= 0).at(abs(metres))
+
+
 def free_slide(signalling: Signalling, signal: Signal, back: bool, reach: float) -> Slide:
     """As far as it stays the same signal: it passes no other, and one that holds trains passes no danger point."""
     layout = signalling.layout

@@ -1,6 +1,6 @@
 """Try a signal somewhere, and find what the checks object to."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -38,6 +38,7 @@ class Trials:
         self.checker = Checker(signalling, scene, rulebook, derogations)
         # For where its messages are not shown. An eye stands at the required distance, so what passes is the same.
         self.quick_checker = Checker(signalling, replace(scene, to_the_step=True), rulebook, derogations)
+        self._derogations = derogations
         self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
         self.all_rules = self.rules_of(Rule)
         linked = (rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and not rule.is_alone)
@@ -47,6 +48,11 @@ class Trials:
     def rules_of(self, check: type[Rule]) -> frozenset[str]:
         """The ids that this rulebook gives to a kind of check."""
         return frozenset(rule.id for rule in self.rulebook.rules.values() if isinstance(rule, check))
+
+    def checker_with(self, cleared: Mapping[str, float]) -> Checker:
+        """A quick checker for whom so many metres have been taken off each of these obstructions."""
+        scene = replace(self.quick_checker.scene, cleared=dict(cleared))
+        return Checker(self.signalling, scene, self.rulebook, self._derogations)
 
     @contextmanager
     def placed(self, signal: Signal) -> Iterator[None]:

@@ -1,7 +1,7 @@
 """A bundle of lines of sight to one lamp, and what has been found on each."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 import numpy as np
@@ -31,6 +31,7 @@ class Rays:
     cause: np.ndarray  # what hides it, or what is unknown
     share: np.ndarray  # where it is hidden, from the lamp (0) to the eye (1)
     excess: np.ndarray  # by how much
+    cleared: Mapping[str, float] = field(default_factory=dict)  # as the scene has it
 
     @staticmethod
     def clear(distance: np.ndarray, to_eye: np.ndarray, climb: np.ndarray) -> "Rays":
@@ -43,10 +44,14 @@ class Rays:
     def merged(self, other: "Rays") -> "Rays":
         order = np.argsort(np.concatenate((self.distance, other.distance)), kind="stable")
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return Rays(*(np.concatenate(pair)[order] for pair in pairs))
+        return Rays(*(np.concatenate(pair)[order] if isinstance(pair[0], np.ndarray) else pair[0] for pair in pairs))  # type: ignore[arg-type]
 
     def hide(self, ray: np.ndarray, share: np.ndarray, excess: np.ndarray, cause: str | np.ndarray) -> None:
         """Of several entries for one ray the greatest counts. A ray that is already hidden keeps its cause."""
+        for name, metres in self.cleared.items():
+            left = (cause != name) | (excess > metres)
+            ray, share, excess = ray[left], share[left], excess[left]
+            cause = cause if isinstance(cause, str) else cause[left]
         if not len(ray):
             return
         worst = least_of_each(ray, -excess)

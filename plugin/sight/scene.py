@@ -1,6 +1,7 @@
 """All that can hide a signal, and what the tracks themselves make of the ground."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,7 @@ class Scene:
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
+    cleared: Mapping[str, float] = field(default_factory=dict)  # by `blocked_by`: metres that a remedy takes off it
 
     @property
     def is_coarse(self) -> bool:

@@ -29,6 +29,7 @@ class Tracer:
         corridor, settings = self.corridor, self.corridor.settings
         climb = corridor.rail_at(distances) + settings.eye_height - corridor.lamp_height
         rays = Rays.clear(distances, corridor.to_eyes(distances), climb)
+        rays.cleared = corridor.scene.cleared
         levelled = distances <= corridor.known_up_to
         if not levelled.all():
             rays.doubt(np.flatnonzero(~levelled), "gradient")

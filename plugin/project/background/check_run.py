@@ -22,6 +22,7 @@ from ..setup import Setup
 from .job import Destination, RunReport, read_inputs
 
 if TYPE_CHECKING:
+    from ...placing.remedies import Remedy
     from ...track.km import Km
     from ..open_study import OpenStudy
 
@@ -34,6 +35,7 @@ class CheckOutcome:
     findings: list[Finding]
     problems: list[Problem]
     signals: "dict[str, tuple[str, Km | None]]"  # by id: what it is called, and where it stood
+    remedies: "list[Remedy]"
 
     @cached_property
     def signal_verdicts(self) -> Counter[Verdict]:
@@ -83,7 +85,7 @@ def run(
     layers, findings = study.checked(progress.part(0.3, 0.9))
     report = destination.write(study.result("check", layers, findings), progress.part(0.9, 1))
     signals = {one.id: (one.title, one.position.km) for one in study.layout.signals.values()}
-    return OpenStudy(study), CheckOutcome(report, findings, list(study.survey.problems), signals)
+    return OpenStudy(study), CheckOutcome(report, findings, list(study.survey.problems), signals, study.remedies)
 
 
 def _source(layer: QgsVectorLayer, role: str, chosen: dict[str, str]) -> str | LayerSnapshot:

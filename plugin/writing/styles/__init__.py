@@ -16,6 +16,7 @@ _STYLES: dict[str, Callable[[], str]] = {
     "stations": stations.stations,
     "routes": stations.routes,
     "windows": results.windows,
+    "remedies": results.remedies,
     "braking": results.braking,
     "input_problems": results.input_problems,
     "located": results.by_km,

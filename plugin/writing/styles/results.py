@@ -86,6 +86,10 @@ def obstructions() -> str:
     return style(rules, [LabelStyle(text, PURPLE, STATION, short, bold=True, priority=6)])
 
 
+def remedies() -> str:
+    return style([StyleRule(tr("Remedy"), strokes=(marker("diamond", BLUE, 2.6),), within=CLOSE)])
+
+
 def approaches() -> str:
     rules = (
         StyleRule(tr("Signal seen"), """"state" = 'seen'""", (line(GREEN, 0.25, offset=0.65),)),

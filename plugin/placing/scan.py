@@ -1,0 +1,124 @@
+"""Find where the answer to a question changes along a range of whole numbers, without asking at each.
+
+The numbers are metres along a track, or steps of a lamp's height or offset. The caller names the stops, between which
+everything that a rule measures and requires changes one way only. So an answer that is alike at two numbers with no
+stop between them holds for all between, and one that differs is narrowed to where it changes.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..rules.finding import Finding
+from ..rules.verdict import Verdict
+
+_SAME_OBSTRUCTION = 25.0  # metres: what hides a lamp from two places this far apart is not one thing
+
+
+class Objection(NamedTuple):
+    """Why a signal cannot stand somewhere."""
+
+    rule: str  # a rule's id, or switch, crossing, no_go, neutral_section, clearance or protects
+    message: str
+    owner: str | None = None  # the signal whose rule it is
+    finding: Finding | None = None
+    everywhere: bool = False  # moving on would not help
+
+    @staticmethod
+    def of(finding: Finding) -> "Objection":
+        return Objection(finding.rule, finding.message, finding.signal, finding)
+
+
+class Answer(NamedTuple):
+    """What a question gives at one place: an objection, or else the findings that it has looked at."""
+
+    objection: Objection | None = None
+    findings: Sequence[Finding] = ()
+
+    @property
+    def deciding(self) -> Sequence[Finding]:
+        if self.objection:
+            return [self.objection.finding] if self.objection.finding else []
+        return self.findings
+
+
+Stops = Callable[[int, Answer], float]
+"""Given a number and the answer there, the next at which to ask again."""
+
+
+def no_stops(at: int, answer: Answer) -> float:
+    return math.inf
+
+
+def scan(ask: Callable[[int], Answer], first: int, last: int, stops: Stops = no_stops) -> Iterator[tuple[int, Answer]]:
+    """Rising numbers with their answers. Each answer holds up to the next number, and the last up to `last`."""
+    at, answer = first, ask(first)
+    ahead: list[tuple[int, Answer]] = []  # asked but not yet reached, the nearest last
+    while True:
+        yield at, answer
+        known = at + _sure_for(answer)
+        if known >= last or (answer.objection and answer.objection.everywhere):
+            return
+        if not ahead:
+            probe = math.floor(max(min(stops(known, answer), last), known + 1))
+            ahead.append((probe, ask(probe)))
+        while ahead[-1][0] > known + 1 and not is_alike(answer, ahead[-1][1]):
+            probe = _likeliest_change(at, answer, known, *ahead[-1])
+            ahead.append((probe, ask(probe)))
+        at, answer = ahead.pop()
+
+
+def is_alike(one: Answer, other: Answer) -> bool:
+    if one.objection or other.objection:
+        return bool(one.objection and other.objection and _is_same_objection(one.objection, other.objection))
+    return len(one.findings) == len(other.findings) and all(
+        _holds_between(*pair) for pair in zip(_in_order(one), _in_order(other), strict=True)
+    )
+
+
+def _in_order(answer: Answer) -> list[Finding]:
+    return sorted(answer.findings, key=lambda one: (one.rule, one.other or ""))
+
+
+def _is_same_objection(one: Objection, other: Objection) -> bool:
+    return _holds_between(one.finding, other.finding) if one.finding and other.finding else one == other
+
+
+def _holds_between(one: Finding, other: Finding) -> bool:
+    """Whether a verdict that two places share must be that of the places between them too."""
+    facts = [(each.signal, each.rule, each.other, each.verdict, each.at_most, each.missing) for each in (one, other)]
+    if facts[0] != facts[1]:
+        return False
+    if one.views and other.views:
+        return one.verdict is Verdict.PASS or (one.required == other.required and _is_hidden_alike(one, other))
+    if one.required == other.required or one.margin is None or other.margin is None:
+        return True
+    # The requirement has changed on the way, but by less than either place is from meeting it.
+    return abs((one.required or math.inf) - (other.required or math.inf)) < min(abs(one.margin), abs(other.margin))
+
+
+def _is_hidden_alike(one: Finding, other: Finding) -> bool:
+    first, second = one.views[0].obstruction, other.views[0].obstruction
+    if not (first and second):
+        return first is second
+    # A building stays where it is, while the side of a cutting that hides the lamp moves along with it.
+    apart = min(math.dist(first.xy, second.xy), abs(first.before - second.before))
+    return first.name == second.name and apart <= _SAME_OBSTRUCTION
+
+
+def _sure_for(answer: Answer) -> int:
+    """For how many more numbers an objection holds, whatever lies there."""
+    finding = answer.objection and answer.objection.finding
+    return max(math.ceil(finding.least_move) - 1, 0) if finding else 0
+
+
+def _likeliest_change(at: int, answer: Answer, known: int, probe: int, found: Answer) -> int:
+    """Where a margin is used up or made good, since most change by a metre with each metre; else half way."""
+    later = {(one.rule, one.other): one.verdict for one in (*found.deciding, *found.findings)}
+    limits = [
+        at + (math.floor(one.margin) if one.margin >= 0 else math.ceil(-one.margin) - 1)
+        for one in answer.deciding
+        if one.margin is not None and not one.views and later.get((one.rule, one.other)) is not one.verdict
+    ]
+    guesses = (max(limit, known + 1) for limit in limits)
+    return min((guess for guess in guesses if guess < probe), default=(known + probe) // 2)
