@@ -27,7 +27,7 @@ def against_obstacles(corridor: Corridor, rays: Rays, outlines: Outlines, levell
         return
     described = [
         (
-            one.top,
+            one.top - corridor.scene.cleared.get(one.id, 0.0),
             one.bottom,
             one.assumed,
             one.top_is_elevation,

@@ -21,7 +21,9 @@ def against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.
     stop = np.where(hairpin, 1, pierced.share[rows, np.minimum(after, off.shape[1] - 1)])
     line, share, ground = terrain.along(corridor.lamp, corridor.lamp + rays.to_eye[straying], start, stop)
     ray = straying[line]
-    depth = ground - corridor.datum - corridor.heights(rays, ray, share)
+    depth = (
+        ground - corridor.scene.cleared.get(terrain.cause, 0.0) - corridor.datum - corridor.heights(rays, ray, share)
+    )
 
     scene, is_unknown = corridor.scene, np.isnan(depth)
     proves = terrain.trusted and not scene.is_coarse

@@ -1,5 +1,6 @@
 """All that can hide a signal, and what the tracks themselves make of the ground."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from ..track.segments import Near
 from .bores import Widening
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
-from .terrain_on_track import TerrainOnTrack
+from .terrain_on_track import ComparedBlocks, TerrainOnTrack
 
 # A line runs in cuttings about as much as on banks, so the middle value of rail less terrain is small. The geoid and
 # the ellipsoid, the usual pair of datums, are 40 to 55 m apart in Italy and Switzerland.
@@ -48,7 +49,9 @@ class Scene:
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
+    cleared: Mapping[str, float] = field(default_factory=dict)  # by `blocked_by`: metres that a remedy takes off it
     widened_bores: dict[Track, list[Widening]] = field(default_factory=dict)
+    compared: ComparedBlocks = field(default_factory=dict)  # a field, so that copies of the scene share it
 
     @property
     def is_level(self) -> bool:
@@ -57,7 +60,7 @@ class Scene:
 
     @cached_property
     def terrain_on_track(self) -> TerrainOnTrack | None:
-        return TerrainOnTrack(self.terrain, self.settings.formation) if self.terrain else None
+        return TerrainOnTrack(self.terrain, self.settings.formation, self.compared) if self.terrain else None
 
     @property
     def is_coarse(self) -> bool:

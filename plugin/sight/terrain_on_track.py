@@ -17,6 +17,8 @@ _LEAST_ERROR_REACH = 10.0
 _RAISED = 1.0  # above the rail. Lines of sight over the formation are higher, so anything lower need not be tested
 PORTAL_PIXELS = 1.5  # a pixel this near a portal or an abutment is partly hill or valley
 
+ComparedBlocks = dict[tuple[Track, int], np.ndarray]
+
 
 class TerrainError(NamedTuple):
     """The terrain against the rail, at places along a track. Tunnels and bridges do not count as errors."""
@@ -29,10 +31,9 @@ class TerrainError(NamedTuple):
 class TerrainOnTrack:
     """Compares the terrain with the rail, for those parts of the tracks that are asked about."""
 
-    def __init__(self, terrain: Terrain, formation: float) -> None:
-        self._terrain, self._formation = terrain, formation
+    def __init__(self, terrain: Terrain, formation: float, blocks: ComparedBlocks) -> None:
+        self._terrain, self._formation, self._blocks = terrain, formation, blocks
         self.step = min(max(terrain.pixel, 0.5), 10.0)
-        self._blocks: dict[tuple[Track, int], np.ndarray] = {}
 
     def along(self, path: TrackPath, distances: np.ndarray) -> TerrainError:
         return TerrainError(*path.sampled(self._at, distances).T)

@@ -28,7 +28,7 @@ class DrawnLevel(Enum):
 def drawn_levels(
     shapes: dict[int, list[ShapePart]], network: Network, terrain: Terrain | None
 ) -> dict[int, DrawnLevel]:
-    """By row. One is absent if it is drawn flat, lies in the terrain, or has no ground to be compared with."""
+    """By row. One is absent if it is drawn flat, lies below the ground, or has no ground to be compared with."""
     drawn = {row: _highest_vertices(parts) for row, parts in shapes.items() if _has_z(parts)}
     if not drawn:
         return {}
@@ -38,9 +38,9 @@ def drawn_levels(
     ground[by_the_rail] = _nearest_rail(vertices[by_the_rail, :2], network)
     clearly = max(_CLEARLY_ABOVE, _PER_PIXEL * terrain.pixel if terrain else 0)
     cuts = np.cumsum([len(one) for one in drawn.values()])[:-1]
-    columns = (np.split(column, cuts) for column in (vertices[:, 2], ground, by_the_rail))
+    columns = (np.split(column, cuts) for column in (vertices[:, 2], ground))
     levels = {}
-    for row, z, under, is_rail in zip(drawn, *columns, strict=True):
+    for row, z, under in zip(drawn, *columns, strict=True):
         above = (z - under)[~np.isnan(under)]
         if not len(above):
             continue
@@ -49,7 +49,7 @@ def drawn_levels(
             levels[row] = DrawnLevel.ABSURD
         elif above.min() > clearly:
             levels[row] = DrawnLevel.TOP
-        elif is_rail.all() or above.min() > -clearly:
+        elif above.min() > -clearly:
             levels[row] = DrawnLevel.FOOT
     return levels
 

@@ -1,0 +1,82 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from shapely.geometry import LineString, MultiPolygon, Polygon
+
+from signal_siting.plugin.data.input_layer import InputLayer, InputRow
+from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.reading.layers.obstacles import read_obstacles
+from signal_siting.plugin.settings import Settings
+from signal_siting.plugin.sight.rays import Assumed
+from signal_siting.plugin.sight.terrain import Terrain
+
+from ..lines import TRUE_GRID, Railway, grade, straight, track
+from ..sight.scenes import Grid
+
+
+def read(shape, ground=None, unreadable=(), **values):
+    """Beside a track at 100 m."""
+    railway = Railway(track(straight(0, 1000)), grades=[grade(0, 1000, 0, 100)])
+    row = InputRow(0, "1", values, shape, unreadable=frozenset(unreadable))
+    layer = InputLayer("obstacles", "walls", TRUE_GRID, [row], pd.DataFrame())
+    terrain = ground and Terrain(Grid(ground, (2, 2)), railway.plane)
+    found = read_obstacles(layer, railway.network, terrain, Settings(), railway.problems, UNWATCHED)
+    return found, " ".join(railway.messages("obstacles"))
+
+
+def wall(*z):
+    return LineString([(100 * number, 10, height) for number, height in enumerate(z)])
+
+
+@pytest.mark.parametrize("zeros", [{"height": 0}, {"top": 0, "bottom": 0}, {"height": 0, "clearance": 0, "top": 0}])
+def test_a_0_is_an_empty_cell(zeros):
+    (one,), said = read(wall(0, 0), **zeros)
+    assert (one.top, one.top_is_elevation, one.bottom, one.assumed) == (10, False, -math.inf, Assumed.OBSTACLE_HEIGHT)
+    assert "is 0" in said
+
+
+def test_a_top_of_0_leaves_the_height_to_count():
+    (one,), said = read(wall(0, 0), top=0, height=4)
+    assert (one.top, one.top_is_elevation, said) == (4, False, "")
+
+
+def test_an_unreadable_underside_is_unknown():
+    assert math.isnan(read(wall(0, 0), unreadable=["clearance"], height=8)[0][0].bottom)
+
+
+@pytest.mark.parametrize(
+    ("z", "ground", "top", "is_elevation", "said"),
+    [
+        ((112, 112), lambda x, y: 92, 112, True, "as their top"),
+        ((104, 104), None, 104, True, "as their top"),
+        ((92.1, 92.1), lambda x, y: 92, 102.1, True, "obstacle_height"),
+        ((60, 60), None, 10, False, "obstacle_height"),
+        ((103, 103), lambda x, y: 100 + x / 10, 10, False, "obstacle_height"),
+        ((-9999, 104), None, 10, False, "NoData"),
+        ((341.2, 341.2), None, 10, False, "another unit"),
+    ],
+    ids=["top", "top over the rail", "foot", "underground", "one elevation on a slope", "NoData", "feet"],
+)
+def test_z_is_the_top_only_where_it_is_clearly_above_the_ground(z, ground, top, is_elevation, said):
+    (one,), message = read(wall(*z), ground)
+    assert (one.top, one.top_is_elevation) == (approx(top), is_elevation) and said in message
+
+
+def test_a_given_height_comes_before_z():
+    (one,), _ = read(wall(112, 112), height=3)
+    assert (one.top, one.top_is_elevation) == (3, False)
+
+
+def test_a_sloping_top_is_never_lowered_and_raised_by_at_most_25_cm():
+    pieces, _ = read(wall(102, 106))
+    assert sum(np.ptp(one.edges[..., 0], axis=1).sum() for one in pieces) == approx(100)
+    above = np.concatenate([one.top - 102 - 0.04 * one.edges[..., 0].ravel() for one in pieces])
+    assert above.min() > -1e-6 and above.max() <= 0.25
+
+
+def test_a_solid_with_a_floor_and_a_roof_reaches_to_its_roof():
+    faces = [Polygon([(0, 10, z), (9, 10, z), (9, 19, z)]) for z in (100, 106)]
+    assert max(one.top for one in read(MultiPolygon(faces))[0]) == 106
