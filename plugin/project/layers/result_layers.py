@@ -18,7 +18,7 @@ _ORDER = (
     *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
     *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
     *("routes", "stations"),
-    *("obstacles", "gradients", "aspects", "derogations", "run"),
+    *("obstacles", "gradients", "cant", "aspects", "derogations", "run"),
 )
 NOISY = frozenset({"approaches", "routes", "switches", "input_problems"})
 _FILE = "signal_siting/file"
