@@ -33,6 +33,9 @@ class Settings:
         default=None,
         metadata={"unit": "", "choices": ("A", "B"), "about": translatable("Line category, where a track has none")},
     )
+    gradient: float | None = _number(
+        None, "‰", -500, 500, translatable("Gradient, where a track has none; positive if it rises as the km grow")
+    )
     cab_signalling: bool = _switch(translatable("Cab signalling, where a track does not say"))
 
     eye_height: float = _number(2.5, "m", 0.5, 6, translatable("Driver's eye above the rail"))

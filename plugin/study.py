@@ -27,12 +27,13 @@ from .reading.layers.derogations import read_derogations
 from .reading.layers.restrictions import read_restrictions
 from .reading.layers.stations import read_stations
 from .reading.layers.stretches import read_no_go
-from .reading.layers.survey import read_line, read_survey
+from .reading.layers.survey import follow_up, read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
+from .rules.contradictions import report_contradictions
+from .rules.data_needs import data_needs
 from .rules.finding import Finding
-from .rules.functions import report_contradictions
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
@@ -47,7 +48,7 @@ from .writing.results import referencing, schedule, sighting
 from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
-from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
+from .writing.results.run import assumptions, data_needs_layer, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
 from .writing.results.windows import windows_layer
@@ -111,7 +112,8 @@ class Study:
             self.layout, Infrastructure(self.layout, self.settings, read_stations(survey), neutral, progress.unseen())
         )
         self.signalling.infer_functions(progress=progress.unseen())
-        report_contradictions(self.signalling, survey.problems, progress.unseen())
+        follow_up(survey)
+        report_contradictions(self.signalling, self.rulebook, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
 
@@ -173,6 +175,9 @@ class Study:
         facts: dict[str, object] = {"rulebook": self.rulebook.id, "rulebook_title": self.rulebook.title}
         facts |= setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
+        if "findings" in layers:
+            needs = data_needs(findings, self.layout, self.settings.station_length)
+            layers["data_needs"] = data_needs_layer(needs, self.plane)
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
             facts["not_checked"] = " ".join(untold) or None

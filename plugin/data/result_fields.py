@@ -6,7 +6,7 @@ from ..i18n import translatable
 
 FORMAT_VERSION = 1
 
-FieldType = Literal["text", "real", "boolean"]
+FieldType = Literal["text", "real", "integer", "boolean"]
 
 
 class ResultField(NamedTuple):
@@ -116,6 +116,16 @@ LAYERS: dict[str, LayerSchema] = {
         ),
         ResultField("fix_km", "text", translatable("The signal's km after the move")),
         _STATION,
+        ResultField("rests_on", "text", translatable("The settings that stood in for missing data")),
+    ),
+    "data_needs": _layer(
+        "Point",
+        ResultField("layer", "text", translatable("Input layer")),
+        ResultField("feature", "text", translatable("The feature's id, else its row")),
+        _MESSAGE,
+        ResultField("findings", "integer", translatable("How many findings wait on it")),
+        ResultField("missing", "text", translatable("What was unknown")),
+        ResultField("setting", "text", translatable("The setting that can stand in for it")),
     ),
     "stations": _layer(
         "MultiPolygon",

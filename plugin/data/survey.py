@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..problems import Problems
+from ..settings import Settings
 from ..sight.scene import Scene
 from ..track.addresses import Addresses
 from ..track.layout import Layout
@@ -18,6 +19,7 @@ class LineSurvey:
     network: Network
     addresses: Addresses
     problems: Problems
+    settings: Settings
 
     def layer(self, role: str) -> InputLayer | None:
         return self.layers[role][0] if role in self.layers else None

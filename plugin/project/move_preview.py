@@ -96,7 +96,9 @@ class MovePreviewer:
 
 def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Window]:
     """On a layout of its own, since the study's may change whenever `progress` is asked."""
-    layout = Layout(study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal])
+    layout = Layout(
+        study.layout.network, study.layout.marks, [*study.layout.signals.values(), signal], study.layout.gaps
+    )
     signalling = Signalling(layout, study.signalling.infrastructure)
     signalling.infer_functions([signal])
     trials = Trials(signalling, study.survey.scene, study.rulebook, study.derogations, study.trials.masts)

@@ -12,13 +12,14 @@ from ..i18n import tr
 from ..problems import Problems
 from ..progress import UNWATCHED
 from ..reading.input_reader import read_layer
+from ..reading.layers.gaps import find_gaps
 from ..reading.layers.survey import find_signals
 from ..study import Study
 from ..track.addresses import NoSuchPlace
 from ..track.km import Km
 from ..track.network import Position
 from ..track.paths import straight_on
-from ..track.trackside import UNREAD_SIGNAL, Signal
+from ..track.trackside import Signal
 from .layers.snapshot_reader import read_features
 from .layers.snapshots import LayerSnapshot
 
@@ -38,11 +39,11 @@ class OpenStudy:
     def reread(self, layer: QgsVectorLayer, chosen: Mapping[str, str]) -> bool:
         """Take the signals as the layer now has them, unsaved edits included.
 
-        False if that is not enough: rows that cannot be read are marks, which only a new study takes in.
+        False if that is not enough: rows that cannot be read are gaps, which only a new study takes in.
         """
         features, problems = read_features(LayerSnapshot(layer, None, chosen.values()), UNWATCHED), Problems()
         table = read_layer(features, "signals", problems, fields=chosen)
-        signals, unread = find_signals(table, self.study.survey, problems, UNWATCHED)
+        signals = find_signals(table, self.study.survey, problems, UNWATCHED)
         for name in list(self.layout.signals):
             self.layout.remove(name)
         for signal in signals:
@@ -50,7 +51,8 @@ class OpenStudy:
         self.study.signalling.infer_functions()
         self.table, self.feature_ids = table, features.numbers
         self.crs = CRS(features.crs) if features.crs else None
-        return set(unread) == {mark for mark in self.layout.marks if mark.kind == UNREAD_SIGNAL}
+        gaps = find_gaps([table], self.study.survey, problems, signals)
+        return {gap[1:] for gap in gaps} == {gap[1:] for gap in self.layout.gaps.all if gap.need.layer == "signals"}
 
     def feature_of(self, signal: Signal) -> int | None:
         return None if signal.row is None or self.feature_ids is None else self.feature_ids[signal.row]

@@ -9,16 +9,19 @@ from ..i18n import tr
 from ..progress import Progress
 from ..sight.scene import Scene
 from ..signalling.model import Signalling
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import MAIN_KINDS, NEAR_MISS, Signal
 from . import rule_types
 from .aspects import Aspect, aspects_of
+from .assumptions import rests_on
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
-from .data_flaws import FLAWS, doubted
+from .data_flaws import between_two_tracks, doubted
 from .derogations import Derogation, derogated
+from .doubts import in_doubt, layout_in_doubt, might_apply, only_misses
 from .finding import Finding
 from .rulebook import Rulebook
 from .terms import term
+from .unknowns import unknown
 from .verdict import Verdict
 
 _BATCH = 100  # signals that go through one rule before the next, which keeps its code in the processor's caches
@@ -68,7 +71,7 @@ class Checker:
         layout = signalling.layout
         self.signalling, self.layout, self.scene, self.rulebook = signalling, layout, scene, rulebook
         self._shared = CheckContext(signalling, scene, rulebook)
-        self._has_flaws = not FLAWS.isdisjoint(layout.mark_kinds)
+        self._has_near_misses = NEAR_MISS in layout.mark_kinds
         self._signal_rules = [rule for rule in rulebook.rules.values() if isinstance(rule, rule_types.SignalRule)]
         self._by_kind: dict[str, list[rule_types.SignalRule]] = {}
         for rule in self._signal_rules:
@@ -113,8 +116,9 @@ class Checker:
     def check_layout(self, rules: Collection[str] | None = None) -> list[Finding]:
         """The findings that belong to no signal."""
         asked = [rule for rule in self.rulebook.rules.values() if rules is None or rule.id in rules]
+        gaps = self.layout.gaps
         checks = [(_OF_THE_LAYOUT[type(rule)], rule) for rule in asked if type(rule) in _OF_THE_LAYOUT]
-        return [finding for check, rule in checks for finding in check(self._shared, rule)]
+        return [finding for check, rule in checks for finding in layout_in_doubt(gaps, rule, check(self._shared, rule))]
 
     def aspects(self, signal: Signal) -> list[Aspect]:
         return aspects_of(SignalContext(self._shared, signal))
@@ -124,16 +128,26 @@ class Checker:
         return (rule for rule in self._by_kind.get(signal.kind, ()) if _applies(rule, subject))
 
     def _apply(self, rule: rule_types.SignalRule, subject: SignalContext, governing: _Governing) -> None:
-        if not _applies(rule, subject):
-            return
-        for finding in _OF_SIGNALS[type(rule)](subject, rule):
-            if self._has_flaws:
+        for finding in self._findings(rule, subject):
+            finding.rests_on = rests_on(finding, rule)
+            if self._has_near_misses:
                 finding = doubted(finding, rule, self.layout)
+            if subject.signal.axis_track and finding.verdict in (Verdict.FAIL, Verdict.WARNING):
+                finding = between_two_tracks(finding, self.layout)
             if rule.functions and finding.verdict in (Verdict.FAIL, Verdict.WARNING):
                 finding = _by_its_role(finding, rule, subject)
             old = governing.get((rule.id, finding.other))
             if old is None or finding.severity < old.severity:
                 governing[rule.id, finding.other] = finding
+
+    def _findings(self, rule: rule_types.SignalRule, subject: SignalContext) -> Iterable[Finding]:
+        """Every check goes through here, so that none can pass over a gap in the data."""
+        check, applies = _OF_SIGNALS[type(rule)], _applies(rule, subject)
+        if not self.layout.gaps:
+            return check(subject, rule) if applies else ()
+        if not applies:
+            return only_misses(check(subject, rule), gap) if (gap := might_apply(subject, rule)) else ()
+        return in_doubt(subject, rule, list(check(subject, rule)))
 
     def _derogated(self, signal: Signal, governing: _Governing) -> list[Finding]:
         if not (derogations := self._derogations.get(signal.id)):
@@ -157,7 +171,7 @@ def _by_its_role(finding: Finding, rule: rule_types.SignalRule, subject: SignalC
     if not role.must_be(rule.functions):
         note = tr("That holds if it is a {function} signal, which the layout leaves open.", function=function)
         if finding.verdict is Verdict.FAIL:
-            finding = replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("the signal's function"))
+            finding = replace(finding, verdict=Verdict.NOT_ASSESSED, missing=unknown("function"))
     elif signal.kind not in MAIN_KINDS or (signal.function in rule.functions and not signal.function_inferred):
         return finding
     elif role.entry and "home" in rule.functions:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from ..problems import DataNeed
 from .verdict import RANK, Verdict
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class Finding:
     gradient: float | None = None
     stretch: "TrackPath | None" = None  # in the direction of travel
     missing: str | None = None  # what kept it from being assessed: the same words for the same cause
+    need: DataNeed | None = None  # where that is to be mended, if the words alone do not tell
+    rests_on: tuple[str, ...] = ()  # the settings that stood in for missing data
     derogation: str | None = None
     views: "tuple[View, ...]" = ()  # the governing one first
     # Metres to spare; if negative, the metres to gain for a better verdict. None where no distance decides it.

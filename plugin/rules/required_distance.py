@@ -6,13 +6,14 @@ from functools import lru_cache
 from itertools import product
 from typing import Generic, NamedTuple, TypeVar
 
-from ..i18n import figure, tr, translatable
+from ..i18n import figure, tr
 from ..track.centreline import Traits
 from ..track.paths import Range, TrackPath, highest_speed
 from ..track.polyline import within
 from .rule_types import ByRows
 from .rulebook import Rulebook
 from .rulebook_tables import Conditions, DistanceRow, Group, Groups
+from .unknowns import unknown
 from .verdict import Verdict
 
 AnyRow = TypeVar("AnyRow", bound=Conditions)
@@ -21,19 +22,6 @@ Limit = tuple[float | str, float | str]  # a figure or a group's column: without
 ANY_GRADIENT = Range(-math.inf, math.inf)
 _JUST = 0.001
 _NEEDS_KEPT = 16_384  # a network has few speeds, and its gradients are rounded
-
-UNKNOWN = {
-    "speed": translatable("the line speed"),
-    "gradient": translatable("the gradient"),
-    "category": translatable("the line's category"),
-    "cab": translatable("whether there is cab signalling"),
-    "edge": translatable("the track beyond the edge of the data"),
-    "row": translatable("a figure that the rulebook does not give"),
-}
-
-
-def unknown(what: str) -> str:
-    return tr(UNKNOWN[what])
 
 
 def setting(name: str) -> str:
@@ -268,9 +256,15 @@ def _cause(possible: Sequence[Case], distances: Sequence[float | None]) -> str:
 
 
 def _category(traits: Traits, rulebook: Rulebook) -> str | None:
-    if traits.category or not (by_speed := rulebook.category):
-        return traits.category
-    if (traits.speed or 0) > by_speed.speed_above or (traits.speed_b or 0) > by_speed.speed_b_above:
+    """Where a given category contradicts the speed, the stricter holds."""
+    by_speed = category_by_speed(traits, rulebook)
+    return "A" if by_speed == "A" else traits.category or by_speed
+
+
+def category_by_speed(traits: Traits, rulebook: Rulebook) -> str | None:
+    if not (limits := rulebook.category):
+        return None
+    if (traits.speed or 0) > limits.speed_above or (traits.speed_b or 0) > limits.speed_b_above:
         return "A"
     return None if traits.speed is None else "B"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..track.layout import Layout
 from ..track.network import Position, Track
 from ..track.paths import Ending, Leg, TrackPath, walk
-from ..track.trackside import Signal
+from ..track.trackside import Signal, name_other_tracks
 
 ONE_MAST = 2.0  # signals this near each other share a mast
 
@@ -99,15 +99,25 @@ class RouteTable:
 
 
 def _other_than(own: Signal, kinds: frozenset[str]) -> Callable[[Signal], bool]:
-    """A distant on a main signal's mast refers to the next one."""
+    """A distant on a main signal's mast refers to the next one.
+
+    On a line drawn as one axis, signals that name different tracks do not follow each other, unless the route goes from
+    the line to a station's track or back.
+    """
 
     def wanted(other: Signal) -> bool:
         if other.kind not in kinds or other.id == own.id:
+            return False
+        if name_other_tracks(own, other) and _starts_trains(own) == _starts_trains(other):
             return False
         here = other.position.track is own.position.track and abs(other.position.s - own.position.s) <= ONE_MAST
         return not (here and {own.kind, other.kind} == {"main", "distant"})
 
     return wanted
+
+
+def _starts_trains(signal: Signal) -> bool:
+    return signal.function in ("departure", "intermediate") and not signal.function_inferred
 
 
 def _lines_of(routes: list[Route]) -> dict[tuple[Track, int], tuple[float, float]]:

@@ -13,7 +13,7 @@ from .centreline import Centreline
 from .joining import JOIN, Edge, join
 from .network import Network, Node, Position, Section, Track
 from .plane import Plane
-from .polyline import cross
+from .polyline import cross, distances_to
 
 Port = tuple[Edge, int]  # an edge, by its start (0) or its end (1)
 
@@ -22,6 +22,7 @@ _BEYOND_NODE = 40.0  # by when the two legs of a switch, tangent at its toe, hav
 _FLATTEST_DIAMOND = 1 / 50  # legs that part more gently than this are tangent, as at a toe
 _SLIP_REACH = 5.0
 _GAP_BESIDE = 2.0  # no two real tracks are this close
+_FOUL = 3.5  # a track that ends this near another, and is closing in on it, can only be a switch
 _GAP_AHEAD = 25.0
 
 
@@ -167,15 +168,22 @@ def _find_gaps(network: Network, problems: Problems) -> None:
             towards = other.point() - xy
             at_its_end = other.s in (0.0, other.track.length)
             in_line = at_its_end and towards @ end.heading() > 0 and abs(cross(end.heading(), towards)) < _GAP_BESIDE
-            if JOIN < gap < _GAP_BESIDE and not in_line:
+            is_short = gap < _GAP_BESIDE or (gap < _FOUL and not at_its_end and _closes_in(end, other, gap))
+            if gap > JOIN and is_short and not in_line:
                 network.near_misses.append((end, other))
             label = other.track.section_at(other.s).label
             if gap <= JOIN:
                 messages.append(tr("It meets track feature {other} at an angle that no train can take.", other=label))
-            elif gap < _GAP_BESIDE or (in_line and not messages):
+            elif is_short or (in_line and not messages):
                 text = translatable(
                     "It ends {gap:.1f} m from track feature {other}, too far to join: no train passes here."
                 )
                 messages.append(tr(text, gap=gap, other=label))
         if messages:
             problems.add("tracks", end.track.section_at(end.s).label, " ".join(messages), xy)
+
+
+def _closes_in(end: Position, other: Position, gap: float) -> bool:
+    """Else they are two tracks that are drawn too close, and one of them just stops."""
+    before = end._replace(s=end.s - end.way * _GAP_AHEAD).point()
+    return float(distances_to(before[None], other.track.xy)[0]) > gap + JOIN

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Generic, TypeVar
 
+from .gaps import DataGaps
 from .network import Network, Track
 from .paths import Leg, TrackPath
 from .trackside import Mark, Signal
@@ -39,8 +40,10 @@ class _InOrder(Generic[Placed]):
 class Layout:
     """The network with its points and signals. Signals can be added and removed, so that a position can be tried."""
 
-    def __init__(self, network: Network, marks: Iterable[Mark] = (), signals: Iterable[Signal] = ()) -> None:
-        self.network = network
+    def __init__(
+        self, network: Network, marks: Iterable[Mark] = (), signals: Iterable[Signal] = (), gaps: DataGaps | None = None
+    ) -> None:
+        self.network, self.gaps = network, gaps or DataGaps()
         self.marks = list(marks)
         self.mark_kinds = {mark.kind for mark in self.marks}
         self.signals: dict[str, Signal] = {}

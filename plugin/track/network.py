@@ -124,7 +124,8 @@ class Track(Polyline):
                 self.sections.insert(after, self.sections[after - 1])
         for number in range(bisect_left(self.section_starts, low), bisect_left(self.section_starts, high)):
             section = self.sections[number]
-            self.sections[number] = section._replace(traits=section.traits._replace(**traits))
+            assumed = section.traits.assumed.difference(traits)
+            self.sections[number] = section._replace(traits=section.traits._replace(**traits, assumed=assumed))
 
 
 class Position(NamedTuple):

@@ -163,7 +163,24 @@ class TrackPath:
             return Range(-math.inf, math.inf)
         first, last = self.legs[0], self.legs[-1]
         doubt = first.track.profile.doubt_at(first.start) + last.track.profile.doubt_at(last.end)
+        if doubt and (assumed := self._assumed_rise()) is not None and abs(assumed - rise) <= doubt:
+            rise, doubt = assumed, 0.0  # the estimate allows what the user assumes
         return Range(round((rise - doubt) / self.length * 1000, 2), round((rise + doubt) / self.length * 1000, 2))
+
+    def has_assumed_gradient(self) -> bool:
+        return any(track.profile.is_assumed(start, end) for track, start, end, _ in self.legs)
+
+    def _assumed_rise(self) -> float | None:
+        """By the setting where the profile is estimated from the terrain, and else by the profile."""
+        rise = 0.0
+        for track, start, end, _ in self.legs:
+            if track.profile.source != "terrain":
+                rise += track.profile.climb(start, end)[0]
+            elif (slope := track.profile.assumed_slope) is None:
+                return None
+            else:
+                rise += slope * (end - start)
+        return rise
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,13 +16,15 @@ HEADROOM = 3.0  # rails that differ by more than this are on two levels, as at a
 class Profile:
     """Straight between knots. Differences of height are kept apart from elevations, which a table often lacks."""
 
-    source: str  # "table", "z" or "terrain"; empty if there is none
+    source: str  # "table", "z", "terrain" or "assumed"; empty if there is none
     s: np.ndarray
     rise: np.ndarray  # since the first knot, counting unknown stretches as level
     blind: np.ndarray  # the length since the first knot whose gradient is unknown
     datum: np.ndarray  # add it to `rise` for the elevation; NaN where there is none
     doubt: np.ndarray  # how far the height may be out
     rounding: np.ndarray | None = None  # what smoothing may have taken off a summit; negative in a sag
+    assumed_slope: float | None = None  # what the setting `gradient` makes it, the way that s grows
+    assumed: np.ndarray | None = None  # the length since the first knot over which that stands in
 
     @staticmethod
     def of_elevations(source: str, s: np.ndarray, z: np.ndarray, doubt: np.ndarray | None = None) -> "Profile":
@@ -31,6 +33,25 @@ class Profile:
         rise = np.concatenate(([0.0], np.cumsum(np.nan_to_num(steps))))
         blind = np.concatenate(([0.0], np.cumsum(np.diff(s) * np.isnan(steps))))
         return Profile(source, s, rise, blind, z - rise, np.zeros(len(s)) if doubt is None else doubt)
+
+    def assuming(self, slope: float) -> "Profile":
+        """With this slope wherever it has none. The elevations that are known stay as they are."""
+        added = self.blind * slope
+        return replace(
+            self,
+            source=self.source or "assumed",
+            rise=self.rise + added,
+            blind=np.zeros(len(self.s)),
+            datum=self.datum - added,
+            assumed_slope=slope,
+            assumed=self.blind,
+        )
+
+    def is_assumed(self, start: float, end: float) -> bool:
+        """Whether the setting stands in for a part between these places, or narrows an estimate at one of them."""
+        if self.assumed is None:
+            return False
+        return bool(np.ptp(np.interp((start, end), self.s, self.assumed)) or self.doubt_at(start) or self.doubt_at(end))
 
     def rounding_at(self, s: np.ndarray) -> np.ndarray:
         return np.zeros(len(s)) if self.rounding is None else np.interp(s, self.s, self.rounding)

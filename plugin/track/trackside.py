@@ -16,8 +16,7 @@ HOLDING_KINDS = HOLDING_ENDS | {"crossing"}  # all at which a train may have to 
 SIGHTING_AIDS = ("repeater", "attention")  # the only kinds that bear on how another signal is seen
 OPPOSITE = {"left": "right", "right": "left"}
 SWITCH_POINTS = ("toe", "fouling_point")
-UNREAD_SIGNAL = "unread_signal"  # the kind of a mark where a signal stands that may be a main one
-NEAR_MISS = "near_miss"  # and of one where a track ends so near another that a switch may be meant
+NEAR_MISS = "near_miss"  # the kind of a mark where a track ends so near another that a switch may be meant
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,7 @@ class Signal:
     dwarf: bool | None = None
     screen: str | None = None
     lamp_unknown: bool = False  # its side, offset or height was given but could not be read
+    axis_track: str | None = None  # the track that it names, where the centreline does not have that name
     row: int | None = None  # in the user's table; None for a proposal
     reason: str | None = None  # why a proposal stands here
 
@@ -99,6 +99,10 @@ class Mark(NamedTuple):
     def approaches(self) -> tuple[Position, ...]:
         """Its place, facing each way that it concerns."""
         return (self.position, self.position.reversed()) if self.both_ways else (self.position,)
+
+
+def name_other_tracks(one: Signal, other: Signal) -> bool:
+    return bool(one.axis_track and other.axis_track) and one.axis_track != other.axis_track
 
 
 def called(thing: Signal | Mark) -> str:

@@ -136,6 +136,8 @@ def _column(values: Sequence[Any], kind: FieldType) -> pd.Series:
         return pd.Series([str(value) if ok else None for value, ok in zip(values, known, strict=True)], dtype=object)
     if kind == "boolean":
         return pd.Series(cells, dtype=object).astype("boolean")
+    if kind == "integer":
+        return pd.Series(cells, dtype=object).astype("Int64")
     numbers = np.full(len(values), np.nan)
     numbers[known] = cells[known]
     return pd.Series(np.where(np.isfinite(numbers), numbers, np.nan))

@@ -60,7 +60,9 @@ def test_the_speed_of_a_toe_holds_only_for_its_diverging_track(toe, slowed):
     "given",
     [
         pd.DataFrame([{"nome": "Bivio Sud", "tipo": "bivio", "da": "1+950", "a": "2+850"}]),
-        gpd.GeoDataFrame([{"name": "Bivio Sud", "kind": "junction", "geometry": box(1953, -9, 2847, 9)}], crs=TRUE_GRID),
+        gpd.GeoDataFrame(
+            [{"name": "Bivio Sud", "kind": "junction", "geometry": box(1953, -9, 2847, 9)}], crs=TRUE_GRID
+        ),
     ],
 )
 def test_a_given_station_overrides_the_one_that_is_found(given):

@@ -89,7 +89,7 @@ ROLES: Mapping[str, InputDefinition] = {
                 translatable("Use of a track that is not a running line"),
                 is_open=True,
             ),
-            _choice("category", value_synonyms.CATEGORY, translatable("Line category, which overrides the speeds")),
+            _choice("category", value_synonyms.CATEGORY, translatable("Line category; the stricter of it and that of the speeds holds")),
         ),
         geometry=("line",),
     ),

@@ -14,7 +14,7 @@ from ..fields.value_synonyms import POINT_KIND
 from .positions import RowPlaces, compare_km, find_rows
 from .shapes import in_plane
 from .signals import unique_ids
-from .unchecked_kinds import doubted_kinds
+from .unchecked_kinds import report_unchecked_kinds
 
 _REACH = 100.0
 # How much further off than the nearest a track can be and still be concerned.
@@ -38,7 +38,7 @@ def slips(layer: InputLayer, plane: Plane, problems: Problems) -> np.ndarray:
 
 def read_marks(layer: InputLayer, network: Network, addresses: Addresses, problems: Problems) -> list[Mark]:
     ids, marks = unique_ids(layer, problems), []
-    doubted_kinds(layer, POINT_KIND, problems)
+    report_unchecked_kinds(layer, POINT_KIND, problems)
     for found in find_rows(layer, network, addresses, _REACH, problems):
         values = found.row.values
         if (kind := values.get("kind", "slip")) == "slip":

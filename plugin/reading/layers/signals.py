@@ -1,7 +1,6 @@
 """Put each signal on its track, facing its trains."""
 
 from collections import Counter
-from dataclasses import replace
 
 from ...data.input_layer import InputLayer, InputRow, report
 from ...data.survey import facing
@@ -10,10 +9,10 @@ from ...problems import Problems
 from ...progress import Progress
 from ...track.addresses import Addresses
 from ...track.network import Network, Position
-from ...track.trackside import MAIN_KINDS, UNREAD_SIGNAL, Mark, Signal
+from ...track.trackside import Signal
 from ..fields.value_synonyms import SIGNAL_KIND
 from .positions import RowPlaces, compare_km, find_rows, left_of_train, square_to
-from .unchecked_kinds import doubted_kinds
+from .unchecked_kinds import report_unchecked_kinds
 
 SIGNAL_REACH = 50.0
 _FAR_OFF = 10.0
@@ -37,6 +36,7 @@ def read_signals(
     layer: InputLayer, network: Network, addresses: Addresses, problems: Problems, progress: Progress
 ) -> list[Signal]:
     ids, signals = unique_ids(layer, problems), []
+    report_unchecked_kinds(layer, SIGNAL_KIND, problems)
     rows = find_rows(layer, network, addresses, SIGNAL_REACH, problems, progress.part(0, 0.4))
     for found in progress.part(0.4, 1).each(rows):
         row, values = found.row, found.row.values
@@ -74,29 +74,12 @@ def read_signals(
                 side=side,
                 offset=offset,
                 lamp_unknown=bool(unreadable & {"side", "offset", "height"}),
+                axis_track=None if at.traits.track or at.reversed().traits.track else values.get("track"),
                 row=row.index,
                 **{name: values[name] for name in _AS_GIVEN if name in values},
             )
         )
     return signals
-
-
-def unread_signals(
-    layer: InputLayer, signals: list[Signal], network: Network, addresses: Addresses, problems: Problems
-) -> list[Mark]:
-    """A mark wherever a signal stands that may be a main one, but whose kind or direction could not be read."""
-    doubted, read = doubted_kinds(layer, SIGNAL_KIND, problems), {signal.row for signal in signals}
-    rows = [
-        row
-        for row in layer.rows
-        if row.values.get("kind") in doubted or (row.index not in read and row.values.get("kind", "main") in MAIN_KINDS)
-    ]
-    marks = []
-    for row, places, xy, _ in find_rows(replace(layer, rows=rows), network, addresses, SIGNAL_REACH, problems):
-        for at in places if xy is None else places[:1]:
-            one_way = facing(at, row.values["direction"]) if "direction" in row.values else None
-            marks.append(Mark(row.label, UNREAD_SIGNAL, one_way or at, both_ways=not one_way))
-    return marks
 
 
 def unique_ids(layer: InputLayer, problems: Problems) -> dict[int, str]:

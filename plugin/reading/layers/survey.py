@@ -1,5 +1,7 @@
 """From the user's layers to the model: the network with its km and profile, and what stands along it."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...data.input_layer import InputLayer
@@ -14,17 +16,20 @@ from ...sight.terrain import Terrain
 from ...track.addresses import Addresses
 from ...track.assembly import build_network
 from ...track.calibration import calibrate
+from ...track.gaps import DataGaps
 from ...track.layout import Layout
 from ...track.levelling import level
 from ...track.switches import switch_marks
-from ...track.trackside import Mark, Signal
+from ...track.trackside import Signal
 from ..formats.raster import RasterFile
 from ..input_reader import read_layer
 from . import track_layers
 from .cant import apply_cant
+from .gaps import find_gaps, gaps_of_losses
 from .obstacles import indexed, read_obstacles
 from .points import read_marks, slips
-from .signals import read_signals, unread_signals
+from .signals import read_signals
+from .stand_ins import forget_speeds, settle_profiles
 from .stretches import apply_speeds, apply_tunnels
 
 
@@ -46,7 +51,7 @@ def read_line(inputs: Inputs, settings: Settings, progress: Progress) -> LineSur
     network = build_network(plane, centrelines, slip_points, problems, progress.part(0.1, 0.6))
     posts = [post for layer in layers.get("km_posts", ()) for post in track_layers.posts(layer, plane, problems)]
     calibrate(network, posts, problems, progress.part(0.6, 1))
-    return LineSurvey(layers, network, Addresses(network), problems)
+    return LineSurvey(layers, network, Addresses(network), problems, settings)
 
 
 def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Survey:
@@ -60,6 +65,11 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     terrain = Terrain(raster, network.plane) if raster else None
     grades = track_layers.grades(layer, problems) if (layer := line.layer("gradients")) else []
     level(network, grades, terrain, problems, progress.part(0.6, 0.7, tr("Working out the profile")))
+    gaps = DataGaps(
+        [*find_gaps(_layers(line, ("tracks", "speeds", "gradients", "tunnels")), line, problems), *gaps_of_losses(line)]
+    )
+    forget_speeds(line, gaps)
+    settle_profiles(line, gaps)
     obstacles = [
         obstacle
         for layer in line.layers.get("obstacles", ())
@@ -70,16 +80,23 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
 
     given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []
     marks = switch_marks(network, settings.fouling_spacing, given, progress.part(0.75, 0.9, tr("Finding the switches")))
-    signals, unread = find_signals(line.layer("signals"), line, problems, progress.part(0.9, 1))
-    return Survey(line.layers, network, addresses, problems, Layout(network, marks + unread, signals), scene)
+    signals = find_signals(line.layer("signals"), line, problems, progress.part(0.9, 1))
+    return Survey(line.layers, network, addresses, problems, settings, Layout(network, marks, signals), scene)
 
 
-def find_signals(
-    layer: InputLayer | None, line: LineSurvey, problems: Problems, progress: Progress
-) -> tuple[list[Signal], list[Mark]]:
-    """The signals on their tracks, and a mark for each row that may be a main signal but could not be read."""
+def find_signals(layer: InputLayer | None, line: LineSurvey, problems: Problems, progress: Progress) -> list[Signal]:
     if layer is None:
-        return [], []
+        return []
     progress = progress.part(0, 1, tr("Finding the signals"))
-    signals = read_signals(layer, line.network, line.addresses, problems, progress)
-    return signals, unread_signals(layer, signals, line.network, line.addresses, problems)
+    return read_signals(layer, line.network, line.addresses, problems, progress)
+
+
+def follow_up(survey: Survey) -> None:
+    """Give the layout the gaps of all the inputs. Call it once every one of them has been read."""
+    layers = _layers(survey, survey.layers)
+    found = find_gaps(layers, survey, survey.problems, survey.layout.signals.values())
+    survey.layout.gaps = DataGaps([*found, *gaps_of_losses(survey)])
+
+
+def _layers(line: LineSurvey, roles: Iterable[str]) -> list[InputLayer]:
+    return [layer for role in roles for layer in line.layers.get(role, ())]

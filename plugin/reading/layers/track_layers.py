@@ -66,7 +66,9 @@ def _traits(row: InputRow, settings: Settings) -> Traits:
         values["speed"] = None
     if "tunnel" in row.unreadable:  # the narrower view
         values["tunnel"] = True
-    return Traits(**values)
+    given = {*row.values, *row.unreadable}
+    assumed = frozenset(name for name in ("speed", "category", "cab_signalling") if values[name] and name not in given)
+    return Traits(**values, assumed=assumed)
 
 
 def posts(layer: InputLayer, plane: Plane, problems: Problems) -> list[Post]:

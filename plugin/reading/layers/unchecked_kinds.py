@@ -7,11 +7,11 @@ from ...i18n import tr
 from ...problems import Problems
 from ..fields.value_synonyms import Vocabulary
 
-_OF_THE_IMPORT = {"board", "shunting", "indicator", "out_of_use", "unknown"}
+_OF_THE_IMPORT = {"board", "shunting", "indicator", "out_of_use", "unknown", "indicator_post"}
 
 
-def doubted_kinds(layer: InputLayer, vocabulary: Vocabulary, problems: Problems) -> set[str]:
-    """Those that may be meant as one of ours. Every kind that is not checked is reported."""
+def report_unchecked_kinds(layer: InputLayer, vocabulary: Vocabulary, problems: Problems) -> None:
+    """Each row whose kind may be meant as one of ours; the other kinds together."""
     kinds = Counter(row.values["kind"] for row in layer.rows if "kind" in row.values)
     foreign = [kind for kind in kinds if kind not in (*vocabulary.ours, *_OF_THE_IMPORT)]
     meant = {kind: word for kind in foreign if (word := vocabulary.resembling(kind))}
@@ -23,4 +23,3 @@ def doubted_kinds(layer: InputLayer, vocabulary: Vocabulary, problems: Problems)
         problems.add(
             layer.role, None, tr("{file}: no rule checks these kinds: {kinds}.", file=layer.name, kinds=others)
         )
-    return set(meant)

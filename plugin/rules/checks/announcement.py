@@ -11,8 +11,9 @@ from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath, walk
 from ...track.trackside import MAIN_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
-from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_groups, by_rows, finite, speed_text, unknown
+from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_groups, by_rows, finite, speed_text
 from ..rule_types import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext, stands_before
 
@@ -37,7 +38,7 @@ def warning_distance(subject: SignalContext, rule: WarningDistance) -> Iterator[
     if not findings and subject.signal.kind not in MAIN_KINDS and not any(one.signal for one in routes):
         longest = max(one.path.length for one in routes)
         message = tr("No main signal follows it in the {distance} m searched.", distance=figure(longest))
-        yield subject.finding(rule, Verdict.NOT_ASSESSED, message, missing=tr("the signal that it announces"))
+        yield subject.finding(rule, Verdict.NOT_ASSESSED, message, missing=unknown("main"))
 
 
 def _to_what_it_announces(subject: SignalContext, route: Route) -> list[Route]:
@@ -83,7 +84,7 @@ def _distance_to(subject: SignalContext, rule: WarningDistance, path: TrackPath,
         is_known = role.sure == {DEPARTURE} and not main.function_inferred
         surely = gradient.low >= rule.departure_gradient_from and is_known
         if gradient.high >= rule.departure_gradient_from and need.high > reduced:
-            doubt = unknown("gradient") if is_known else tr("the main signal's function")
+            doubt = unknown("gradient") if is_known else unknown("main_function")
             high = reduced if surely and need.required else need.high
             need = need._replace(low=min(need.low, reduced), high=high, missing=need.missing or doubt)
             notes.append(tr("Before a departure signal {distance} m may do.", distance=figure(reduced)))
@@ -110,7 +111,7 @@ def _lowest_ever(subject: SignalContext, rule: WarningDistance) -> float:
 def _if_it_has_barriers(finding: Finding, crossing: SignalContext) -> Finding:
     if finding.verdict is Verdict.PASS or True in _barriers(crossing):
         return finding
-    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=tr("whether the level crossings have barriers"))
+    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=unknown("barriers"))
 
 
 def announcement(subject: SignalContext, rule: Announcement) -> Iterator[Finding]:
@@ -130,7 +131,8 @@ def _announced(subject: SignalContext, rule: Announcement) -> Iterator[Finding]:
             yield subject.finding(rule, Verdict.NOT_ASSESSED, message, stretch=path, missing=unknown("edge"))
         elif ending in (Ending.EDGE, Ending.REACH):
             message = tr("On one approach nothing announces it in the {distance} m searched.", distance=distance)
-            yield subject.finding(rule, rule.miss, message, stretch=path)
+            rests_on = ("furthest_distant",) * (ending is Ending.EDGE)
+            yield subject.finding(rule, rule.miss, message, stretch=path, rests_on=rests_on)
 
 
 def _announced_by(subject: SignalContext, rule: Announcement, earlier: Signal, path: TrackPath) -> Finding:

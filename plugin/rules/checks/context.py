@@ -6,6 +6,7 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from ...i18n import figure, tr
+from ...problems import DataNeed
 from ...settings import Settings
 from ...sight.scene import Scene
 from ...sight.view import View, look
@@ -18,9 +19,10 @@ from ...track.network import Position
 from ...track.paths import Ending, Leg, TrackPath, straight_on
 from ...track.trackside import STOP_KINDS, Mark, Signal, called
 from ..finding import Finding
-from ..required_distance import RequiredDistance, unknown
+from ..required_distance import RequiredDistance
 from ..rule_types import Rule
 from ..rulebook import Rulebook
+from ..unknowns import unknown
 from ..verdict import Verdict
 
 _EARLIER = STOP_KINDS | {"distant", "attention"}
@@ -107,6 +109,8 @@ class SignalContext:
         more.setdefault("derogable", rule.derogation)
         if verdict is not Verdict.NOT_ASSESSED:
             more.pop("missing", None)
+        elif isinstance(need := more.get("missing"), DataNeed):
+            more |= {"missing": need.what, "need": need}
         message = " ".join(filter(None, sentences))
         return Finding(
             self.signal.id,
@@ -134,8 +138,9 @@ class SignalContext:
         verdict = more.pop("verdict", None) or need.verdict(actual, rule.miss)
         return self.finding(rule, verdict, sentences[0], need.sentence(), *sentences[1:], **values | more)
 
-    def lacking(self, rule: Rule, missing: str, **more: Any) -> Finding:
-        message = tr("It cannot be assessed without {what}.", what=missing)
+    def lacking(self, rule: Rule, missing: str | DataNeed, **more: Any) -> Finding:
+        what = missing.what if isinstance(missing, DataNeed) else missing
+        message = tr("It cannot be assessed without {what}.", what=what)
         return self.finding(rule, Verdict.NOT_ASSESSED, message, missing=missing, **more)
 
     def cut_short(self, rule: Rule, route: Route, need: RequiredDistance) -> Iterator[Finding]:

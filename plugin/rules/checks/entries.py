@@ -8,10 +8,11 @@ from ...signalling.routes import Route
 from ...signalling.stations import Entry
 from ...track.neighbours import neighbours, second_lines
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath, straight_on
-from ...track.trackside import STOP_KINDS, UNREAD_SIGNAL, called
+from ...track.trackside import STOP_KINDS, called
 from ..finding import Finding
-from ..required_distance import Facts, unknown
+from ..required_distance import Facts
 from ..rule_types import HomeSignal
+from ..unknowns import unknown
 from ..verdict import RANK, Verdict
 from .context import CheckContext
 
@@ -77,11 +78,8 @@ def _on(shared: CheckContext, rule: HomeSignal, entry: Entry, route: Route) -> _
         # A departure signal often protects a junction just outside its station.
         return _Answer(Verdict.WARNING if entry.station.kind == "junction" else rule.miss, told, path)
     told = tr("No main or second-category signal stands in the {distance} m before it.", distance=distance)
-    if unread := shared.layout.marks_on(path, [UNREAD_SIGNAL]):
-        note = tr("But {name}, whose row could not be read, stands there.", name=unread[0][1].id)
-        return _Answer(Verdict.NOT_ASSESSED, f"{told} {note}", path, tr("a signal's kind or direction"))
     if entry.mark.maybe_flyover:
-        return _Answer(Verdict.NOT_ASSESSED, told, path, tr("whether tracks that cross are on one level"))
+        return _Answer(Verdict.NOT_ASSESSED, told, path, unknown("level"))
     if ending is Ending.EDGE:
         return _Answer(Verdict.NOT_ASSESSED, f"{told} {tr('The data end there.')}", path, unknown("edge"))
     return _Answer(rule.miss, told, path)

@@ -10,8 +10,9 @@ from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POIN
 from ..braking import braking_need
 from ..data_flaws import drawn_too_close, near_miss_doubt
 from ..finding import Finding
-from ..required_distance import RequiredDistance, setting, unknown
+from ..required_distance import RequiredDistance, setting
 from ..rule_types import Clearance, CrossingGroup, Protection, TrainLength
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 
@@ -63,21 +64,23 @@ def _before(
 ) -> Finding:
     text, note = _BEFORE[mark.kind], None
     doubt: dict = {}
+    rests_on = ("fouling_spacing",) * (mark.kind == "fouling_point" and mark.computed)
     if mark.maybe_flyover and need.verdict(distance, rule.miss) is not Verdict.PASS:
         note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
-        doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": tr("whether tracks that cross are on one level")}
+        doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": unknown("level")}
     elif mark.doubt and need.verdict(distance, rule.miss) is not need.verdict(distance + mark.doubt, rule.miss):
         note, missing = drawn_too_close(mark)
         doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
     elif mark.kind == "level_crossing" and mark.width is None:
+        rests_on = ("crossing_width",)
         widest, text = subject.settings.crossing_width, _BEFORE_THE_MIDDLE
         note = tr("Its width is not given, and is taken to be at most {width:g} m.", width=widest)
         if (margin := need.margin(distance - widest / 2)) is not None and margin < 0:
-            doubt = {"margin": margin, "missing": tr("a level crossing's width")}
+            doubt = {"margin": margin, "missing": unknown("width")}
             doubt |= {"verdict": Verdict.NOT_ASSESSED} if need.verdict(distance, rule.miss) is Verdict.PASS else {}
     told = tr(text if round(distance, 1) >= 0 else _PAST, distance=figure(abs(distance)), name=called(mark))
     stretch = path.cut(0, max(distance, 1.0))
-    return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, **doubt)
+    return subject.measured(rule, need, distance, told, note, other=mark, stretch=stretch, rests_on=rests_on, **doubt)
 
 
 def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDistance | None) -> Iterator[Finding]:
@@ -108,7 +111,7 @@ def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDist
                     other=mark,
                     stretch=path.cut(along, path.length),
                     verdict=Verdict.NOT_ASSESSED if may_be_inner else rule.miss,
-                    missing=tr("the function of the signal before it"),
+                    missing=unknown("earlier_function"),
                     margin=None,  # a move back over the entry would change what it protects
                 )
 
@@ -201,7 +204,7 @@ def crossing_group(subject: SignalContext, rule: CrossingGroup) -> Iterator[Find
         if len({reading.verdict for reading in readings}) == 1:
             yield readings[0]
         else:
-            yield subject.lacking(rule, tr("whether the level crossings have barriers"), stretch=readings[0].stretch)
+            yield subject.lacking(rule, unknown("barriers"), stretch=readings[0].stretch)
 
 
 def _covers(

@@ -8,6 +8,7 @@ from ...track.neighbours import mast_gap, second_lines
 from ...track.trackside import OPPOSITE, called
 from ..finding import Finding
 from ..rule_types import DoubleTrack, Mast, Naming, SameSide, Side
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 
@@ -34,7 +35,7 @@ _MAIN_NAME = re.compile(r"[A-Z] ?\d*")
 def side(subject: SignalContext, rule: Side) -> Iterator[Finding]:
     signal = subject.signal
     if signal.side is None:
-        yield subject.lacking(rule, tr("the signal's side"))
+        yield subject.lacking(rule, unknown("side"))
         return
     free = rule.standing_start_free and bool(signal.standing_start) and signal.function in (None, "departure")
     told = tr(_STANDS[signal.side])
@@ -133,7 +134,7 @@ def naming(subject: SignalContext, rule: Naming) -> Iterator[Finding]:
         yield subject.finding(rule, verdict, told, tr("A main signal takes a letter, perhaps with its track's number."))
         return
     if not (mains := sorted({main.name for _, main, _ in subject.onward if main and main.name})):
-        yield subject.lacking(rule, tr("the name of its main signal"))
+        yield subject.lacking(rule, unknown("main_name"))
         return
     # Before the signals of several tracks, C1 and C2 say, it can only take their letter.
     stems = mains + sorted({main[0] for main in mains}) * (len(mains) > 1)

@@ -8,9 +8,10 @@ from ...signalling.routes import Route
 from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath
 from ...track.trackside import Signal
 from ..finding import Finding
-from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, group_cases, of_groups, unknown
+from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, group_cases, of_groups
 from ..rule_types import CodedLength, Coupling, Spacing
 from ..rulebook_keys import COLUMNS
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext, is_station_pair, stands_before
 

@@ -10,6 +10,7 @@ from ..data_flaws import drawn_too_close, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import Fouling, StoppingPlace, TrainFits
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 
@@ -28,7 +29,7 @@ def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
     if mark.kind == NEAR_MISS:
         told, missing = near_miss_doubt(mark.id)
     elif mark.kind == "level_crossing":
-        told, missing = tr("It stands on the level crossing {name}.", **words), tr("a level crossing's width")
+        told, missing = tr("It stands on the level crossing {name}.", **words), unknown("width")
         if not foul.is_sure:
             note = tr(
                 "Its width is not given, and is taken to be at most {width:g} m.", width=subject.settings.crossing_width
@@ -43,7 +44,7 @@ def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
         )
         if mark.maybe_flyover:
             note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
-            missing = tr("whether tracks that cross are on one level")
+            missing = unknown("level")
         elif not foul.is_sure:
             note, missing = drawn_too_close(mark)
     return subject.finding(

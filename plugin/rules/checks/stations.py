@@ -10,6 +10,7 @@ from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, called
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import SignalContext, stands_before
 
@@ -66,7 +67,7 @@ def portal(subject: SignalContext, rule: Portal) -> Iterator[Finding]:
             stretch=one.stretch,
         )
     if not portals and electrified and "portal" in subject.layout.mark_kinds and _leads_into_a_station(subject):
-        yield subject.lacking(rule, tr("the station's sectioning portal"))
+        yield subject.lacking(rule, unknown("portal"))
 
 
 def _has_an_outer_home(subject: SignalContext) -> bool:
@@ -168,7 +169,7 @@ def _against_the_opposing_signal(subject: SignalContext, rule: BlockCabin) -> Fi
     path = straight_on(subject.signal.position, subject.settings.station_length)
     facing = [one for one in subject.layout.signals_on(path.reversed()) if one[1].kind in MAIN_KINDS]
     if not facing:
-        return subject.lacking(rule, tr("the block signal for the other direction"))
+        return subject.lacking(rule, unknown("opposing"))
     distance, opposing = path.length - facing[-1][0], facing[-1][1]
     told = tr("It stands {distance} m from the opposing {other}.", distance=figure(distance), other=called(opposing))
     return _about(subject, rule, rule.apart, distance, told, other=opposing, stretch=path.cut(0, distance))
@@ -196,7 +197,7 @@ def block_joint(subject: SignalContext, rule: BlockJoint) -> Iterator[Finding]:
             message = tr("The distant {other} precedes it, and it must have none.", other=called(earlier))
             yield subject.finding(rule, rule.miss, message, stretch=path)
     if not (joints := _nearby(subject, "block_joint")):
-        yield subject.lacking(rule, tr("the joint between station and line"))
+        yield subject.lacking(rule, unknown("joint"))
         return
     joint = joints[0]
     more = {"other": joint.mark, "stretch": joint.stretch}

@@ -8,7 +8,7 @@ from ...rules.braking import Braking, braking_distances
 from ...settings import Settings
 from ...track.layout import Layout
 from ...track.network import Position
-from ...track.trackside import MAIN_KINDS, NEAR_MISS, UNREAD_SIGNAL
+from ...track.trackside import MAIN_KINDS, NEAR_MISS
 from ..output_layer import PackedLayer
 from .row_geometry import drawn_along
 
@@ -20,7 +20,7 @@ def braking_layer(layout: Layout, settings: Settings, progress: Progress) -> Pac
         ways = list(mark.approaches)
         if mark.kind == "buffer_stop":  # only towards the end that it closes
             ways = [at for at in ways if abs(at.track.end(at.way) - at.s) <= at.track.length / 2]
-        stops += [(mark.id, at) for at in ways if not mark.at_node and mark.kind not in (UNREAD_SIGNAL, NEAR_MISS)]
+        stops += [(mark.id, at) for at in ways if not mark.at_node and mark.kind != NEAR_MISS]
     rows = [_row(name, at, braking) for name, at in progress.each(stops) for braking in braking_distances(at, settings)]
     return drawn_along("braking", rows, layout.network)
 

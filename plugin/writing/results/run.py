@@ -1,4 +1,4 @@
-"""The layers `run` and `input_problems`: the facts of the run, and the rows that were skipped or doubted."""
+"""The layers `run`, `input_problems` and `data_needs`: the facts of the run, and what its data lack."""
 
 import os
 from dataclasses import fields
@@ -12,7 +12,7 @@ from ...data.input_layer import Features, Source
 from ...data.result_fields import FORMAT_VERSION
 from ...i18n import decimal, tr
 from ...inputs import Inputs
-from ...problems import Problems
+from ...problems import DataNeed, Problems
 from ...settings import Settings
 from ...track.plane import Plane
 from ..output_layer import Output, layer_of
@@ -30,6 +30,23 @@ def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> Output:
         for layer, feature, message, xy, _ in problems
     ]
     return drawn("input_problems", rows, plane) if plane else layer_of("input_problems", rows, crs)
+
+
+def data_needs_layer(needs: list[tuple[DataNeed, int]], plane: Plane) -> Output:
+    rows = [
+        {"layer": need.layer, "feature": need.feature, "message": _advice(need), "findings": count}
+        | {"missing": need.what, "setting": need.setting, "geometry": need.xy and np.array(need.xy)}
+        for need, count in needs
+    ]
+    return drawn("data_needs", rows, plane)
+
+
+def _advice(need: DataNeed) -> str:
+    if need.detail:
+        return f"{tr('Mend {what}.', what=need.what)} {need.detail}"
+    if need.setting and need.layer:
+        return tr("Supply {what}, or assume it with the setting {name}.", what=need.what, name=need.setting)
+    return tr("Supply {what}.", what=need.what)
 
 
 def run_layer(command: str, facts: dict[str, object]) -> Output:

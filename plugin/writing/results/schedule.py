@@ -51,6 +51,7 @@ def findings_layer(
 ) -> PackedLayer:
     names = progress.part(0, 0.2).each(_FINDING_FIELDS)
     columns: Columns = {name: list(map(attrgetter(name), findings)) for name in names}
+    columns["rests_on"] = [", ".join(one.rests_on) or None for one in findings]
     columns["station"] = [one.station or stations.get(one.signal or "") for one in findings]
     columns["geometry"] = stretches_drawn([finding.stretch for finding in findings], network, progress.part(0.2, 1))
     return drawn_of("findings", columns, len(findings), network.plane.crs, progress=progress)
