@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -21,7 +22,7 @@ FREE_TEXT = {"id", "name", "signal", "rule", "reference"}
 
 def faulty_railway():
     """Each row of each input causes a miss somewhere, so that losing it would show."""
-    bend = arc(400, 1000, 20) + (9000, 0)
+    bend = arc(400, 1000, 20) + np.array((9000, 0))
     track = {"speed": 100, "track": "1", "electrified": "yes", "tunnel": "no", "bridge": "no"}
     return {
         "tracks": tracks((straight(0, 9000), track), (bend, track), station(3000, 3900)),
@@ -56,7 +57,7 @@ def faulty_railway():
 
 
 def misses(given, **settings):
-    opened = study.Study(Inputs(**given, settings={"max_axles": 60, "ground": "level"} | settings))
+    opened = study.Study(Inputs(**given, settings={"max_axles": 60} | settings))
     findings = opened.findings(UNWATCHED)
     checked = {finding.signal for finding in findings}
     return {(one.signal, one.rule) for one in findings if one.verdict != "pass"}, checked
