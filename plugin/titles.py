@@ -203,6 +203,7 @@ _VALUES = {
         "halt": translatable("Halt"),
         "platform_end": translatable("End of a platform"),
         "station": translatable("Station"),
+        "indicator_post": translatable("Indicator post"),
         "rack_start": translatable("Start of the rack"),
     },
     "remedies.kind": {

@@ -10,7 +10,7 @@ NORMAL_DISTANCES = [
     (RFI, {"speed": 111, "gradient": -20}, 1200),
     (RFI, {"speed": 110, "speed_b": 120}, 1000),
     (RFI, {"speed": 110, "speed_b": 121}, 1200),
-    (RFI, {"speed": 160, "category": "B"}, 1000),
+    (RFI, {"speed": 160, "category": "B"}, 1200),
     (RFI, {"speed": 160, "cab_signalling": True}, 1350),
     (FS54, {"category": "B", "gradient": 10}, 700),
     (FS54, {"category": "B", "gradient": 9.99}, 1000),

@@ -255,7 +255,7 @@ def test_a_track_that_just_misses_the_line_may_be_a_switch(joint, far_end, unsur
     ]
 
 
-def test_signals_that_no_rule_keeps_from_a_switch_are_named():
+def test_a_signal_too_near_a_switch_fails_whatever_its_function():
     # The loop leaves at 3+000 and rejoins at 4+200, at 1 in 10: its fouling points lie 36 m inside.
     rows = signals(
         ("Far", "main", 2890, {"function": "block"}),
@@ -263,9 +263,9 @@ def test_signals_that_no_rule_keeps_from_a_switch_are_named():
         ("Clear", "main", 4150, {"function": "departure"}),
         ("Foul", "main", 4180, {"function": "departure"}),
     )
-    run = check(**line(6000, station(3000, 4200)), signals=rows)["run"].set_index("name").value
-    assert "past a fouling point: Foul." in run["not_checked"]
-    assert "if they were home signals: Near." in run["not_checked"]
+    layers = check(**line(6000, station(3000, 4200)), signals=rows)
+    assert (found(layers, "Near", "protection").verdict, found(layers, "Foul", "fouling").verdict) == ("fail", "fail")
+    assert found(layers, "Clear", "fouling").verdict == "pass"
 
 
 def test_the_schedule_shows_the_worst_of_two_sighting_rules(tmp_path):

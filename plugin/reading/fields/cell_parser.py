@@ -114,7 +114,7 @@ def _word(cell: Any, field: InputField, vocabulary: value_synonyms.Vocabulary) -
         return word == "yes"
     if word is not None:
         return None if field.name == "service" and word == "main" else word
-    if field.is_open:
+    if field.is_open and re.match(r"\w", text) and "?" not in text:  # not #REF!, nor a cell that its author doubted
         return text.lower()
     if field.name == "direction" and value_synonyms.fold(text) in value_synonyms.spellings(
         "pari, dispari, pair, impair, up, down"

@@ -37,10 +37,12 @@ class Vocabulary:
 
     def resembling(self, text: str) -> str | None:
         """Our word of which an unknown text may be a misspelling, or that it has among its own words."""
-        for part in (text, *re.split(r"[\W_]+", text)):
-            if len(key := fold(part)) >= 4 and (close := difflib.get_close_matches(key, self._by_spelling, 1, 0.75)):
-                return self._by_spelling[close[0]]
-        return None
+        return next(iter(self.all_resembling(text)), None)
+
+    def all_resembling(self, text: str) -> list[str]:
+        keys = [key for part in (text, *re.split(r"[\W_]+", text)) if len(key := fold(part)) >= 4]
+        closest = (close for key in keys for close in difflib.get_close_matches(key, self._by_spelling, 1, 0.75))
+        return list(dict.fromkeys(self._by_spelling[close] for close in closest))
 
 
 _YES = "y, true, t, 1, x, sì, s, vero, ja, j, wahr, oui, vrai"

@@ -186,7 +186,7 @@ def _kinds(row: InputRow, vocabulary: Vocabulary) -> tuple[set[str], bool]:
         return set(vocabulary.ours), False
     if kind in vocabulary.ours:
         return {kind}, True
-    return {meant} if (meant := vocabulary.resembling(kind)) else set(), False
+    return set(vocabulary.all_resembling(kind)), False
 
 
 _FOLLOW_UP: dict[str, Callable[[_Case], _Hidden]] = {

@@ -1,5 +1,6 @@
 """Does a signal protect each entry of a station or junction? These findings belong to no signal."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -39,13 +40,24 @@ def home_signal(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
                     rule.clause,
                     answer.verdict,
                     f"{_where(entry)} {answer.message}",
-                    entry.mark.id,
+                    _name(entry),
                     actual=answer.actual,
                     stretch=answer.stretch,
                     missing=answer.missing,
                     derogable=False,
                     station=station.title,
                 )
+
+
+def _name(entry: Entry) -> str:
+    """That of its switch. Where several tracks enter by one, they are numbered clockwise from north."""
+
+    def bearing(one: Entry) -> float:
+        east, north = one.approach.position(0).point() - one.link.end.point()
+        return math.atan2(east, north) % math.tau
+
+    alike = sorted((one for one in entry.station.entries if one.mark.id == entry.mark.id), key=bearing)
+    return entry.mark.id if len(alike) == 1 else f"{entry.mark.id}/{alike.index(entry) + 1}"
 
 
 def _where(entry: Entry) -> str:
