@@ -203,7 +203,13 @@ def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
     layers, findings = study.checked(progress.part(0.4, 0.6))
     layers["windows"] = study.windows(progress.part(0.6, 1))
-    return study.result("place", layers, findings, summary.of_proposal(proposed), progress)
+    return study.result(
+        "place",
+        layers,
+        findings,
+        summary.of_proposal(proposed, len(study.signalling.stations.all), study.survey.problems),
+        progress,
+    )
 
 
 def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:

@@ -79,6 +79,7 @@ _WESTBOUND = (
     ("VA-4", "main", "departure", "1", 2970),
     ("VA-6", "main", "departure", "2", 2970, "right"),
 )
+_TO_THE_QUARRY = (("QU", "stop", None, None, BRANCH.s[-1] - 5),)
 _FROM_THE_BRANCH = (("BI-B", "distant", None, None, 1300), ("BI-4", "main", "home", None, 200))
 
 
@@ -144,7 +145,12 @@ def _gradients() -> list[dict]:
 
 def _signals() -> list[dict]:
     rows = []
-    for line, way, signals in (("A", 1, _EASTBOUND), ("A", -1, _WESTBOUND), ("B", -1, _FROM_THE_BRANCH)):
+    for line, way, signals in (
+        ("A", 1, _EASTBOUND),
+        ("A", -1, _WESTBOUND),
+        ("B", -1, _FROM_THE_BRANCH),
+        ("B", 1, _TO_THE_QUARRY),
+    ):
         for name, kind, function, track, s, *given in signals:
             side = given[0] if given else "left"
             left = 5 * (track == "2") + way * (2.5 if side == "left" else -2.5)

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from ..i18n import figure, tr
+from ..problems import DataNeed
+from ..track.centreline import FOR_SHUNTING
 from ..track.layout import Layout
-from ..track.paths import TrackPath
-from ..track.trackside import NEAR_MISS, Mark, name_other_tracks
+from ..track.paths import TrackPath, straight_on
+from ..track.trackside import HOLDING_ENDS, NEAR_MISS, Mark, name_other_tracks
 from .finding import Finding
 from .rule_types import Announcement, Rule
 from .unknowns import unknown
@@ -19,8 +21,8 @@ def doubted(finding: Finding, rule: Rule, layout: Layout) -> Finding:
     is_between_signals = finding.other_is_signal or isinstance(rule, Announcement)
     approaches = [view.approach.cut(0, view.required).reversed() for view in finding.views]
     stretches = approaches or [finding.stretch] * is_between_signals
-    if name := _near_miss(layout, stretches, trailing=not finding.other_is_signal):
-        return _not_assessed(finding, *near_miss_doubt(name))
+    if mark := _near_miss(layout, stretches, trailing=not finding.other_is_signal):
+        return _not_assessed(finding, *near_miss_doubt(mark))
     return finding
 
 
@@ -29,14 +31,15 @@ def between_two_tracks(finding: Finding, layout: Layout) -> Finding:
     first, second = (layout.signals.get(name or "") for name in (finding.signal, finding.other))
     if first and second and finding.other_is_signal and name_other_tracks(first, second):
         note = tr("But they name different tracks, and the line is drawn as one.")
-        return _not_assessed(finding, note, unknown("axis"))
+        return _not_assessed(finding, note, DataNeed(unknown("axis")))
     return finding
 
 
-def near_miss_doubt(name: str) -> tuple[str, str]:
+def near_miss_doubt(mark: Mark) -> tuple[str, DataNeed]:
     """What to say of it, and what is missing."""
-    told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=name)
-    return told, unknown("join")
+    told = tr("Track feature {name} ends just beside its route, where a switch may be meant.", name=mark.id)
+    x, y = mark.position.point().tolist()
+    return told, DataNeed(unknown("join"), "tracks", mark.id, (x, y))
 
 
 def drawn_too_close(mark: Mark) -> tuple[str, str]:
@@ -48,12 +51,24 @@ def drawn_too_close(mark: Mark) -> tuple[str, str]:
     return told, unknown("fouling_point")
 
 
-def _near_miss(layout: Layout, stretches: list[TrackPath], trailing: bool) -> str | None:
+def _near_miss(layout: Layout, stretches: list[TrackPath], trailing: bool) -> Mark | None:
     """A trailing switch would add an approach, and a facing one a route onwards."""
     marks = (mark for stretch in stretches for _, mark in layout.marks_on(stretch, [NEAR_MISS]))
-    return next((mark.id for mark in marks if (mark.setback > 0) == trailing), None)
+    marks = (mark for mark in marks if (mark.setback > 0) == trailing)
+    return next((mark for mark in marks if _may_carry_trains(layout, mark.id, trailing)), None)
 
 
-def _not_assessed(finding: Finding, note: str, missing: str) -> Finding:
+def _may_carry_trains(layout: Layout, name: str, trailing: bool) -> bool:
+    """No route uses a yard track that has no signal for that direction."""
+    for end, _ in layout.network.near_misses:
+        if end.track.section_at(end.s).label == name:
+            away = straight_on(end.reversed(), end.track.length)
+            signals = layout.signals_on(away.reversed() if trailing else away)
+            if end.traits.service not in FOR_SHUNTING or any(one.kind in HOLDING_ENDS for _, one in signals):
+                return True
+    return False
+
+
+def _not_assessed(finding: Finding, note: str, need: DataNeed) -> Finding:
     message = f"{finding.message} {note}"
-    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=missing, message=message, margin=None)
+    return replace(finding, verdict=Verdict.NOT_ASSESSED, missing=need.what, need=need, message=message, margin=None)

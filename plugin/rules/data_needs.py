@@ -47,7 +47,9 @@ class _NeedFinder:
 
     def of(self, finding: Finding) -> list[DataNeed]:
         need = finding.need or DataNeed(finding.missing or finding.message)
-        if need.feature or need.xy or need.detail:
+        if need.feature and not need.detail:
+            return [self._drawn.setdefault((need.what, need.feature), need)]
+        if need.xy or need.detail:
             return [need]
         if key := self._keys.get(need.what):
             need = replace(need, layer=UNKNOWNS[key].layer, setting=UNKNOWNS[key].setting)

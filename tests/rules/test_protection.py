@@ -130,4 +130,8 @@ def test_what_the_data_do_not_list_is_told_once():
     railway = line()
     checker = Bench(railway, home(railway, 0), marks=[railway.mark("P", "level_crossing", 500)], max_axles=60).checker
     lines = unchecked_notes(checker, checker.layout.signals.values())
-    assert [told.split(",")[0].split(" no ")[1] for told in lines] == ["shunting limits", "sectioning portals", "buffer stops"]
+    assert [told.split(",")[0].split(" no ")[1] for told in lines] == [
+        "shunting limits",
+        "sectioning portals",
+        "buffer stops",
+    ]

@@ -121,7 +121,7 @@ def _before_near_misses(
 ) -> Iterator[Finding]:
     for distance, mark in subject.layout.marks_on(path, (NEAR_MISS,)):
         if need.verdict(distance, rule.miss) is not Verdict.PASS:
-            told, missing = near_miss_doubt(mark.id)
+            told, missing = near_miss_doubt(mark)
             doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
             yield subject.measured(rule, need, distance, told, stretch=path.cut(0, max(distance, 1.0)), **doubt)
 

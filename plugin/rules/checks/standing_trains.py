@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ...i18n import figure, tr
+from ...problems import DataNeed
 from ...signalling.danger_points import Foul
 from ...track.paths import TrackPath, straight_on, walk
 from ...track.trackside import NEAR_MISS, SWITCH_POINTS, called
@@ -25,9 +26,10 @@ def fouling(subject: SignalContext, rule: Fouling) -> Iterator[Finding]:
 
 def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
     mark, words = foul.mark, {"name": called(foul.mark), "distance": figure(foul.depth)}
-    note = missing = None
+    note: str | None = None
+    missing: str | DataNeed | None = None
     if mark.kind == NEAR_MISS:
-        told, missing = near_miss_doubt(mark.id)
+        told, missing = near_miss_doubt(mark)
     elif mark.kind == "level_crossing":
         told, missing = tr("It stands on the level crossing {name}.", **words), unknown("width")
         if not foul.is_sure:
