@@ -108,7 +108,7 @@ def _run(options: argparse.Namespace, progress: Progress) -> "Result":
         fields=_chosen_fields(options.field),
         earlier=options.output,
     )
-    return getattr(study, options.command)(inputs, progress)
+    return study.COMMANDS[options.command](inputs, progress)
 
 
 def _rules(rulebook: str | None) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -276,6 +276,21 @@ def measure(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("measure", inputs, line, {"measured": layer}, [done], {})
 
 
+# By the name of the command and of the algorithm.
+COMMANDS: dict[str, Callable[[Inputs, Progress], Result]] = {
+    "check": check,
+    "place": place,
+    "fix": fix,
+    "windows": windows,
+    "sighting": check_sighting,
+    "keep_clear": keep_clear,
+    "braking": braking,
+    "check_inputs": check_inputs,
+    "locate": locate,
+    "measure": measure,
+}
+
+
 def import_layers(path: str | os.PathLike[str], crs: str | None = None, progress: Progress = UNWATCHED) -> Result:
     problems = Problems()
     layers = import_file(path, problems, crs=crs, progress=progress)
@@ -287,7 +302,7 @@ def import_layers(path: str | os.PathLike[str], crs: str | None = None, progress
 
 
 def _needing(role: str, inputs: Inputs) -> Inputs:
-    if getattr(inputs, role) is None:
+    if role not in dict(inputs.given()):
         raise InputError(tr("The input {role} is required.", role=role))
     return inputs
 

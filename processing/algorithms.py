@@ -94,7 +94,7 @@ class WindowsAlgorithm(StudyAlgorithm):
 class SightingAlgorithm(StudyAlgorithm):
     """Checks sighting alone."""
 
-    command, function = "sighting", "check_sighting"
+    command = "sighting"
     title = translatable("Check sighting")
     about = translatable(
         "Finds from how far the driver sees each signal without a break, and what hides it: the profile, the terrain, "

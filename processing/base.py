@@ -180,7 +180,6 @@ class Algorithm(QgsProcessingAlgorithm):
 class StudyAlgorithm(Algorithm):
     """An algorithm that reads the tracks and more. A subclass gives the class attributes, and seldom anything else."""
 
-    function: ClassVar[str] = ""  # in study.py, if it is not named as the command
     inputs: ClassVar[tuple[str, ...]]
     required: ClassVar[tuple[str, ...]] = ()  # besides the tracks
     settings: ClassVar[tuple[str, ...]] = ()  # those with a parameter of their own; any at all bring the rulebook
@@ -221,7 +220,7 @@ class StudyAlgorithm(Algorithm):
     def study(self, inputs: Inputs, progress: Progress) -> "Result":
         from ..plugin import study
 
-        return getattr(study, self.function or self.command)(inputs, progress)
+        return study.COMMANDS[self.command](inputs, progress)
 
 
 def progress_of(feedback: QgsProcessingFeedback) -> Progress:

@@ -1,11 +1,11 @@
 """Many geometries at a time, by the quickest way that the installed shapely has."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from ..libraries import require
@@ -13,7 +13,7 @@ from ..libraries import require
 _HAS_ARRAYS = hasattr(shapely, "linestrings")  # from shapely 2
 
 
-def geo_frame(table: pd.DataFrame, shapes: Sequence[BaseGeometry | None], crs: Any) -> pd.DataFrame:
+def geo_frame(table: pd.DataFrame, shapes: Sequence[BaseGeometry | None], crs: CRS | None) -> pd.DataFrame:
     """A GeoDataFrame. This is the only use of geopandas, which a check does not need."""
     require("geopandas")
     import geopandas as gpd

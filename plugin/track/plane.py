@@ -19,11 +19,12 @@ class Plane:
 
     def __init__(self, crs: CRS, sample: np.ndarray) -> None:
         """A plane for tracks in `crs`, of which `sample` holds some points."""
-        self.crs = crs
-        self._datum = crs.geodetic_crs
+        datum, geod = crs.geodetic_crs, crs.get_geod()
+        if datum is None or geod is None:
+            raise InputError(tr("The tracks' coordinates do not fit their CRS, {crs}.", crs=crs.name))
+        self.crs, self._datum, self._geod = crs, datum, geod
         self._transformers: dict[tuple[str, bool], Transformer] = {}
         self._degrees = math.degrees(self._datum.axis_info[0].unit_conversion_factor)
-        self._geod = crs.get_geod()
         lon, lat = self._lon_lat(sample, crs)
         real = np.isfinite(lon) & (np.abs(lat) <= 90)
         if not real.any():
@@ -41,14 +42,14 @@ class Plane:
 
     def unproject(self, xy: np.ndarray, crs: CRS | None = None) -> np.ndarray:
         """Points of the plane in `crs`, by default the tracks'."""
-        crs = crs or self.crs
-        lon, lat = self._projection(*_columns(xy), inverse=True)
+        crs, (x, y) = crs or self.crs, _columns(xy)
+        lon, lat = self._projection(x, y, inverse=True)
         back = self._transformer(crs, False).transform(lon / self._degrees, lat / self._degrees)
         return np.column_stack(back)
 
     def lengths(self, line: np.ndarray) -> np.ndarray:
         """The true horizontal length of each of its segments."""
-        return np.asarray(self._geod.line_lengths(*self._projection(*line.T, inverse=True)))
+        return np.asarray(self._geod.line_lengths(*self._projection(line[:, 0], line[:, 1], inverse=True)))
 
     def bearings(self, xy: np.ndarray, heading: np.ndarray) -> np.ndarray:
         """Degrees clockwise from the north of a map in the tracks' CRS."""
@@ -65,9 +66,9 @@ class Plane:
     def _transformer(self, crs: CRS, inward: bool) -> Transformer:
         key = (crs.srs, inward)
         if key not in self._transformers:
-            pair = (crs, self._datum) if inward else (self._datum, crs)
+            source, target = (crs, self._datum) if inward else (self._datum, crs)
             try:
-                self._transformers[key] = Transformer.from_crs(*pair, always_xy=True)
+                self._transformers[key] = Transformer.from_crs(source, target, always_xy=True)
             except ProjError as error:
                 message = tr(
                     "An input in {other} cannot be laid over tracks in {crs}.", other=crs.name, crs=self.crs.name

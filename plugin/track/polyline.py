@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import cast
 
 import numpy as np
 
@@ -46,12 +47,16 @@ class Polyline:
 
     @cached_property
     def _vertices(self) -> tuple[Sequence[float], ...]:
-        return floats(self.s), memoryview(self._complex.real), memoryview(self._complex.imag)
+        return floats(self.s), _plain(self._complex.real), _plain(self._complex.imag)
 
 
 def floats(values: np.ndarray) -> Sequence[float]:
     """The array as plain numbers. To look up one value, numpy is several times slower than Python."""
-    return memoryview(np.ascontiguousarray(values, float))
+    return _plain(np.ascontiguousarray(values, float))
+
+
+def _plain(values: np.ndarray) -> Sequence[float]:
+    return cast("memoryview[float]", values.data)
 
 
 def value_at(at: float, knots: Sequence[float], values: Sequence[float]) -> float:

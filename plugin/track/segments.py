@@ -80,7 +80,7 @@ class SegmentIndex:
         order = np.argsort(keys, kind="stable")
         self._keys, self._segment, self._middle = keys[order], segment[order], middle[order]
         columns = self._x, self._y, self._dx, self._dy, self._squared, self.line, self.along, self.length
-        self._plain = [memoryview(column) for column in columns]
+        self._plain = [column.data for column in columns]
         progress.stop_if_cancelled()
 
     def within(self, points: np.ndarray, radius: float) -> Near:
@@ -151,7 +151,7 @@ class SegmentIndex:
     def _filed_around(self, x: float, y: float, radius: float) -> list[int]:
         if not math.isfinite(x + y):
             return []
-        keys, segments, reach = memoryview(self._keys), memoryview(self._segment), radius + CELL / 2
+        keys, segments, reach = self._keys.data, self._segment.data, radius + CELL / 2
         west, east, south, north = (math.floor(at / CELL) for at in (x - reach, x + reach, y - reach, y + reach))
         found: list[int] = []
         for column in range(west * _COLUMN, (east + 1) * _COLUMN, _COLUMN):

@@ -25,7 +25,7 @@ class PackedLayer:
 
     table: pd.DataFrame
     shapes: Shapes
-    crs: Any
+    crs: CRS | None
 
     def __len__(self) -> int:
         return len(self.table)
@@ -55,7 +55,7 @@ def fields_of(layer: Output) -> pd.DataFrame:
     return layer.table if isinstance(layer, PackedLayer) else layer
 
 
-def layer_of(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.DataFrame | None = None) -> Output:
+def layer_of(name: str, rows: Sequence[Mapping[str, Any]], crs: CRS | None, own: pd.DataFrame | None = None) -> Output:
     """The layer `name`: our columns, then the user's `own`, row for row. A row's "geometry" is shapely's.
 
     NULL is None in text, NaN in numbers and NA in booleans.
@@ -65,7 +65,7 @@ def layer_of(name: str, rows: Sequence[Mapping[str, Any]], crs: Any, own: pd.Dat
     if LAYERS[name].geometry is None:
         return table
     return PackedLayer(
-        table, pack(columns.get("geometry", [None] * len(rows)), UNWATCHED), crs and CRS.from_user_input(crs)
+        table, pack(columns.get("geometry", [None] * len(rows)), UNWATCHED), CRS.from_user_input(crs) if crs else None
     )
 
 
@@ -78,7 +78,12 @@ def columns_of(rows: Sequence[Mapping[str, Any]], progress: Progress) -> Columns
 
 
 def drawn_of(
-    name: str, given: Columns, length: int, crs: Any, own: pd.DataFrame | None = None, progress: Progress = UNWATCHED
+    name: str,
+    given: Columns,
+    length: int,
+    crs: CRS | None,
+    own: pd.DataFrame | None = None,
+    progress: Progress = UNWATCHED,
 ) -> PackedLayer:
     """The column "geometry" holds packed shapes."""
     return PackedLayer(table_of(name, given, length, own, progress), list(given.get("geometry", [None] * length)), crs)

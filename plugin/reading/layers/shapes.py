@@ -37,7 +37,7 @@ def in_plane(
     """By InputRow.index. A row that cannot be brought into the plane is reported and left out."""
     drawn = [(row, list(parts_of(row.geometry))) for row in progress.each(layer.rows) if row.geometry is not None]
     lines = [line for _, parts in drawn for part in parts for line in part.lines]
-    if not lines:
+    if not lines or layer.crs is None:
         return {}
     points = plane.project(np.concatenate([line[:, :2] for line in lines]), layer.crs)
     progress.stop_if_cancelled()

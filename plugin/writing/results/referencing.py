@@ -77,7 +77,8 @@ def _left(row: InputRow, at: Position, table: InputLayer, line: LineSurvey) -> f
 
 
 def _measured(rows: list[InputRow], features: InputLayer, line: LineSurvey) -> _Found:
-    points = line.network.plane.project(np.array([_middle(row.geometry) for row in rows]), features.crs)
+    plane = line.network.plane
+    points = plane.project(np.array([_middle(row.geometry) for row in rows]), features.crs or plane.crs)
     places = nearest_places(line.network, points, MEASURING_REACH)
     others: dict[int, Position | None] = {}
     nearest = zip(rows, ~np.isnan(places.kms()[0]), places.lines(), places.track_names(), strict=True)

@@ -116,8 +116,10 @@ def _on_globe(crs: CRS, place: complex) -> tuple[float, float] | None:
         return None
     if not (math.isfinite(longitude) and math.isfinite(latitude)):
         return None
-    unit, meridian = crs.geodetic_crs.axis_info[0].unit_conversion_factor, crs.prime_meridian
-    origin = meridian.longitude * meridian.unit_conversion_factor
+    if (datum := crs.geodetic_crs) is None or (meridian := crs.prime_meridian) is None:
+        return None
+    unit = datum.axis_info[0].unit_conversion_factor
+    origin = meridian.longitude * float(meridian.unit_conversion_factor)
     return math.degrees(longitude * unit + origin), math.degrees(latitude * unit)
 
 
