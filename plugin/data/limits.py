@@ -8,7 +8,9 @@ from ..problems import InputError
 ROWS = 2_000_000
 COLUMNS = 2_000
 CELLS = 50_000_000
-MEGABYTES = 1_000  # of a file that is read whole, of a workbook once unzipped, and of one layer's geometry
+MEGABYTES = 1_000  # of a file that is read whole, of an archive once unpacked, and of one layer's geometry
+ZIPPED_FILES = 10_000
+CAD_RECORDS = 5_000_000  # of a drawing: its entities, and the vertices of its old-style polylines
 
 # Of a file to import.
 FILE_MB = 500

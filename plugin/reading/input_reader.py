@@ -1,8 +1,11 @@
 """Read one input, from whatever source, into an InputLayer."""
 
 import os
+import re
+from collections import Counter
 from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,17 +16,33 @@ from ..problems import InputError, Problems
 from ..progress import UNWATCHED, Progress
 from .fields.cell_parser import is_blank
 from .fields.column_synonyms import COORDINATES
-from .fields.columns_and_units import column_units, match_fields, no_column, required_fields
-from .fields.geometry_reader import RowShapes, has_shapes, read_shapes, shapes_from_columns
+from .fields.columns_and_units import column_doubts, column_units, match_fields, no_column, required_fields
+from .fields.geometry_reader import RowShapes, has_shapes, read_shapes, shapes_from_columns, users_crs
 from .fields.input_fields import ROLES
 from .fields.name_matching import best_claims
 from .fields.row_reader import RowReader
 from .formats import text_tables, vectors, workbooks
+from .formats.archives import ARCHIVES, unpacked
+from .formats.choosing import choose_layer, report_passed_over
+from .formats.dxf.rows import CadSelection, read_drawing
 from .formats.header_row import distinct_titles
 from .formats.raw_layer import RawLayer, listed, table_of
 from .formats.suffixes import TEXT_TABLES, WORKBOOKS
 
 _DATABASES = {".gpkg", ".sqlite", ".gdb"}  # read a layer at a time, so the file's size does not matter
+_GIS_FILES = {".shp", ".geojson", ".json", ".geojsonl", ".fgb", ".gml", ".kml", ".gpx", ".dxf", ".dgn", ".tab", ".mif"}
+_ZIPPED = {*TEXT_TABLES, *WORKBOOKS, *_DATABASES, *_GIS_FILES, ".xls", ".dwg"}
+_NOTES = re.compile(r"(read_?me|licen[cs]|leggimi|lisez|liesmich|metadata|datapackage).*\.(txt|json)$", re.IGNORECASE)
+_CAD_COLUMNS = {"Layer", "PaperSpace", "SubClasses", "Linetype", "EntityHandle", "Text"}  # as GDAL gives them
+
+
+class _Request(NamedTuple):
+    """What a source is opened for."""
+
+    role: str
+    chosen: Collection[str]  # the columns that the user has named
+    crs: str | None
+    progress: Progress
 
 
 def read_layer(
@@ -42,7 +61,7 @@ def read_layer(
     in its row's `unreadable`.
     """
     chosen = {name: column for name, column in (fields or {}).items() if column}
-    raw = _open(source, role, chosen.values(), progress.part(0, 0.4))
+    raw = _open(source, _Request(role, chosen.values(), crs, progress.part(0, 0.4)))
     matched = match_fields(raw, role, chosen)
     shapes = _shapes(raw, role, matched, crs, progress.part(0.4, 0.7))
     required = required_fields(role, matched)
@@ -52,8 +71,10 @@ def read_layer(
             if name not in matched:
                 raise no_column(raw, name)
     units = column_units(raw, role, matched, chosen)
-    for doubt in raw.doubts:
+    for doubt in (*raw.doubts, *column_doubts(raw, role, matched, chosen)):
         problems.add(role, None, doubt)
+    for loss in raw.losses:
+        problems.add_loss(role, None, loss)
     rows = RowReader(raw, role, matched, problems).rows(units, required, shapes, progress.part(0.7, 1))
     return InputLayer(role, raw.name, shapes.crs, rows, raw.table, matched)
 
@@ -65,7 +86,7 @@ def has_layer(source: Source, name: str) -> bool:
     try:
         path, _ = _split(source)
         suffix = path.suffix.lower()
-        if suffix in TEXT_TABLES or not path.exists():
+        if suffix in TEXT_TABLES | ARCHIVES | {".dxf"} or not path.exists():
             return False
         names = workbooks.sheet_names(path) if suffix in WORKBOOKS else vectors.layer_names(path)
     except (InputError, OSError, ValueError):
@@ -82,36 +103,75 @@ def _split(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     return Path(file), layer if bar else None
 
 
-def _open(source: Source, role: str, chosen: Collection[str], progress: Progress) -> RawLayer:
+def _open(source: Source, request: _Request) -> RawLayer:
     if isinstance(source, pd.DataFrame):
-        return _of_frame(source, role)
+        return _of_frame(source, request.role)
     if isinstance(source, Features):
-        length = len(source.wkb if source.wkb is not None else next(iter(source.columns.values()), []))
-        limits.check_table(source.name, length, len(source.columns))
-        return RawLayer(
-            source.name,
-            table_of(source.columns, length),
-            source.numbers or range(1, length + 1),
-            source.wkb,
-            source.crs,
-        )
-
+        return _of_features(source, request)
     path, layer = _split(source)
-    suffix = path.suffix.lower()
     try:
         if not (path.is_file() or (path.is_dir() and path.name)):
             raise InputError(tr("{file} does not exist.", file=os.fspath(source).partition("|")[0] or "''"))
-        if suffix not in _DATABASES:
-            limits.check_bytes(path.name, path.stat().st_size)
-        if suffix == ".xls":  # GDAL reads it, but drops its formulas and its yes/no cells without a word
-            raise InputError(tr("{file} is in the old Excel format: save it as XLSX.", file=path.name))
-        if suffix in TEXT_TABLES:
-            return text_tables.read_text_table(path, role, chosen)
-        if suffix in WORKBOOKS:
-            return workbooks.read_sheet(path, role, layer, chosen, progress)
-        return vectors.read_vector(path, role, layer, progress)
+        return _of_archive(path, layer, request) if path.suffix.lower() in ARCHIVES else _of_file(path, layer, request)
     except OSError as error:
         raise InputError(tr("{file} cannot be opened: {cause}.", file=path, cause=error.strerror or error)) from error
+
+
+def _of_file(path: Path, layer: str | None, request: _Request) -> RawLayer:
+    role, chosen, crs, progress = request
+    suffix = path.suffix.lower()
+    if suffix not in _DATABASES:
+        limits.check_bytes(path.name, path.stat().st_size)
+    if suffix == ".xls":  # GDAL reads it, but drops its formulas and its yes/no cells without a word
+        raise InputError(tr("{file} is in the old Excel format: save it as XLSX.", file=path.name))
+    if suffix in TEXT_TABLES:
+        return text_tables.read_text_table(path, role, chosen)
+    if suffix in WORKBOOKS:
+        return workbooks.read_sheet(path, role, layer, chosen, progress)
+    if suffix == ".dxf":
+        return read_drawing(path, role, layer, users_crs(crs) if crs else None, _has_text(chosen), progress)
+    return vectors.read_vector(path, role, layer, progress)
+
+
+def _has_text(chosen: Collection[str]) -> bool:
+    return any(column.casefold() == "text" for column in chosen)
+
+
+def _of_archive(path: Path, layer: str | None, request: _Request) -> RawLayer:
+    """Several files in an archive are its layers. In an archive of one file, `layer` is a layer of that file."""
+    with unpacked(path, request.progress) as files:
+        found = {file.parent if file.parent.suffix.lower() == ".gdb" else file for file in files.values()}
+        data = [file for file in sorted(found) if file.suffix.lower() in _ZIPPED and not _NOTES.match(file.name)]
+        if not data:
+            names = listed(list(files)) or tr("none")
+            raise InputError(tr("{file} holds no table or layer; its files are: {names}.", file=path.name, names=names))
+        if len(data) == 1:
+            is_its_name = layer in (data[0].name, data[0].stem) and data[0].suffix.lower() not in _DATABASES
+            return _of_file(data[0], None if is_its_name else layer, request)
+        stems = Counter(file.stem for file in data)
+        paths = {file: name for name, file in files.items()}
+        by_name = {file.stem if stems[file.stem] == 1 else paths.get(file, file.name): file for file in data}
+        layer = next((name for name, file in by_name.items() if layer == file.name), layer)
+        name = choose_layer(path.name, list(by_name), request.role, layer)
+        raw = _of_file(by_name[name], None, request)
+    if layer is None:
+        report_passed_over(raw, path.name, request.role, [other for other in by_name if other != name])
+    return raw
+
+
+def _of_features(source: Features, request: _Request) -> RawLayer:
+    file = _split(source)[0] if isinstance(source, os.PathLike) else None
+    # QGIS shows a drawing's texts and frozen layers, and not its attributes. With no column added, the file says more.
+    if file and file.suffix.lower() == ".dxf" and "Layer" in source.columns and source.columns.keys() <= _CAD_COLUMNS:
+        selection = CadSelection(*(set(source.columns.get(name, ())) - {None} for name in ("Layer", "EntityHandle")))
+        crs = users_crs(text) if (text := source.crs or request.crs) else None
+        raw = read_drawing(file, request.role, selection, crs, _has_text(request.chosen), request.progress)
+        raw.crs = source.crs
+        return raw
+    length = len(source.wkb if source.wkb is not None else next(iter(source.columns.values()), []))
+    limits.check_table(source.name, length, len(source.columns))
+    numbers = source.numbers or range(1, length + 1)
+    return RawLayer(source.name, table_of(source.columns, length), numbers, source.wkb, source.crs)
 
 
 def _of_frame(frame: pd.DataFrame, role: str) -> RawLayer:

@@ -16,13 +16,12 @@ from ..progress import Progress
 from .km import Km
 from .network import Network, Position, Track
 from .polyline import dot, least_of_each, unit
-from .posts import Post, Sighted, anchors_from_m, anchors_from_posts, posts_by_track, sense_of
+from .posts import CONTRADICTION, Post, Sighted, anchors_from_m, anchors_from_posts, own_sense, posts_by_track, sense_of
 from .scale import KmAnchor, KmRun, KmScale, merged, misfit, runs_through
 
 ABREAST = 60.0  # tracks this close, and parallel, share their km
 _PARALLEL = 0.8  # cosine
 _STEP = 20.0
-_CONTRADICTION = 100.0  # a track whose own posts differ by this much from its neighbour's km is a hairpin's other leg
 _GAP = 200.0  # the km are carried across a hole in the data up to this long
 
 
@@ -96,6 +95,12 @@ class _Calibration:
             self._set(track, *measured, [])
             return True
         beside = [stretch for stretch in self._beside(track) if not _contradicted(stretch, sighted)]
+        # Where trains reverse, the km of the two legs run against each other.
+        known = own_sense(sighted)
+        if not known and (known := _sense_after_reversing(track, sighted)):
+            sighted = [one for one in sighted if one.nearest]
+        if known:
+            sense, beside = known, [stretch for stretch in beside if stretch.sense == known]
         if beside:
             sense = 1 if sum(stretch.sense * np.ptp(stretch.s) for stretch in beside) >= 0 else -1
             beside = [stretch for stretch in beside if stretch.sense == sense][::sense]
@@ -221,13 +226,28 @@ class _Calibration:
         return runs_through(anchors, low, high)
 
 
+def _sense_after_reversing(track: Track, sighted: list[Sighted]) -> int | None:
+    """For a track with one post, which fits only if the km run on past its switch, turn, and come back to it."""
+    own = [one for one in sighted if one.nearest]
+    for way in (-1, 1) if len(own) == 1 else ():
+        length = abs(own[0].s - track.end(way))
+        for other in track.turnouts.get((track.end(way), way), ()):
+            if (scale := other.track.scale) and own[0].post.line in (None, scale.line):
+                onward = other.way * scale.sense  # +1 where the km grow off this end
+                turning = onward * (own[0].post.km.chainage - scale.km_at(other.s).chainage) - length
+                headshunt = abs(other.track.end(other.way) - other.s)
+                if length > CONTRADICTION and -CONTRADICTION < turning < 2 * headshunt + CONTRADICTION:
+                    return -way * onward if other.track.is_dead_end(other.way) else None
+    return None
+
+
 def _contradicted(stretch: Beside, sighted: list[Sighted]) -> bool:
     own = [one for one in sighted if one.nearest and stretch.s[0] <= one.s <= stretch.s[-1]]
     if len(own) < 2:
         return False
     other_t = np.interp([one.s for one in own], stretch.s, stretch.other_t)
     shared, _ = stretch.scale.kms_at(stretch.scale.sense * other_t)
-    return bool(np.abs(shared - [one.post.km.chainage for one in own]).min() > _CONTRADICTION)
+    return bool(np.abs(shared - [one.post.km.chainage for one in own]).min() > CONTRADICTION)
 
 
 def _shared_runs(stretch: Beside, sense: int) -> list[KmRun]:

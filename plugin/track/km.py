@@ -11,6 +11,7 @@ HIGHEST_KM = 20_000  # twice the longest line on Earth
 _LONGEST = 60  # characters
 
 _WITH_METRES = re.compile(r"(-?)(\d{1,9}(?:[.,]\d{1,3})?)([+-])(\d{1,4}(?:[.,]\d{1,12})?)", re.ASCII)
+_SHORT_METRES = re.compile(r"\d\s*\+\s*\d\d?(?!\d)", re.ASCII)
 _PLAIN = re.compile(r"[+-]?(\d{1,12}([.,]\d{0,20})?|[.,]\d{1,20})", re.ASCII)
 _SPACE_AT_SIGN = re.compile(r"\s+(?=[+-])|(?<=[+-])\s+")
 _WORD = re.compile(r"^(km|pk)\.?|km$")
@@ -44,6 +45,9 @@ def parse_km(value: object) -> Km:
     if km is None:
         text = f"{Decimal(value):.6g}" if type(value) is int else " ".join(str(value)[:_LONGEST].split())
         raise ValueError(tr("'{text}' is not a km: write it as 12+345.6 or 12.3456", text=text))
+    if _SHORT_METRES.search(str(value)) and km.chainage % 1000:
+        # Roads count in stations of 100, and a spreadsheet drops the last 0 of 12+350.
+        raise ValueError(tr("'{text}' needs three digits of metres, as in 12+035 or 12+350", text=str(value).strip()))
     if abs(km.chainage) > HIGHEST_KM * 1000:
         raise ValueError(tr("km {text} is beyond any line: is it in metres?", text=value))
     return km

@@ -11,6 +11,12 @@ def read(source, role, **options):
     return read_layer(source, role, problems, **options), [problem.message for problem in problems]
 
 
+def losses(source, role, **options):
+    problems = Problems()
+    read_layer(source, role, problems, **options)
+    return [problem.message for problem in problems if problem.is_loss]
+
+
 def read_text(folder, role, text, encoding="utf-8", **options):
     path = folder / f"{role}.csv"
     path.write_bytes(text.encode(encoding))

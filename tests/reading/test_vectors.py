@@ -13,7 +13,7 @@ from signal_siting.plugin.data.input_layer import Features
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.reading.input_reader import has_layer
 
-from .inputs import column, geojson, read, read_text
+from .inputs import column, geojson, losses, read, read_text
 
 UTM = "EPSG:32632"
 AXIS = LineString([(500_000, 5_000_000), (501_000, 5_000_000)])
@@ -199,3 +199,49 @@ def test_a_drawing(tmp_path):
 def test_a_real_network_reads_without_complaint(shared, role, count):
     layer, messages = read(shared / "data" / "heidelberg" / f"{role}.geojson", role)
     assert (len(layer.rows), messages) == (count, [])
+
+
+def test_a_layer_that_is_passed_over_is_reported_and_one_like_the_input_is_a_loss(tmp_path):
+    path = tmp_path / "all.gpkg"
+    for name in ("edifici", "muri", "fiumi", "binari", "findings"):
+        gpd.GeoDataFrame({"name": [name]}, geometry=[AXIS], crs=UTM).to_file(path, layer=name)
+    remark, loss = read(path, "obstacles")[1]
+    assert (remark.endswith(": fiumi."), "in muri, which" in loss, losses(path, "obstacles")) == (True, True, [loss])
+    assert read(f"{path}|layername=edifici", "obstacles")[1] == []
+
+
+def test_a_shapefile_without_one_of_its_parts_says_which(tmp_path):
+    gpd.GeoDataFrame({"height": [9]}, geometry=[AXIS], crs=UTM).to_file(tmp_path / "o.shp")
+    (tmp_path / "o.dbf").unlink()
+    assert [".dbf" in loss for loss in losses(tmp_path / "o.shp", "obstacles")] == [True]
+    (tmp_path / "o.shx").unlink()
+    with pytest.raises(InputError, match=r"^o\.shp cannot be read without its \.shx file: copy all its parts\.$"):
+        read(tmp_path / "o.shp", "obstacles")
+
+
+@pytest.mark.parametrize(
+    ("role", "title", "field"),
+    [
+        ("obstacles", "altezza_li", "clearance"),
+        ("obstacles", "LICHTE_HOE", "clearance"),
+        ("tracks", "velocita_m", "speed"),
+    ],
+)
+def test_a_synonym_cut_to_ten_letters_is_found_and_said(role, title, field):
+    layer, messages = read(gpd.GeoDataFrame({title: [6]}, geometry=[AXIS], crs=UTM), role)
+    assert (layer.rows[0].values, ["cut short" in message for message in messages]) == ({field: 6}, [True])
+
+
+def test_a_cut_name_that_could_mean_two_fields_is_not_guessed():
+    layer, messages = read(gpd.GeoDataFrame({"velocita_r": [90]}, geometry=[AXIS], crs=UTM), "tracks")
+    assert (layer.rows[0].values, ["could mean speed, speed_b" in message for message in messages]) == ({}, [True])
+
+
+@pytest.mark.parametrize("form", ["<trk><trkseg>{}</trkseg></trk>", "<rte>{}</rte>"])
+def test_the_elevations_of_a_gpx_line_are_its_z(tmp_path, form):
+    tag = form[1:4] + "pt"
+    points = "".join(f'<{tag} lon="{9 + n}" lat="44"><ele>{300 - n}</ele></{tag}>' for n in range(2))
+    path = tmp_path / "ride.gpx"
+    path.write_text(f'<?xml version="1.0"?><gpx version="1.1" creator="t">{form.format(points)}</gpx>')
+    layer, messages = read(path, "tracks")
+    assert "(9 44 300, 10 44 299)" in layer.rows[0].geometry.wkt and messages == []

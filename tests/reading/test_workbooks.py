@@ -8,7 +8,7 @@ import pytest
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.reading.input_reader import has_layer
 
-from .inputs import column, read
+from .inputs import column, losses, read
 
 
 def workbook(path, sheets, formats=None, merged=()):
@@ -107,3 +107,27 @@ def test_a_damaged_workbook_gives_its_rows_or_a_clear_error(tmp_path):
         except InputError:
             refused += 1
     assert refused
+
+
+def test_what_a_workbook_hides_is_reported(tmp_path):
+    rows = [["id", "km"], ["a", 1], ["b", 2]]
+    book = openpyxl.load_workbook(workbook(tmp_path / "w.xlsx", {"Vecchio": rows[:2], "Nuovo": rows}))
+    book["Vecchio"].sheet_state = "hidden"
+    book["Nuovo"].row_dimensions[3].hidden = book["Nuovo"].column_dimensions["B"].hidden = True
+    book.save(tmp_path / "w.xlsx")
+    layer, messages = read(tmp_path / "w.xlsx", "table")
+    assert column(layer, "km") == [1000, 2000]
+    parts = ["hidden sheets are not read: Vecchio", "but they are used: 3.", "'km' is hidden"]
+    assert [part in message for part, message in zip(parts, messages, strict=True)] == [True] * 3
+
+
+def test_a_row_that_a_filter_hides_in_ods_is_reported(tmp_path):
+    row = "<table:table-row {}><table:table-cell><text:p>{}</text:p></table:table-cell></table:table-row>".format
+    path = ods(tmp_path / "t.ods", row("", "km") + row('table:visibility="filter"', "1+000") + row("", "2+000"))
+    assert ["but they are used: 2." in message for message in read(path, "table")[1]] == [True]
+
+
+def test_a_second_sheet_of_the_same_input_is_a_loss(tmp_path):
+    rows = [["kind", "direction", "km"], ["main", "increasing", 1]]
+    path = workbook(tmp_path / "w.xlsx", {"Segnali": rows, "Segnali (2)": rows, "Cippi": [["km"], [1]]})
+    assert ["in Segnali (2), which" in loss for loss in losses(path, "signals")] == [True]

@@ -37,6 +37,7 @@ def test_reads_each_way_to_write_a_km(written, km):
     "written",
     [
         *("", "3+2o0", "12-150", "12.03.2024", "22.215;2.544", "1.234,5", "1e3", "12+", "mi:3.2", "١٢"),
+        *("12+35", "12+35.00", "0+5"),
         *(None, True, math.nan, math.inf, 45363),
         pytest.param(10**5000, id="huge"),
         pytest.param("1" + " " * 500_000 + "x", id="long"),

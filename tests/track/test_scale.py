@@ -6,6 +6,7 @@ from pytest import approx
 
 from signal_siting.plugin.track.addresses import NoSuchPlace
 from signal_siting.plugin.track.km import Km, parse_km
+from signal_siting.plugin.track.polyline import points_at, run_lengths
 
 from ..lines import Railway, arc, loop, post, straight, track
 
@@ -144,3 +145,52 @@ def test_point_to_km_to_point_to_km_returns(spans, shares, backwards):
         (found,) = railway.addresses.find("L", parse_km(written))
         assert found.point()[0] == approx(share * end, abs=0.11)
         assert str(found.km) == written or found.point()[0] in [approx(one.xy[0], abs=0.11) for one in posts]
+
+
+def test_posts_that_scatter_about_their_km_make_no_jump():
+    errors = np.random.default_rng(1).uniform(-35, 35, 24)
+    railway = line_with(*(post(n / 5, 200 * n + error) for n, error in enumerate(errors, 1)))
+    assert len(railway.network.tracks[0].scale.runs) == 1
+    assert [x_of(railway, km) for km in range(1, 5)] == approx([1000, 2000, 3000, 4000], abs=35)
+    assert all("is not used" in message for message in railway.messages("km_posts"))
+
+
+def test_a_true_jump_shows_through_the_scatter():
+    errors = np.random.default_rng(1).uniform(-35, 35, 24)
+    railway = line_with(*(post(n / 5 + (n > 12) * 0.4, 200 * n + error) for n, error in enumerate(errors, 1)))
+    assert len(railway.network.tracks[0].scale.runs) == 2
+    assert x_of(railway, 4) == approx(3600, abs=35)
+
+
+@both_ways
+def test_a_post_that_both_its_neighbours_contradict_is_not_used(backwards):
+    railway = line_with(post(1, 1000), post(2, 2150), post(3, 3000), post(4, 4000), backwards=backwards)
+    assert x_of(railway, "2+500") == approx(2500, abs=0.01)
+    assert ["2+000.0 stands 150 m" in message for message in railway.messages("km_posts")] == [True]
+
+
+@both_ways
+@pytest.mark.parametrize("falling", [False, True])
+@pytest.mark.parametrize("on_the_leg", [(0, 1000, 2000), (200, 600, 1000, 1400, 1800, 2200, 2600), (2000,)])
+def test_the_km_go_on_along_the_other_leg_where_trains_reverse(on_the_leg, falling, backwards):
+    """The headshunt ends at x = 3,500. The second leg leaves at 3,000, and runs beside the first for 1.5 km."""
+    leg = np.array([(3000, 0), (2940, 5), (1500, 5), (0, 400)])
+    along = run_lengths(leg)
+
+    def km(travelled):
+        return (20_000 - travelled if falling else travelled) / 1000
+
+    posts = [post(km(x), x) for x in (0, 1000, 2000, 2500, 3500)]
+    posts += [post(km(4000 + s), *points_at(leg, along, s)) for s in on_the_leg]
+    railway = Railway(track(straight(0, 3500)), track(leg[:: -1 if backwards else 1]), posts=posts)
+    for s in (100, 900, 2900):
+        assert railway.at(*points_at(leg, along, s)).km.chainage == approx(1000 * km(4000 + s), abs=0.1)
+    for x in (500, 2200, 3200):
+        assert railway.at(x).km.chainage == approx(1000 * km(x), abs=0.1)
+    assert railway.messages("km_posts") == []
+
+
+def test_a_second_km_at_a_post_is_no_jump_if_the_posts_around_show_none():
+    railway = line_with(post(1, 1000), post(2, 2000), post("2+200", 2000), post(3, 3000))
+    assert x_of(railway, "2+100") == approx(2100, abs=0.01)
+    assert ["2+200.0 stands beside" in message for message in railway.messages("km_posts")] == [True]

@@ -1,7 +1,7 @@
 """Which column holds which field, and in what unit."""
 
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ...i18n import tr
 from ...problems import InputError
@@ -12,7 +12,7 @@ from .cell_parser import FACTORS, ONE_IN, bare_number, is_blank
 from .column_synonyms import SYNONYMS, split_header, unit_named
 from .geometry_reader import two_columns
 from .input_fields import ROLES, InputField
-from .name_matching import claims
+from .name_matching import claims, cut_names
 
 _LONG_GRADIENT = 50  # km; no line is made of such stretches
 _LONG_LINE = 300  # km
@@ -44,6 +44,26 @@ def match_fields(raw: RawLayer, role: str, chosen: Mapping[str, str]) -> dict[st
         if len(rivals) > 1:
             raise two_columns(raw.name, name, rivals)
     return {name: found[name][0] for name in names if name in found}
+
+
+def column_doubts(raw: RawLayer, role: str, matched: Mapping[str, str], chosen: Mapping[str, str]) -> Iterator[str]:
+    """Remarks on the columns that were taken without the file plainly showing them as such."""
+    for column, meanings in cut_names(role, raw.table.columns).items():
+        where = {"file": raw.name, "column": column}
+        if column not in matched.values():
+            if lacking := [name for name in meanings if name not in matched]:
+                yield tr(
+                    "{file}, column '{column}' is not used: its name seems cut short, and could mean {fields}.",
+                    fields=listed(meanings if len(meanings) > 1 else lacking),
+                    **where,
+                )
+        elif matched.get(meanings[0]) == column and meanings[0] not in chosen:
+            yield tr(
+                "{file}, column '{column}' is read as {field}: its name seems cut short.", field=meanings[0], **where
+            )
+    for column in raw.hidden_columns:
+        if column in matched.values():
+            yield tr("{file}, column '{column}' is hidden, but it is used.", file=raw.name, column=column)
 
 
 def no_column(raw: RawLayer, name: str) -> InputError:
@@ -103,10 +123,12 @@ def _up_down_columns(raw: RawLayer, gradient: str, taken: set[str]) -> list[str]
 def column_units(raw: RawLayer, role: str, matched: Mapping[str, str], chosen: Mapping[str, str]) -> dict[str, str]:
     """The unit of each column that states or implies one. Refuses a column that is plainly in another than we take."""
     fields = [ROLES[role].field(name) for name in matched]
+    cut = cut_names(role, matched.values())
     units = {
         field.name: unit
         for field in fields
-        if (unit := _stated_unit(raw.name, matched[field.name], field, field.name in chosen))
+        if matched[field.name] not in cut
+        and (unit := _stated_unit(raw.name, matched[field.name], field, field.name in chosen))
     }
     kms = [field.name for field in fields if field.type == "km"]
     if stated := {units[name] for name in kms if name in units}:

@@ -12,19 +12,19 @@ from pyproj.exceptions import CRSError
 from shapely import geometry, wkt
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
+from shapely.ops import transform
 from shapely.validation import explain_validity
 
 from ...i18n import tr, translatable
 from ...problems import InputError
 from ...progress import Progress
 from ..formats.raw_layer import RawLayer, listed, shown
-from ..formats.wkb import FARTHEST, decode
+from ..formats.wkb import ARC_TOLERANCE, FARTHEST, decode
 from .cell_parser import decimal_mark, is_blank, read_number
 from .column_synonyms import COORDINATES
 from .input_fields import ROLES, InputField
 from .name_matching import best_claims
 
-ARC_TOLERANCE = 0.01  # m
 _EARTH_RADIUS = 6_378_137.0
 _KINDS = {"Point": "point", "LineString": "line", "LinearRing": "line", "Polygon": "polygon"}
 _KIND_NAMES = {"point": translatable("points"), "line": translatable("lines"), "polygon": translatable("polygons")}
@@ -59,7 +59,7 @@ def shapes_from_columns(raw: RawLayer, columns: Sequence[str], crs: str | None) 
     for name in names:
         if len(found[name]) > 1:
             raise two_columns(raw.name, name, found[name])
-    if names == ("lon", "lat") and not (crs and _users_crs(crs).is_geographic):
+    if names == ("lon", "lat") and not (crs and users_crs(crs).is_geographic):
         raw.crs = "EPSG:4326"
     cells = [raw.cells(found[name][0]) for name in names]
     mark = decimal_mark(cell for column in cells for cell in column) or raw.decimal_mark
@@ -112,7 +112,7 @@ def _measured_line(match: re.Match[str]) -> bytes:
 
 def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -> RowShapes:
     own = _own_crs(raw)
-    shapes = _decoded(raw, own or (_users_crs(crs) if crs else None), progress)
+    shapes = _decoded(raw, own or (users_crs(crs) if crs else None), progress)
     count = sum(shape is not None for shape in shapes.geometries)
     if not count:
         return shapes
@@ -121,7 +121,7 @@ def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -
     is_grid = 2 * len(shapes.off_globe) > count
     if is_grid and own and own.is_geographic:
         # GDAL says WGS 84 of any GeoJSON that names no CRS, whatever its coordinates.
-        shapes = _decoded(raw, _users_crs(crs) if crs else None, progress)
+        shapes = _decoded(raw, users_crs(crs) if crs else None, progress)
         _keep_kinds(raw.name, shapes, role)
         if shapes.crs is None:
             raise InputError(
@@ -149,7 +149,7 @@ def _own_crs(raw: RawLayer) -> CRS | None:
     return crs if crs and (crs.is_projected or crs.is_geographic) and "undefined" not in crs.name.lower() else None
 
 
-def _users_crs(text: str) -> CRS:
+def users_crs(text: str) -> CRS:
     try:
         crs = CRS.from_user_input(text)
     except CRSError:
@@ -170,6 +170,8 @@ def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> RowShapes:
             if decoded is None:
                 continue
             shape = decoded.shape
+            if at in raw.without_z and shape.has_z:
+                shape = transform(lambda x, y, z=None: (x, y), shape)
             _check_valid(shape)
         except ValueError as error:
             shapes.faults[at] = str(error)

@@ -6,6 +6,9 @@ from .column_synonyms import LAST_RESORTS, LAYER_SYNONYMS, SYNONYMS, split_heade
 from .input_fields import ROLES
 from .value_synonyms import fold
 
+_SHAPEFILE_NAME = 10  # characters, or bytes
+_SHORTEST_STUMP = 7  # letters that are left of such a name without its underscores
+
 
 def match_columns(role: str, column_names: Iterable[str]) -> dict[str, str]:
     """Our field name: the user's column. A field that two columns claim equally is left out."""
@@ -18,6 +21,11 @@ def claims(role: str, column_names: Iterable[str], chosen: Mapping[str, str] | N
     names = [field.name for field in ROLES[role].fields]
     free = [column for column in column_names if column not in chosen.values()]
     found = best_claims(names, free) | {name: [column] for name, column in chosen.items()}
+    for column, meanings in cut_names(role, free).items():
+        if len(meanings) == 1:
+            # `velocita_m` is not `velocita` in metres, nor `altezza_li` a height.
+            found = {name: rest for name, rivals in found.items() if (rest := [c for c in rivals if c != column])}
+            found.setdefault(meanings[0], [column])
     if "km_from" in names and "km_from" not in found and ("km_to" in found or "km" not in names):
         starts = found.pop("km", None) or best_claims(["km"], free).get("km")
         if starts:
@@ -29,6 +37,20 @@ def claims(role: str, column_names: Iterable[str], chosen: Mapping[str, str] | N
         elif "up" not in found and "down" in found and split_header(found["down"][0])[0] == "pente":
             found["gradient"] = found.pop("down")
     return found
+
+
+def cut_names(role: str, column_names: Iterable[str]) -> dict[str, list[str]]:
+    """The columns that seem to be longer names cut short by a Shapefile, each with the fields that it may mean."""
+    names = [field.name for field in ROLES[role].fields]
+    found = {}
+    for column in column_names:
+        if _SHAPEFILE_NAME not in (len(column), len(column.encode(errors="replace"))):
+            continue
+        key = fold(column)
+        if len(key) >= _SHORTEST_STUMP and not any(_rank(column, key, name, fold(name)) is not None for name in names):
+            meanings = [name for name in names if any(word.startswith(key) for word in (fold(name), *SYNONYMS[name]))]
+            found[column] = meanings
+    return {column: meanings for column, meanings in found.items() if meanings}
 
 
 def best_claims(names: Iterable[str], columns: Iterable[str]) -> dict[str, list[str]]:

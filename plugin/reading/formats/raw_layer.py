@@ -7,8 +7,6 @@ from typing import Any
 import pandas as pd
 
 from ...i18n import tr
-from ...problems import InputError
-from ..fields.name_matching import match_layers
 
 _MOST_LISTED = 40
 
@@ -25,7 +23,20 @@ class RawLayer:
     decimal_mark: str | None = "."  # what the format suggests, where the cells do not tell
     broken: dict[int, str] = field(default_factory=dict)  # rows of which no cell can be trusted, and why
     doubts: list[str] = field(default_factory=list)  # about the whole layer
+    losses: list[str] = field(default_factory=list)  # what the file holds, or may hold, and no row gives
     is_drawing: bool = False  # CAD: arcs come finely cut, and a Z of 0 is no elevation
+    without_z: set[int] = field(default_factory=set)  # rows whose Z is no elevation
+    hidden_columns: Sequence[str] = ()
+
+    def report_hidden(self, numbers: Sequence[object]) -> None:
+        """They are used: a filter left on hides rows that are as true as the rest."""
+        if numbers:
+            message = tr(
+                "{file} hides these rows, but they are used: {rows}. Delete those that no longer hold.",
+                file=self.name,
+                rows=listed(numbers),
+            )
+            self.doubts.append(message)
 
     def cells(self, column: str) -> list[Any]:
         """Plain Python values, None for an empty cell."""
@@ -43,29 +54,6 @@ def table_of(columns: Mapping[str, Sequence[Any]], length: int) -> pd.DataFrame:
         except (OverflowError, TypeError):  # a whole number beyond 64 bits
             typed[name] = pd.Series(cells, dtype=object)
     return pd.DataFrame(typed, index=pd.RangeIndex(length))
-
-
-def choose_layer(file: str, names: Sequence[str], role: str, wanted: str | None) -> str:
-    if not names:
-        raise InputError(tr("{file} holds no layer or table.", file=file))
-    if wanted is not None:
-        found = [wanted] if wanted in names else [name for name in names if name.casefold() == wanted.casefold()]
-        if len(found) != 1:
-            raise InputError(
-                tr("{file} has no layer '{name}'; it has: {names}.", file=file, name=wanted, names=listed(names))
-            )
-        return found[0]
-    found = list(names) if len(names) == 1 else match_layers(role, names)
-    if len(found) != 1:
-        raise InputError(
-            tr(
-                "{file} has several layers ({names}): choose the one for {role} with FILE|layername=NAME.",
-                file=file,
-                names=listed(names),
-                role=role,
-            )
-        )
-    return found[0]
 
 
 def listed(names: Sequence[object]) -> str:

@@ -3,11 +3,11 @@
 import datetime
 import importlib.util
 import json
+import os
 import sqlite3
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from dataclasses import replace
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +17,12 @@ from ...libraries import require
 from ...problems import InputError
 from ...progress import Progress
 from ..fields.input_fields import ROLES
-from ..fields.name_matching import match_layers
-from .raw_layer import RawLayer, choose_layer, shown, table_of
+from .choosing import choose_layer, report_passed_over
+from .raw_layer import RawLayer, table_of
 
-# GDAL cuts the arcs of a drawing itself. A tenth of a degree keeps within 1 cm up to a radius of 26 km.
-_OPTIONS = {"OGR_ARC_STEPSIZE": "0.1"}
+# GDAL cuts the arcs of some formats itself. A tenth of a degree keeps within 1 cm up to a radius of 26 km.
+_OPTIONS = {"OGR_ARC_STEPSIZE": "0.1", "GPX_ELE_AS_25D": "YES"}
+_GPX_LAYERS = {"point": ("waypoints",), "line": ("tracks", "routes")}
 _NOT_DATA = {"layer_styles", "qgis_projects"}
 
 
@@ -31,42 +32,60 @@ def layer_names(path: Path) -> list[str]:
 
 
 def read_vector(path: Path, role: str, wanted: str | None, progress: Progress) -> RawLayer:
-    is_drawing = path.suffix.lower() == ".dxf"
     with _opened(path) as file:
         names = [name for name in file.names() if name not in _NOT_DATA]
-        layer = choose_layer(path.name, names, role, None if is_drawing else wanted)
+        if path.suffix.lower() == ".gpx" and wanted is None:
+            # GDAL gives every GPX file the same five layers.
+            kinds = [kind for kind in ROLES[role].geometry or ("point",) if kind in _GPX_LAYERS]
+            names = [name for kind in kinds for name in _GPX_LAYERS[kind] if not file.is_empty(name)] or names
+        layer = choose_layer(path.name, names, role, wanted)
         raw = file.read(layer, f"{path.name} ({layer})" if len(names) > 1 else path.name, progress)
-    return _drawing_layers(raw, role, wanted) if is_drawing else raw
+        if wanted is None:
+            report_passed_over(
+                raw, path.name, role, [name for name in names if name != layer and not file.is_empty(name)]
+            )
+    if path.suffix.lower() == ".shp" and not _has_part(path, ".dbf"):
+        raw.losses.append(tr("{file} has no .dbf file beside it, so its rows have no values.", file=path.name))
+    if path.suffix.lower() == ".kml":
+        _follow_kml_display(raw)
+    return raw
 
 
-def _drawing_layers(raw: RawLayer, role: str, wanted: str | None) -> RawLayer:
-    """GDAL gives a drawing as one layer, in which the frame and the roads would pass for tracks."""
-    layers = raw.cells("Layer")
-    on_paper = raw.cells("PaperSpace") if "PaperSpace" in raw.table else [None] * len(layers)
-    names = list(dict.fromkeys(layer for layer, paper in zip(layers, on_paper, strict=True) if not paper))
-    if wanted is not None:
-        names = [choose_layer(raw.name, names, role, name.strip()) for name in wanted.split(",")]
-    elif len(ROLES[role].geometry) == 3:
-        names = match_layers(role, names) or names
-    else:
-        names = [choose_layer(raw.name, names, role, None)]
-    kept = [at for at, layer in enumerate(layers) if layer in names and not on_paper[at]]
-    return replace(
-        raw,
-        table=raw.table.iloc[kept].reset_index(drop=True),
-        numbers=[raw.numbers[at] for at in kept],
-        wkb=raw.wkb and [raw.wkb[at] for at in kept],
-        is_drawing=True,
-    )
+def _follow_kml_display(raw: RawLayer) -> None:
+    if "visibility" in raw.table:
+        raw.report_hidden(
+            [number for number, shown in zip(raw.numbers, raw.cells("visibility"), strict=True) if shown == 0]
+        )
+    if "altitudeMode" in raw.table:
+        raw.without_z = {at for at, mode in enumerate(raw.cells("altitudeMode")) if mode not in (None, "absolute")}
+        if raw.without_z:
+            message = tr(
+                "{file}: a Z that is not absolute (altitudeMode) is no elevation, and is not used.", file=raw.name
+            )
+            raw.doubts.append(message)
 
 
-def _opened(path: Path) -> Any:
+def _has_part(shapefile: Path, suffix: str) -> bool:
+    return any(shapefile.with_suffix(each).exists() for each in (suffix, suffix.upper()))
+
+
+def _opened(path: Path) -> AbstractContextManager["_Osgeo | _Pyogrio"]:
     undo_interrupted_write(path)
     return _by_osgeo(path) if importlib.util.find_spec("osgeo") else _by_pyogrio(path)
 
 
 def _unreadable(path: Path, cause: object) -> InputError:
-    return InputError(tr("{file} cannot be read as a layer: {cause}", file=path.name, cause=shown(cause, 300)))
+    """GDAL's own words help no designer, so they only choose among ours."""
+    suffix = path.suffix.lower()
+    if suffix == ".dwg":
+        return InputError(tr("{file} is a DWG or a binary DXF: save it as an ASCII DXF.", file=path.name))
+    if suffix == ".shp" and not _has_part(path, ".shx"):
+        return InputError(tr("{file} cannot be read without its .shx file: copy all its parts.", file=path.name))
+    if "locked" in str(cause) or not os.access(path, os.R_OK):
+        return InputError(tr("{file} cannot be read: another program holds it, or you lack the right.", file=path.name))
+    return InputError(
+        tr("{file} cannot be read as a layer: it is damaged, cut short, or not in a GIS format.", file=path.name)
+    )
 
 
 @contextmanager
@@ -113,6 +132,11 @@ class _Osgeo:
 
     def names(self) -> list[str]:
         return [self.dataset.GetLayer(at).GetName() for at in range(self.dataset.GetLayerCount())]
+
+    def is_empty(self, layer_name: str) -> bool:
+        layer = self.dataset.GetLayer(self.names().index(layer_name))
+        layer.ResetReading()
+        return layer.GetNextFeature() is None
 
     def read(self, layer_name: str, name: str, progress: Progress) -> RawLayer:
         from osgeo import ogr
@@ -204,6 +228,12 @@ class _Pyogrio:
 
         with warnings.catch_warnings(action="ignore"):
             return [name for name, _ in pyogrio.list_layers(self.path)]
+
+    def is_empty(self, layer_name: str) -> bool:
+        import pyogrio
+
+        with warnings.catch_warnings(action="ignore"):
+            return pyogrio.read_info(self.path, layer=layer_name, force_feature_count=True)["features"] == 0
 
     def read(self, layer_name: str, name: str, progress: Progress) -> RawLayer:
         import pyogrio

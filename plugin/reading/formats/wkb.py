@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...i18n import tr
 
+ARC_TOLERANCE = 0.01  # m between an arc and its chords
 FARTHEST = 1e9  # no grid has larger coordinates
 
 _POINT, _LINE, _POLYGON, _ARCS, _COMPOUND, _CURVED_POLYGON, _TRIANGLE = 1, 2, 3, 8, 9, 10, 17

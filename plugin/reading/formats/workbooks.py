@@ -22,12 +22,14 @@ from ...i18n import tr
 from ...problems import InputError
 from ...progress import UNWATCHED, Progress
 from ..fields.name_matching import match_layers
+from .choosing import choose_layer, report_passed_over
 from .header_row import TITLE_ROWS, Rows, find_header, layer_of
-from .raw_layer import RawLayer, choose_layer
+from .raw_layer import RawLayer, listed
 
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0%"} | {str(code): "d" for code in (*range(14, 23), 45, 46, 47)}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
 _KM_FORMAT = re.compile(r'[0#][\\" ]*\+[" ]*[0#]{3}')
+_TRUE = ("1", "true")
 _CELL = re.compile(r"([A-Z]{1,3})(\d+)")
 
 SheetRows = Iterator[tuple[int, list[Any]]]
@@ -41,10 +43,16 @@ class _Workbook:
     def __init__(self, name: str, archive: zipfile.ZipFile, progress: Progress) -> None:
         self.name, self.archive, self.progress = name, archive, progress
         self.merged: list[tuple[int, int, int, int]] = []  # first row, first column, last row, last column
+        self.hidden_sheets: set[str] = set()
+        self.hidden_rows: set[int] = set()  # like `merged`, of the sheet that was read last
+        self.hidden_columns: list[range] = []
 
     def sheets(self) -> Sheets:
         """For each sheet, a way to go through its rows that are not empty."""
         raise NotImplementedError
+
+    def start_sheet(self) -> None:
+        self.merged, self.hidden_rows, self.hidden_columns = [], set(), []
 
     def whole(self, rows: SheetRows) -> Rows:
         """All the rows of a sheet, with a merged cell's value in each row that it covers."""
@@ -138,11 +146,12 @@ class _Xlsx(_Workbook):
         by_type = {link["Type"].rpartition("/")[2]: self.parts[link["Id"]] for link in links}
         self.strings = list(self._strings(by_type["sharedStrings"])) if "sharedStrings" in by_type else []
         self.formats = list(self._formats(by_type["styles"])) if "styles" in by_type else []
-        is_1904 = any(each.get("date1904") in ("1", "true") for each in self._starts("xl/workbook.xml", "workbookPr"))
+        is_1904 = any(each.get("date1904") in _TRUE for each in self._starts("xl/workbook.xml", "workbookPr"))
         self.epoch = datetime.datetime(1904, 1, 1) if is_1904 else datetime.datetime(1899, 12, 30)
 
     def sheets(self) -> Sheets:
         sheets = self._starts("xl/workbook.xml", "sheet")
+        self.hidden_sheets = {sheet["name"] for sheet in sheets if sheet.get("state", "visible") != "visible"}
         return {sheet["name"]: partial(self._rows, self.parts[_attribute(sheet, "id")]) for sheet in sheets}
 
     def _starts(self, member: str, wanted: str) -> list[dict[str, str]]:
@@ -180,7 +189,7 @@ class _Xlsx(_Workbook):
         return self.epoch + datetime.timedelta(seconds=round(days * 86_400))
 
     def _rows(self, member: str) -> SheetRows:
-        self.merged = []
+        self.start_sheet()
         number, column, text, formula = 0, -1, "", ""
         cells: list[Any] = []
         cell: dict[str, str] = {}
@@ -191,6 +200,10 @@ class _Xlsx(_Workbook):
                     column = _position(data["r"])[1] if "r" in data else column + 1
                 elif tag == "row":
                     number, column, cells = int(data.get("r", number + 1)), -1, []
+                    if data.get("hidden") in _TRUE:
+                        self.hidden_rows.add(number)
+                elif tag == "col" and data.get("hidden") in _TRUE:
+                    self.hidden_columns.append(range(int(data["min"]) - 1, int(data["max"])))
                 elif tag == "mergeCell":
                     corners = data["ref"].split(":")
                     self.merged.append((*_position(corners[0]), *_position(corners[-1])))
@@ -209,7 +222,7 @@ class _Xlsx(_Workbook):
         if kind == "s":
             return self.strings[int(text)]
         if kind == "b":
-            return text in ("1", "true")
+            return text in _TRUE
         if kind != "n":
             return text
         style = int(cell.get("s", 0))
@@ -230,19 +243,32 @@ def _position(reference: str) -> tuple[int, int]:
 
 class _Ods(_Workbook):
     def sheets(self) -> Sheets:
-        events = self.events("content.xml")
-        names = [data["table:name"] for event, tag, data in events if event == "start" and tag == "table"]
-        return {name: partial(self._rows, name) for name in names}
+        styles: dict[str, str] = {}
+        style, hidden_styles = "", set()
+        for event, tag, data in self.events("content.xml"):
+            if event == "start" and tag == "style":
+                style = data.get("style:name", "")
+            elif event == "start" and tag == "table-properties" and data.get("table:display") == "false":
+                hidden_styles.add(style)
+            elif event == "start" and tag == "table":
+                styles[data["table:name"]] = data.get("table:style-name", "")
+        self.hidden_sheets = {name for name, style in styles.items() if style in hidden_styles}
+        return {name: partial(self._rows, name) for name in styles}
 
     def _rows(self, sheet: str) -> SheetRows:
-        self.merged = []
+        self.start_sheet()
         events = self.events("content.xml")
         next(data for event, tag, data in events if event == "start" and tag == "table" and data["table:name"] == sheet)
-        number, column, repeats = 1, 0, 1
+        number, column, repeats, is_hidden = 1, 0, 1, False
         cells: list[Any] = []
         for event, tag, data in events:
             if event == "start" and tag == "table-row":
                 column, cells, repeats = 0, [], int(data.get("table:number-rows-repeated", 1))
+                is_hidden = data.get("table:visibility", "visible") != "visible"
+            elif event == "start" and tag == "table-column":
+                first, column = column, column + int(data.get("table:number-columns-repeated", 1))
+                if data.get("table:visibility", "visible") != "visible":
+                    self.hidden_columns.append(range(first, column))
             elif event == "start" and tag in ("table-cell", "covered-table-cell"):
                 count = int(data.get("table:number-columns-repeated", 1))
                 self.put(cells, column, self._value(data, self._text(events, tag)), count)
@@ -252,6 +278,7 @@ class _Ods(_Workbook):
             elif event == "end" and tag == "table-row":
                 if cells:
                     limits.check_table(self.name, repeats, len(cells))
+                    self.hidden_rows.update(range(number, number + repeats * is_hidden))
                     yield from ((number + at, list(cells)) for at in range(repeats))
                 number += repeats
             elif event == "end" and tag == "table":
@@ -297,16 +324,29 @@ def sheet_names(path: Path) -> list[str]:
 def read_sheet(path: Path, role: str, wanted: str | None, chosen: Collection[str], progress: Progress) -> RawLayer:
     with open_workbook(path, progress) as book:
         sheets = book.sheets()
-        names = list(sheets) if wanted is not None else _candidates(sheets, role, chosen)
-        sheet = choose_layer(path.name, names, role, wanted)
+        tables = list(sheets) if wanted is not None else _tables(sheets, role, chosen)
+        visible = [name for name in tables if name not in book.hidden_sheets]
+        sheet = choose_layer(path.name, tables if wanted is not None else visible or tables, role, wanted)
         rows = book.whole(sheets[sheet]())
-    layer = layer_of(f"{path.name} ({sheet})" if len(sheets) > 1 else path.name, rows, role, chosen)[0]
+    layer, header, _ = layer_of(f"{path.name} ({sheet})" if len(sheets) > 1 else path.name, rows, role, chosen)
     layer.decimal_mark = None
+    if wanted is None:
+        report_passed_over(layer, path.name, role, [name for name in visible if name != sheet])
+        if hidden := [name for name in tables if name != sheet and name not in visible]:
+            layer.doubts.append(
+                tr("{file}: hidden sheets are not read: {names}.", file=path.name, names=listed(hidden))
+            )
+    if sheet in book.hidden_sheets:
+        layer.doubts.append(tr("{file} is a hidden sheet, but it is used.", file=layer.name))
+    layer.report_hidden([number for number in layer.numbers if number in book.hidden_rows])
+    layer.hidden_columns = [
+        name for at, name in enumerate(header.names) if any(at in span for span in book.hidden_columns)
+    ]
     return layer
 
 
-def _candidates(sheets: Sheets, role: str, chosen: Collection[str]) -> list[str]:
+def _tables(sheets: Sheets, role: str, chosen: Collection[str]) -> list[str]:
     """Leave out empty sheets, and the likes of a cover or notes, where no column is one of ours."""
     tops = {name: top for name, rows in sheets.items() if (top := list(islice(rows(), TITLE_ROWS)))}
-    tables = [name for name, top in tops.items() if find_header(top, role, chosen).known]
-    return match_layers(role, tops) or tables or list(tops)
+    named = match_layers(role, tops)
+    return [name for name, top in tops.items() if name in named or find_header(top, role, chosen).known] or list(tops)

@@ -15,6 +15,7 @@ from ...track.centreline import Centreline, Traits
 from ...track.gradients import Grade
 from ...track.plane import Plane
 from ...track.posts import Post
+from .elevations import DrawnElevations
 from .shapes import in_plane, parts_of
 
 _REPEATED_VERTEX = 0.002
@@ -34,11 +35,13 @@ def centrelines(
     layer: InputLayer, plane: Plane, settings: Settings, problems: Problems, progress: Progress
 ) -> list[Centreline]:
     shapes, found, total = in_plane(layer, plane, problems, progress.part(0, 0.5)), [], 0.0
+    elevations = DrawnElevations(layer, problems)
     for row in progress.part(0.5, 1).each(layer.rows):
         traits = _traits(row, settings)
         for number, part in enumerate(shapes.get(row.index, ())):
             points = np.full((len(part.lines[0]), 4), np.nan)
             points[:, : part.lines[0].shape[1]] = part.lines[0]
+            points[:, 2] = elevations.along(row, points)
             if row.measures and number < len(row.measures) and len(row.measures[number]) == len(points):
                 points[:, 3] = row.measures[number]
             steps = np.hypot(*np.diff(points[:, :2], axis=0).T)
