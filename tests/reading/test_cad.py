@@ -207,7 +207,8 @@ def test_a_drawing_in_qgis_reads_as_its_file_does(tmp_path, qgis_app):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_a_spoilt_drawing_is_read_or_refused_and_never_crashes(tmp_path):
     entities = (
-        f"{HATCH} {post(0, '1+000')} 0 ARC 8 a 10 0 20 0 40 9 50 0 51 90 230 1 0 LWPOLYLINE 8 a 10 0 20 0 42 1 10 9 20 0 "
+        f"{HATCH} {post(0, '1+000')} 0 ARC 8 a 10 0 20 0 40 9 50 0 51 90 230 1 "
+        "0 LWPOLYLINE 8 a 10 0 20 0 42 1 10 9 20 0 "
         "0 ELLIPSE 8 a 10 0 20 0 11 5 21 1 40 0.5 0 SPLINE 8 a 71 1 40 0 40 0 40 1 40 1 10 0 20 0 10 1 20 1 "
         "0 SPLINE 8 a 11 0 21 0 11 5 21 5 11 9 21 0 0 MLINE 8 a 11 0 21 0 13 0 23 1 74 1 41 1 11 9 21 0 13 0 23 1 74 1 "
         "41 1 0 MESH 8 a 10 0 20 0 10 1 20 0 10 0 20 1 93 4 90 3 90 0 90 1 90 2 0 3DFACE 8 a 10 0 20 0 11 1 21 1 "

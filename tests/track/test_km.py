@@ -44,7 +44,7 @@ def test_reads_each_way_to_write_a_km(written, km):
     ],
 )
 def test_refuses_what_is_not_a_km(written):
-    with pytest.raises(ValueError, match=r"is not a km|is beyond any line") as refusal:
+    with pytest.raises(ValueError, match=r"is not a km|is beyond any line|needs three digits") as refusal:
         parse_km(written)
     assert len(str(refusal.value)) < 150
 

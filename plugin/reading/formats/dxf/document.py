@@ -1,6 +1,7 @@
 """A DXF file as its entities, its blocks and the state of its layers."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -133,7 +134,7 @@ def _records(path: Path, progress: Progress) -> Iterator[CadEntity]:
     code_page, size = _code_page(head), path.stat().st_size
     kind, codes, values = "", list[int](), list[str]()
     # Latin-1 keeps every byte, so that each record can be decoded on its own.
-    with path.open(encoding="latin-1") as lines:
+    with path.open("rb") as stream, io.TextIOWrapper(stream, "latin-1") as lines:
         lines.read(len(codecs.BOM_UTF8) * head.startswith(codecs.BOM_UTF8))
         for pair, (written, value) in enumerate(zip(lines, lines, strict=False)):
             try:
@@ -149,7 +150,7 @@ def _records(path: Path, progress: Progress) -> Iterator[CadEntity]:
                 codes.append(code)
                 values.append(value.strip(" \t\n"))
             if pair % 50_000 == 0:
-                progress.reach(lines.buffer.tell() / size)
+                progress.reach(stream.tell() / size)
     yield CadEntity(kind, codes, "\n".join(values))
 
 
