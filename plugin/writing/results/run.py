@@ -13,6 +13,7 @@ from ...data.result_fields import FORMAT_VERSION
 from ...i18n import decimal, tr
 from ...inputs import Inputs
 from ...problems import DataNeed, Problems
+from ...rules.unknowns import advice
 from ...settings import Settings
 from ...track.plane import Plane
 from ..output_layer import Output, layer_of
@@ -34,19 +35,11 @@ def problems_layer(problems: Problems, plane: Plane | None, crs: CRS) -> Output:
 
 def data_needs_layer(needs: list[tuple[DataNeed, int]], plane: Plane) -> Output:
     rows = [
-        {"layer": need.layer, "feature": need.feature, "message": _advice(need), "findings": count}
+        {"layer": need.layer, "feature": need.feature, "message": advice(need), "findings": count}
         | {"missing": need.what, "setting": need.setting, "geometry": need.xy and np.array(need.xy)}
         for need, count in needs
     ]
     return drawn("data_needs", rows, plane)
-
-
-def _advice(need: DataNeed) -> str:
-    if need.detail:
-        return f"{tr('Mend {what}.', what=need.what)} {need.detail}"
-    if need.setting and need.layer:
-        return tr("Supply {what}, or assume it with the setting {name}.", what=need.what, name=need.setting)
-    return tr("Supply {what}.", what=need.what)
 
 
 def run_layer(command: str, facts: dict[str, object]) -> Output:
