@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -28,12 +28,13 @@ from .reading.layers.derogations import read_derogations
 from .reading.layers.restrictions import read_restrictions
 from .reading.layers.stations import read_stations
 from .reading.layers.stretches import read_no_go
-from .reading.layers.survey import read_line, read_survey
+from .reading.layers.survey import follow_up, read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
+from .rules.contradictions import report_contradictions
+from .rules.data_needs import data_needs
 from .rules.finding import Finding
-from .rules.functions import report_contradictions
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
@@ -49,7 +50,7 @@ from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
 from .writing.results.remedies import remedies_layer
-from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
+from .writing.results.run import assumptions, data_needs_layer, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
 from .writing.results.windows import windows_layer
@@ -113,7 +114,8 @@ class Study:
             self.layout, Infrastructure(self.layout, self.settings, read_stations(survey), neutral, progress.unseen())
         )
         self.signalling.infer_functions(progress=progress.unseen())
-        report_contradictions(self.signalling, survey.problems, progress.unseen())
+        follow_up(survey)
+        report_contradictions(self.signalling, self.rulebook, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
         self.remedies: list[Remedy] = []  # of the last whole check
@@ -179,6 +181,9 @@ class Study:
         facts: dict[str, object] = {"rulebook": self.rulebook.id, "rulebook_title": self.rulebook.title}
         facts |= setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
+        if "findings" in layers:
+            needs = data_needs(findings, self.layout, self.settings.station_length)
+            layers["data_needs"] = data_needs_layer(needs, self.plane)
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
             facts["not_checked"] = " ".join(untold) or None
@@ -198,7 +203,13 @@ def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     proposed = propose(study.trials, study.survey.problems, progress.part(0.1, 0.4, tr("Placing the signals")))
     layers, findings = study.checked(progress.part(0.4, 0.6))
     layers["windows"] = study.windows(progress.part(0.6, 1))
-    return study.result("place", layers, findings, summary.of_proposal(proposed), progress)
+    return study.result(
+        "place",
+        layers,
+        findings,
+        summary.of_proposal(proposed, len(study.signalling.stations.all), study.survey.problems),
+        progress,
+    )
 
 
 def fix(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
@@ -265,6 +276,21 @@ def measure(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     return _result("measure", inputs, line, {"measured": layer}, [done], {})
 
 
+# By the name of the command and of the algorithm.
+COMMANDS: dict[str, Callable[[Inputs, Progress], Result]] = {
+    "check": check,
+    "place": place,
+    "fix": fix,
+    "windows": windows,
+    "sighting": check_sighting,
+    "keep_clear": keep_clear,
+    "braking": braking,
+    "check_inputs": check_inputs,
+    "locate": locate,
+    "measure": measure,
+}
+
+
 def import_layers(path: str | os.PathLike[str], crs: str | None = None, progress: Progress = UNWATCHED) -> Result:
     problems = Problems()
     layers = import_file(path, problems, crs=crs, progress=progress)
@@ -276,7 +302,7 @@ def import_layers(path: str | os.PathLike[str], crs: str | None = None, progress
 
 
 def _needing(role: str, inputs: Inputs) -> Inputs:
-    if getattr(inputs, role) is None:
+    if role not in dict(inputs.given()):
         raise InputError(tr("The input {role} is required.", role=role))
     return inputs
 

@@ -302,7 +302,7 @@ def test_a_short_curved_tunnel_has_whistle_boards():
 def test_a_curve_has_whistle_boards_if_something_hides_the_line(inside, blind):
     # A chord of 200 m passes 16.5 m inside this curve.
     x, y = (300 - inside) * np.sin(0.5), 300 - (300 - inside) * np.cos(0.5)
-    found = Boards(curve(), book=CIRCUM, obstacles=[pillar("barn", x, y, 3)])
+    found = Boards(curve(), book=CIRCUM, obstacles=[pillar("barn", x, y, 3)], ground="level")
     entries = sorted(board.at.s for board in found.of("whistle_curve"))
     assert len(entries) == 2 * blind
     assert not blind or (940 <= entries[0] <= 1000 and 1300 <= entries[1] <= 1360)

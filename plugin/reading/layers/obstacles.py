@@ -56,7 +56,7 @@ def read_obstacles(
     # A deck may be drawn along its underside, so only the Z of what stands on the ground is used.
     topless = {row.index: shapes[row.index] for row, one in rows if one.top is None and math.isinf(one.bottom)}
     levels, remarks = drawn_levels(topless, network, terrain), Counter[str]()
-    found = []
+    found: list[Obstacle] = []
     for row, extent in progress.part(0.5, 1).each(rows):
         level = levels.get(row.index)
         if extent.top is None:

@@ -1,5 +1,6 @@
 """Does a signal protect each entry of a station or junction? These findings belong to no signal."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,10 +9,11 @@ from ...signalling.routes import Route
 from ...signalling.stations import Entry
 from ...track.neighbours import neighbours, second_lines
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath, straight_on
-from ...track.trackside import STOP_KINDS, UNREAD_SIGNAL, called
+from ...track.trackside import STOP_KINDS, called
 from ..finding import Finding
-from ..required_distance import Facts, unknown
+from ..required_distance import Facts
 from ..rule_types import HomeSignal
+from ..unknowns import unknown
 from ..verdict import RANK, Verdict
 from .context import CheckContext
 
@@ -38,13 +40,24 @@ def home_signal(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
                     rule.clause,
                     answer.verdict,
                     f"{_where(entry)} {answer.message}",
-                    entry.mark.id,
+                    _name(entry),
                     actual=answer.actual,
                     stretch=answer.stretch,
                     missing=answer.missing,
                     derogable=False,
                     station=station.title,
                 )
+
+
+def _name(entry: Entry) -> str:
+    """That of its switch. Where several tracks enter by one, they are numbered clockwise from north."""
+
+    def bearing(one: Entry) -> float:
+        east, north = one.approach.position(0).point() - one.link.end.point()
+        return math.atan2(east, north) % math.tau
+
+    alike = sorted((one for one in entry.station.entries if one.mark.id == entry.mark.id), key=bearing)
+    return entry.mark.id if len(alike) == 1 else f"{entry.mark.id}/{alike.index(entry) + 1}"
 
 
 def _where(entry: Entry) -> str:
@@ -77,11 +90,8 @@ def _on(shared: CheckContext, rule: HomeSignal, entry: Entry, route: Route) -> _
         # A departure signal often protects a junction just outside its station.
         return _Answer(Verdict.WARNING if entry.station.kind == "junction" else rule.miss, told, path)
     told = tr("No main or second-category signal stands in the {distance} m before it.", distance=distance)
-    if unread := shared.layout.marks_on(path, [UNREAD_SIGNAL]):
-        note = tr("But {name}, whose row could not be read, stands there.", name=unread[0][1].id)
-        return _Answer(Verdict.NOT_ASSESSED, f"{told} {note}", path, tr("a signal's kind or direction"))
     if entry.mark.maybe_flyover:
-        return _Answer(Verdict.NOT_ASSESSED, told, path, tr("whether tracks that cross are on one level"))
+        return _Answer(Verdict.NOT_ASSESSED, told, path, unknown("level"))
     if ending is Ending.EDGE:
         return _Answer(Verdict.NOT_ASSESSED, f"{told} {tr('The data end there.')}", path, unknown("edge"))
     return _Answer(rule.miss, told, path)
