@@ -35,6 +35,7 @@ from .rules.checker import Checker
 from .rules.contradictions import report_contradictions
 from .rules.data_needs import data_needs
 from .rules.finding import Finding
+from .rules.partial import KeptFindings
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
@@ -118,18 +119,20 @@ class Study:
         report_contradictions(self.signalling, self.rulebook, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
+        self.kept = KeptFindings(self.checker)
         self.remedies: list[Remedy] = []  # of the last whole check
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
-        found = self.checker.check_all(rules, progress)
-        return found if rules else found + self.checker.check_layout()
+        if rules:
+            return self.checker.check_all(rules, progress)
+        return self.kept.all(progress) + self.checker.check_layout()
 
     @cached_property
     def trials(self) -> Trials:
         survey, layer = self.survey, self.survey.layer("no_go")
         no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
         masts = MastClearance(self.layout, self.signalling.infrastructure, no_go)
-        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts)
+        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts, self.kept)
 
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
@@ -157,6 +160,7 @@ class Study:
 
     def windows(self, progress: Progress) -> PackedLayer:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))
+        self.kept.all(progress.unseen())
         signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
         found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
         return windows_layer(found, self.layout.network)

@@ -12,9 +12,8 @@ from ..track.centreline import FOR_SHUNTING
 from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ..track.trackside import MAIN_KINDS, ROUTE_ENDS, Signal
 from .draft import ProposalDraft
-from .mast_clearance import Objection
+from .scan import Objection
 from .sliding import APART, Slide
-from .trials import objection_of
 
 _WARNERS = MAIN_KINDS | {"distant", "attention"}
 
@@ -63,7 +62,7 @@ def _distant(draft: ProposalDraft, signal: Signal, back: TrackPath, earlier: Sig
     def at_its_distance(findings: list[Finding]) -> Objection | None:
         measured = [one for one in findings if one.other == signal.id and one.actual is not None]
         if unproven := next((one for one in measured or findings if one.verdict is Verdict.NOT_ASSESSED), None):
-            return objection_of(unproven)._replace(owner=None, everywhere=True)
+            return Objection.of(unproven)._replace(owner=None, everywhere=True)
         return None if measured else Objection("distant_distance", no_distance, everywhere=True)
 
     length = min(back.length - APART, draft.settings.station_length * 2, _up_to_a_yard(back))

@@ -13,8 +13,9 @@ from ..track.network import Position
 from ..track.paths import TrackPath
 from ..track.trackside import Signal
 from .position_search import FoundPosition, PositionSearch, clash_text
+from .scan import Objection
 from .sliding import Slide
-from .trials import Trials, objection_of
+from .trials import Trials
 
 
 class ProposalDraft:
@@ -70,6 +71,6 @@ class ProposalDraft:
         """A signal placed later can spoil one that was placed before it."""
         failing = [one for one in self.trials.findings(signal) if one.verdict is Verdict.FAIL]
         if failing and signal.id not in self._reported:
-            clash = clash_text([objection_of(finding) for finding in failing])
+            clash = clash_text([Objection.of(finding) for finding in failing])
             self.explain(signal.id, clash, signal.position)
             self.layout.put(replace(signal, reason=f"{signal.reason} {clash}"))

@@ -11,12 +11,10 @@ from ..rules.verdict import Verdict
 from ..track.km import parse_km
 from ..track.scale import km_arrays
 from ..track.trackside import Signal
-from .mast_clearance import Objection
-from .moves import FindingsOf, MoveJudge, successor
+from .moves import MoveJudge, is_mended, successor
+from .scan import Answer, Objection
 from .sliding import Slide, free_slide, nearest
-from .trials import Trials, objection_of
-
-_MENDED = (Verdict.PASS, Verdict.WARNING)
+from .trials import Trials
 
 
 class Fix(NamedTuple):
@@ -35,14 +33,14 @@ def with_fixes(trials: Trials, findings: list[Finding], progress: Progress) -> l
     failing = [name for name in trials.layout.signals if _movable(by_signal[name])]
     fixes: dict[str, Fix] = {}
     for name in progress.part(0, 0.7).each(failing):
-        if fix := _smallest(trials, name, _movable(by_signal[name]), by_signal.__getitem__, progress.unseen()):
+        if fix := _smallest(trials, name, _movable(by_signal[name]), progress.unseen()):
             fixes[name] = fix
     for name in progress.part(0.7, 1).each([name for name in failing if name not in fixes]):
         fails = _movable(by_signal[name])
         # The other signal must then serve these with the same move as its own.
         if (other := _measured_to(fails)) and (other in fixes or other not in failing):
             fails += fixes[other].mends if other in fixes else []
-            if fix := _smallest(trials, other, fails, by_signal.__getitem__, progress.unseen()):
+            if fix := _smallest(trials, other, fails, progress.unseen()):
                 fixes[other] = fix
     of_finding = {id(finding): fix for fix in fixes.values() for finding in fix.mends}
     return [_with_fix(finding, of_finding.get(id(finding))) for finding in findings]
@@ -52,15 +50,15 @@ def apply_fixes(trials: Trials, progress: Progress) -> dict[str, int]:
     """Mend the signals one after another, each in the layout that the last has left. Returns each signal's move."""
     shifts: dict[str, int] = {}
     layout, mended = trials.layout, True
+    trials.kept.all(progress.unseen())
     while mended:  # a move can make room for another; and since none makes anything worse, this ends
         mended = False
         for name in progress.each(list(layout.signals)):
-            before = cache(lambda name: trials.checker.check(layout.signals[name]))
-            if not (fails := _movable(before(name))):
+            if not (fails := _movable(trials.kept.of(name))):
                 continue
-            fix = _smallest(trials, name, fails, before, progress.unseen())
+            fix = _smallest(trials, name, fails, progress.unseen())
             if not fix and (other := _measured_to(fails)):
-                fix = _smallest(trials, other, fails + _movable(before(other)), before, progress.unseen())
+                fix = _smallest(trials, other, fails + _movable(trials.kept.of(other)), progress.unseen())
             if fix:
                 layout.put(fix.moved)
                 shifts[fix.moved.id] = shifts.get(fix.moved.id, 0) + fix.shift
@@ -86,27 +84,31 @@ def _with_fix(finding: Finding, fix: Fix | None) -> Finding:
     return replace(finding, fix_signal=fix.moved.id, fix_shift=fix.shift, fix_km=km and str(km))
 
 
-def _smallest(trials: Trials, name: str, fails: list[Finding], before: FindingsOf, progress: Progress) -> Fix | None:
+def _smallest(trials: Trials, name: str, fails: list[Finding], progress: Progress) -> Fix | None:
     signal, best = trials.layout.signals[name], None
-    search = _FixSearch(trials, signal, fails, before)
+    search = _FixSearch(trials, signal, fails)
     reach = max(0.0 if one.views else abs(one.margin or 0) for one in fails) + trials.settings.move_search
     for back in (True, False):
         slide = free_slide(trials.signalling, signal, back, reach)
-        metres = nearest(slide, search.judge, 1, reach, progress).metres
+        metres = nearest(trials, slide, search.judge, 1, reach, progress).metres
         if metres is not None and not search.holds_as_written(slide, metres):
-            metres = nearest(slide, search.judge, metres + 1, reach, progress).metres
+            metres = nearest(trials, slide, search.judge, metres + 1, reach, progress).metres
         if metres is not None:
             best, reach = Fix(slide.at(metres), -metres if back else metres, fails), metres - 1
     return best
 
 
 class _FixSearch:
-    def __init__(self, trials: Trials, signal: Signal, fails: list[Finding], before: FindingsOf) -> None:
-        self._trials, self._moves = trials, MoveJudge(trials, signal, before)
+    def __init__(self, trials: Trials, signal: Signal, fails: list[Finding]) -> None:
+        self._trials, self._moves = trials, MoveJudge(trials, signal)
         self._fails = sorted(fails, key=lambda one: bool(one.views))  # sighting costs most
 
-    def judge(self, moved: Signal, last: Objection | None) -> Objection | None:
-        return self._unmended(moved) or self._moves.objection(moved, last)[0]
+    def judge(self, moved: Signal, about: Objection | None) -> Answer:
+        fails = [one for one in self._fails if not about or (one.signal, one.rule) == (about.owner, about.rule)]
+        if objection := self._unmended(moved, fails):
+            return Answer(objection)
+        is_about_a_fail = about and any(about.is_about(Objection.of(one)) for one in fails)
+        return Answer() if is_about_a_fail else self._moves(moved, about)
 
     def holds_as_written(self, slide: Slide, metres: int) -> bool:
         """A km is written to 0.1 m, which can be just enough to undo the fix."""
@@ -115,15 +117,15 @@ class _FixSearch:
             return True
         s = float(scale.places(*km_arrays([parse_km(str(moved.position.km))]))[0][0])
         written = replace(moved, position=moved.position._replace(s=s))
-        return not abs(s - moved.position.s) < 1 or self._unmended(written) is None
+        return not abs(s - moved.position.s) < 1 or self._unmended(written, self._fails) is None
 
-    def _unmended(self, moved: Signal) -> Objection | None:
+    def _unmended(self, moved: Signal, fails: list[Finding]) -> Objection | None:
         trials = self._trials
         with trials.placed(moved):
-            for fail in self._fails:
-                now = successor(fail, trials.quick_checker.check(trials.layout.signals[str(fail.signal)], [fail.rule]))
-                if now is None:
-                    return Objection(fail.rule, fail.message)
-                if now.verdict not in _MENDED or now.derogation:
-                    return objection_of(now)
+            check = cache(lambda name, rule: trials.quick_checker.check(trials.layout.signals[name], [rule]))
+            for fail in fails:
+                if (now := successor(fail, check(fail.signal, fail.rule))) is None:
+                    return Objection(fail.rule, fail.message, fail.signal)
+                if not is_mended(now):
+                    return Objection.of(now)
         return None

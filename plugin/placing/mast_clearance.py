@@ -1,16 +1,16 @@
 """Where a mast can physically stand, whatever the rulebook says."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from ..i18n import tr, translatable
 from ..signalling.model import Infrastructure
 from ..track.layout import Layout
 from ..track.neighbours import mast_gap
 from ..track.network import Position
-from ..track.paths import straight_on
+from ..track.paths import TrackPath, straight_on
 from ..track.spans import NamedSpan, SpanIndex
 from ..track.trackside import Signal
+from .scan import Objection
 
 _BESIDE = 1.0  # a mast keeps this far from a toe or the edge of a road
 _WOULD_STAND = {
@@ -19,18 +19,6 @@ _WOULD_STAND = {
     "crossing": translatable("It would stand on the level crossing {name}."),
     "switch": translatable("It would stand on the switch or diamond {name}."),
 }
-
-
-class Objection(NamedTuple):
-    """Why a signal cannot stand somewhere."""
-
-    rule: str  # a rule's id, or switch, crossing, no_go, neutral_section or clearance
-    message: str
-    shortfall: float | None = None  # metres, where a distance decides it
-    owner: str | None = None  # the signal whose finding it is
-    least_move: float = 0.0
-    cause: tuple = ()  # all that decides it; empty if that can come and go within a few metres
-    everywhere: bool = False  # moving on would not help
 
 
 class MastClearance:
@@ -63,8 +51,12 @@ class MastClearance:
         return None
 
     def clearance(self, signal: Signal) -> float:
-        """From the mast to the nearest other track, up to the setting."""
+        """From the mast to the nearest other track, up to the setting. A mast that is moved may stay as close."""
         return mast_gap(self._network, signal, self._settings, self._settings.mast_clearance)
+
+    def edges_on(self, path: TrackPath) -> list[float]:
+        """Where each stretch that takes no mast begins and ends."""
+        return [*self._taken.edges_on(path), *self._neutral_sections.edges_on(path)]
 
     def _take(self, start: Position, length: float, rule: str, name: str) -> None:
         for track, first, last, way in straight_on(start, length).legs:

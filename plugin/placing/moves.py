@@ -1,71 +1,81 @@
-"""What a move of a signal may not do: change what it protects, or make any finding worse."""
+"""What a change to a signal may not do: alter what it protects, or make any finding worse."""
 
 from collections.abc import Callable, Collection, Iterator
-from functools import cache
+from functools import partial
 
 from ..i18n import tr
 from ..rules.finding import Finding
 from ..rules.verdict import RANK, Verdict, worst
-from ..track.trackside import SIGHTING_AIDS, Signal
-from .mast_clearance import Objection
-from .trials import Trials, objection_of
+from ..track.layout_looks import Look
+from ..track.trackside import Signal
+from .scan import Answer, Objection
+from .trials import Trials
 
-FindingsOf = Callable[[str], list[Finding]]  # a signal's findings, with all signals where they are
+Question = Callable[[Signal], Answer]
 
 _ROUNDING = 0.05
+_EYE_STEP = 2.0  # a trial does not narrow the end of a view between two eyes
 
 
 class MoveJudge:
-    """Judges other places for one signal against the place where it stands. Fixes and windows both ask it."""
+    """Judges other places for one signal, or other lamps, against the signal as it is.
 
-    def __init__(self, trials: Trials, signal: Signal, before: FindingsOf | None = None) -> None:
-        self._trials, self._signal = trials, signal
-        self._before = before or cache(lambda name: trials.quick_checker.check(trials.layout.signals[name]))
-        self._neighbours = trials.around(signal)
-        self._protects = trials.signalling.duties(signal)
-        # A mast that is already closer to another track than we would put it may stay as close.
-        self._clearance = trials.masts.clearance(signal)
+    Fixes, remedies and windows all ask it. `also` picks the findings that object even if they are no worse than before.
+    """
 
-    def objection(
-        self, moved: Signal, last: Objection | None, also: Callable[[Finding], bool] = lambda finding: False
-    ) -> tuple[Objection | None, list[Finding]]:
-        """The first objection; or none, and the findings that concern the signal there.
+    def __init__(self, trials: Trials, signal: Signal, also: Callable[[Finding], bool] = lambda finding: False) -> None:
+        self._trials, self._signal, self._also = trials, signal, also
+        self._last: Objection | None = None
 
-        `also` picks those among them that object even if they are no worse than before.
-        """
-        trials, own = self._trials, []
-        is_moved = moved.position != self._signal.position  # else only its lamp has changed
-        if objection := (trials.masts.objection if is_moved else trials.masts.too_close)(moved, self._clearance):
-            return objection, []
-        with trials.placed(moved):
-            names, protects = (
-                list(dict.fromkeys([*self._neighbours, *trials.around(moved)])),
-                trials.signalling.duties(moved),
-            )
-        for name, rules in self._questions(names, last):
-            before = [one for one in self._before(name) if one.rule in rules]
-            with trials.placed(moved):
-                after = trials.quick_checker.check(trials.layout.signals[name], rules)
-            concerning = [one for one in after if moved.id in (one.signal, one.other)]
-            if finding := next(filter(also, concerning), None) or next(made_worse(before, after), None):
-                return objection_of(finding), []
-            if is_moved and (finding := next(vanished(before, after), None)):
-                return Objection(finding.rule, finding.message, owner=name), []
-            own += concerning
-        if protects != self._protects:
-            return Objection("protects", tr("It would no longer protect what it protects now.")), []
-        return None, own
+    def __call__(self, moved: Signal, about: Objection | None = None) -> Answer:
+        """The first objection to the signal there. Given `about`, only its rule is asked."""
+        if about:
+            self._last = about
+            return self._check(about.owner, {about.rule}, moved) if about.owner else self._fixed_things(moved)
+        questions = [self._fixed_things, *self.questions([Look.at(self._signal), Look.at(moved)], [moved])]
+        return next((answer for question in questions if (answer := question(moved)).objection), Answer())
 
-    def _questions(self, names: list[str], last: Objection | None) -> Iterator[tuple[str, Collection[str]]]:
-        """The last objector is asked first, and sighting, which costs most, last."""
+    def questions(self, places: Collection[Look], ends: Collection[Signal]) -> list[Question]:
+        """All that the rules can say against these places, which reach as far as `ends`. The cheapest come first."""
         trials, own = self._trials, self._signal.id
-        if last and last.owner:
-            yield last.owner, {last.rule}
-        yield own, trials.all_rules - trials.sighting
-        yield from ((name, trials.between_signals) for name in names)
-        yield own, trials.sighting
-        if self._signal.kind in SIGHTING_AIDS:
-            yield from ((name, trials.sighting) for name in names)
+        others = trials.looking_at(self._signal, places, ends)
+        asked = [(own, trials.all_rules - trials.sighting - trials.sideways)]
+        asked += [(part.signal, trials.between_signals) for part in others if not part.is_sighting]
+        asked += [(own, trials.sideways), (own, trials.sighting)]
+        asked += [(part.signal, trials.sighting) for part in others if part.is_sighting]
+        return [partial(self._check, name, rules) for name, rules in asked]
+
+    def mast(self, moved: Signal) -> Answer:
+        masts = self._trials.masts
+        is_moved = moved.position != self._signal.position  # else only its lamp has changed
+        return Answer((masts.objection if is_moved else masts.too_close)(moved, masts.clearance(self._signal)))
+
+    def protects(self, moved: Signal) -> Answer:
+        signalling = self._trials.signalling
+        before = signalling.duties(self._signal)
+        with self._trials.placed(moved):
+            if signalling.duties(moved) == before:
+                return Answer()
+        return Answer(Objection("protects", tr("It would no longer protect what it protects now.")))
+
+    def _fixed_things(self, moved: Signal) -> Answer:
+        answer = self.mast(moved)
+        return answer if answer.objection else self.protects(moved)
+
+    def _check(self, name: str, rules: Collection[str], moved: Signal) -> Answer:
+        trials = self._trials
+        before = [one for one in trials.kept.of(name) if one.rule in rules]
+        with trials.placed(moved):
+            after = trials.quick_checker.check(trials.layout.signals[name], rules)
+        objecting = [one for one in after if moved.id in (one.signal, one.other) and self._also(one)]
+        objections = list(map(Objection.of, [*objecting, *made_worse(before, after)]))
+        if moved.position != self._signal.position:
+            objections += [Objection(one.rule, one.message, name) for one in vanished(before, after)]
+        if not objections:
+            return Answer(None, after)
+        # Keeping to one objection spares the search from finding where another takes over.
+        self._last = next((one for one in objections if self._last and one.is_about(self._last)), objections[0])
+        return Answer(self._last, after)
 
 
 def successor(finding: Finding, after: list[Finding]) -> Finding | None:
@@ -81,9 +91,10 @@ def made_worse(before: list[Finding], after: list[Finding]) -> Iterator[Finding]
     earlier = {(one.rule, one.other): one for one in before}
     for finding in after:
         if old := earlier.get((finding.rule, finding.other)):
+            leeway = _EYE_STEP if finding.views else _ROUNDING
             fails_by_more = (
                 finding.verdict is old.verdict is Verdict.FAIL
-                and (finding.margin or 0.0) < (old.margin or 0.0) - _ROUNDING
+                and (finding.margin or 0.0) < (old.margin or 0.0) - leeway
             )
             if RANK[finding.verdict] < RANK[old.verdict] or fails_by_more:
                 yield finding

@@ -12,7 +12,7 @@ from ..rules.finding import Finding
 from ..rules.rule_types import Coupling, Sighting
 from ..rules.verdict import Verdict
 from ..track.trackside import HOLDING_KINDS, Signal
-from .mast_clearance import Objection
+from .scan import Answer, Objection
 from .sliding import Outcome, Slide, nearest
 from .trials import Trials
 
@@ -44,18 +44,23 @@ class PositionSearch:
 
         Only sighting can move it further than `within`.
         """
-        settings = self.trials.settings
+        # While it stays in the layout, the routes that its trials have searched are kept.
+        with self.trials.placed(slide.at(start)):
+            return self._site(slide, start, why, demand, within)
+
+    def _site(self, slide: Slide, start: int, why: str, demand: Demand | None, within: float) -> FoundPosition:
+        trials, settings = self.trials, self.trials.settings
         blind, seeing = (partial(self._judge, sight=sight, demand=demand) for sight in (False, True))
         # Over the track nothing depends on the side, so this finds what the distances alone ask.
         over = slide._replace(signal=replace(slide.signal, side="above", height=settings.gantry_height))
-        base = nearest(over, blind, start, min(settings.route_search, within), self.progress)
+        base = nearest(trials, over, blind, start, min(settings.route_search, within), self.progress)
         if base.metres is None:
             return self._nowhere(min(slide.path.length, within), base)
 
         options = []
         for side in ("left", "right"):
             beside = slide._replace(signal=replace(slide.signal, side=side))
-            found = nearest(beside, blind, base.metres, min(base.metres + _FOR_A_SIDE, within), self.progress)
+            found = nearest(trials, beside, blind, base.metres, min(base.metres + _FOR_A_SIDE, within), self.progress)
             if found.metres is not None:
                 options.append((beside, found.metres, [*base.objections, *found.objections]))
         options.sort(key=lambda option: self._warnings(option[0].at(option[1])))
@@ -63,7 +68,7 @@ class PositionSearch:
 
         unseen: list[Objection] = []
         for option, metres, objections in options:
-            found = nearest(option, seeing, metres, metres + settings.move_search, self.progress)
+            found = nearest(trials, option, seeing, metres, metres + settings.move_search, self.progress)
             if found.metres is not None:
                 signal = option.at(found.metres)
                 reason = self._reason(signal, [*objections, *found.objections], why)
@@ -75,10 +80,20 @@ class PositionSearch:
         clash = f"{clash_text(unseen)} {self._remedy(signal)}".strip()
         return FoundPosition(replace(signal, reason=clash), clash)
 
-    def _judge(self, signal: Signal, last: Objection | None, sight: bool, demand: Demand | None) -> Objection | None:
-        is_waived = partial(self._is_settled_later, signal)
-        objection, findings = self.trials.first_objection(signal, try_first=last, sight=sight, is_waived=is_waived)
-        return objection or (demand(findings) if demand else None)
+    def _judge(self, signal: Signal, about: Objection | None, sight: bool, demand: Demand | None) -> Answer:
+        trials, findings = self.trials, []
+        if not (about and about.owner) and (objection := trials.masts.objection(signal)):
+            return Answer(objection)
+        if about and not about.owner:
+            return Answer()
+        with trials.placed(signal):
+            for finding in trials.findings(signal, [about.rule] if about else None, sight):
+                if trials.objects(finding) and not self._is_settled_later(signal, finding):
+                    return Answer(Objection.of(finding))
+                findings.append(finding)
+        # A demand that holds everywhere is decided by all the findings, and is not asked about again.
+        objection = demand(findings) if demand else None
+        return Answer(None if about and objection and objection.everywhere else objection, findings)
 
     def _is_settled_later(self, signal: Signal, finding: Finding) -> bool:
         """A proposed signal gets its distant, and is made plain or combined, once all main signals stand."""
@@ -113,7 +128,7 @@ class PositionSearch:
         trials = self.trials
         for extra in _HIGHER_LAMPS:
             higher = replace(signal, height=signal.lamp_height(trials.settings) + extra)
-            if self._judge(higher, None, sight=True, demand=None) is None:
+            if not self._judge(higher, None, sight=True, demand=None).objection:
                 return tr("A lamp {height:g} m above the rail would be seen.", height=higher.height)
         rules = [r for r in trials.rulebook.rules.values() if isinstance(r, Sighting) and signal.kind in r.kinds]
         if any(rule.repeater_mends for rule in rules):

@@ -14,9 +14,10 @@ from ..rules.finding import Finding
 from ..rules.rule_types import Mast, SameSide, Side, Sighting
 from ..rules.verdict import Verdict
 from ..sight.view import Obstruction
+from ..track.layout_looks import Look
 from ..track.trackside import OPPOSITE, Signal, called
 from .clearing import how_to_clear, what_to_clear
-from .moves import FindingsOf, MoveJudge, is_mended, made_worse
+from .moves import MoveJudge, is_mended, made_worse
 from .scan import Answer, Objection, scan
 from .sliding import APART, free_slide, shifted
 from .trials import Trials
@@ -59,10 +60,8 @@ class Remedy(NamedTuple):
 
 def find_remedies(trials: Trials, findings: list[Finding], progress: Progress) -> list[Remedy]:
     """`findings` have their fixes, which become the remedies of the kind `shift`."""
-    by_signal: dict[str | None, list[Finding]] = defaultdict(list)
     by_fix: dict[str | None, list[Finding]] = defaultdict(list)
     for finding in findings:
-        by_signal[finding.signal].append(finding)
         by_fix[finding.fix_signal].append(finding)
     failing = {one.signal for one in findings if one.verdict is Verdict.FAIL}
     remedies = []
@@ -71,20 +70,20 @@ def find_remedies(trials: Trials, findings: list[Finding], progress: Progress) -
     ):
         if signal.id in by_fix:
             remedies.append(_shift(signal, by_fix[signal.id]))
-        remedies += remedies_in_place(trials, signal, by_signal.__getitem__, progress.unseen())
+        remedies += remedies_in_place(trials, signal, progress.unseen())
     return remedies
 
 
-def remedies_in_place(trials: Trials, signal: Signal, before: FindingsOf, progress: Progress) -> list[Remedy]:
+def remedies_in_place(trials: Trials, signal: Signal, progress: Progress) -> list[Remedy]:
     """Those that leave the signal at its km."""
-    fails = [one for one in before(signal.id) if one.verdict is Verdict.FAIL]
+    fails = [one for one in trials.kept.of(signal.id) if one.verdict is Verdict.FAIL]
     hidden, on_the_wrong_side, misplaced = (
         [one for one in fails if one.rule in rules]
-        for rules in (trials.sighting, trials.rules_of(Side) | trials.rules_of(SameSide), trials.rules_of(Mast))
+        for rules in (trials.sighting, trials.rules_of(Side, SameSide), trials.rules_of(Mast))
     )
     if not (hidden or on_the_wrong_side or misplaced):
         return []
-    search = _RemedySearch(trials, signal, before, progress)
+    search = _RemedySearch(trials, signal, progress)
     found = [search.height(hidden)] if hidden else []
     found += [_mending_most(search.offset, hidden, misplaced, on_the_wrong_side if signal.offset else [])]
     found += [_mending_most(search.side, hidden, misplaced, on_the_wrong_side)]
@@ -112,9 +111,9 @@ def _shift(signal: Signal, mends: list[Finding]) -> Remedy:
 
 
 class _RemedySearch:
-    def __init__(self, trials: Trials, signal: Signal, before: FindingsOf, progress: Progress) -> None:
-        self._trials, self._signal, self._before, self._progress = trials, signal, before, progress
-        self._settings, self._moves = trials.settings, MoveJudge(trials, signal, before)
+    def __init__(self, trials: Trials, signal: Signal, progress: Progress) -> None:
+        self._trials, self._signal, self._progress = trials, signal, progress
+        self._settings, self._moves = trials.settings, MoveJudge(trials, signal)
         self._is_in_a_tunnel = bool(signal.position.traits.tunnel)
 
     def height(self, fails: list[Finding]) -> Remedy | None:
@@ -237,15 +236,13 @@ class _RemedySearch:
         return Answer(next(map(Objection.of, left), None))
 
     def _harms_nothing(self, changed: Signal) -> bool:
-        return self._moves.objection(changed, None)[0] is None
+        return not self._moves(changed).objection
 
     def _fits(self, repeater: Signal) -> bool:
         """It has no fail of its own, and makes no finding of another signal worse."""
-        trials = self._trials
+        trials, check = self._trials, self._trials.quick_checker.check
+        others = trials.looking_at(repeater, [Look.at(repeater)], [])
+        before = {part.signal: trials.kept.of(part.signal) for part in others}
         with trials.placed(repeater):
-            if any(one.verdict is Verdict.FAIL for one in trials.quick_checker.check(repeater)):
-                return False
-            others = (trials.layout.signals[name] for name in trials.around(repeater))
-            return not any(
-                next(made_worse(self._before(one.id), trials.quick_checker.check(one)), None) for one in others
-            )
+            worse = (one for name, old in before.items() for one in made_worse(old, check(trials.layout.signals[name])))
+            return not any(one.verdict is Verdict.FAIL for one in check(repeater)) and not any(worse)

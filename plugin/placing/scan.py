@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..rules.finding import Finding
-from ..rules.verdict import Verdict
 
 _SAME_OBSTRUCTION = 25.0  # metres: what hides a lamp from two places this far apart is not one thing
 
@@ -28,9 +27,15 @@ class Objection(NamedTuple):
     def of(finding: Finding) -> "Objection":
         return Objection(finding.rule, finding.message, finding.signal, finding)
 
+    def is_about(self, other: "Objection") -> bool:
+        """The same rule, signal and object."""
+        if self.finding and other.finding:
+            return _subject(self.finding) == _subject(other.finding)
+        return self == other
+
 
 class Answer(NamedTuple):
-    """What a question gives at one place: an objection, or else the findings that it has looked at."""
+    """What a question gives at one place: the findings that it has looked at, and its objection if it has one."""
 
     objection: Objection | None = None
     findings: Sequence[Finding] = ()
@@ -50,9 +55,14 @@ def no_stops(at: int, answer: Answer) -> float:
     return math.inf
 
 
-def scan(ask: Callable[[int], Answer], first: int, last: int, stops: Stops = no_stops) -> Iterator[tuple[int, Answer]]:
-    """Rising numbers with their answers. Each answer holds up to the next number, and the last up to `last`."""
-    at, answer = first, ask(first)
+def scan(
+    ask: Callable[[int], Answer], first: int, last: int, stops: Stops = no_stops, answer: Answer | None = None
+) -> Iterator[tuple[int, Answer]]:
+    """Rising numbers with their answers. Each answer holds up to the next number, and the last up to `last`.
+
+    `answer` is that of `first`, if the caller has it.
+    """
+    at, answer = first, answer or ask(first)
     ahead: list[tuple[int, Answer]] = []  # asked but not yet reached, the nearest last
     while True:
         yield at, answer
@@ -62,39 +72,46 @@ def scan(ask: Callable[[int], Answer], first: int, last: int, stops: Stops = no_
         if not ahead:
             probe = math.floor(max(min(stops(known, answer), last), known + 1))
             ahead.append((probe, ask(probe)))
-        while ahead[-1][0] > known + 1 and not is_alike(answer, ahead[-1][1]):
+        while ahead[-1][0] > known + 1 and not _is_alike(answer, ahead[-1][1]):
             probe = _likeliest_change(at, answer, known, *ahead[-1])
             ahead.append((probe, ask(probe)))
         at, answer = ahead.pop()
 
 
-def is_alike(one: Answer, other: Answer) -> bool:
-    if one.objection or other.objection:
-        return bool(one.objection and other.objection and _is_same_objection(one.objection, other.objection))
-    return len(one.findings) == len(other.findings) and all(
-        _holds_between(*pair) for pair in zip(_in_order(one), _in_order(other), strict=True)
-    )
+def _is_alike(one: Answer, other: Answer) -> bool:
+    """Whether what two places share must hold for the places between them too."""
+    if one.objection and other.objection:
+        first, second = one.objection.finding, other.objection.finding
+        return one.objection.is_about(other.objection) and not (first and second and _may_be_met_between(first, second))
+    if one.objection or other.objection or len(one.findings) != len(other.findings):
+        return False
+    pairs = zip(*(sorted(each.findings, key=_subject) for each in (one, other)), strict=True)
+    return all(_subject(first) == _subject(second) and _holds_between(first, second) for first, second in pairs)
 
 
-def _in_order(answer: Answer) -> list[Finding]:
-    return sorted(answer.findings, key=lambda one: (one.rule, one.other or ""))
+def _subject(finding: Finding) -> tuple[str, str, str, bool]:
+    return finding.signal or "", finding.rule, finding.other or "", finding.at_most
 
 
-def _is_same_objection(one: Objection, other: Objection) -> bool:
-    return _holds_between(one.finding, other.finding) if one.finding and other.finding else one == other
+def _may_be_met_between(one: Finding, other: Finding) -> bool:
+    if one.views and other.views:
+        return one.required != other.required or not _is_hidden_alike(one, other)
+    if one.margin is None or other.margin is None:
+        return (one.verdict, one.missing) != (other.verdict, other.missing)
+    return _is_required_apart(one, other)
 
 
 def _holds_between(one: Finding, other: Finding) -> bool:
-    """Whether a verdict that two places share must be that of the places between them too."""
-    facts = [(each.signal, each.rule, each.other, each.verdict, each.at_most, each.missing) for each in (one, other)]
-    if facts[0] != facts[1]:
-        return False
-    if one.views and other.views:
-        return one.verdict is Verdict.PASS or (one.required == other.required and _is_hidden_alike(one, other))
+    """Of two findings that do not object. Between two views, only the stride can find another."""
+    return bool(one.views) or (one.verdict is other.verdict and not _is_required_apart(one, other))
+
+
+def _is_required_apart(one: Finding, other: Finding) -> bool:
+    """The requirement has changed on the way, by more than one of the places is from just meeting it."""
     if one.required == other.required or one.margin is None or other.margin is None:
-        return True
-    # The requirement has changed on the way, but by less than either place is from meeting it.
-    return abs((one.required or math.inf) - (other.required or math.inf)) < min(abs(one.margin), abs(other.margin))
+        return False
+    change = abs((one.required or math.inf) - (other.required or math.inf))
+    return change >= min(abs(one.margin), abs(other.margin))
 
 
 def _is_hidden_alike(one: Finding, other: Finding) -> bool:
@@ -114,7 +131,7 @@ def _sure_for(answer: Answer) -> int:
 
 def _likeliest_change(at: int, answer: Answer, known: int, probe: int, found: Answer) -> int:
     """Where a margin is used up or made good, since most change by a metre with each metre; else half way."""
-    later = {(one.rule, one.other): one.verdict for one in (*found.deciding, *found.findings)}
+    later = {(one.rule, one.other): one.verdict for one in (*found.findings, *found.deciding)}
     limits = [
         at + (math.floor(one.margin) if one.margin >= 0 else math.ceil(-one.margin) - 1)
         for one in answer.deciding

@@ -11,6 +11,7 @@ from ..track.network import Position, Track
 from ..track.paths import Ending, Leg, TrackPath, dead_end
 from ..track.trackside import Mark
 
+_AT_THE_END = 1e-6
 _LEAST_LINE = 150.0  # a link with this much track that has no service is not a siding, whatever the rest is
 
 
@@ -32,8 +33,7 @@ class Link:
 
     @property
     def end(self) -> Position:
-        track, _, s, way = self.path.legs[-1]
-        return Position(track, s, way)
+        return self.path.legs[-1].last
 
     @property
     def node(self) -> int | None:
@@ -58,6 +58,14 @@ class Link:
     @property
     def middle(self) -> Position:
         return self.path.position(self.path.length / 2)
+
+    def legs_from(self, place: Position) -> list[Leg]:
+        """From a place on it to its end."""
+        track, s, way = place
+        for number, leg in enumerate(self.path.legs):
+            if leg.track is track and leg.way == way and leg.span[0] <= s <= leg.span[1]:
+                return [Leg(track, s, leg.end, way), *self.path.legs[number + 1 :]]
+        return [Leg(track, s, s, way)]
 
 
 class Links:
@@ -95,6 +103,25 @@ class Links:
             start = cuts[bisect_right(cuts, s, 1, len(cuts) - 1)]
         link, before = self._of_piece[Position(track, start, way)]
         return link, before + abs(s - start)
+
+    def starting_at(self, place: Position) -> Link:
+        return self._of_piece[place][0]
+
+    def entered_on(self, leg: Leg) -> Iterator[Link]:
+        """Those that start on the leg, though not at its end, in its order."""
+        cuts, (low, high) = self._cuts[leg.track], leg.span
+        for s in cuts[bisect_left(cuts, low) : bisect_right(cuts, high)][:: leg.way]:
+            if s != leg.end:
+                link, before = self._of_piece[Position(leg.track, s, leg.way)]
+                if not before:
+                    yield link
+
+    def are_within_one(self, *places: Position) -> bool:
+        """Whether they all lie on one link, and none at either of its ends."""
+        found = [self.at(place) for place in places]
+        return all(
+            link is found[0][0] and _AT_THE_END < along < link.path.length - _AT_THE_END for link, along in found
+        )
 
     def _add(self, inside: Position) -> None:
         *_, first = self._pieces(self._piece(inside).reversed_start())  # back to where it starts

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..progress import UNWATCHED, Progress
 from ..settings import Settings
 from ..track.layout import Layout
-from ..track.paths import Ending, straight_on
+from ..track.paths import Ending, TrackPath, straight_on
 from ..track.spans import NamedSpan, SpanIndex
 from ..track.trackside import HOLDING_ENDS, HOLDING_KINDS, MAIN_KINDS, ROUTE_ENDS, STOP_KINDS, Mark, Signal
 from .danger_points import DANGER_POINTS, FoulZones
@@ -55,7 +55,7 @@ class Signalling:
         self._is_current = False
         for signal in layout.signals.values():
             self._note(signal, True)
-        layout.on_change = self._changed
+        layout.listeners.append(self._changed)
 
     @property
     def routes(self) -> RouteTable:
@@ -72,18 +72,17 @@ class Signalling:
         """To the next main or stop signal, a buffer stop, or the edge of the data."""
         return self.routes.ahead(signal, ROUTE_ENDS if signal.kind in (*MAIN_KINDS, "distant") else HOLDING_ENDS)
 
-    def danger_points(self, signal: Signal) -> frozenset[str]:
-        """The ids of those that it protects: on its routes, up to the next signal."""
-        paths = (route.path for route in self.routes_from(signal) if signal.kind in HOLDING_KINDS)
-        return frozenset(mark.id for path in paths for _, mark in self.layout.marks_on(path, DANGER_POINTS))
-
     def duties(self, signal: Signal) -> frozenset[object]:
-        """What no move may take from it: its danger points, its entry, and the dead end that it closes."""
+        """What no move may take from it: its danger points, its entry, and the dead end that it closes.
+
+        Its link stands for all the danger points beyond that, since no move takes it past another signal.
+        """
         if signal.kind not in HOLDING_KINDS:
             return frozenset()
-        end = straight_on(signal.position, max(self.settings.track_end, 1.0))
+        standing, end = self.standing(signal), straight_on(signal.position, max(self.settings.track_end, 1.0))
+        ahead = self.layout.marks_on(TrackPath(standing.link.legs_from(signal.position)), DANGER_POINTS)
         closes_an_end = signal.kind == "stop" and end.ending is Ending.BUFFER
-        return frozenset({*self.danger_points(signal), self.standing(signal).entry, closes_an_end})
+        return frozenset({standing.link, *(mark.id for _, mark in ahead), standing.entry, closes_an_end})
 
     def approaches_to(self, entry: Entry) -> list[Route]:
         """Each route to an entry from the last main or second-category signal, within a station's length."""
@@ -122,10 +121,13 @@ class Signalling:
             if function != signal.function:
                 self.layout.put(replace(signal, function=function, function_inferred=True))
 
-    def _changed(self, signal: Signal, is_there: bool) -> None:
-        self._note(signal, is_there)
+    def _changed(self, old: Signal | None, new: Signal | None) -> None:
+        if old:
+            self._note(old, False)
+        if new:
+            self._note(new, True)
         if self._opened is not None:
-            self._routes.forget_at(signal)
+            self._routes.follow(old, new)
 
     def _note(self, signal: Signal, is_there: bool) -> None:
         link = self.links.at(signal.position)[0]
@@ -144,4 +146,4 @@ class Signalling:
         if opened != self._opened:
             for_trains = links_for_trains(self.links, opened) if opened else self.infrastructure.for_trains
             barred = frozenset(link.start for link in self.links.both_ways if link not in for_trains)
-            self._opened, self._routes = opened, RouteTable(self.layout, self.settings.route_search, barred)
+            self._opened, self._routes = opened, RouteTable(self.layout, self.links, self.settings.route_search, barred)

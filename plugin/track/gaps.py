@@ -57,6 +57,10 @@ class DataGaps:
             return set(among)
         return {span.track for gap in gaps for span in gap.spans or ()}
 
+    def edges_on(self, path: TrackPath) -> Iterator[float]:
+        """The distances at which the path passes either end of a gap."""
+        return self._placed.edges_on(path)
+
     def _on(self, paths: Iterable[TrackPath]) -> Iterator[DataGap]:
         for leg in dict.fromkeys(leg for path in paths for leg in path.legs):
             yield from (gap for _, (gap, way) in self._placed.on(TrackPath([leg])) if way in (0, leg.way))

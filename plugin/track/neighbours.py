@@ -1,6 +1,7 @@
 """The tracks beside a place, and whether they make a double line or only a station."""
 
 import math
+from collections.abc import Collection
 from enum import Enum
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from ..settings import Settings
 from .network import Network, Position
 from .paths import Ending, TrackPath, straight_on
+from .polyline import cross, dot, left_of
 from .trackside import Signal
 
 _PARALLEL = 0.9  # the cosine of the angle between two tracks that run side by side
@@ -81,6 +83,27 @@ def mast_gap(network: Network, signal: Signal, settings: Settings, enough: float
         if other.track is not own.track and is_level and np.hypot(*(other.point() - centre)) > _OWN_TRACK:
             return gap
     return enough
+
+
+def changes_beside(network: Network, path: TrackPath, left: float, radius: float, gaps: Collection[float]) -> list[int]:
+    """The metres along a path at which `neighbours` changes, or a mast so far to its left crosses one of `gaps`."""
+    metres = np.arange(math.floor(path.length) + 1.0)
+    centres, headings = path.points(metres), path.headings(metres)
+    index, states = network.index, np.zeros((4, len(metres)), int)
+    near = index.lines_within(centres, max(radius, abs(left)))
+    ahead, steps = headings[near.point], index.step[near.segment]
+    aside = cross(ahead, index.points(near) - centres[near.point])
+    is_beside = (near.distance >= _SAME_TRACK) & (np.abs(aside) >= _PARALLEL * near.distance)
+    is_beside &= np.abs(dot(ahead, steps)) >= _PARALLEL * np.hypot(*steps.T)
+    is_between = (aside * left > 0) & (np.abs(aside) < abs(left))
+    # A sum of the tracks' numbers tells one set of tracks from another.
+    for state, chosen in zip(states, (aside > 0, aside < 0, is_between), strict=False):
+        np.add.at(state, near.point[is_beside & chosen], near.line[is_beside & chosen] + 1)
+    if left and len(near.line) and (near.line != near.line[0]).any():
+        near = index.lines_within(centres + left * left_of(headings), max(gaps))
+        for gap in gaps:
+            np.add.at(states[3], near.point[near.distance < gap], near.line[near.distance < gap] + 1)
+    return (np.flatnonzero(np.diff(states).any(axis=0)) + 1).tolist()
 
 
 def second_lines(at: Position, beside: list[Neighbour], settings: Settings) -> set[str]:

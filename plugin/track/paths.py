@@ -4,9 +4,9 @@ import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Reversible
 from enum import Enum
-from itertools import count, pairwise
+from itertools import count, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +70,11 @@ class Leg(NamedTuple):
         """Its lower s and its higher."""
         _, start, end, _ = self
         return (start, end) if start < end else (end, start)
+
+    @property
+    def last(self) -> Position:
+        """Its end, facing on."""
+        return Position(self.track, self.end, self.way)
 
     def reversed(self) -> "Leg":
         return Leg(self.track, self.end, self.start, -self.way)
@@ -186,6 +191,11 @@ class TrackPath:
         """Like all that take an array, it wants the distances rising."""
         return self.sampled(Track.points, distances)
 
+    def headings(self, distances: np.ndarray) -> np.ndarray:
+        """Unit vectors in the direction of the path."""
+        ways = np.array([leg.way for leg in self.legs])[np.searchsorted(self.starts[1:], distances)]
+        return self.sampled(Track.headings, distances) * ways[:, None]
+
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
         return self.sampled(lambda track, s: track.has(trait, s), distances)
 
@@ -247,31 +257,42 @@ def walk(
 ) -> list[TrackPath]:
     """The paths from a position, each as far as the target or the reach, with the bound of `_PATHS_KEPT`.
 
-    None leaves a switch by a `barred` leg.
+    None leaves a switch by a `barred` leg. The shortest way to every piece of track within reach lies on one of them.
     """
-    arrivals: dict[tuple, int] = defaultdict(int)
+    arrivals: dict[Position, int] = defaultdict(int)
+    kinds: set[tuple[Position, _Met]] = set()
 
-    def goes_on(legs: list[Leg], at: Position) -> bool:
+    def goes_on(step: _Step, at: Position) -> bool:
         arrivals[at] += 1
         if arrivals[at] <= _PATHS_KEPT:
             return True
-        path = TrackPath(legs)
-        kinds = frozenset((t.speed_b, t.category, t.cab_signalling) for t in path.traits())
-        arrivals[at, path.speed(), kinds] += 1
-        return arrivals[at, path.speed(), kinds] == 1
+        is_new = (kind := (at, step.met())) not in kinds
+        kinds.add(kind)
+        return is_new
 
-    return list(_paths(start, reach, target, goes_on, barred))
+    shortest: dict[Position, _Step] = {}
+    ends = list(_steps(start, reach, target, goes_on, barred, shortest))
+    if kinds:
+        ends += _merged(ends, shortest.values())
+    return [step.path(ending) for step, ending in ends]
 
 
 def every_path(start: Position, reach: float, most: int, barred: Container[Position] = ()) -> list[TrackPath] | None:
     """All paths of that length, or None if there are more than `most`."""
     forks = count()
-    paths = []
-    for path in _paths(start, reach, None, lambda legs, at: next(forks) < 50 * most, barred):
-        paths.append(path)
-        if path.ending is Ending.MERGED or len(paths) > most:
-            return None
-    return paths
+    ends = list(islice(_steps(start, reach, None, lambda step, at: next(forks) < 50 * most, barred, {}), most + 1))
+    return None if len(ends) > most or next(forks) > 50 * most else [step.path(ending) for step, ending in ends]
+
+
+def joined(legs: Iterable[Leg]) -> list[Leg]:
+    """Legs that follow one another on one track are made one."""
+    found: list[Leg] = []
+    for leg in legs:
+        if found and found[-1].track is leg.track and found[-1].end == leg.start:
+            found[-1] = Leg(leg.track, found[-1].start, leg.end, leg.way)
+        else:
+            found.append(leg)
+    return found
 
 
 def straight_on(start: Position, reach: float) -> TrackPath:
@@ -296,42 +317,112 @@ def dead_end(track: Track, way: int) -> Ending:
     return Ending.BUFFER if way in track.buffered else Ending.EDGE
 
 
-def _paths(
+class _Met(NamedTuple):
+    """All about a path, but its length and gradient, that can change what a rule requires of it."""
+
+    speed: float = 0.0
+    has_no_speed: bool = False
+    kinds: frozenset[tuple] = frozenset()
+
+
+class _Piece(NamedTuple):
+    """The track from one node to the next, as far as a walk goes on it."""
+
+    leg: Leg
+    ending: Ending | None
+    onward: list[Position]
+
+
+class _Step:
+    """A piece of a path. Paths that start alike share their first steps."""
+
+    __slots__ = ("_met", "before", "leg")
+
+    def __init__(self, before: "_Step | None", leg: Leg) -> None:
+        self.before, self.leg = before, leg
+        self._met: _Met | None = None
+
+    def back(self) -> "Iterator[_Step]":
+        step: _Step | None = self
+        while step:
+            yield step
+            step = step.before
+
+    def path(self, ending: Ending) -> TrackPath:
+        return TrackPath(joined([step.leg for step in self.back()][::-1]), ending)
+
+    def met(self) -> _Met:
+        unknown = []
+        for step in self.back():
+            if met := step._met:
+                break
+            unknown.append(step)
+        speed, has_no_speed, kinds = met = met or _Met()
+        for step in reversed(unknown):
+            for section in step.leg.track.sections_over(*step.leg.span) if step.leg.length > _NEGLIGIBLE else ():
+                one = section.traits
+                speed, has_no_speed = max(speed, one.speed or 0.0), has_no_speed or one.speed is None
+                if (kind := (one.speed_b, one.category, one.cab_signalling)) not in kinds:
+                    kinds |= {kind}
+            step._met = met = _Met(speed, has_no_speed, kinds)
+        return met
+
+
+def _steps(
     start: Position,
     reach: float,
     target: Target | None,
-    goes_on: Callable[[list[Leg], Position], bool],
+    goes_on: Callable[[_Step, Position], bool],
     barred: Container[Position],
-) -> Iterator[TrackPath]:
-    """Shortest first, from node to node."""
+    shortest: dict[Position, _Step],
+) -> Iterator[tuple[_Step, Ending]]:
+    """The last step of each path, shortest first. `shortest` is filled with the first step onto each piece."""
     order = count()
-    queue: list[tuple[float, int, list[Leg], Position]] = [(0.0, next(order), [], start)]
+    pieces: dict[Position, _Piece] = {}
+    queue: list[tuple[float, int, _Step | None, Position]] = [(0.0, next(order), None, start)]
     while queue:
-        length, _, legs, at = heapq.heappop(queue)
-        if legs and not goes_on(legs, at):
-            yield TrackPath(legs, Ending.MERGED)
+        length, _, before, at = heapq.heappop(queue)
+        if before and not goes_on(before, at):
             continue
-        track, s, way = at
-        end, ending = _next_node(at, include_here=not legs), None
-        if abs(end - s) >= reach - length:
-            end, ending = s + way * (reach - length), Ending.REACH
-        leg = Leg(track, s, end, way)
-        if target and (found := target(leg)) is not None:
-            leg, ending = Leg(track, s, found, way), Ending.TARGET
-        if legs and legs[-1].track is track and legs[-1].end == s:
-            legs, leg = legs[:-1], Leg(track, legs[-1].start, leg.end, way)
-        legs = [*legs, leg]
-        if ending:
-            yield TrackPath(legs, ending)
-            continue
-        onward = [] if end == track.end(way) else [Position(track, end, way)]
-        onward += track.turnouts.get((end, way), ())
-        if not onward:
-            yield TrackPath(legs, dead_end(track, way))
-        elif not (onward := [position for position in onward if position not in barred]):
-            yield TrackPath(legs, Ending.SHUNTING)
-        for position in onward:
-            heapq.heappush(queue, (length + abs(end - s), next(order), legs, position))
+        piece = pieces.get(at)
+        if not piece or piece.leg.length >= reach - length:
+            piece = _piece(at, before is None, reach - length, target, barred)
+            if before and piece.ending is not Ending.REACH:
+                pieces[at] = piece
+        step = _Step(before, piece.leg)
+        shortest.setdefault(at, step)
+        if piece.ending:
+            yield step, piece.ending
+        length += piece.leg.length
+        for position in piece.onward:
+            heapq.heappush(queue, (length, next(order), step, position))
+
+
+def _piece(at: Position, is_first: bool, left: float, target: Target | None, barred: Container[Position]) -> _Piece:
+    track, s, way = at
+    end = _next_node(at, include_here=is_first)
+    is_last = abs(end - s) >= left
+    leg = Leg(track, s, s + way * left if is_last else end, way)
+    if target and (found := target(leg)) is not None:
+        return _Piece(Leg(track, s, found, way), Ending.TARGET, [])
+    if is_last:
+        return _Piece(leg, Ending.REACH, [])
+    onward = [] if end == track.end(way) else [Position(track, end, way)]
+    if not (onward := [*onward, *track.turnouts.get((end, way), ())]):
+        return _Piece(leg, dead_end(track, way), [])
+    onward = [position for position in onward if position not in barred]
+    return _Piece(leg, None if onward else Ending.SHUNTING, onward)
+
+
+def _merged(ends: list[tuple[_Step, Ending]], shortest: Reversible[_Step]) -> list[tuple[_Step, Ending]]:
+    """Of the paths that did not go on, only those are of use that hold the shortest way to some piece."""
+    covered = {one for step, _ in ends for one in step.back()}
+    merged = []
+    for step in reversed(shortest):
+        if step not in covered:
+            covered.update(step.back())
+            merged.append((step, Ending.MERGED))
+    return merged[::-1]
 
 
 def _next_node(at: Position, include_here: bool) -> float:

@@ -108,6 +108,11 @@ class SegmentIndex:
         """So far along each segment."""
         return Near(point, self.line[segment], self.along[segment] + share * self.length[segment], distance, segment)
 
+    def points(self, near: Near) -> np.ndarray:
+        """The nearest places themselves."""
+        share = (near.along - self.along[near.segment]) / np.maximum(self.length[near.segment], 1e-9)
+        return self.start[near.segment] + share[:, None] * self.step[near.segment]
+
     def lines_around(self, x: float, y: float, radius: float) -> list[tuple[float, int, float]]:
         """The same for one point, many times quicker: each line's distance, number and place, the nearest first."""
         xs, ys, dxs, dys, squares, lines, alongs, lengths = self._plain

@@ -51,3 +51,11 @@ class SpanIndex(Generic[Thing]):
                 for low, high, thing in self._spans.get((leg.track, bucket), ()):
                     if low < last and high > first:
                         yield before + max(low - first if leg.way > 0 else last - high, 0.0), thing
+
+    def edges_on(self, path: TrackPath) -> Iterator[float]:
+        """The distances at which the path passes either end of a thing."""
+        for leg, before in zip(path.legs, path.starts, strict=True):
+            first, last = leg.span
+            for bucket in range(int(first // _BUCKET), int(last // _BUCKET) + 1):
+                for low, high, _ in self._spans.get((leg.track, bucket), ()):
+                    yield from (before + abs(s - leg.start) for s in (low, high) if first <= s <= last)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import pytest
 
-from signal_siting.plugin.signalling.model import Signalling
-from signal_siting.plugin.track.layout import Layout
+from signal_siting.plugin.placing.sliding import shifted
 from signal_siting.plugin.track.paths import Ending
+from signal_siting.plugin.track.trackside import MAIN_KINDS
 
 from ..lines import loop
 from ..random_stations import random_station
@@ -47,9 +47,9 @@ def test_a_line_that_runs_on_as_a_spur_has_no_edge_there():
     assert [route.ending for route in signalling.routes_from(signalling.layout.signals["A"])] == [Ending.SHUNTING]
 
 
-def test_a_move_renews_only_the_routes_from_and_to_that_signal():
-    railway = line()
-    signalling = railway.signalling(*(railway.signal(f"B{x}", "main", x) for x in range(-5000, 9000, 1000)))
+def test_the_switches_are_searched_again_only_when_a_signal_enters_or_leaves_a_link():
+    railway = line(graded(loop(0, 700)), graded(loop(4000, 4700)))
+    signalling = railway.signalling(*(railway.signal(f"B{x}", "main", x) for x in (-300, 600, 3700, 4600, 7000)))
     layout = signalling.layout
 
     def searches():
@@ -58,31 +58,41 @@ def test_a_move_renews_only_the_routes_from_and_to_that_signal():
             signalling.routes_from(signal)
         return signalling.routes.searches - before
 
-    searches()
+    assert (searches(), searches()) == (2, 0)  # the others find their next signal on their own link
+    layout.put(replace(layout.signals["B600"], position=railway.at(500)))
     assert searches() == 0
-    layout.put(replace(layout.signals["B0"], position=railway.at(100)))
-    assert searches() == 2
+    assert [round(route.path.length) for route in signalling.routes_from(layout.signals["B-300"])] == [800, 4000]
+    layout.put(railway.signal("new", "main", 4600, 4.5))
+    assert searches() == 2  # its own, and that of B3700
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_remembered_routes_are_those_of_a_fresh_search(seed):
+def test_remembered_routes_are_those_of_a_plain_walk(seed):
     rng, station = random.Random(seed), random_station(seed)
     signalling = station.railway.signalling(*station.scattered_signals(rng, 14))
     layout = signalling.layout
 
-    def all_routes(one):
-        return [
-            [(route.path.legs, route.signal, route.ending) for route in routes]
-            for signal in layout.signals.values()
-            for routes in (one.routes_from(signal), one.routes.behind(signal, frozenset({"main", "distant"})))
-        ]
-
     for _ in range(25):
-        all_routes(signalling)
         name = rng.choice(list(layout.signals))
-        if rng.random() < 0.15:
+        if (choice := rng.random()) < 0.15:
             layout.remove(name)
+        elif choice < 0.6:
+            layout.put(shifted(layout.signals[name], rng.uniform(-150, 150)))
         else:
             layout.put(replace(station.scattered_signals(rng, 1)[0], id=name))
-        fresh = Signalling(Layout(layout.network, layout.marks, layout.signals.values()), signalling.infrastructure)
-        assert all_routes(signalling) == all_routes(fresh)
+        routes = signalling.routes
+        for signal in layout.signals.values():
+            kinds = frozenset({"distant"}) if signal.kind == "distant" else MAIN_KINDS
+            assert told(routes.ahead(signal, kinds)) == told(routes.from_place(signal.position, kinds, 10_000))
+            assert told(routes.behind(signal, kinds)) == told(routes.to_place(signal.position, kinds, 10_000))
+
+
+def told(routes):
+    return sorted(
+        (
+            [(leg.track.index, round(leg.start, 3), round(leg.end, 3)) for leg in path.legs],
+            signal.id if signal else "",
+            ending.value,
+        )
+        for path, signal, ending in routes
+    )
