@@ -1,4 +1,4 @@
-"""OpenStreetMap and LandXML files, turned into our input layers."""
+"""OpenStreetMap, LandXML and IFC files, turned into our input layers."""
 
 import os
 from pathlib import Path
@@ -12,7 +12,10 @@ from ...i18n import tr
 from ...libraries import require
 from ...problems import InputError, Problems
 from ...progress import UNWATCHED, Progress
+from ..formats.archives import ARCHIVES, unpacked
+from ..formats.raw_layer import listed
 from .crs_names import is_called
+from .ifc.layers import ifc_layers
 from .landxml.layers import landxml_layers
 from .osm.layers import osm_layers
 from .osm.pbf import read_pbf
@@ -21,22 +24,41 @@ from .safe_xml import root_name
 
 __all__ = ["import_file"]
 
+_SUFFIXES = (".ifc", ".xml", ".landxml", ".osm", ".pbf", ".geojson", ".json")
+
 
 def import_file(
     path: str | os.PathLike[str], problems: Problems, *, crs: str | None = None, progress: Progress = UNWATCHED
 ) -> dict[str, pd.DataFrame]:
-    """The layers in a file, by name. `crs` is what a LandXML file is in, or what OpenStreetMap is to be written in."""
+    """The layers in a file, by name. `crs` is what LandXML or IFC is in, or what OpenStreetMap is to be put in."""
     require("geopandas")  # before a large file is read
     file, system = Path(path), _named_crs(crs)
     try:
-        form = _form(file)
-        if form == "LandXML":
-            return landxml_layers(file, system, problems, progress)
-        read = {"pbf": read_pbf, "geojson": read_geojson, "osm": read_xml}[form]
-        elements = read(file, problems, progress.part(0, 0.7, tr("Reading {file}", file=file.name)))
+        if file.suffix.lower() not in ARCHIVES or not file.is_file():
+            return _layers(file, system, problems, progress)
+        with unpacked(file, progress) as files:
+            return _layers(_only_model(file, files), system, problems, progress)
     except OSError as error:
         raise InputError(tr("{file} cannot be read: {cause}.", file=file, cause=error.strerror or error)) from error
-    return osm_layers(file, elements, system, problems, progress.part(0.7, 1))
+
+
+def _layers(file: Path, crs: CRS | None, problems: Problems, progress: Progress) -> dict[str, pd.DataFrame]:
+    form = _form(file)
+    if form in ("LandXML", "ifc"):
+        return (ifc_layers if form == "ifc" else landxml_layers)(file, crs, problems, progress)
+    read = {"pbf": read_pbf, "geojson": read_geojson, "osm": read_xml}[form]
+    elements = read(file, problems, progress.part(0, 0.7, tr("Reading {file}", file=file.name)))
+    return osm_layers(file, elements, crs, problems, progress.part(0.7, 1))
+
+
+def _only_model(archive: Path, files: dict[str, Path]) -> Path:
+    models = [file for file in files.values() if len(files) == 1 or file.suffix.lower() in _SUFFIXES]
+    if len(models) != 1:
+        names = listed(list(files)) or tr("none")
+        raise InputError(
+            tr("{file} must hold one file to import; its files are: {names}.", file=archive.name, names=names)
+        )
+    return models[0]
 
 
 def _named_crs(text: str | None) -> CRS | None:
@@ -65,10 +87,14 @@ def _form(file: Path) -> str:
     if b"\x09OSMHeader" in head[:32]:
         return "pbf"
     first = head.lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n")[:1]  # past a byte-order mark and UTF-16's zeros
+    if first != b"<" and b"ISO-10303-21" in head.upper():
+        return "ifc"
     if first == b"{":
         return "geojson"
     if first == b"<" and (root := root_name(file)) in ("LandXML", "osm"):
         return root
-    raise InputError(
-        tr("{file} is neither OpenStreetMap data (PBF, XML, GeoJSON) nor LandXML; unpack it if zipped.", file=file.name)
+    message = tr(
+        "{file} is neither OpenStreetMap data (PBF, XML, GeoJSON), nor LandXML, nor IFC in its usual text form.",
+        file=file.name,
     )
+    raise InputError(message)

@@ -192,9 +192,12 @@ def test_the_cubic_spiral_and_ways_to_write_a_straight(tmp_path, straight):
         ("<Spline/>", "Spline"),
     ],
 )
-def test_an_unknown_curve_is_refused_by_name(tmp_path, plan, name):
+def test_an_unknown_curve_drops_its_own_alignment_by_name(tmp_path, plan, name):
+    layers, problems = load(tmp_path, landxml(alignment(), alignment(plan, name="B")))
+    assert list(layers["tracks"]["line"]) == ["A"]
+    assert [f"'{name}'" in message for _, feature, message in problems if feature == "B"] == [True]
     with pytest.raises(InputError, match=f"Alignment B in sample .* '{name}'"):
-        load(tmp_path, landxml(alignment(), alignment(plan, name="B")))
+        load(tmp_path, landxml(alignment(plan, name="B")))
 
 
 @pytest.mark.parametrize(

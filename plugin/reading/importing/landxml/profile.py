@@ -1,29 +1,16 @@
-"""An alignment's profile as a gradient table."""
+"""The profiles of a LandXML alignment."""
 
 import math
-from bisect import bisect_left, bisect_right
-from itertools import pairwise
 from typing import NamedTuple
 
 from ....i18n import tr
+from ..alignments.flaws import Report, UnusableAlignment, unknown_curve
+from ..alignments.profile import OVERLAP, ProfileVertex, report_uncovered, slope_between
+from ..alignments.stationing import SAME, Stationing
 from ..safe_xml import XmlNode
-from ..typed_tables import Row
-from .stationing import SAME, Stationing
-from .values import GONE, Report, UnknownCurve, UnusableAlignment, ValueReader, label, numbers
+from .values import GONE, ValueReader, label, numbers
 
-OVERLAP = 0.5  # m that rounding can make of two vertical curves that touch
 TWIN = 0.01  # m between two writings of one point
-
-
-class ProfileVertex(NamedTuple):
-    """Where two gradients meet, with the curve that rounds them."""
-
-    station: float
-    elevation: float
-    radius: float = 0.0
-
-    def moved(self, by: float, slope: float, radius: float) -> "ProfileVertex":
-        return ProfileVertex(self.station + by, self.elevation + by * slope, radius)
 
 
 class VerticalCurve(NamedTuple):
@@ -40,7 +27,6 @@ def read_profiles(
     """In order along the alignment, none over another."""
     taken: list[list[ProfileVertex]] = []
     names: list[str] = []
-    covered = 0.0
     for node, vertices in _profiles(alignment, stations, values, report):
         low, high = max(vertices[0].station, stations.start), min(vertices[-1].station, stations.end)
         rivals = [
@@ -59,42 +45,9 @@ def read_profiles(
             report(message)
         else:
             taken.append(vertices)
-            covered += high - low
             names.append(label(node))
-    missing = stations.end - stations.start - covered
-    if missing > OVERLAP:
-        report(tr("It has no profile over {length:.1f} m.", length=missing))
+    report_uncovered(taken, stations, report)
     return sorted(taken)
-
-
-def gradient_rows(profiles: list[list[ProfileVertex]], stations: Stationing) -> list[Row]:
-    return [
-        {
-            "km_from": stations.ahead(vertex.station),
-            "km_to": stations.back(following.station),
-            "gradient": round(1000 * _slope(vertex, following), 6),
-            "elevation": round(vertex.elevation, 4),
-            "radius": round(vertex.radius, 3) or None,
-        }
-        for profile in profiles
-        for vertex, following in pairwise(_within(profile, stations))
-        if following.station - vertex.station > SAME
-    ]
-
-
-def _within(profile: list[ProfileVertex], stations: Stationing) -> list[ProfileVertex]:
-    vertices = list(profile)
-    low, high = max(vertices[0].station, stations.start), min(vertices[-1].station, stations.end)
-    if high - low <= OVERLAP:
-        return []
-    for station in (low, high):
-        _halve_curve(vertices, station)
-        _cut(vertices, station)
-    # A row that ran through a backward jump could not say which of two places its km means.
-    for station in stations.repeats():
-        if low + SAME < station < high - SAME:
-            _cut(vertices, station)
-    return [vertex for vertex in vertices if low <= vertex.station <= high]
 
 
 def _profiles(
@@ -123,18 +76,6 @@ def _profiles(
     return [(node, vertices) for _, node, vertices in sorted(found, key=lambda each: each[0])]
 
 
-def _slope(vertex: ProfileVertex, following: ProfileVertex) -> float:
-    return (following.elevation - vertex.elevation) / (following.station - vertex.station)
-
-
-def _reach(vertices: list[ProfileVertex], index: int) -> float:
-    """Half the length of a vertical curve."""
-    if not 0 < index < len(vertices) - 1:
-        return 0.0
-    before, vertex, after = vertices[index - 1 : index + 2]
-    return vertex.radius * abs(_slope(vertex, after) - _slope(before, vertex)) / 2
-
-
 def _vertices(profile: XmlNode, values: ValueReader, report: Report) -> list[ProfileVertex]:
     if values.rival_unit:
         # The schema means it for attributes only, and its default is metres even in a file of feet.
@@ -149,7 +90,7 @@ def _vertices(profile: XmlNode, values: ValueReader, report: Report) -> list[Pro
         if node.tag == "Feature":
             continue
         if node.tag not in ("PVI", "CircCurve", "ParaCurve", "UnsymParaCurve"):
-            raise UnknownCurve(node.tag)
+            raise unknown_curve(node.tag)
         found = numbers(node.text, node)
         if len(found) != 2:
             raise UnusableAlignment(tr("{element} needs a station and an elevation.", element=label(node)))
@@ -170,7 +111,7 @@ def _vertices(profile: XmlNode, values: ValueReader, report: Report) -> list[Pro
 
     vertices, reached = [corners[0]], corners[0].station
     for node, before, corner, after in zip(nodes[1:], corners, corners[1:], corners[2:], strict=False):
-        curves = _readings(node, corner, _slope(before, corner), _slope(corner, after), values)
+        curves = _readings(node, corner, slope_between(before, corner), slope_between(corner, after), values)
         fitting = [
             curve
             for curve in curves
@@ -218,29 +159,3 @@ def _readings(
     return [
         VerticalCurve([corner._replace(radius=radius)], radius * change / 2, radius * change / 2) for radius in radii
     ]
-
-
-def _halve_curve(vertices: list[ProfileVertex], station: float) -> None:
-    """Make two of a curve that spans a station, so that what lies on one side can be dropped."""
-    nearest = bisect_left(vertices, station, key=lambda vertex: vertex.station)
-    for index in (nearest, nearest - 1):
-        reach = _reach(vertices, index)
-        if reach and abs(station - vertices[index].station) < reach - 4 * SAME:
-            before, vertex, after = vertices[index - 1 : index + 2]
-            offset = station - vertex.station
-            first = vertex.moved((offset - reach) / 2, _slope(before, vertex), vertex.radius)
-            second = vertex.moved((offset + reach) / 2, _slope(vertex, after), vertex.radius)
-            if before.station < first.station and second.station < after.station:
-                vertices[index : index + 1] = [first, second]
-                return
-
-
-def _cut(vertices: list[ProfileVertex], station: float) -> None:
-    """Have a vertex at exactly this station, without changing the profile."""
-    index = bisect_right(vertices, station + SAME, key=lambda vertex: vertex.station) - 1
-    vertex = vertices[index]
-    if station - vertex.station > SAME:
-        elevation = vertex.elevation + (station - vertex.station) * _slope(vertex, vertices[index + 1])
-        vertices.insert(index + 1, ProfileVertex(station, elevation))
-    elif index == 0 or vertices[index - 1].station < station:
-        vertices[index] = vertex._replace(station=station)

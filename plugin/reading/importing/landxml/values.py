@@ -1,14 +1,11 @@
 """Numbers, units and points as LandXML writes them. Everything leaves here in metres."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeAlias
 
 from ....i18n import tr
+from ..alignments.flaws import UnusableAlignment
 from ..safe_xml import XmlNode
-
-Report: TypeAlias = Callable[[str], None]
 
 METRES_IN = {
     "millimeter": 0.001,
@@ -25,14 +22,6 @@ METRES_IN = {
 GONE = ("abandoned", "destroyed")  # states
 _LARGEST = 1e12
 _MOST_REFERENCES = 20  # from one point to the next
-
-
-class UnusableAlignment(Exception):
-    """One alignment, or its profile, cannot be used. The rest of the file still can."""
-
-
-class UnknownCurve(Exception):
-    """A curve whose shape we do not know, and will not guess."""
 
 
 def label(node: XmlNode) -> str:
@@ -64,6 +53,7 @@ class ValueReader:
     unit: float  # metres in the file's unit of length
     rival_unit: str  # its elevationUnit, if that is another
     named_points: dict[str, list[XmlNode]]  # a name need only be unique in its own group
+    is_imperial: bool
 
     def optional(self, node: XmlNode, name: str) -> float | None:
         text = node.get(name)

@@ -66,7 +66,7 @@ def read_pbf(file: Path, problems: Problems, progress: Progress) -> list[OsmElem
             counts = dict(node_counts(file, TRACKS, progress.part(0.8, 1)))
         # GDAL's bindings raise SystemError when its own message quotes bytes that are not text.
         except (RuntimeError, SystemError, ValueError, LookupError, zlib.error) as error:
-            raise InputError(tr("{file} is damaged or cut short: {cause}", file=file.name, cause=error)) from error
+            raise InputError(tr("{file} is damaged or cut short: download it again.", file=file.name)) from error
     _report_missing_nodes(elements, counts, problems)
     return elements
 

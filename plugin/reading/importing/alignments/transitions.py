@@ -19,6 +19,15 @@ def _cosine(t: np.ndarray) -> np.ndarray:
     return (1 - np.cos(np.pi * t)) / 2
 
 
+def viennese(t: np.ndarray) -> np.ndarray:
+    return t**4 * (35 - 84 * t + 70 * t**2 - 20 * t**3)
+
+
+def viennese_swing(t: np.ndarray) -> np.ndarray:
+    """The ramp's second derivative. The track swings out by it, so that the train's centre of gravity does not."""
+    return 420 * t**2 * (1 - t) ** 2 * (1 - 2 * t)
+
+
 # Curves whose curvature follows the ramp along the curve itself.
 SPIRALS: dict[str, Ramp] = {
     "clothoid": lambda t: t,
@@ -47,13 +56,18 @@ class TransitionFit(NamedTuple):
     miss: float  # m by which the curve disagrees with the points that it was given
 
 
+def integrated(curvature: Callable[[np.ndarray], np.ndarray], length: float, chords: int) -> np.ndarray:
+    """The curve that starts at 0 along the x axis. Its curvature at each t is positive to the left."""
+    t, fine = _middles(chords)
+    heading = length * _integral(curvature(t))
+    return length * np.concatenate([[0], np.cumsum(np.exp(1j * heading))])[::fine] / len(t)
+
+
 def spiral(
     ramp: Ramp, start: complex, pi: complex | None, end: complex, length: float, turns: tuple[float, float], chords: int
 ) -> TransitionFit:
     """`turns` are the curvatures at the two ends, positive to the left."""
-    t, fine = _middles(chords)
-    heading = length * _integral(turns[0] + (turns[1] - turns[0]) * ramp(t))
-    shape = length * np.concatenate([[0], np.cumsum(np.exp(1j * heading))])[::fine] / len(t)
+    shape = integrated(lambda t: turns[0] + (turns[1] - turns[0]) * ramp(t), length, chords)
     miss = abs(abs(shape[-1]) - abs(end - start))
     if pi is not None and pi != start:
         miss = max(miss, abs(start + shape[-1] * cmath.rect(1, cmath.phase(pi - start)) - end))
