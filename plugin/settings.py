@@ -17,6 +17,10 @@ def _number(default: float | None, unit: str, low: float, high: float, about: st
     return field(default=default, metadata={"unit": unit, "limits": (low, high), "about": about})
 
 
+def _word(default: str | None, choices: tuple[str, ...], about: str) -> Any:
+    return field(default=default, metadata={"unit": "", "choices": choices, "about": about})
+
+
 def _switch(about: str) -> Any:
     return field(default=False, metadata={"unit": "", "about": about})
 
@@ -34,6 +38,10 @@ class Settings:
         metadata={"unit": "", "choices": ("A", "B"), "about": translatable("Line category, where a track has none")},
     )
     cab_signalling: bool = _switch(translatable("Cab signalling, where a track does not say"))
+    block_system: str | None = _word(
+        None, ("automatic", "axle_counter", "manual"), translatable("Block system, where a track has none")
+    )
+    signal_system: str = _word("L", ("L", "N"), translatable("Swiss signal system, where a signal has none"))
 
     eye_height: float = _number(2.5, "m", 0.5, 6, translatable("Driver's eye above the rail"))
     eye_offset: float = _number(0.0, "m", -2, 2, translatable("Driver's eye to the left of the centreline"))
@@ -89,11 +97,19 @@ class Settings:
     furthest_mast: float = _number(
         10.0, "m", 2, 100, translatable("A mast further than this from its centreline is not next to its track")
     )
+    short_track: float = _number(250.0, "m", 0, 2000, translatable("A dead-end track under this length is short"))
+    crossing_gap: float = _number(
+        500.0, "m", 20, 5000, translatable("Level crossings this close share a signal, where no clause says")
+    )
+    crossing_reach: float = _number(
+        100.0, "m", 1, 2000, translatable("A signal this near its level crossing is as near as it can be")
+    )
     deceleration: float | None = _number(None, "m/s²", 0.01, 5, translatable("Braking rate on level track"))
     reaction_time: float | None = _number(None, "s", 0, 60, translatable("Time until the brakes act"))
     sighting_time: float | None = _number(None, "s", 0.1, 60, translatable("Time for which a signal must be in view"))
 
     block_length: float | None = _number(None, "m", 100, 100_000, translatable("Longest block section to propose"))
+    shunting_signals: bool = _switch(translatable("Propose a dwarf signal where a yard or spur joins a train's track"))
     move_search: float = _number(
         500.0,
         "m",
@@ -126,6 +142,10 @@ class Settings:
         100.0, "m", 10, 1000, translatable("Distance between countdown boards, where no clause says")
     )
     mast_spacing: float = _number(50.0, "m", 5, 200, translatable("Distance between catenary masts"))
+    board_distance: float = _number(
+        200.0, "m", 10, 5000, translatable("A warning board before what it warns of, where no clause says")
+    )
+    all_boards: bool = _switch(translatable("Also place the boards that the rulebook gives only on request"))
     whistle_time: float = _number(15.0, "s", 1, 120, translatable("Running time from a whistle board to its point"))
 
     def changed(self, values: Mapping[str, object]) -> "Settings":

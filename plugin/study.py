@@ -31,6 +31,9 @@ from .reading.layers.survey import read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
+from .rules.checks.context import CheckContext
+from .rules.conditions.circumstances import RailwayFacts
+from .rules.equipment import list_equipment
 from .rules.finding import Finding
 from .rules.functions import report_contradictions
 from .rules.rulebook import load_rulebook
@@ -47,6 +50,7 @@ from .writing.results import referencing, schedule, sighting
 from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
+from .writing.results.equipment import equipment_layer
 from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
@@ -114,6 +118,7 @@ class Study:
         report_contradictions(self.signalling, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
+        self._unlisted: list[str] = []  # what the last check could not say of the equipment
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         found = self.checker.check_all(rules, progress)
@@ -131,9 +136,13 @@ class Study:
         findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
         findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
+        zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
+        railway = RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)
+        equipment, self._unlisted = list_equipment(railway, progress.unseen())
         return self.schedule(findings, progress.part(0, 0.6)) | {
             "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
-            "routes": routes_layer(self.signalling, progress.part(0.63, 0.7)),
+            "routes": routes_layer(railway, progress.part(0.63, 0.7)),
+            "equipment": equipment_layer(equipment, self.plane, self.settings, progress.unseen()),
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
             "boards": self.boards(progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
@@ -174,7 +183,7 @@ class Study:
         facts |= setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "signals" in layers:
-            untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
+            untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
         lines.append(assumptions(self.settings))

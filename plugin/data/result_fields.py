@@ -53,6 +53,8 @@ _BLOCKED_BY = ResultField("blocked_by", "text", translatable("What hides the sig
 _STATION = ResultField("station", "text", translatable("Name of the station or junction, else its id"), gives_way=True)
 _SOURCE = ResultField("source", "text", translatable("Where it comes from: computed or given"))
 
+_NEED = ResultField("need", "text", translatable("Whether the clause asks for it: required or optional"))
+
 _BY_KM = _layer("Point", _LINE, _TRACK, _KM, _CHAINAGE, _X, _Y, _OFFSET, _SIDE)
 
 LAYERS: dict[str, LayerSchema] = {
@@ -81,6 +83,7 @@ LAYERS: dict[str, LayerSchema] = {
         ResultField("imperative", "boolean", translatable("It is an imperative signal")),
         ResultField("dwarf", "boolean", translatable("It is a dwarf signal")),
         ResultField("screen", "text", translatable("Shape of the screen")),
+        ResultField("signal_system", "text", translatable("Swiss signal system: L or N")),
         _X,
         _Y,
         ResultField("z", "real", translatable("Elevation of the rail at the mast (m)")),
@@ -139,6 +142,21 @@ LAYERS: dict[str, LayerSchema] = {
         ResultField("diverging", "boolean", translatable("It takes the diverging track of a switch")),
         ResultField("speed", "real", translatable("The lowest speed limit on it (km/h)")),
         ResultField("switches", "text", translatable("Its switches, in the order in which a train meets them")),
+        ResultField("signalled_speed", "real", translatable("The speed that the signals give a train on it (km/h)")),
+        ResultField("aspect", "text", translatable("What its signal shows when the one at its end is clear")),
+        ResultField("aspect_before_stop", "text", translatable("What it shows when the one at its end is at stop")),
+        ResultField("announced_as", "text", translatable("What the signal before shows when both are clear")),
+        _CLAUSE,
+        _MESSAGE,
+    ),
+    "equipment": _layer(
+        "Point",
+        _SIGNAL,
+        ResultField("kind", "text", translatable("Kind of equipment")),
+        ResultField("text", "text", translatable("What is written or shown on it")),
+        _NEED,
+        _CLAUSE,
+        _MESSAGE,
     ),
     "sight_lines": _layer(
         "LineString",

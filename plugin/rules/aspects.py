@@ -8,13 +8,16 @@ from ..track.trackside import MAIN_KINDS, Signal
 from .braking import braking_need, missing_settings
 from .checks.context import SignalContext, is_station_pair
 from .required_distance import Facts, group_cases
-from .rulebook_tables import Aspects, Bands, Group, Groups, ShortSections
+from .rulebook import Rulebook
+from .rulebook_tables import Bands, Group, Groups, ShortSections
 from .verdict import Verdict
 
-_CLEAR, _STOP = "clear", "stop"
+CLEAR, STOP = "clear", "stop"
 
 
 class Aspect(NamedTuple):
+    """What a signal shows for one route at the first main signal ahead and one aspect of the second."""
+
     signal: str
     first: str
     second: str
@@ -34,7 +37,9 @@ def aspects_of(subject: SignalContext) -> list[Aspect]:
     if book.aspects and book.groups:
         for first, route, second in _pairs(subject):
             if first.kind == "combined" or round(route.length, 1) <= book.aspects.up_to:
-                found += _cells(subject, book.aspects, book.groups, first.signal, route, second)
+                cells_of_route = _cells(book, bool(subject.signal.semaphore), first.signal, route, second)
+                names = subject.signal.id, first.signal.id, second.id
+                found += (Aspect(*names, round(route.length, 1), *cell) for cell in cells_of_route)
     rank = {aspect: number for number, aspect in enumerate(book.aspects.order if book.aspects else ())}
     cells: dict[tuple[str, ...], Aspect] = {}
     for one in found:
@@ -44,6 +49,17 @@ def aspects_of(subject: SignalContext) -> list[Aspect]:
             one = stricter._replace(distance=min(one.distance, old.distance))
         cells[cell] = one
     return list(cells.values())
+
+
+def table_of_route(
+    rulebook: Rulebook, semaphore: bool, first: Signal, route: TrackPath, second: Signal | None
+) -> dict[tuple[str, str], str]:
+    """What announces a route, by its limit and by what the signal at its end shows."""
+    table: dict[tuple[str, str], str] = {}
+    order = rulebook.aspects.order if rulebook.aspects else ()
+    for limit, shows, aspect, _ in _cells(rulebook, semaphore, first, route, second):
+        table[limit, shows] = max(aspect, table.get((limit, shows), aspect), key=order.index)
+    return table
 
 
 def _pairs(subject: SignalContext) -> Iterator[tuple[SignalContext, TrackPath, Signal]]:
@@ -57,26 +73,32 @@ def _pairs(subject: SignalContext) -> Iterator[tuple[SignalContext, TrackPath, S
 
 
 def _cells(
-    subject: SignalContext, aspects: Aspects, groups: Groups, first: Signal, route: TrackPath, second: Signal
-) -> Iterator[Aspect]:
+    rulebook: Rulebook, semaphore: bool, first: Signal, route: TrackPath, second: Signal | None
+) -> Iterator[tuple[str, str, str, str]]:
+    """The limit, what the second signal shows, the aspect and the clause: once for each reading of an unknown."""
+    aspects, groups = rulebook.aspects, rulebook.groups
+    if not (aspects and groups):
+        return
     table = aspects.complete
-    if subject.signal.semaphore:
-        table = (is_station_pair(first, second) and aspects.semaphore_station) or aspects.semaphore or table
-    distance, gradient, coded = round(route.length, 1), route.gradient(), second.coded_length
-    arrives_uncoded = first.function == "home" and (second.position.traits.cab_signalling is False or coded == 0)
-    possible = group_cases(groups, Facts.of(route, subject.rulebook), gradient)
+    if semaphore:
+        in_station = second is not None and is_station_pair(first, second)
+        table = (in_station and aspects.semaphore_station) or aspects.semaphore or table
+    distance, gradient, coded = round(route.length, 1), route.gradient(), second.coded_length if second else None
+    end = second.position if second else route.position(route.length)
+    arrives_uncoded = first.function == "home" and (end.traits.cab_signalling is False or coded == 0)
+    possible = group_cases(groups, Facts.of(route, rulebook), gradient)
     for group, cab in dict.fromkeys((case.row, case.cab) for case in possible):
         too_close = cab and distance < (aspects.cab_below or 0)
         short_code = cab and not too_close and not arrives_uncoded and coded is not None
         for limit, bands in table.routes.items():
-            counted = 0.0 if too_close and not (arrives_uncoded and limit != _CLEAR) else distance
+            counted = 0.0 if too_close and not (arrives_uncoded and limit != CLEAR) else distance
             rows = [(table.clause, _band(bands, counted, groups, group, cab))]
             coded_bands = aspects.coded and aspects.coded.routes.get(limit)
             if short_code and aspects.coded and coded_bands and (coded or 0) < (aspects.coded_below or 0):
                 rows.append((aspects.coded.clause, _band(coded_bands, coded or 0, groups, group, cab)))
             for clause, row in rows:
                 for shows, aspect in zip(aspects.second_shows, row, strict=True):
-                    yield Aspect(subject.signal.id, first.id, second.id, distance, limit, shows, aspect, clause)
+                    yield limit, shows, aspect, clause
 
 
 def _band(bands: Bands, distance: float, groups: Groups, group: Group | None, cab: bool) -> tuple[str, ...]:
@@ -102,4 +124,4 @@ def _if_short(
 ) -> Iterator[Aspect]:
     need, distance = braking_need(second.position, subject.settings, route), round(route.length, 1)
     if need.verdict(distance, Verdict.FAIL) is not Verdict.PASS:
-        yield Aspect(subject.signal.id, first.id, second.id, distance, _CLEAR, _STOP, shows, clause)
+        yield Aspect(subject.signal.id, first.id, second.id, distance, CLEAR, STOP, shows, clause)

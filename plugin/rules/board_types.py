@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from ..i18n import tr, translatable
 from . import rulebook_keys as keys
-from .rule_types import signal_functions, signal_kinds
+from .conditions.vocabulary import signal_functions, signal_kinds
 from .rulebook_keys import Mistake, key
 
 KINDS = (
@@ -39,6 +39,8 @@ _facts = keys.list_of(keys.one_of(FACTS))
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BoardRule:
+    """What every board of a rulebook has."""
+
     about: ClassVar[str]
     name: str = key(keys.text)  # that of its table
     clause: str = key(keys.translated)
@@ -71,6 +73,8 @@ class Measured(BoardRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AtDistance(Measured):
+    """A board at a set distance."""
+
     about = translatable("The board stands at a set distance.")
     distance: float | None = keys.metres(translatable("Distance"), None)  # None: the regulation's is lost
     fast_distance: float | None = keys.metres(translatable("Distance on a faster line"), None)
@@ -81,11 +85,15 @@ class AtDistance(Measured):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AtBraking(Measured):
+    """A board at braking distance."""
+
     about = translatable("The board stands at braking distance: to a stop, or to the speed that it announces.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AtRunningTime(Measured):
+    """A board at the distance that a train runs in a set time."""
+
     about = translatable("The board stands as far off as a train runs in the setting `whistle_time`, within limits.")
     least: float = keys.metres(translatable("Least distance"))
     most: float = keys.metres(translatable("Greatest distance"))
@@ -93,12 +101,16 @@ class AtRunningTime(Measured):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AtRule(Measured):
+    """A board at the distance of a rule."""
+
     about = translatable("The board stands at the distance that a rule's rows give.")
     rule: str = key(keys.text, translatable("The rule"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Series(Measured):
+    """A row of boards."""
+
     about = translatable("A row of boards. The settings give the count and the spacing where the rulebook does not.")
     count: int | None = key(keys.count, translatable("How many"), None)
     spacing: float | None = key(keys.number(1, 10_000), translatable("Distance between them"), None, "m")
@@ -110,6 +122,8 @@ class Series(Measured):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class InsideHome(BoardRule):
+    """A board beyond a station's home signal."""
+
     about = translatable("The board stands between a station's home signal and its first switch, facing the station.")
     kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"))
     distance: float = keys.metres(translatable("Distance from the signal"))
@@ -118,18 +132,24 @@ class InsideHome(BoardRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BlindCurves(BoardRule):
+    """A board at each curve with a short view."""
+
     about = translatable("The board stands at the entry of a curve with a short view.")
     view: float = key(keys.number(20, 2000), translatable("A shorter view asks for it"), unit="m")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Tunnels(BoardRule):
+    """A board at each curved or long tunnel."""
+
     about = translatable("The board stands at the entry of a curved or a long tunnel.")
     length: float = key(keys.number(1, 100_000), translatable("A straight tunnel needs it from this length"), unit="m")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Kilometres(BoardRule):
+    """A board at each round km."""
+
     about = translatable("The board stands at each round km, once for the line.")
     every: float = key(keys.number(10, 100_000), translatable("Interval"), unit="m")
     but_every: float | None = key(keys.number(10, 100_000), translatable("Not at multiples of this"), None, "m")
@@ -137,12 +157,16 @@ class Kilometres(BoardRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Gradients(BoardRule):
+    """A board at each change of gradient."""
+
     about = translatable("The board stands where the gradient changes, once for the line, with a face each way.")
     change: float = key(keys.number(0.01, 1000), translatable("Least change"), unit="‰")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class NearObstacles(BoardRule):
+    """A mark on each obstacle near the rail."""
+
     about = translatable("An obstacle close to the rail is marked.")
     distance: float = key(keys.number(0, 20), translatable("Closer than this to the rail's inner edge"), unit="m")
     gauge: float = key(keys.number(0, 3), translatable("Track gauge"), unit="m")
@@ -184,6 +208,13 @@ def read_boards(value: Any, name: str) -> dict[str, BoardRule]:
             boards[own] = board
         earlier.append(own)
     return boards
+
+
+def is_whole_board(table: Mapping[str, Any]) -> bool:
+    """Whether it describes a board by itself, and is not only a change to one."""
+    place = PLACES.get(table["place"]) if isinstance(table.get("place"), str) else None
+    has_source = bool(place and not issubclass(place, Measured)) or not {"subject", "before"}.isdisjoint(table)
+    return has_source and table.keys() >= {"place", "kind", "clause"}
 
 
 def examine_boards(boards: Mapping[str, BoardRule], rules: Collection[str], has_train: bool) -> None:

@@ -14,6 +14,8 @@ from . import rule_types
 from .aspects import Aspect, aspects_of
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
+from .checks.crossing_signals import before_crossing, own_signal
+from .conditions.provision import provision
 from .data_flaws import FLAWS, doubted
 from .derogations import Derogation, derogated
 from .finding import Finding
@@ -51,9 +53,12 @@ _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Fouling: standing_trains.fouling,
     rule_types.TrainFits: standing_trains.train_fits,
     rule_types.StoppingPlace: standing_trains.stopping_place,
+    rule_types.BeforeCrossing: before_crossing,
+    rule_types.Provision: provision,
 }
 _OF_THE_LAYOUT: dict[type, Callable[[CheckContext, Any], Iterator[Finding]]] = {
     rule_types.HomeSignal: entries.home_signal,
+    rule_types.OwnSignal: own_signal,
     rule_types.Terminus: trackwork.terminus,
     rule_types.InsulatedJoint: trackwork.insulated_joint,
 }

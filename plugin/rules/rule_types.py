@@ -7,18 +7,18 @@ from typing import ClassVar
 
 from ..i18n import translatable
 from . import rulebook_keys as keys
+from .conditions import vocabulary
+from .conditions.vocabulary import signal_functions, signal_kinds
 from .rulebook_keys import key
 from .rulebook_tables import DistanceRow
 from .verdict import Verdict
 
-KINDS = ("main", "combined", "distant", "repeater", "second_category", "attention", "crossing", "stop")
-FUNCTIONS = ("home", "departure", "intermediate", "block")
-FLAGS = ("semaphore", "standing_start", "imperative", "dwarf")
+KINDS = vocabulary.TRAIN_SIGNALS
+FLAGS = ("semaphore", "standing_start", "imperative", "dwarf", "high")
 POINTS = ("toe", "fouling_point", "shunting_limit", "level_crossing")
 
-signal_kinds = keys.list_of(keys.one_of(KINDS))
-signal_functions = keys.list_of(keys.one_of(FUNCTIONS))
 _flags = keys.list_of(keys.one_of(FLAGS))
+_facts = keys.list_of(keys.one_of(sorted((*vocabulary.FACTS_OF_PLACES, *vocabulary.FACTS_OF_SIGNALS))))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,6 +55,8 @@ class ByRows(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Sighting(ByRows):
+    """A signal is seen from far enough."""
+
     about = translatable("The lamp is in view, without a break, over the required distance on every approach.")
     basis: str = key(keys.one_of(("rows", "braking", "time")), translatable("Where the distance comes from"))
     attention_mends: bool = key(keys.flag, translatable("An attention signal that far off makes up for it"), False)
@@ -65,6 +67,8 @@ class Sighting(ByRows):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class WarningDistance(ByRows):
+    """A signal stands far enough before the one that it announces."""
+
     about = translatable("The signal stands at least the required distance before the signal that it announces.")
     basis: str = key(keys.one_of(("rows", "groups", "braking")), translatable("Where the distance comes from"))
     departure_distance: float | None = keys.metres(translatable("Enough before a departure signal"), None)
@@ -74,6 +78,8 @@ class WarningDistance(ByRows):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Attention(SignalRule):
+    """A second-category signal on a faster line has an attention signal."""
+
     about = translatable("On a faster line an attention signal precedes a second-category signal.")
     speed_above: float = keys.speed(translatable("Needed above this speed in rank A"))
     speed_b_above: float = keys.speed(translatable("Needed above this speed in rank B"))
@@ -83,6 +89,8 @@ class Attention(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SpeedLimit(SignalRule):
+    """A signal is allowed only up to a speed."""
+
     about = translatable("The signal is allowed only where trains are slow enough.")
     is_alone = True
     speed: float = keys.speed(translatable("The limit"))
@@ -92,6 +100,8 @@ class SpeedLimit(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Announcement(SignalRule):
+    """A signal is announced on every approach."""
+
     about = translatable("On every approach the signal before it can warn of it.")
     by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn"))
     home_by: tuple[str, ...] = key(signal_kinds, translatable("Kinds that can warn of a home signal only"), ())
@@ -103,6 +113,8 @@ class Announcement(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Coupling(SignalRule):
+    """A main signal close before another is combined."""
+
     about = translatable("A main signal close before another carries its distant.")
     within: float = keys.metres(translatable("It must be combined up to this distance"))
     up_to: float = keys.metres(translatable("It may be combined up to this distance"))
@@ -111,6 +123,8 @@ class Coupling(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Spacing(SignalRule):
+    """Two main signals stand far enough apart."""
+
     about = translatable("Two main signals stand the normal distance apart; a reduced distance is a warning.")
     normal: float | str = key(keys.limit, translatable("Normal distance"), unit="m")
     semaphore: float | str | None = key(
@@ -126,6 +140,8 @@ class Spacing(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CodedLength(SignalRule):
+    """The coded track before a signal is long enough."""
+
     about = translatable("Where a coded length is recorded before the signal, it is long enough.")
     is_alone = True
     distance: float = keys.metres(translatable("Least length"))
@@ -141,18 +157,24 @@ class Clearance(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Protection(Clearance):
+    """A signal stands far enough before its danger points."""
+
     about = translatable("The signal stands far enough before the nearest protected point of each route.")
     points: tuple[str, ...] = key(keys.list_of(keys.one_of(POINTS)), translatable("Protected points"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TrainLength(Clearance):
+    """A signal stands far enough before the tail of a stopped train."""
+
     about = translatable("The signal stands far enough before the tail of the longest train, stopped beyond it.")
     overlap: float | None = keys.metres(translatable("An overlap this long excuses it"), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class CrossingGroup(SignalRule):
+    """A crossing's signal covers only a few crossings."""
+
     about = translatable("A level crossing's own signal covers only a few crossings, close together.")
     most: int = key(keys.count, translatable("Most crossings with barriers"))
     within: float = keys.metres(translatable("From the first of them to the last"))
@@ -161,22 +183,30 @@ class CrossingGroup(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Portal(SignalRule):
+    """A home signal stands before the sectioning portals."""
+
     about = translatable("On an electrified line the signal stands before each sectioning portal of its entry.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StoppingPoint(SignalRule):
+    """A departure signal stands beyond where trains stop."""
+
     about = translatable("The signal stands beyond each point of its station where trains stop on its track.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DeadEnd(SignalRule):
+    """A departure signal stands before the switch to a dead end."""
+
     about = translatable("The signal stands before the switch to a dead end, and clear of its buffer stop.")
     distance: float = keys.metres(translatable("Least distance to the buffer stop"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BlockCabin(SignalRule):
+    """A block signal stands before its cabin."""
+
     about = translatable("Where there is a block cabin, the signal stands before it.")
     distance: float = keys.metres(translatable("About this far before it, on double track"))
     apart: float = keys.metres(translatable("About this far from the opposing signal, on single track"))
@@ -184,12 +214,16 @@ class BlockCabin(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BlockJoint(SignalRule):
+    """An imperative block signal stands before its joint."""
+
     about = translatable("The signal stands before the joint between station and line, and has no distant.")
     distance: float = keys.metres(translatable("Distance to the joint"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Side(SignalRule):
+    """A signal stands on the proper side of its track."""
+
     about = translatable("The signal is over its track, or on the proper side with no other track between.")
     is_alone = True
     side: str = key(keys.one_of(("left", "right")), translatable("The proper side"))
@@ -202,18 +236,24 @@ class Side(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SameSide(SignalRule):
+    """A distant stands on its main signal's side."""
+
     about = translatable("A distant stands on the side of its main signal.")
     on_single: Verdict = key(keys.miss, translatable("Verdict on a miss on single track"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DoubleTrack(SignalRule):
+    """A signal is allowed only on double track."""
+
     about = translatable("The signal is allowed only on double track.")
     is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Naming(SignalRule):
+    """A signal's name has the proper form."""
+
     about = translatable("A main signal's name is a letter, perhaps with a number; those before it add a mark.")
     distant: str = key(keys.text, translatable("Added by its distant"))
     repeaters: tuple[str, ...] = key(keys.list_of(keys.text), translatable("Added by its repeaters"))
@@ -221,30 +261,69 @@ class Naming(SignalRule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Fouling(SignalRule):
+    """A train at a signal is clear of other tracks and of roads."""
+
     about = translatable("A train at the signal is clear of every fouling point, switch, diamond and level crossing.")
     is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TrainFits(SignalRule):
+    """The longest train fits on its track."""
+
     about = translatable("The longest train, standing at the signal, is clear of the fouling point behind it.")
     is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class StoppingPlace(SignalRule):
+    """A train at a signal stands in no awkward place."""
+
     about = translatable("A train at the signal stands neither in a neutral section nor across a level crossing.")
     is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Mast(SignalRule):
+    """A mast stands next to its track and outside every gauge."""
+
     about = translatable("A mast whose offset is known stands outside the gauge of every track, and near its own.")
     is_alone = True
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class BeforeCrossing(SignalRule):
+    """A crossing's signal stands before a level crossing."""
+
+    about = translatable("A level crossing follows its own signal, before the next signal.")
+    near: bool = key(keys.flag, translatable("It stands within the setting crossing_reach of it"), False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Provision(SignalRule):
+    """A provision that is written as facts about a signal."""
+
+    about = translatable("Where some facts hold for the signal, others must hold too, or must not.")
+    note: str = key(keys.text)  # what the provision asks, which each finding repeats
+    when: tuple[str, ...] = key(_facts, translatable("Only if all of these hold"), ())
+    when_not: tuple[str, ...] = key(_facts, translatable("Not if one of these holds"), ())
+    requires: tuple[str, ...] = key(_facts, translatable("All of these must hold"), ())
+    forbids: tuple[str, ...] = key(_facts, translatable("None of these may hold"), ())
+    remedy: str = key(keys.text, translatable("Said on a miss"))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class OwnSignal(Rule):
+    """A level crossing that asks for a signal has one."""
+
+    about = translatable("A level crossing whose field own_signal asks for a signal has one on every approach.")
+    station_covers: bool = key(keys.flag, translatable("Within a station, the station's signals will do"), False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class HomeSignal(Rule):
+    """Each entry of a station has a home signal."""
+
     about = translatable("A main or second-category signal protects each entry of a station or junction.")
     indicator_post: float | None = keys.metres(
         translatable("On a minor single line an indicator post may stand in for it, this far before the entry"), None
@@ -253,11 +332,15 @@ class HomeSignal(Rule):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Terminus(Rule):
+    """Each dead-end reception track has a stop signal."""
+
     about = translatable("A stop signal stands at the end of each dead-end reception track.")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class InsulatedJoint(Rule):
+    """An insulated joint lies beyond the fouling point."""
+
     about = translatable("An insulated joint on a leg of a switch lies beyond the fouling point.")
     distance: float = keys.metres(translatable("Least distance"))
 
@@ -287,6 +370,9 @@ CHECKS: dict[str, type[Rule]] = {
     "train_fits": TrainFits,
     "stopping_place": StoppingPlace,
     "mast": Mast,
+    "before_crossing": BeforeCrossing,
+    "provision": Provision,
+    "own_signal": OwnSignal,
     "home_signal": HomeSignal,
     "terminus": Terminus,
     "insulated_joint": InsulatedJoint,

@@ -15,7 +15,8 @@ from ..settings import Settings
 from ..track.trackside import HOLDING_KINDS
 from . import BUILT_IN, rule_types
 from . import rulebook_keys as keys
-from .board_types import BoardRule, examine_boards, read_boards
+from .board_types import BoardRule, examine_boards, is_whole_board, read_boards
+from .equipment_types import EquipmentRule, RouteAspects, rows_of
 from .rulebook_keys import Mistake, key
 from .rulebook_tables import Aspects, Category, Conditions, Groups, ShortSections, Train
 
@@ -62,6 +63,8 @@ def _fouling() -> rule_types.Fouling:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Rulebook:
+    """One regulation as data: its rules, boards, equipment and aspects."""
+
     id: str = key(keys.text)
     title: str = key(keys.translated)
     note: str | None = key(keys.text, default=None)
@@ -71,6 +74,8 @@ class Rulebook:
     train: Train | None = key(keys.section(Train), default=None)
     rules: dict[str, rule_types.Rule] = key(_rules)
     boards: dict[str, BoardRule] = key(read_boards)
+    equipment: dict[str, EquipmentRule] = key(rows_of(EquipmentRule))
+    route_aspects: RouteAspects | None = key(keys.section(RouteAspects), default=None)
     aspects: Aspects | None = key(keys.section(Aspects), default=None)
     short_sections: ShortSections | None = key(keys.section(ShortSections), default=None)
 
@@ -95,7 +100,7 @@ def _load(path: Path, heirs: tuple[Path, ...]) -> tuple[Rulebook, dict[str, Any]
         own = _read(path)
         if (version := own.pop("format", FORMAT)) != FORMAT or isinstance(version, bool):
             raise keys.wrong("format", version, str(FORMAT))
-        inherited: dict[str, Any] = {"settings": {}, "boards": {}}
+        inherited: dict[str, Any] = {"settings": {}, "boards": {}, "equipment": {}}
         # A changed rulebook must not pass for the regulation itself.
         names = {"id": path.stem if path.parent == _FOLDER else path.name, "title": path.stem}
         if "extends" in own:
@@ -139,8 +144,9 @@ def _merged(base: dict[str, Any], changes: dict[str, Any], new_first: bool = Fal
     merged = {name: value for name, value in changes.items() if new_first and name not in base} | base
     for name, value in changes.items():
         nested = isinstance(value, dict) and isinstance(base.get(name), dict)
-        # A user's rule may bear the name of one that a later release has added to the rulebook that it extends.
+        # A user's rule or board may bear the name of one that a later release has added to its base.
         nested = nested and value.get("check", base[name].get("check")) == base[name].get("check")
+        nested = nested and not is_whole_board(value)
         merged[name] = _merged(base[name], value, name == "rows") if nested else value
     return merged
 
@@ -163,6 +169,8 @@ def _examine_rule(rulebook: Rulebook, rule: rule_types.Rule, name: str) -> None:
     basis = getattr(rule, "basis", None)
     if isinstance(rule, rule_types.SignalRule) and not rule.kinds:
         raise keys.absent(f"{name}.kinds")
+    if isinstance(rule, rule_types.Provision) and not (rule.requires or rule.forbids):
+        raise keys.absent(f"{name}.requires")
     if isinstance(rule, rule_types.ByRows) and basis == "rows":
         _examine_rows(rule.rows or {}, f"{name}.rows")
     elif isinstance(rule, rule_types.ByRows) and rule.rows:

@@ -35,11 +35,15 @@ class Conditions:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class DistanceRow(Conditions):
+    """The distance that holds under some conditions."""
+
     distance: float = keys.metres(translatable("Distance"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Group(Conditions):
+    """The normal and reduced distances of one group of lines."""
+
     a: float = keys.metres(translatable("Normal distance"))
     b: float | None = keys.metres(translatable("First reduced distance"), None)
     c: float | None = keys.metres(translatable("Second reduced distance"), None)
@@ -75,6 +79,8 @@ class Category:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Train:
+    """How the longest train's length follows from its axles."""
+
     clause: str = key(keys.translated)
     vehicle: float = keys.metres(translatable("Length of a vehicle of two axles"))
     vehicle_factor: float = key(keys.number(0.1, 10), translatable("Factor on the vehicles"), 1.0)
@@ -99,6 +105,8 @@ def _bands(value: Any, name: str) -> Bands:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class AspectTable:
+    """The aspects of one kind of distant, by the limit of the route."""
+
     clause: str = key(keys.translated)
     routes: dict[str, Bands] = key(keys.named(_bands))
 

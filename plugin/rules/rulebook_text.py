@@ -6,6 +6,8 @@ from dataclasses import fields
 from typing import Any
 
 from ..i18n import decimal, tr, translatable
+from .conditions.vocabulary import ConditionalRow
+from .equipment_types import RouteAspects
 from .rulebook import Rulebook
 from .rulebook_tables import Aspects, Conditions
 
@@ -48,6 +50,14 @@ def _blocks(rulebook: Rulebook, heading: str) -> Iterator[str]:
         yield f"{heading}# {tr('Board {name}', name=name)} ({board.clause})"
         yield _paragraph(board.about, board.note)
         yield from _keys(board, f"boards.{name}")
+    if rulebook.equipment:
+        yield f"{heading}# {tr('Equipment')}"
+        yield _named_rows("equipment", rulebook.equipment)
+    if rulebook.route_aspects:
+        yield f"{heading}# {tr('Aspects of the routes')}"
+        yield _paragraph(rulebook.route_aspects.note)
+        yield from _keys(rulebook.route_aspects, "route_aspects")
+        yield _named_rows("route_aspects.rows", rulebook.route_aspects.rows)
     if rulebook.aspects:
         yield f"{heading}# {tr('Aspects')}"
         yield from _aspects(rulebook.aspects)
@@ -62,8 +72,18 @@ def _keys(section: Any, name: str) -> Iterator[str]:
         if one.metadata["about"] and not unset:
             lines.append([one.name, _cell(value, one.metadata["unit"]), tr(one.metadata["about"])])
     yield _table([f"`[{name}]`", tr("Value"), tr("Meaning")], lines)
-    if getattr(section, "basis", "rows") == "rows" and (rows := getattr(section, "rows", None)):
+    rows = None if isinstance(section, RouteAspects) else getattr(section, "rows", None)
+    if rows and getattr(section, "basis", "rows") == "rows":
         yield _rows(rows)
+
+
+def _named_rows(name: str, rows: Mapping[str, ConditionalRow]) -> str:
+    lines = []
+    for own, row in rows.items():
+        values = ((one.name, getattr(row, one.name)) for one in fields(row) if one.metadata["about"])
+        said = "; ".join(f"{key}: {_cell(value)}" for key, value in values if value)
+        lines.append([own, row.clause, said, tr(row.note) if row.note else ""])
+    return _table([f"`[{name}]`", tr("Clause"), tr("Value"), tr("Meaning")], lines)
 
 
 def _rows(rows: Mapping[str, Conditions]) -> str:
@@ -92,6 +112,8 @@ def _cell(value: object, unit: str = "") -> str:
         return tr("yes") if value else tr("no")
     if isinstance(value, float):
         return decimal(f"{value:g} {unit}").strip().replace(" ‰", "‰")
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {_cell(one)}" for name, one in value.items())
     if isinstance(value, tuple):
         return ", ".join(map(_cell, value))
     text = "" if value is None else str(value).replace("|", "\\|")

@@ -9,6 +9,7 @@ _TERMS = {
     "distant": translatable("distant"),
     "combined": translatable("combined"),
     "stop": translatable("stop"),
+    "shunting": translatable("shunting"),
     "home": translatable("home"),
     "departure": translatable("departure"),
     "intermediate": translatable("intermediate"),
@@ -37,6 +38,8 @@ def choices() -> dict[str, dict[str, str]]:
             "attention": tr("Attention signal"),
             "crossing": tr("Level-crossing signal"),
             "stop": tr("Stop signal"),
+            "shunting": tr("Shunting signal"),
+            "out_of_use": tr("Signal out of service"),
         },
         "function": {
             "home": tr("Home"),

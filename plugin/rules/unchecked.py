@@ -21,6 +21,7 @@ _POINTS_READ: dict[type, tuple[str, ...]] = {
     rule_types.StoppingPoint: ("stopping_point",),
     rule_types.DeadEnd: ("buffer_stop",),
     rule_types.Terminus: ("buffer_stop",),
+    rule_types.BeforeCrossing: ("level_crossing",),
 }
 
 
@@ -32,6 +33,10 @@ def unchecked_notes(checker: Checker, signals: Collection[Signal], progress: Pro
     told = [tr(text) for kind, text in _UNLISTED.items() if kind in read - checker.layout.mark_kinds]
     if any(isinstance(rule, rule_types.Naming) for rule in rules) and not all(signal.name for signal in signals):
         told.append(tr("The naming of signals that have no name was not checked."))
+    if any("high" in rule.only for rule in checker.rulebook.rules.values() if isinstance(rule, rule_types.SignalRule)):
+        unsure = [one for one in signals if one.kind == "shunting" and one.dwarf is None and one.height is None]
+        if unsure:
+            told.append(tr("Shunting signals with neither a height nor the field dwarf were taken to be dwarfs."))
     by_length = sorted({rule.id for rule in rules if isinstance(rule, rule_types.TrainFits | rule_types.StoppingPlace)})
     if by_length and longest_train(checker.rulebook, checker.scene.settings) is None:
         name = "max_axles" if checker.rulebook.train else "longest_train"

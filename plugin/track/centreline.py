@@ -20,6 +20,7 @@ class Traits(NamedTuple):
     electrified: bool | None = None
     cab_signalling: bool | None = False
     category: str | None = None
+    block_system: str | None = None
 
 
 @dataclass(eq=False)

@@ -19,6 +19,8 @@ SWITCH_POINTS = ("toe", "fouling_point")
 UNREAD_SIGNAL = "unread_signal"  # the kind of a mark where a signal stands that may be a main one
 NEAR_MISS = "near_miss"  # and of one where a track ends so near another that a switch may be meant
 
+_HIGHEST_DWARF = 2.0
+
 
 @dataclass(frozen=True, eq=False)
 class Signal:
@@ -40,6 +42,7 @@ class Signal:
     imperative: bool | None = None
     dwarf: bool | None = None
     screen: str | None = None
+    signal_system: str | None = None  # L or N, in Switzerland
     lamp_unknown: bool = False  # its side, offset or height was given but could not be read
     row: int | None = None  # in the user's table; None for a proposal
     reason: str | None = None  # why a proposal stands here
@@ -48,6 +51,11 @@ class Signal:
     def title(self) -> str:
         """What a map or a form calls it."""
         return self.name or self.id
+
+    @property
+    def high(self) -> bool:
+        """Whether it is known to be no dwarf."""
+        return (self.height or 0) > _HIGHEST_DWARF if self.dwarf is None else not self.dwarf
 
     def left(self, settings: Settings) -> float:
         """How far the lamp is to the driver's left. With no side given it is taken to be on the left."""

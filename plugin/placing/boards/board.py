@@ -49,6 +49,8 @@ class BoardAnchor:
 
 @dataclass(slots=True, eq=False)
 class Board:
+    """One board, where it stands and what it serves."""
+
     rule: BoardRule
     at: Position
     side: str

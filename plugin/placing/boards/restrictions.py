@@ -22,6 +22,8 @@ _LINK = 200.0  # a crossover this short between two of a restriction's tracks do
 
 @dataclass(frozen=True, eq=False)
 class Restriction:
+    """One row of the table of restrictions, on its tracks."""
+
     id: str
     kind: str
     stretches: Sequence[tuple[Track, float, float]]  # with no length if it is at one km
@@ -32,6 +34,8 @@ class Restriction:
 
 
 class Restrictions:
+    """All the restrictions, as things that boards are measured from."""
+
     def __init__(self, site: BoardContext, restrictions: Sequence[Restriction], problems: Problems) -> None:
         self._site, self._all, self._problems = site, restrictions, problems
         self._slow = Cover(_slowest([one for one in restrictions if one.kind == "speed_restriction"]))

@@ -15,6 +15,8 @@ _ASIDE = 0.001  # off a node, so that a walk keeps to the leg that it starts on
 
 
 class CoveredPiece(NamedTuple, Generic[Owner]):
+    """The part of a stretch that lies on one track."""
+
     track: Track
     low: float
     high: float
@@ -34,12 +36,16 @@ class CoveredPiece(NamedTuple, Generic[Owner]):
 
 
 class Met(NamedTuple, Generic[Owner]):
+    """A piece that a path comes to, and where."""
+
     distance: float
     piece: CoveredPiece[Owner]
     way: int  # that of the route on it
 
 
 class Cover(Generic[Owner]):
+    """Stretches of track, to be found by place or along a path."""
+
     def __init__(self, pieces: Iterable[CoveredPiece[Owner]]) -> None:
         self.pieces = list(pieces)
         self._by_track: dict[Track, list[CoveredPiece[Owner]]] = defaultdict(list)

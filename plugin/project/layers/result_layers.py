@@ -17,10 +17,10 @@ from .origins import Origin, open_layers
 _ORDER = (
     *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
     *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
-    *("routes", "stations"),
+    *("equipment", "routes", "stations"),
     *("obstacles", "gradients", "cant", "aspects", "derogations", "run"),
 )
-NOISY = frozenset({"approaches", "routes", "switches", "input_problems"})
+NOISY = frozenset({"approaches", "equipment", "routes", "switches", "input_problems"})
 _FILE = "signal_siting/file"
 
 _WAS = "signal_siting/before_greying"

@@ -77,6 +77,14 @@ SERVICE = Vocabulary(
     }
 )
 CATEGORY = Vocabulary({"A": "category A, categoria A, tipo A", "B": "category B, categoria B, tipo B"})
+BLOCK_SYSTEM = Vocabulary(
+    {
+        "automatic": "automatic block, automatico, blocco automatico, BA, BAcc, BAcf, automatisch, automatique",
+        "axle_counter": "axle counters, conta-assi, blocco conta-assi, Bca, Achszähler, compteur d'essieux",
+        "manual": "manual block, manuale, blocco manuale, blocco elettrico manuale, BEM, Handblock, manuel",
+    }
+)
+SIGNAL_SYSTEM = Vocabulary({name: f"system {name}, sistema {name}, Typ {name}" for name in ("L", "N")})
 
 _FUNCTIONS = {
     "home": "entry, entrance, protezione, ingresso, Einfahrt, Einfahrsignal, entrée, signal d'entrée",
@@ -100,6 +108,8 @@ SIGNAL_KIND = Vocabulary(
         "attention": "attenzione",
         "crossing": "level crossing, PL, passaggio a livello, protezione PL, Bahnübergang, passage à niveau",
         "stop": "fixed stop, arresto, fermata fisso, Haltsignal, arrêt, signal d'arrêt",
+        "shunting": "manovra, segnale basso, marmotta, Rangiersignal, Zwergsignal, manœuvre",
+        "out_of_use": "out of service, fuori servizio, non in servizio, ausser Betrieb, ungültig, hors service",
     }
 )
 POINT_KIND = Vocabulary(

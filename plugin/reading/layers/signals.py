@@ -30,6 +30,7 @@ _AS_GIVEN = (
     "imperative",
     "dwarf",
     "screen",
+    "signal_system",
 )
 
 
@@ -68,7 +69,7 @@ def read_signals(
         signals.append(
             Signal(
                 ids[row.index],
-                values["kind"],
+                "out_of_use" if values.get("out_of_service") else values["kind"],
                 at,
                 function=None if values.get("function_inferred") else values.get("function"),
                 side=side,

@@ -59,9 +59,9 @@ def centrelines(
 
 def _traits(row: InputRow, settings: Settings) -> Traits:
     """A setting stands in for an empty cell, never for one that could not be read."""
-    values = {name: getattr(settings, name) for name in ("speed", "category", "cab_signalling")}
+    values = {name: getattr(settings, name) for name in ("speed", "category", "cab_signalling", "block_system")}
     values.update((name, row.values[name]) for name in Traits._fields if name in row.values)
-    values.update(dict.fromkeys(row.unreadable & {"speed", "category", "cab_signalling"}))
+    values.update(dict.fromkeys(row.unreadable & {"speed", "category", "cab_signalling", "block_system"}))
     if row.unreadable & {"speed_b", "category"}:  # either might have made it the faster category
         values["speed"] = None
     if "tunnel" in row.unreadable:  # the narrower view

@@ -7,7 +7,7 @@ from ...i18n import tr
 from ...problems import Problems
 from ..fields.value_synonyms import Vocabulary
 
-_OF_THE_IMPORT = {"board", "shunting", "indicator", "out_of_use", "unknown"}
+_OF_THE_IMPORT = {"board", "indicator", "unknown"}
 
 
 def doubted_kinds(layer: InputLayer, vocabulary: Vocabulary, problems: Problems) -> set[str]:

@@ -24,7 +24,7 @@ from .row_geometry import address, drawn, rounded, stretches_drawn
 
 _AS_THEY_ARE = (
     *("id", "name", "kind", "function", "function_inferred", "side", "offset", "height", "overlap", "coded_length"),
-    *("semaphore", "standing_start", "imperative", "dwarf", "screen", "reason"),
+    *("semaphore", "standing_start", "imperative", "dwarf", "screen", "signal_system", "reason"),
 )
 _FINDING_FIELDS = tuple(field.name for field in LAYERS["findings"].fields)
 _MARKS_OF_A_SCHEDULE = {"chainage", "sight_required", "sight_actual", "verdict"}

@@ -7,6 +7,8 @@ import numpy as np
 from shapely.geometry import MultiLineString, MultiPolygon, Polygon
 
 from ...progress import Progress
+from ...rules.aspects_of_routes import route_aspect
+from ...rules.conditions.circumstances import RailwayFacts
 from ...signalling.model import Signalling
 from ...signalling.route_facts import route_facts
 from ...signalling.routes import Route
@@ -39,10 +41,11 @@ def stations_layer(signalling: Signalling, progress: Progress) -> Output:
     return layer_of("stations", rows, plane.crs)
 
 
-def routes_layer(signalling: Signalling, progress: Progress) -> PackedLayer:
+def routes_layer(railway: RailwayFacts, progress: Progress) -> PackedLayer:
+    signalling = railway.signalling
     mains = [signal for signal in signalling.layout.signals.values() if signal.kind in MAIN_KINDS]
     rows = [
-        _route_row(signalling, signal, route)
+        _route_row(signalling, signal, route) | route_aspect(railway, signal, route)._asdict()
         for signal in progress.part(0, 0.6).each(mains)
         for route in signalling.routes_from(signal)
         if route.ending is not Ending.MERGED

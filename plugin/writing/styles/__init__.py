@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-from . import boards, results, signals, stations, track
+from . import boards, equipment, results, signals, stations, track
 from .qml import without_columns
 
 _STYLES: dict[str, Callable[[], str]] = {
     "signals": signals.signals,
     "boards": boards.boards,
+    "equipment": equipment.equipment,
     "findings": results.findings,
     "sight_lines": results.sight_lines,
     "obstructions": results.obstructions,

@@ -32,6 +32,8 @@ _HEADS = {
     "attention": (path("M0-15L7-3H-7z"), ""),
     "crossing": (path("M-6-15H6V-3H-6z"), path("M-6-15L6-3M6-15L-6-3")),
     "stop": (path("M-6-15H6V-3H-6z"), solid("M-6-15H6V-3H-6z")),
+    "shunting": (path("M-6-3H6L-6-15z"), ""),
+    "out_of_use": (_LAMP, path("M-7-16L7-2M7-16L-7-2", INK, 2)),
 }
 _OTHER_HEAD = (path(disc(3.5, y=-6)), "")
 
