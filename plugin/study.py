@@ -17,6 +17,7 @@ from .placing.boards import place_boards
 from .placing.fixes import apply_fixes, with_fixes
 from .placing.mast_clearance import MastClearance
 from .placing.proposal import propose
+from .placing.remedies import Remedy, find_remedies
 from .placing.trials import Trials
 from .placing.windows import windows_of
 from .problems import InputError, Problems
@@ -51,6 +52,7 @@ from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
 from .writing.results.equipment import equipment_layer
+from .writing.results.remedies import remedies_layer
 from .writing.results.run import assumptions, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
@@ -119,6 +121,7 @@ class Study:
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
         self._unlisted: list[str] = []  # what the last check could not say of the equipment
+        self.remedies: list[Remedy] = []  # of the last whole check
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         found = self.checker.check_all(rules, progress)
@@ -134,12 +137,15 @@ class Study:
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
         findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
-        findings = with_fixes(self.trials, findings, progress.part(0.5, 0.7, tr("Looking for fixes")))
+        if not self.settings.skip_fixes:
+            findings = with_fixes(self.trials, findings, progress.part(0.5, 0.65, tr("Looking for fixes")))
+            self.remedies = find_remedies(self.trials, findings, progress.part(0.65, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
         zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
         railway = RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)
         equipment, self._unlisted = list_equipment(railway, progress.unseen())
         return self.schedule(findings, progress.part(0, 0.6)) | {
+            "remedies": remedies_layer(self.remedies, self.plane, self.settings),
             "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
             "routes": routes_layer(railway, progress.part(0.63, 0.7)),
             "equipment": equipment_layer(equipment, self.plane, self.settings, progress.unseen()),
