@@ -169,8 +169,8 @@ def _examine_rule(rulebook: Rulebook, rule: rule_types.Rule, name: str) -> None:
     basis = getattr(rule, "basis", None)
     if isinstance(rule, rule_types.SignalRule) and not rule.kinds:
         raise keys.absent(f"{name}.kinds")
-    if isinstance(rule, rule_types.Provision) and not (rule.requires or rule.forbids):
-        raise keys.absent(f"{name}.requires")
+    if isinstance(rule, rule_types.Provision) and not (rule.when or rule.requires or rule.forbids):
+        raise keys.absent(f"{name}.when")
     if isinstance(rule, rule_types.ByRows) and basis == "rows":
         _examine_rows(rule.rows or {}, f"{name}.rows")
     elif isinstance(rule, rule_types.ByRows) and rule.rows:

@@ -163,16 +163,33 @@ class TrackPath:
             return Range(-math.inf, math.inf)
         first, last = self.legs[0], self.legs[-1]
         doubt = first.track.profile.doubt_at(first.start) + last.track.profile.doubt_at(last.end)
+        if doubt and (assumed := self._assumed_rise()) is not None and abs(assumed - rise) <= doubt:
+            rise, doubt = assumed, 0.0  # the estimate allows what the user assumes
         return Range(round((rise - doubt) / self.length * 1000, 2), round((rise + doubt) / self.length * 1000, 2))
+
+    def has_assumed_gradient(self) -> bool:
+        return any(track.profile.is_assumed(start, end) for track, start, end, _ in self.legs)
+
+    def _assumed_rise(self) -> float | None:
+        """By the setting where the profile is estimated from the terrain, and else by the profile."""
+        rise = 0.0
+        for track, start, end, _ in self.legs:
+            if track.profile.source != "terrain":
+                rise += track.profile.climb(start, end)[0]
+            elif (slope := track.profile.assumed_slope) is None:
+                return None
+            else:
+                rise += slope * (end - start)
+        return rise
 
     def points(self, distances: np.ndarray) -> np.ndarray:
         """Like all that take an array, it wants the distances rising."""
-        return self._sampled(Track.points, distances)
+        return self.sampled(Track.points, distances)
 
     def has(self, trait: str, distances: np.ndarray) -> np.ndarray:
-        return self._sampled(lambda track, s: track.has(trait, s), distances)
+        return self.sampled(lambda track, s: track.has(trait, s), distances)
 
-    def _sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
+    def sampled(self, values_at: Callable[[Track, np.ndarray], np.ndarray], distances: np.ndarray) -> np.ndarray:
         """What a function of a track and its s gives at these distances."""
         if len(self.legs) == 1:
             track, start, _, way = self.legs[0]
@@ -198,7 +215,7 @@ class TrackPath:
         """How much higher the rail may be than its profile, which smoothing has rounded."""
         if all(leg.track.profile.rounding is None for leg in self.legs):
             return None
-        return self._sampled(lambda track, s: track.profile.rounding_at(s), distances)
+        return self.sampled(lambda track, s: track.profile.rounding_at(s), distances)
 
     def distances_of(self, places: Callable[[Track], np.ndarray | list[float]]) -> np.ndarray:
         """Both ends, each change of track, and the places, given as rising s for each track, that it passes."""

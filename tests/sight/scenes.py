@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 
 from signal_siting.plugin.settings import Settings
+from signal_siting.plugin.sight.bores import widenings
 from signal_siting.plugin.sight.obstacles import Obstacle, Obstacles, circle, edges_of
 from signal_siting.plugin.sight.scene import Scene
 from signal_siting.plugin.sight.terrain import Terrain
@@ -47,4 +50,5 @@ def scene_of(railway, grid=None, obstacles=(), **settings):
 
 def view_of(railway, signal, grid=None, obstacles=(), search=400, required=200, **settings):
     approach = straight_on(signal.position.reversed(), search)
-    return look(scene_of(railway, grid, obstacles, **settings), signal, approach, required)
+    scene = scene_of(railway, grid, obstacles, **settings)
+    return look(replace(scene, widened_bores=widenings([signal], scene.settings)), signal, approach, required)

@@ -27,9 +27,14 @@ class World:
         level = self.z[len(self.z) * 3 // 5] - random.uniform(0, 4)
 
         def height(x, y):
-            return level + sum(size * np.sin(k[0] * x + k[1] * y + phase) for k, phase, size in waves)
+            """Hills that come down to the rail along the track, as a true terrain model's do."""
+            hills = level + sum(size * np.sin(k[0] * x + k[1] * y + phase) for k, phase, size in waves)
+            near = self.railway.network.index.nearest(np.column_stack((x.ravel(), y.ravel())), 9.0)
+            rail = self.railway.network.tracks[0].profile.elevation(near.along)
+            hills.flat[near.point] += (rail - hills.flat[near.point]) * np.clip((9 - near.distance) / 3, 0, 1)
+            return hills
 
-        self.grid = Grid(height, random.choice([1.0, 2.0, 5.0], 2), west=-350, north=600, width=950)
+        self.grid = Grid(height, random.choice([2.0, 3.0, 4.0], 2), west=-350, north=600, width=950)
         self.boxes = [self.box() for _ in range(5)]
         side = random.choice(["left", "right"])
         self.signal = self.railway.signal("S", "main", *self.xy[SIGNAL // 2], side=side)
@@ -86,6 +91,7 @@ def test_the_engine_agrees_with_the_plain_tracer(seed):
     world = World(seed)
     view = view_of(world.railway, world.signal, world.grid, world.obstacles(), search=SEARCH)
     assert view.seen == approx(world.sighting_distance(), abs=2)
+    assert min(view.possible, SEARCH) == approx(view.seen, abs=2)
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -118,18 +118,21 @@ def test_lines_that_cross_without_a_common_vertex_may_be_a_flyover(middle, verdi
     assert found(layers, "A", "protection").verdict == verdict
 
 
-@pytest.mark.parametrize(("south", "north", "verdict"), [(-3, -1, "not_assessed"), (-3, 3, "fail"), (8, 9, "pass")])
+@pytest.mark.parametrize(("south", "north", "verdict"), [(-3, 8, "not_assessed"), (-3, 1, "fail"), (-10, 8, "pass")])
 def test_a_signal_with_no_side_must_be_seen_on_either(south, north, verdict):
-    hut = gpd.GeoDataFrame({"height": [9]}, geometry=[box(2070, south, 2080, north)], crs=TRUE_GRID)
+    hut = gpd.GeoDataFrame(
+        {"height": [9, 9]}, geometry=[box(2070, y, 2080, y + 2) for y in (south, north)], crs=TRUE_GRID
+    )
     layers = check(**line(6000), signals=signals(("A", "main", 2100, {"side": None})), obstacles=hut)
     assert found(layers, "A", "sighting").verdict == verdict
 
 
-def test_obstacles_of_another_district_prove_no_view():
+def test_obstacles_of_another_district_are_reported():
     inputs = {"tracks": tracks((arc(500, 1000), {"speed": 100})), "gradients": gradients((1000, 0))}
-    for x, verdict in ((1000, "pass"), (50_000, "not_assessed")):
+    for x, is_reported in ((1000, False), (50_000, True)):
         layers = check(**inputs, signals=signals(("A", "main", 700)), obstacles=points(((x, 0), {"height": 3})))
-        assert found(layers, "A", "sighting").verdict == verdict
+        assert found(layers, "A", "sighting").verdict == "not_assessed"
+        assert bool(problems(layers, "obstacles")) == is_reported
 
 
 def test_sighting_goes_by_the_faster_rank():
@@ -168,7 +171,7 @@ def test_a_table_of_elevations_gives_the_gradients():
 
 
 def test_a_building_drawn_with_a_twisted_outline_and_no_height_still_hides():
-    twisted = gpd.GeoDataFrame(geometry=[Polygon([(2000, -9), (2020, 9), (2000, 9), (2020, -9)])], crs=TRUE_GRID)
+    twisted = gpd.GeoDataFrame(geometry=[Polygon([(2060, 1), (2080, 9), (2060, 9), (2080, 1)])], crs=TRUE_GRID)
     layers = check(**line(6000), signals=signals(*PAIR), obstacles=twisted)
     assert found(layers, "A", "sighting").verdict == "fail"
     assert "10 m" in problems(layers, "obstacles")[None]
@@ -255,7 +258,7 @@ def test_a_track_that_just_misses_the_line_may_be_a_switch(joint, far_end, unsur
     ]
 
 
-def test_signals_that_no_rule_keeps_from_a_switch_are_named():
+def test_a_signal_too_near_a_switch_fails_whatever_its_function():
     # The loop leaves at 3+000 and rejoins at 4+200, at 1 in 10: its fouling points lie 36 m inside.
     rows = signals(
         ("Far", "main", 2890, {"function": "block"}),
@@ -263,9 +266,9 @@ def test_signals_that_no_rule_keeps_from_a_switch_are_named():
         ("Clear", "main", 4150, {"function": "departure"}),
         ("Foul", "main", 4180, {"function": "departure"}),
     )
-    run = check(**line(6000, station(3000, 4200)), signals=rows)["run"].set_index("name").value
-    assert "past a fouling point: Foul." in run["not_checked"]
-    assert "if they were home signals: Near." in run["not_checked"]
+    layers = check(**line(6000, station(3000, 4200)), signals=rows)
+    assert (found(layers, "Near", "protection").verdict, found(layers, "Foul", "fouling").verdict) == ("fail", "fail")
+    assert found(layers, "Clear", "fouling").verdict == "pass"
 
 
 def test_the_schedule_shows_the_worst_of_two_sighting_rules(tmp_path):

@@ -8,8 +8,8 @@ from ...track.network import Position
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ...track.trackside import HOLDING_KINDS, Mark, called
 from ..finding import Finding
-from ..required_distance import unknown
 from ..rule_types import BeforeCrossing, CrossingGroup, OwnSignal
+from ..unknowns import unknown
 from ..verdict import Verdict
 from .context import CheckContext, SignalContext, stands_before
 

@@ -5,12 +5,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ...i18n import tr, translatable
+from ...settings import Settings
 from ...signalling.stations import Station
 from ...track.network import Position
 from ...track.spans import NamedSpan, SpanIndex
 from ...track.trackside import Signal
 from ..checks.context import CheckContext
-from ..required_distance import unknown
+from ..unknowns import unknown
 from .place_facts import OF_PLACES
 from .signal_facts import OF_ROUTES, OF_SIGNALS
 from .signal_profile import SignalledRoute, SignalProfile
@@ -50,7 +51,8 @@ class RailwayFacts:
     def __init__(self, shared: CheckContext, zones: Iterable[NamedSpan] = ()) -> None:
         """Each zone is named by its kind."""
         self.shared, self.signalling, self.layout = shared, shared.signalling, shared.layout
-        self.settings, self.rulebook = shared.settings, shared.rulebook
+        self.settings: Settings = shared.settings
+        self.rulebook = shared.rulebook
         self.zones: SpanIndex[str] = SpanIndex()
         for kind, track, low, high in zones:
             self.zones.add(track, low, high, kind)
@@ -88,7 +90,9 @@ class Circumstances:
         route: SignalledRoute | None = None,
         given: Mapping[str, Answer] | None = None,
     ) -> None:
-        self.railway, self.at, self.signal, self.route = railway, at, signal, route
+        self.railway: RailwayFacts = railway
+        self.at: Position = at
+        self.signal, self.route = signal, route
         self._answers = dict(given or {})
 
     def answer(self, name: str) -> Answer:

@@ -1,4 +1,7 @@
-"""The check of a provision that is written as facts: where these hold, those must."""
+"""The check of a provision that is written as facts: where these hold, those must.
+
+One that neither requires nor forbids anything describes what must not occur.
+"""
 
 from collections.abc import Iterator
 
@@ -15,7 +18,7 @@ def provision(subject: SignalContext, rule: Provision) -> Iterator[Finding]:
     applies, unsure = here.has(rule.when, rule.when_not)
     if not (applies or unsure):
         return
-    holds, missing = here.has(rule.requires, rule.forbids)
+    holds, missing = here.has(rule.requires, rule.forbids) if rule.requires or rule.forbids else (False, None)
     if holds and applies:
         yield subject.finding(rule, Verdict.PASS, tr(rule.note))
     elif not holds and (missing := missing or unsure):

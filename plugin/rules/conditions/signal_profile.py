@@ -226,12 +226,12 @@ class SignalProfile:
     @cached_property
     def directions(self) -> list[list[SignalledRoute]]:
         """Its routes out of its station, by the line that they take. The tracks of a double line are one."""
-        stations, groups = self._signalling.stations, []
+        stations = self._signalling.stations
+        groups: list[list[SignalledRoute]] = []
         for route in self.routes if self.signal.kind in MAIN_KINDS and self.station else ():
             if route.ending is Ending.SHUNTING or stations.at(route.path.position(route.path.length)) is self.station:
                 continue
-            group: list[SignalledRoute] | None = next((one for one in groups if self._one_line(one[0], route)), None)
-            if group:
+            if group := next((one for one in groups if self._one_line(one[0], route)), None):
                 group.append(route)
             else:
                 groups.append([route])
