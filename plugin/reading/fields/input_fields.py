@@ -89,6 +89,7 @@ ROLES: Mapping[str, InputDefinition] = {
                 translatable("Use of a track that is not a running line"),
                 is_open=True,
             ),
+            _choice("block_system", value_synonyms.BLOCK_SYSTEM, translatable("Block system")),
             _choice(
                 "category",
                 value_synonyms.CATEGORY,
@@ -138,6 +139,8 @@ ROLES: Mapping[str, InputDefinition] = {
             _flag("imperative", translatable("An imperative signal")),
             _flag("dwarf", translatable("A dwarf signal")),
             _choice("screen", value_synonyms.SCREEN, translatable("Shape of the screen")),
+            _choice("signal_system", value_synonyms.SIGNAL_SYSTEM, translatable("Swiss signal system: L or N")),
+            _flag("out_of_service", translatable("The signal is not in service")),
         ),
         geometry=("point",),
         required=("kind", "direction"),
