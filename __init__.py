@@ -1,6 +1,7 @@
 """Signal Siting: check and propose the positions of railway signals.
 
-QGIS calls `classFactory`. Programs call `check`, `place`, `locate` and `measure`, which refuse with `InputError`.
+QGIS calls `classFactory`. Programs call `check`, `place`, `locate`, `measure` and `import_layers`,
+which refuse with `InputError`.
 All is imported on first use, so that QGIS starts quickly and the command line needs no QGIS.
 """
 
@@ -8,10 +9,10 @@ import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .plugin.api import check, locate, measure, place
+    from .plugin.api import check, import_layers, locate, measure, place
     from .plugin.problems import InputError
 
-__all__ = ["InputError", "check", "locate", "measure", "place"]
+__all__ = ["InputError", "check", "import_layers", "locate", "measure", "place"]
 
 
 def classFactory(iface: Any) -> Any:

@@ -102,13 +102,22 @@ def measure(
     return _run(study.measure, **locals())
 
 
+def import_layers(file: Path, *, crs: str | None = None, output: Path | None = None, overwrite: bool = False) -> Layers:
+    """Turn OpenStreetMap, LandXML or IFC into input layers. What was doubted or left out is in "input_problems"."""
+    return _written(lambda: study.import_layers(file, crs), output, overwrite)
+
+
 def _run(work: Callable[[Inputs], study.Result], output: Path | None, overwrite: bool, **given: Any) -> Layers:
-    require("geopandas")  # for the layers returned, so ask before anything is written
     given = {name: value for name, value in given.items() if value is not None}
     if not isinstance(given.get("obstacles", ()), list | tuple):
         given["obstacles"] = [given["obstacles"]]
+    return _written(lambda: work(Inputs(**given, earlier=output)), output, overwrite)
+
+
+def _written(work: Callable[[], study.Result], output: Path | None, overwrite: bool) -> Layers:
+    require("geopandas")  # for the layers returned, so ask before anything is written
     was_absent = output is not None and not has_content(output)
-    result = work(Inputs(**given, earlier=output))
+    result = work()
     if output is not None:
         result.write(output, overwrite, was_absent=was_absent)
     return result.layers

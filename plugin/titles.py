@@ -215,6 +215,7 @@ _VALUES = {
         "block_joint": translatable("Block joint"),
         "insulated_joint": translatable("Insulated joint"),
         "halt": translatable("Halt"),
+        "platform": translatable("Platform"),
         "platform_end": translatable("End of a platform"),
         "station": translatable("Station"),
         "indicator_post": translatable("Indicator post"),

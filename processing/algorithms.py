@@ -180,22 +180,24 @@ class MeasureAlgorithm(StudyAlgorithm):
 
 
 class ImportAlgorithm(Algorithm):
-    """Turns an OpenStreetMap or LandXML file into input layers."""
+    """Turns an OpenStreetMap, LandXML or IFC file into input layers."""
 
     command, section = "import", "data"
-    title = translatable("Import OpenStreetMap or LandXML")
+    title = translatable("Import OpenStreetMap, LandXML or IFC")
     about = translatable(
-        "Turns OpenStreetMap data into tracks, km posts, signals, trackside points and obstacles; or LandXML and "
-        "Inframodel alignments into tracks, km posts and gradients."
+        "Turns OpenStreetMap data into tracks, km posts, signals, trackside points and obstacles; or LandXML, "
+        "Inframodel and IFC 4.3 alignments into tracks, km posts, gradients and cant, with the signals of IFC."
     )
     on_toolbar = True
-    layers = ("tracks", "km_posts", "gradients", "signals", "points", "obstacles")
+    layers = ("tracks", "km_posts", "gradients", "cant", "signals", "points", "obstacles")
 
     def own_parameters(self) -> Iterator[Parameter]:
-        kinds = tr("OpenStreetMap and LandXML (*.pbf *.osm *.xml *.landxml *.geojson *.json);;All files (*.*)")
+        kinds = tr(
+            "Files to import (*.pbf *.osm *.geojson *.json *.xml *.landxml *.ifc *.ifczip *.zip);;All files (*.*)"
+        )
         file = QgsProcessingParameterFile("FILE", tr("File"), fileFilter=kinds)
-        yield with_help(file, tr("OpenStreetMap as PBF, XML or Overpass GeoJSON; or LandXML."))
-        about = tr("The CRS that LandXML is in, or that OpenStreetMap is to be written in.")
+        yield with_help(file, tr("OpenStreetMap as PBF, XML or Overpass GeoJSON; LandXML; or IFC 4.3."))
+        about = tr("The CRS of LandXML or IFC, or the one to write OpenStreetMap in.")
         yield parameters.crs(tr("CRS"), about, advanced=False)
 
     def work(self, arguments: Arguments) -> Work:

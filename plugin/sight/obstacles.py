@@ -25,6 +25,7 @@ class Obstacle:
     top_is_elevation: bool = False  # else it is a height above the ground, and likewise the bottom
     bottom_is_elevation: bool = False
     on_rail: bool = False  # its ground is the rail
+    is_roof: bool = False  # it has no walls, so it is not solid down to the ground
     spans_a_track: bool = False  # and has no underside of its own, so it is open at least where trains run
     assumed: int = 0  # flags of Assumed
 

@@ -16,16 +16,16 @@ _SPAN = 25.0  # a wall may be open this far to each side of a track that it cros
 
 
 def opened_over_tracks(obstacles: list[Obstacle], network: Network, settings: Settings) -> list[Obstacle]:
-    """The same obstacles. Those over a track that have no underside get `obstacle_clearance`, or an unknown one."""
+    """The same obstacles. Roofs and spans that have no underside get `obstacle_clearance`, or an unknown one."""
     grounded = [one for one in obstacles if one.bottom == -math.inf]
     crossings = _crossings(grounded, network) if grounded else {}
     clearance = settings.obstacle_clearance
     found = []
     for one in obstacles:
-        if one not in crossings:
+        if one not in crossings and not (one.is_roof and one.bottom == -math.inf):
             found.append(one)
             continue
-        is_open = np.ones(len(one.edges), bool) if one.solid else _near(one.edges, crossings[one])
+        is_open = np.ones(len(one.edges), bool) if one.solid or one.is_roof else _near(one.edges, crossings[one])
         if not is_open.all():
             found.append(replace(one, edges=one.edges[~is_open]))
         one = replace(one, edges=one.edges[is_open], bottom=math.nan, bottom_is_elevation=False, spans_a_track=True)

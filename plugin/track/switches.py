@@ -162,6 +162,7 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
     for number, mark in enumerate(computed):
         by_track[mark.position.track, mark.kind].append(number)
     marks, replaced, taken = list(computed), set(), set()
+    matches = []
     for own in given:
         options = []
         for number in by_track.get((own.position.track, own.kind), ()):
@@ -170,8 +171,11 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
             plausible = abs(setback) <= _GIVEN_TOE_REACH if own.kind == "toe" else 0 < setback <= _FOULING_REACH[-1]
             if plausible:
                 options.append((abs(setback - mark.setback), number, setback))
-        if options:
-            _, number, setback = min(options)
+        matches += [(min(options), own)] if options else []
+    # A toe lies on the diverging track too, where it must not be taken for that of the next switch.
+    best = {own.id: match[0] for match, own in sorted(matches, key=lambda pair: -pair[0][0]) if own.kind == "toe"}
+    for (error, number, setback), own in matches:
+        if error <= best.get(own.id, error) + _ONE_PLACE:
             if number not in replaced or setback > marks[number].setback:
                 marks[number] = computed[number]._replace(
                     id=own.id,

@@ -79,6 +79,7 @@ _FIELDS = {
     "own_signal": "signalled, segnale proprio, protezione propria",
     "barriers": "barrier, barriere, Schranken",
     "clearance": "min_height, underside, franco, altezza libera, lichte Höhe, hauteur libre",
+    "roof": "canopy, tettoia, pensilina",
     "top": "quota superiore, quota sommità, Oberkante, sommet",
     "bottom": "quota inferiore, quota base, Unterkante, base",
     "signal": "signal id, segnale, sigla",

@@ -174,6 +174,7 @@ ROLES: Mapping[str, InputDefinition] = {
             _level("top", translatable("Top, as an elevation")),
             _level("bottom", translatable("Underside, as an elevation")),
             _metres("radius", 0, 500, translatable("Radius of an obstacle drawn as a point")),
+            _flag("roof", translatable("A roof or a deck with no walls under it")),
         ),
         geometry=_ANY,
     ),

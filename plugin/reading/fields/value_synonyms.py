@@ -130,6 +130,7 @@ POINT_KIND = Vocabulary(
         "block_joint": "giunto di blocco, Blockstoss, joint de block",
         "insulated_joint": "giunto, giunto isolante, giunto isolato, Isolierstoss, joint isolant",
         "halt": "fermata, Haltestelle, Haltepunkt, halte",
+        "platform": "marciapiede, banchina, Perron, Bahnsteig, quai",
         "platform_end": "fine marciapiede, Perronende, Bahnsteigende, fin de quai",
         "station": "stazione, Bahnhof, gare",
         "indicator_post": "palo indicatore, picchetto indicatore",

@@ -12,7 +12,9 @@ Row: TypeAlias = dict[str, Any]
 _TYPES = {
     **dict.fromkeys(("speed", "speed_b", "height", "clearance", "radius", "width", "gradient", "elevation"), "float64"),
     **dict.fromkeys(("cant", "offset", "length"), "float64"),
-    **dict.fromkeys(("tunnel", "bridge", "electrified", "cab_signalling", "semaphore", "dwarf", "barriers"), "boolean"),
+    **dict.fromkeys(
+        ("tunnel", "bridge", "electrified", "cab_signalling", "semaphore", "dwarf", "barriers", "roof"), "boolean"
+    ),
 }
 
 

@@ -65,7 +65,8 @@ def read_obstacles(
             remarks[_Z_UNUSED] += level is DrawnLevel.ABSURD
         name = row.values.get("id") or row.values.get("name") or f"{layer.name} {row.label}"
         for part in shapes[row.index]:
-            found += _prisms(name, part, row.values.get("radius"), extent, level, settings)
+            prisms = _prisms(name, part, row.values.get("radius"), extent, level, settings)
+            found += (replace(prism, is_roof=True) for prism in prisms) if row.values.get("roof") else prisms
     for remark, count in (+remarks).items():
         problems.add(layer.role, None, tr(remark, file=layer.name, count=count, height=settings.obstacle_height))
     if not found:

@@ -327,7 +327,18 @@ def test_the_finnish_file_of_transition_curves(shared):
     layers, problems = load(shared / "data/landxml/testfile_clothoid_and_parabola.xml")
     assert layers["tracks"].crs.to_epsg() == 2392
     assert layers["tracks"].length[0] == pytest.approx(18901.845, abs=0.02)
-    assert [layer for layer, _, _ in problems] == ["gradients"]
+    assert [layer for layer, _, _ in problems] == ["gradients", "cant"]
+    assert list(layers["cant"]["cant"][:4]) == [0, 150, 150, 0]  # Inframodel writes them in metres
     # No kink: a chord within 3 mm of its sharpest curve, of some 800 m, turns by under 0.006 rad.
     steps = np.diff(np.array(layers["tracks"].geometry[0].coords) @ [1, 1j])
     assert np.abs(np.angle(steps[1:] / steps[:-1])).max() < 0.006
+
+
+@pytest.mark.parametrize(
+    ("units", "cant", "mm"), [(METRIC, 120, 120), (METRIC.replace("Metric", "Imperial"), 4, 101.6)]
+)
+def test_cant_is_in_millimetres_or_inches_and_passes_through_nought_between_reverse_curves(tmp_path, units, cant, mm):
+    stations = (("100", "ccw"), ("300", "cw"))
+    table = "".join(f'<CantStation station="{at}" appliedCant="{cant}" curvature="{hand}"/>' for at, hand in stations)
+    layers, _ = load(tmp_path, landxml(alignment(more=f"<Cant>{table}</Cant>"), head=units + UTM))
+    assert rows(layers["cant"], "km", "cant") == [("0+100.000", mm), ("0+200.000", 0), ("0+300.000", mm)]

@@ -1,7 +1,9 @@
+import cmath
 import json
 
 import pytest
 
+import signal_siting
 from signal_siting.plugin.track.km import parse_km
 
 from .samples import Map, load, rows
@@ -319,3 +321,86 @@ def test_a_way_that_a_later_version_deletes_is_gone(tmp_path):
     osm.rail([5j, 100 + 5j])
     layers, _ = load(tmp_path, osm.xml().replace("</osm>", '<way id="1" version="2" visible="false"/></osm>'))
     assert list(layers["tracks"]["id"]) == ["w2"]
+
+
+@pytest.mark.parametrize(
+    ("tags", "kind"),
+    [
+        ({"main_repeated": "GB-NR:banner"}, "repeater"),
+        ({"main_repeated": "AT-V2:signalnachahmer"}, "repeater"),
+        ({"main_repeated": "CH-FDV:559"}, "indicator"),
+        ({"main_repeated": "DE-ESO:fahrtanzeiger", "minor": "DE-ESO:sh"}, "shunting"),
+        ({"main": "DE-ESO:hp", "main__deactivated": "yes", "speed_limit": "DE-ESO:zs3"}, "out_of_use"),
+        ({"main": "DE-ESO:hp", "deactivated": "yes"}, "out_of_use"),
+    ],
+)
+def test_a_signal_is_a_repeater_or_in_service_only_if_its_values_say_so(read, tags, kind):
+    osm = Map()
+    osm.rail([0, 50, 100])
+    osm.signal(50, direction="forward", **tags)
+    assert list(read(osm)[0]["signals"]["kind"]) == [kind]
+
+
+def test_shunting_signals_have_their_height_and_disused_signals_are_kept(read):
+    osm = Map()
+    osm.rail([0, 20, 40, 60, 100])
+    osm.signal(20, direction="forward", minor="DE-ESO:sh", minor__height="dwarf")
+    osm.signal(40, direction="forward", shunting="DE-ESO:ra11", shunting__height="2.2")
+    osm.node(60, {"disused:railway": "signal", "railway:signal:main": "DE-ESO:hp"})
+    expected = [("shunting", True, None), ("shunting", False, 2.2), ("out_of_use", None, None)]
+    assert rows(read(osm)[0]["signals"], "kind", "dwarf", "height") == expected
+
+
+def test_each_switch_of_a_crossover_gives_its_own_name_and_speed_to_the_routes(read):
+    osm = Map()
+    osm.rail([0, 100, 200, 1000], maxspeed="100"), osm.rail([4j, 240 + 4j, 1000 + 4j], maxspeed="100")
+    osm.rail([200, 240 + 4j], service="crossover")
+    osm.signal(100, direction="forward", main="DE-ESO:hp")
+    for place, ref, speed in ((200, "1", "60"), (240 + 4j, "2", "40"), (1000, "3", "25")):
+        osm.node(place, {"railway": "switch", "ref": ref, "railway:maxspeed:diverging": speed})
+    layers, _ = read(osm)
+    assert rows(layers["points"], "kind", "name", "speed") == [("toe", "1", 60), ("toe", "2", 40)]
+    routes = signal_siting.check(layers["tracks"], layers["signals"], points=layers["points"])["routes"]
+    first, second = layers["points"]["id"]
+    assert sorted(rows(routes, "speed", "switches")) == [(40, f"{first}, {second}"), (100, first)]
+
+
+def test_a_platform_is_given_to_the_tracks_beside_it(read):
+    osm = Map()
+    for y in (0, 4, 14):
+        osm.rail([y * 1j, 1000 + y * 1j])
+    osm.way([100 + 5.7j, 400 + 5.7j, 400 + 12.3j, 100 + 12.3j, 100 + 5.7j], {"railway": "platform", "ref": "2;3"})
+    osm.way([500 - 4j, 650 - 4j], {"railway": "platform", "ref": "1"})
+    osm.way([700 - 4j, 750 - 4j], {"railway": "platform", "tram": "yes"})
+    points = read(osm)[0]["points"]
+    assert rows(points, "kind", "name") == [("platform", "2;3")] * 2 + [("platform", "1")]
+    assert list(points["length"]) == pytest.approx([300, 300, 150], abs=1)
+    for point, place in zip(points.geometry, (250 + 4j, 250 + 14j, 575), strict=True):
+        assert point.coords[0] == pytest.approx(Map.degrees(place), abs=2e-6)
+
+
+def test_a_station_goes_to_the_railway_and_not_to_the_tram_before_its_door(read):
+    osm = Map()
+    osm.rail([0, 1000])
+    osm.way([130j, 1000 + 130j], {"railway": "tram"})
+    osm.node(500 + 120j, {"railway": "station", "name": "Centrale"})
+    osm.node(600 + 20j, {"railway": "station", "station": "subway", "name": "Metro"})
+    points = read(osm)[0]["points"]
+    assert list(points["name"]) == ["Centrale"]
+    assert points.geometry[0].coords[0] == pytest.approx(Map.degrees(500), abs=1e-6)
+
+
+@pytest.mark.parametrize(("building", "verdict"), [("roof", "not_assessed"), ("yes", "fail")])
+def test_a_canopy_inside_a_curve_has_no_walls(read, building, verdict):
+    osm = Map()
+    curve = [400j - 400j * cmath.rect(1, s / 400) for s in range(0, 801, 10)]
+    osm.rail(curve, maxspeed="100")
+    osm.signal(curve[70], direction="forward", position="left", main="DE-ESO:hp")
+    edge = [400j + (place - 400j) * share for share, step in ((0.992, 1), (0.97, -1)) for place in curve[55:68][::step]]
+    osm.way([*edge, edge[0]], {"building": building, "height": "7"})
+    layers, _ = read(osm)
+    settings = {"gradient": 0, "ground": "level"}
+    findings = signal_siting.check(
+        layers["tracks"], layers["signals"], obstacles=layers["obstacles"], settings=settings
+    )["findings"]
+    assert list(findings[findings.rule == "sighting"].verdict) == [verdict]

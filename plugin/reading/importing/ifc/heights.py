@@ -29,8 +29,17 @@ class _Slope(NamedTuple):
     radius: float
 
     @property
+    def corner(self) -> ProfileVertex:
+        """Where its two tangents meet: halfway along a parabola, and a little off that on a circle."""
+        is_circle = self.entity.text(-1) == "CIRCULARARC"
+        before, after = (math.hypot(1, slope) if is_circle else 1.0 for slope in (self.first, self.last))
+        return ProfileVertex(self.start, self.height).moved(
+            self.length * after / (before + after), self.first, self.radius
+        )
+
+    @property
     def end(self) -> ProfileVertex:
-        return ProfileVertex(self.start + self.length, self.height + self.length * (self.first + self.last) / 2)
+        return self.corner.moved(self.start + self.length - self.corner.station, self.last, 0.0)
 
 
 def read_profiles(model: IfcModel, layout: StepEntity, shift: float) -> list[list[ProfileVertex]]:
@@ -66,11 +75,10 @@ def _vertices(run: list[_Slope]) -> list[ProfileVertex]:
     """Only where gradients meet. A curve's ends would bring the rounding of their heights into the gradients."""
     vertices = [ProfileVertex(run[0].start, run[0].height)]
     for before, slope in zip([run[0], *run], run, strict=False):
-        start = ProfileVertex(slope.start, slope.height)
         if slope is not before and abs(slope.first - before.last) > _SAME_SLOPE:
-            vertices.append(start)
+            vertices.append(ProfileVertex(slope.start, slope.height))
         if slope.radius:
-            vertices.append(start.moved(slope.length / 2, slope.first, slope.radius))
+            vertices.append(slope.corner)
     vertices.append(run[-1].end)
     if any(after.station <= vertex.station for vertex, after in pairwise(vertices)):
         raise UnusableAlignment(tr("Its stations are out of order."))

@@ -113,7 +113,7 @@ class StepFile:
             word = head[2].upper()
             if word == b"END-ISO-10303-21":
                 return
-            if word == b"FILE_SCHEMA" and (named := re.search(rb"'([\w ]{1,40})", statement[0])):
+            if word == b"FILE_SCHEMA" and (named := re.search(rb"'([\w ]{1,40})", data[head.end() : statement.end()])):
                 self.schema = named[1].decode()
             elif head[1] and word in wanted:
                 if (number := int(head[1])) in self._starts:

@@ -16,11 +16,21 @@ from ....problems import InputError, Problems
 from ....progress import Progress
 from ..typed_tables import Row, layer
 from .milestones import post_rows
-from .signals import REACH, signal_rows
-from .tags import OsmElement, is_area, is_set, metres, obstacle_kind, parts, report_unread, speed
-from .ways import OsmWay, WayIndex, tracks_at
-
-STATION_REACH = 150.0  # m: a station is mapped at its middle, or on its building
+from .points import point_rows
+from .signals import signal_rows
+from .tags import (
+    OsmElement,
+    is_area,
+    is_open_below,
+    is_set,
+    is_signal,
+    metres,
+    obstacle_kind,
+    parts,
+    report_unread,
+    speed,
+)
+from .ways import OsmWay, WayIndex
 
 FIELDS = {
     "tracks": (
@@ -37,15 +47,8 @@ FIELDS = {
     ),
     "km_posts": ("id", "line", "km", "km_back"),
     "signals": ("id", "name", "kind", "function", "direction", "side", "line", "track", "height", "semaphore", "dwarf"),
-    "points": ("id", "name", "kind", "line", "barriers", "width"),
-    "obstacles": ("id", "name", "kind", "height", "clearance", "radius"),
-}
-_POINTS = {
-    "level_crossing": "level_crossing",
-    "buffer_stop": "buffer_stop",
-    "stop": "stopping_point",
-    "halt": "halt",
-    "station": "station",
+    "points": ("id", "name", "kind", "line", "barriers", "width", "length", "speed"),
+    "obstacles": ("id", "name", "kind", "height", "clearance", "radius", "roof"),
 }
 
 
@@ -59,14 +62,12 @@ def osm_layers(
         problems.add("tracks", None, tr("The file holds no railway track."))
     railway = [element for element in elements if "railway" in element.tags]
     nodes = [element for element in railway if element.geometry.geom_type == "Point"]
-    signals = [node for node in nodes if node.tags["railway"] == "signal"]
+    signals = [each for each in elements if each.geometry.geom_type == "Point" and is_signal(each.tags)]
     rows = {
         "tracks": [_track(way, problems) for way in ways.tracks],
         "km_posts": post_rows([node for node in nodes if node.tags["railway"] == "milestone"], ways, problems),
         "signals": [row for node in progress.part(0, 0.3).each(signals) for row in signal_rows(node, ways, problems)],
-        "points": [
-            row for element in progress.part(0.3, 0.5).each(railway) if (row := _point(element, ways, problems))
-        ],
+        "points": [row for each in progress.part(0.3, 0.5).each(railway) for row in point_rows(each, ways, problems)],
         "obstacles": _obstacles(elements, ways, problems, progress.part(0.5, 0.9)),
     }
     layers = {name: layer(rows[name], fields, CRS.from_epsg(4326)) for name, fields in FIELDS.items()}
@@ -126,28 +127,6 @@ def _speed(element: OsmElement, problems: Problems) -> float | None:
     return max(speeds, default=None)
 
 
-def _point(element: OsmElement, ways: WayIndex, problems: Problems) -> Row | None:
-    tags = element.tags
-    is_slip = tags["railway"] == "switch" and tags.get("railway:switch") in ("double_slip", "single_slip")
-    kind = "slip" if is_slip else _POINTS.get(tags["railway"])
-    if kind is None:
-        return None
-    touches = tracks_at(ways, element, STATION_REACH if kind in ("halt", "station") else REACH, "points", problems)
-    if not touches:
-        return None
-    lines = {touch.way.line for touch in touches}
-    is_crossing = kind == "level_crossing"
-    return {
-        "id": element.id,
-        "name": tags.get("name") or tags.get("ref"),
-        "kind": kind,
-        "line": lines.pop() if len(lines) == 1 else None,
-        "barriers": is_set(tags, "crossing:barrier") if is_crossing and "crossing:barrier" in tags else None,
-        "width": metres(element, "width", "points", problems) if is_crossing else None,
-        "geometry": element.geometry.centroid if element.geometry.geom_type != "Point" else element.geometry,
-    }
-
-
 def _obstacles(elements: list[OsmElement], ways: WayIndex, problems: Problems, progress: Progress) -> list[Row]:
     in_the_open = [way.element for way in ways.tracks if way.element.tags.get("tunnel") != "yes"]
     tracks = prep(MultiLineString([list(element.geometry.coords) for element in in_the_open]))
@@ -168,8 +147,7 @@ def _obstacles(elements: list[OsmElement], ways: WayIndex, problems: Problems, p
             report_unread(element, "min_height", "obstacles", problems)
             clearance = None
         if clearance is None and in_the_open and tracks.intersects(geometry):
-            message = tr("It lies over a track and has no clearance, so it counts as solid down to the ground.")
-            problems.add("obstacles", element.id, message)
+            problems.add("obstacles", element.id, tr("It lies over a track, and its tags do not give its underside."))
         key = "diameter_crown" if kind == "tree" else "diameter"
         diameter = metres(element, key, "obstacles", problems) if geometry.geom_type == "Point" else None
         rows.append(
@@ -179,6 +157,7 @@ def _obstacles(elements: list[OsmElement], ways: WayIndex, problems: Problems, p
                 "kind": kind,
                 "height": height,
                 "clearance": clearance,
+                "roof": is_open_below(element.tags) or None,
                 "radius": diameter / 2 if diameter else None,
                 "geometry": geometry,
             }

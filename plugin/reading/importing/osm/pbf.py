@@ -17,7 +17,7 @@ from ....i18n import tr
 from ....libraries import require
 from ....problems import InputError, Problems
 from ....progress import Progress
-from .tags import OBSTACLES, OsmElement, is_wanted
+from .tags import DISUSED, OBSTACLES, OsmElement, is_wanted
 from .ways import TRACKS
 from .xml_and_geojson import report_shapeless, shaped
 
@@ -28,7 +28,12 @@ _LAYERS = {"points": "n", "lines": "w", "multipolygons": "r"}
 _SETTINGS = "closed_ways_are_polygons=area\n" + "".join(
     f"[{name}]\nosm_id=yes\nall_tags=yes\n" for name in (*_LAYERS, "multilinestrings", "other_relations")
 )
-_MARKS = ['"railway"=>', '"building"=>', *(f'"{key}"=>"{value}"' for key in OBSTACLES for value in OBSTACLES[key])]
+_MARKS = [
+    '"railway"=>',
+    f'"{DISUSED}"=>"signal"',
+    '"building"=>',
+    *(f'"{key}"=>"{value}"' for key in OBSTACLES for value in OBSTACLES[key]),
+]
 _FILTER = " OR ".join(f"all_tags LIKE '%{mark}%'" for mark in _MARKS)
 _PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"', re.DOTALL)
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)

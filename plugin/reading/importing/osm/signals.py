@@ -1,5 +1,7 @@
 """Signals, as OpenRailwayMap tags them."""
 
+import re
+
 from ....i18n import tr
 from ....problems import Problems
 from ..typed_tables import Row
@@ -20,8 +22,10 @@ _KINDS = {
     "shunting": "shunting",
     "humping": "shunting",
 }
-_CHECKED = ("combined", "main", "distant", "repeater", "crossing")
-_NOT_SIGNALS = ("direction", "position", "catenary_mast", "form", "height", "regime")
+_CHECKED = ("combined", "main", "distant", "repeater", "crossing", "shunting")
+_NOT_SIGNALS = ("direction", "position", "catenary_mast", "form", "height", "regime", "deactivated")
+# Values of main_repeated that repeat the aspect for a running train. Others only tell the staff that it is clear.
+_REPEATS = re.compile(r"^yes$|banner|repeat|nachahmer|wiederhol|ripetitor|r[ée]p[ée]tit|herhal", re.IGNORECASE)
 _FUNCTIONS = {
     "entry": "home",
     "exit": "departure",
@@ -54,11 +58,8 @@ def signal_rows(element: OsmElement, ways: WayIndex, problems: Problems) -> list
     doubts = []
     if kind == "unknown":
         doubts.append(tr("Its tags do not say what kind of signal it is, so it will not be checked."))
-    if kind in _CHECKED:
-        if not directions:
-            doubts.append(tr("Its tags do not say which way it faces."))
-        if build == "dwarf":
-            doubts.append(tr("It is a dwarf signal: give its height, or its lamp is taken to be as high as any other."))
+    if kind in _CHECKED and not directions:
+        doubts.append(tr("Its tags do not say which way it faces."))
     if first.distance > 0.05:
         doubts.append(
             tr("It is not a node of a track. It is taken to belong to the nearest, {way}.", way=first.way.element.id)
@@ -100,22 +101,23 @@ def _kind(tags: dict[str, str]) -> tuple[str, str]:
     """Our kind, and the key under which that signal's details are."""
     names = [key.removeprefix(_PREFIX) for key in tags if key.startswith(_PREFIX) and is_set(tags, key)]
     carried = [name for name in names if ":" not in name and name not in _NOT_SIGNALS]
+    if tags.get("railway") != "signal" or is_set(tags, "disused") or is_set(tags, _PREFIX + "deactivated"):
+        return "out_of_use", _PREFIX
     working = [name for name in carried if not is_set(tags, f"{_PREFIX}{name}:deactivated")]
     # A sign shows no aspect. Italy's boards before a signal are tagged as distant signals of that form.
     showing = [name for name in working if tags.get(f"{_PREFIX}{name}:form") != "sign"]
-    name = next((name for name in _KINDS if name in showing), None)
+    repeats = _REPEATS.search(tags.get(_PREFIX + "main_repeated", ""))
+    name = next((name for name in _KINDS if name in showing and (name != "main_repeated" or repeats)), None)
     if name is None:
-        if not working:
+        if not working or any(name in carried and name not in working for name in _KINDS):
             return "out_of_use" if carried else "unknown", _PREFIX
-        is_lit = any(tags.get(f"{_PREFIX}{name}:form") == "light" for name in working)
+        is_lit = "main_repeated" in showing or any(tags.get(f"{_PREFIX}{name}:form") == "light" for name in working)
         return "indicator" if is_lit else "board", _PREFIX + working[0]
     key = _PREFIX + name
     if name == "main" and "distant" in showing and not is_set(tags, _PREFIX + "distant:repeated"):
         return "combined", key
     if name == "distant" and is_set(tags, key + ":repeated"):
         return "repeater", key
-    if tags[key] == "DE-ESO:fahrtanzeiger":  # it is for the staff on the platform
-        return "indicator", key
     return _KINDS[name], key
 
 

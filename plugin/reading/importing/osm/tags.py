@@ -14,10 +14,12 @@ OBSTACLES = {
     "barrier": ("wall", "city_wall", "retaining_wall", "hedge"),
     "natural": ("tree", "tree_row", "wood"),
     "landuse": ("forest",),
-    "man_made": ("mast", "tower", "chimney", "silo", "storage_tank", "water_tower", "gasometer"),
+    "man_made": ("mast", "tower", "chimney", "silo", "storage_tank", "water_tower", "gasometer", "canopy"),
     "power": ("catenary_mast", "pole"),
 }
+DISUSED = "disused:railway"
 
+_ROOFS = ("roof", "carport", "canopy")
 _NUMBER = r"(\d{1,6}(?:[.,]\d{1,9})?)"
 _METRIC = re.compile(_NUMBER + r"\s*(m|cm|ft)?", re.ASCII)
 _FEET_AND_INCHES = re.compile(_NUMBER + r"'\s*(?:" + _NUMBER + '")?', re.ASCII)
@@ -33,15 +35,27 @@ class OsmElement(NamedTuple):
 
 
 def is_wanted(tags: dict[str, str]) -> bool:
-    return "railway" in tags or obstacle_kind(tags) is not None
+    return "railway" in tags or is_signal(tags) or obstacle_kind(tags) is not None
+
+
+def is_signal(tags: dict[str, str]) -> bool:
+    return "signal" in (tags.get("railway"), tags.get(DISUSED))
 
 
 def obstacle_kind(tags: dict[str, str]) -> str | None:
     if tags.get("location") == "underground":
         return None
     if tags.get("building", "no") not in ("no", "demolished", "razed", "proposed"):
-        return "roof" if tags["building"] == "roof" else "building"
+        return "roof" if tags["building"] in _ROOFS or tags.get("wall") == "no" else "building"
     return next((tags[key] for key, values in OBSTACLES.items() if tags.get(key) in values), None)
+
+
+def is_open_below(tags: dict[str, str]) -> bool:
+    """A roof, or a building that begins above the ground floor, such as a footbridge."""
+    is_raised = tags.get("building") == "bridge" or (
+        tags.get("building:min_level", "0").isdecimal() and is_set(tags, "building:min_level")
+    )
+    return obstacle_kind(tags) in ("roof", "canopy") or is_raised
 
 
 def is_area(tags: dict[str, str]) -> bool:

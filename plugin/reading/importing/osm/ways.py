@@ -48,12 +48,18 @@ class WayNearNode(NamedTuple):
     way: OsmWay
     distance: float  # m
     heading: complex  # of the way as drawn
+    foot: complex  # metres from the node to the nearest point of the way
 
 
 def offset(origin: complex, target: complex | np.ndarray) -> complex | np.ndarray:
     """Metres east + i × metres north."""
     step = (target - origin) * METRES_IN_DEGREE
     return step.real * math.cos(math.radians(origin.imag)) + 1j * step.imag
+
+
+def at_offset(origin: complex, step: complex) -> complex:
+    """The reverse of `offset`."""
+    return origin + complex(step.real / math.cos(math.radians(origin.imag)), step.imag) / METRES_IN_DEGREE
 
 
 class WayIndex:
@@ -75,6 +81,12 @@ class WayIndex:
     def on(self, point: Point) -> list[WayNearNode]:
         """The ways through a node, in the order of the tracks layer."""
         return [_touch(way, point) for way in self._at.get(complex(_rounded(point.x, point.y)), [])]
+
+    def legs_at(self, point: Point) -> int:
+        """In how many directions our tracks leave a node."""
+        node = complex(_rounded(point.x, point.y))
+        tracks = [way.vertices for way in self._at.get(node, []) if not way.left_out]
+        return sum(int((vertices[1:] == node).sum() + (vertices[:-1] == node).sum()) for vertices in tracks)
 
     def beside(self, point: Point, reach: float) -> list[WayNearNode]:
         """The ways within `reach` metres, nearest first."""
@@ -131,7 +143,9 @@ def _touch(way: OsmWay, point: Point) -> WayNearNode:
     share = np.clip(-(starts * steps.conj()).real / np.maximum(np.abs(steps) ** 2, 1e-12), 0, 1)
     distances = np.abs(starts + share * steps)
     nearest = distances.argmin()
-    return WayNearNode(way, float(distances[nearest]), complex(steps[nearest]))
+    return WayNearNode(
+        way, float(distances[nearest]), complex(steps[nearest]), complex((starts + share * steps)[nearest])
+    )
 
 
 def tracks_at(ways: WayIndex, element: OsmElement, reach: float, layer: str, problems: Problems) -> list[WayNearNode]:
