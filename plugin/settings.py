@@ -81,6 +81,9 @@ class Settings:
     adjacent_train: bool = _switch(translatable("A train stands on each adjacent track"))
     train_width: float = _number(3.2, "m", 1, 5, translatable("Width of that train"))
     train_height: float = _number(4.3, "m", 1, 8, translatable("Height of that train above the rail"))
+    read_across_distance: float = _number(
+        200.0, "m", 50, 1000, translatable("How far before a signal a driver may take that of another track for it")
+    )
     max_routes: int = _number(64, "", 1, 10_000, translatable("Most approach routes followed for one signal's view"))
 
     route_search: float = _number(

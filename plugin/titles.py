@@ -75,6 +75,7 @@ _SETTINGS = {
     "adjacent_train": translatable("Train on the next track"),
     "train_width": translatable("Train width"),
     "train_height": translatable("Train height"),
+    "read_across_distance": translatable("Distance of reading across"),
     "max_routes": translatable("Most approaches"),
     "route_search": translatable("Length of route followed"),
     "furthest_distant": translatable("Furthest distant signal"),

@@ -15,6 +15,7 @@ from .aspects import Aspect, aspects_of
 from .assumptions import rests_on
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
+from .checks.read_across import read_across
 from .data_flaws import between_two_tracks, doubted
 from .derogations import Derogation, derogated
 from .doubts import in_doubt, layout_in_doubt, might_apply, only_misses
@@ -31,6 +32,7 @@ _Governing = dict[tuple[str, str | None], Finding]
 
 _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Sighting: sighting.sighting,
+    rule_types.ReadAcross: read_across,
     rule_types.WarningDistance: announcement.warning_distance,
     rule_types.Attention: announcement.attention,
     rule_types.SpeedLimit: announcement.speed_limit,

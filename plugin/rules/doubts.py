@@ -73,6 +73,7 @@ def _in_view(subject: SignalContext, _: SignalRule, findings: list[Finding]) -> 
 _NEXT = (*HOLDING_KINDS, "function")
 _READS: dict[type, _Reads] = {
     rule_types.Sighting: _Reads(_in_view, (VIEW, TUNNEL), (TUNNEL, "repeater", "attention")),
+    rule_types.ReadAcross: _Reads(_here),
     rule_types.WarningDistance: _Reads(_ahead, _NEXT),
     rule_types.Attention: _Reads(_both_ways, STOP_KINDS, ("attention",)),
     rule_types.SpeedLimit: _Reads(_here),

@@ -64,6 +64,13 @@ class Sighting(ByRows):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class ReadAcross(SignalRule):
+    """The keys of the check `read_across`."""
+
+    about = translatable("No signal of another track is seen first, or nearer the line of sight, on the approach.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class WarningDistance(ByRows):
     about = translatable("The signal stands at least the required distance before the signal that it announces.")
     basis: str = key(keys.one_of(("rows", "groups", "braking")), translatable("Where the distance comes from"))
@@ -284,6 +291,7 @@ CHECKS: dict[str, type[Rule]] = {
     "double_track": DoubleTrack,
     "naming": Naming,
     "fouling": Fouling,
+    "read_across": ReadAcross,
     "train_fits": TrainFits,
     "stopping_place": StoppingPlace,
     "mast": Mast,

@@ -6,13 +6,14 @@ import numpy as np
 
 from .corridor import Corridor
 from .formation import within_a_gauge
+from .heads import Head
 from .hidden_by_terrain import footing
-from .obstacles import EYE_REACH, Obstacle, Outlines
+from .obstacles import EYE_REACH, Outlines
 from .rays import Assumed, Rays
 
 
-def outlines_around(corridor: Corridor, heads: Iterable[Obstacle]) -> Outlines | None:
-    scene, obstacles = corridor.scene, list(heads)
+def outlines_around(corridor: Corridor, heads: Iterable[Head]) -> Outlines | None:
+    scene, obstacles = corridor.scene, [head.obstacle(corridor.settings) for head in heads]
     if scene.obstacles:
         eyes = corridor.centres
         obstacles += scene.obstacles.around(np.vstack((eyes - EYE_REACH, eyes + EYE_REACH, corridor.lamp)))

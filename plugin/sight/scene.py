@@ -16,6 +16,7 @@ from ..track.network import Network, Track
 from ..track.paths import TrackPath
 from ..track.polyline import left_of, stretches
 from ..track.segments import Near
+from .alongside import TracksAlongside
 from .bores import Widening
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
@@ -51,7 +52,9 @@ class Scene:
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
     cleared: Mapping[str, float] = field(default_factory=dict)  # by `blocked_by`: metres that a remedy takes off it
     widened_bores: dict[Track, list[Widening]] = field(default_factory=dict)
-    compared: ComparedBlocks = field(default_factory=dict)  # a field, so that copies of the scene share it
+    # What has been worked out so far. They are fields, so that copies of the scene share them.
+    compared: ComparedBlocks = field(default_factory=dict)
+    alongside: TracksAlongside = field(default_factory=dict)
 
     @property
     def is_level(self) -> bool:

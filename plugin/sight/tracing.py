@@ -11,11 +11,12 @@ from ..track.paths import TrackPath, straight_on
 from ..track.polyline import cross, dot
 from ..track.trackside import Signal
 from .corridor import Corridor
+from .heads import Head
 from .hidden_by_ground import against_ground, against_profile, over_rounded_summits
 from .hidden_by_obstacles import against_obstacles, outlines_around
 from .hidden_by_terrain import against_surface
 from .hidden_by_tunnel import against_tunnel
-from .obstacles import Obstacle, Outlines
+from .obstacles import Outlines
 from .rays import Rays
 from .scene import Scene
 
@@ -23,7 +24,7 @@ from .scene import Scene
 class Tracer:
     """Traces lines of sight from one lamp to the driver's eye, at any distances along one approach."""
 
-    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath, heads: Iterable[Obstacle] = ()) -> None:
+    def __init__(self, scene: Scene, signal: Signal, approach: TrackPath, heads: Iterable[Head] = ()) -> None:
         """`approach` runs back from the signal. `heads` are those of other signals."""
         self.corridor = Corridor(scene, signal, approach)
         self.outlines: Outlines | None = outlines_around(self.corridor, heads)

@@ -12,7 +12,7 @@ from ..i18n import tr, translatable
 from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
 from ..track.trackside import Signal
-from .obstacles import Obstacle
+from .heads import Head
 from .rays import Assumed, Rays, Visibility
 from .scene import Scene
 from .straight_approach import is_plainly_in_view
@@ -81,7 +81,7 @@ class View:
     doubt: ViewDoubt | None  # what lies between the two
     obstruction: Obstruction | None
     assumed: Assumed  # on the lines of sight that decide the required distance
-    heads: tuple[Obstacle, ...]  # those of other signals, as they stood when it was traced
+    heads: tuple[Head, ...]  # those of other signals, as they stood when it was traced
 
     @cached_property
     def rays(self) -> Rays:
@@ -113,12 +113,17 @@ class View:
     def blocked_by(self) -> str | None:
         return self.obstruction.name if self.obstruction else None
 
+    @property
+    def hiding_head(self) -> Head | None:
+        """That of the other signal which ends the view, if one does."""
+        return next((head for head in self.heads if head.id == self.blocked_by), None)
+
     def limiting_line(self) -> np.ndarray:
         """From the eye to the lamp, where the unbroken view begins."""
         return np.array((self.eye, self.lamp))
 
 
-def look(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Obstacle, ...] = ()) -> View:
+def look(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Head, ...] = ()) -> View:
     """`approach` runs back from the signal, as far as is to be searched. `required` is sampled exactly."""
     lamp = signal.mast(scene.settings)
     seen, possible, doubt, obstruction, assumed = approach.length, math.inf, _at_the_end(approach), None, _NOTHING
@@ -143,19 +148,18 @@ def look(scene: Scene, signal: Signal, approach: TrackPath, required: float, hea
 
 
 def settings_relied_on(view: View) -> list[str]:
-    """Those that stood in for missing data within the required distance."""
+    """Those that stood in for missing data within the required distance, but for those of the track."""
     signal, near = view.signal, view.approach.cut(0, min(view.required, view.possible + _EYE_STEP))
     names = [str(flag.name).lower() for flag in view.assumed]
-    if any(leg.track.profile.source == "assumed" for leg in near.legs):
-        names.append("gradient")
     if signal.height is None:
         names.append("dwarf_height" if signal.dwarf else "lamp_height")
     if signal.offset is None and signal.side != "above":
         names.append("lamp_offset")
     if any(traits.tunnel for traits in near.traits()):
         names += ["tunnel_half_width", "tunnel_height"]
-    if any(head.id == view.blocked_by for head in view.heads) and view.possible < view.required:
+    if (head := view.hiding_head) and view.possible < view.required:
         names += ["head_width", "head_height"]
+        names += [] if head.is_surveyed else ["lamp_height", "lamp_offset"]
     return names
 
 
@@ -184,7 +188,7 @@ def tested_against(scene: Scene, view: View) -> list[str]:
     return tested
 
 
-def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Obstacle, ...]) -> Rays:
+def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Head, ...]) -> Rays:
     length = approach.length
     if length < 0.1:
         return Rays.clear(np.zeros(1), (signal.position.point() - signal.mast(scene.settings))[None], np.zeros(1))

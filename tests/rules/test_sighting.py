@@ -1,7 +1,12 @@
+import math
+from dataclasses import replace
+
 import pytest
 
-from ..lines import Railway, loop, track
-from .bench import BRAKES, CIRCUM, FS32, FS54, RFI, SWISS, Bench, buffer_stop, graded, line, screen
+from ..lines import Railway, arc, grade, loop, track
+from .bench import BRAKES, CIRCUM, FS32, FS54, RFI, SWISS, Bench, buffer_stop, graded, line, parallel, screen
+
+SURVEYED = {"offset": 2.5, "height": 4.5}
 
 
 def sighted(railway, distance, *others, kind="main", **more):
@@ -107,3 +112,51 @@ def test_every_approach_is_searched_or_it_does_not_pass():
     assert (found.verdict, len(found.views)) == ("pass", 2)
     assert sighted(railway, 1000, max_routes=1).verdict == "not_assessed"
     assert sighted(railway, 10, max_routes=1).verdict == "fail"
+
+
+def curved():
+    railway = Railway(track(arc(500, 1000), speed=100), grades=[grade(0, 1000, 0, 100)])
+    return railway, railway.signal("S", "main", *arc(500, 700)[-1], function="home")
+
+
+def test_unknown_ground_is_a_need_that_a_setting_can_stand_in_for():
+    found = Bench(*curved()).one("S", "sighting")
+    assert (found.verdict, found.need.layer, found.need.setting) == ("not_assessed", "terrain", "ground")
+    found = Bench(*curved(), ground="level").one("S", "sighting")
+    assert (found.verdict, found.rests_on) == ("pass", ("ground", "lamp_height", "lamp_offset"))
+
+
+def test_an_unknown_underside_is_a_need_that_names_the_obstacle():
+    roof = replace(screen(-60), bottom=math.nan, spans_a_track=True)
+    railway = line()
+    need = Bench(railway, railway.signal("S", "main", 0), obstacles=[roof]).one("S", "sighting").need
+    assert (need.layer, need.feature, need.setting) == ("obstacles", "screen", "obstacle_clearance")
+    assert need.xy[0] == pytest.approx(-60)
+
+
+@pytest.mark.parametrize(
+    ("own", "other", "verdict"), [(SURVEYED, SURVEYED, "fail"), (SURVEYED, {}, "warning"), ({}, SURVEYED, "warning")]
+)
+def test_the_head_of_another_signal_hides_a_lamp_until_it_is_moved(own, other, verdict):
+    railway = line()
+    back = railway.signal("Back", "main", -8, eastward=False, side="right", **other)
+    bench = Bench(railway, railway.signal("S", "main", 0, **own), back)
+    found = bench.one("S", "sighting")
+    # The line of sight passes the head 2.5 x 8 / d from its middle, and the head reaches 0.35 m.
+    assert (found.verdict, found.views[0].blocked_by) == (verdict, "Back")
+    assert found.actual == pytest.approx(2.5 * 8 / 0.35, abs=2)
+    bench.layout.put(replace(back, position=railway.at(-100, eastward=False)))
+    assert bench.one("S", "sighting").verdict == "pass"
+    bench.layout.put(back)
+    assert bench.one("S", "sighting").verdict == verdict
+
+
+def test_a_head_of_the_next_track_hides_but_not_a_dwarf_or_one_on_the_same_mast():
+    railway = line(parallel(5))
+    signal = railway.signal("S", "main", 0, **SURVEYED)
+    for other, verdict in [
+        (railway.signal("O", "main", -8, 5, side="right", **SURVEYED), "fail"),
+        (railway.signal("O", "shunting", -8, 5, side="right", offset=2.5, dwarf=True), "pass"),
+        (railway.signal("O", "distant", -0.5, **SURVEYED), "pass"),
+    ]:
+        assert Bench(railway, signal, other).one("S", "sighting").verdict == verdict

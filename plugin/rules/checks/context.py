@@ -8,6 +8,8 @@ from typing import Any
 from ...i18n import figure, tr
 from ...problems import DataNeed
 from ...settings import Settings
+from ...sight.alongside import signals_alongside
+from ...sight.heads import Head
 from ...sight.scene import Scene
 from ...sight.view import View, look
 from ...signalling.model import Signalling
@@ -41,14 +43,18 @@ class CheckContext:
         )
         self._views: dict[tuple, View] = {}
 
-    def view(self, signal: Signal, approach: TrackPath, required: float) -> View:
-        lamp = signal.position, signal.side, signal.offset, signal.height, signal.lamp_unknown
-        key = *lamp, *approach.legs, approach.ending, required
-        view = self._views.pop(key, None) or look(self.scene, signal, approach, required)
+    def view(self, signal: Signal, approach: TrackPath, required: float, heads: tuple[Head, ...] = ()) -> View:
+        """`heads` are those of other signals. Since they move, a view is kept only together with them."""
+        lamp = signal.position, signal.side, signal.offset, signal.height, signal.dwarf, signal.lamp_unknown
+        key = *lamp, *approach.legs, approach.ending, required, heads
+        view = self._views.pop(key, None) or look(self.scene, signal, approach, required, heads)
         self._views[key] = view
         if len(self._views) > _VIEWS_KEPT:
             del self._views[next(iter(self._views))]  # the one unused for longest
         return view if view.signal is signal else replace(view, signal=signal)
+
+    def signals_alongside(self, path: TrackPath) -> list[Signal]:
+        return signals_alongside(self.layout, path, self.scene.alongside)
 
 
 class SignalContext:

@@ -6,7 +6,9 @@ from dataclasses import replace
 from functools import partial
 
 from ...i18n import figure, tr, translatable
-from ...sight.view import UNKNOWNS, View, tested_against
+from ...problems import DataNeed
+from ...sight.heads import Head, heads_in_the_way, is_surveyed
+from ...sight.view import UNKNOWNS, View, ViewDoubt, settings_relied_on, tested_against
 from ...track.paths import Ending, Range, TrackPath, every_path, walk
 from ...track.trackside import STOP_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
@@ -24,11 +26,30 @@ _PRECISION = 2.0  # of a view
 _HIDDEN_BY = {
     "profile": translatable("Further off a summit hides it, about {before} m before the signal, by {excess} m."),
     "terrain": translatable("Further off the ground hides it, about {before} m before the signal, by {excess} m."),
+    "point_cloud": translatable(
+        "Further off something in the point cloud hides it, about {before} m before the signal, by {excess} m."
+    ),
     "tunnel": translatable("Further off the tunnel hides it, about {before} m before the signal."),
     "train": translatable("Further off a train on the next track hides it, about {before} m before the signal."),
     "beam": translatable("Further off the driver is outside the lamp's beam."),
 }
 _OBSTACLE = translatable("Further off '{name}' hides it, about {before} m before the signal, by {excess} m.")
+_HEAD = translatable("Further off the head of the signal {name} hides it, about {before} m before it.")
+
+# For each key of UNKNOWNS: the input that would settle it, and the setting that can stand in for that. The needs of
+# the others lie on the track, where `data_needs` finds them.
+_SUPPLIED_BY = {
+    "summit": ("gradients", None),
+    "elevation": ("gradients", None),
+    "ground": ("terrain", "ground"),
+    "coarse": ("terrain", "ground"),
+    "datum": ("terrain", "ground"),
+    "error": ("terrain", None),
+    "surface": ("obstacles", None),
+    "obstacle": ("obstacles", None),
+    "underside": ("obstacles", "obstacle_clearance"),
+    "lamp": ("signals", None),
+}
 
 
 def sighting(subject: SignalContext, rule: Sighting) -> Iterator[Finding]:
@@ -136,7 +157,24 @@ def _search(subject: SignalContext, need: RequiredDistance) -> float:
 
 
 def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: RequiredDistance) -> Finding:
-    view = subject.shared.view(subject.signal, approach, _length(need))
+    """Another signal's head can cause a fail only if the places of both lamps were surveyed."""
+    heads = heads_in_the_way(subject.signal, approach, subject.shared.signals_alongside(approach), subject.settings)
+    surveyed = tuple(head for head in heads if head.is_surveyed and is_surveyed(subject.signal))
+    finding = _judge_among(subject, rule, approach, need, surveyed)
+    if len(surveyed) == len(heads) or finding.verdict is not Verdict.PASS:
+        return finding
+    assumed = _judge_among(subject, rule, approach, need, tuple(heads))
+    if assumed.verdict is Verdict.PASS:
+        return finding
+    note = tr("The place of one of the two lamps is only assumed, so this is a warning.")
+    message = f"{assumed.message} {note}"
+    return replace(assumed, verdict=Verdict.WARNING, message=message, missing=None, need=None, margin=None)
+
+
+def _judge_among(
+    subject: SignalContext, rule: Sighting, approach: TrackPath, need: RequiredDistance, heads: tuple[Head, ...]
+) -> Finding:
+    view = subject.shared.view(subject.signal, approach, _length(need), heads)
     sure, possible, help_given = view.seen, view.possible, None
     if need.verdict(sure, rule.miss) is not Verdict.PASS and not view.is_whole:
         sure, possible, help_given = _helped(subject, rule, view, need)
@@ -147,10 +185,11 @@ def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: Re
     else:
         verdict = Verdict.NOT_ASSESSED
 
-    missing, doubt = need.missing, None
-    if view.missing and verdict is not Verdict.PASS:
-        doubt = tr("The view is in doubt for want of {what}.", what=tr(UNKNOWNS[view.missing]))
-        missing = tr(UNKNOWNS[view.missing]) if need.required else missing
+    missing: str | DataNeed | None = need.missing
+    doubt = None
+    if view.doubt and verdict is not Verdict.PASS:
+        doubt = _in_doubt(view.doubt)
+        missing = _data_need(subject, view.doubt) if need.required else missing
     if rule.basis == "braking":
         missing = missing_settings(subject.settings) or missing
     tested = tested_against(subject.shared.scene, view)
@@ -169,7 +208,26 @@ def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: Re
         missing=missing or tr("a longer setting of sight_search"),
         stretch=approach.cut(0, need.required or max(view.seen, 1.0)).reversed(),
         views=(view,),
+        rests_on=tuple(settings_relied_on(view)),
     )
+
+
+def _in_doubt(doubt: ViewDoubt) -> str:
+    what = tr(UNKNOWNS[doubt.key])
+    if doubt.obstacle:
+        return tr("The view is in doubt for want of {what}: '{name}'.", what=what, name=doubt.obstacle)
+    return tr("The view is in doubt for want of {what}.", what=what)
+
+
+def _data_need(subject: SignalContext, doubt: ViewDoubt) -> str | DataNeed:
+    what = tr(UNKNOWNS[doubt.key])
+    if doubt.key not in _SUPPLIED_BY:
+        return what
+    layer, name = _SUPPLIED_BY[doubt.key]
+    is_set = subject.shared.scene.is_level if name == "ground" else subject.settings.obstacle_clearance
+    feature = subject.signal.id if layer == "signals" else doubt.obstacle
+    x, y = doubt.xy.tolist()
+    return DataNeed(what, layer, feature, (x, y), None if is_set else name)
 
 
 def _seen(view: View) -> str:
@@ -187,7 +245,7 @@ def _seen(view: View) -> str:
 def _hidden(view: View) -> str | None:
     if not (found := view.obstruction):
         return None
-    text = _HIDDEN_BY.get(found.name, _OBSTACLE)
+    text = _HEAD if view.hiding_head else _HIDDEN_BY.get(found.name, _OBSTACLE)
     return tr(text, name=found.name, before=round(found.before), excess=figure(max(found.excess, 0.1)))
 
 
