@@ -32,9 +32,13 @@ from .reading.layers.survey import follow_up, read_line, read_survey
 from .rules import BUILT_IN
 from .rules.braking import missing_settings
 from .rules.checker import Checker
+from .rules.checks.context import CheckContext
+from .rules.conditions.circumstances import RailwayFacts
 from .rules.contradictions import report_contradictions
 from .rules.data_needs import data_needs
+from .rules.equipment import list_equipment
 from .rules.finding import Finding
+from .rules.partial import KeptFindings
 from .rules.rulebook import load_rulebook
 from .rules.unchecked import unchecked_notes
 from .rules.verdict import Verdict
@@ -49,6 +53,7 @@ from .writing.results import referencing, schedule, sighting
 from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
+from .writing.results.equipment import equipment_layer
 from .writing.results.remedies import remedies_layer
 from .writing.results.run import assumptions, data_needs_layer, input_facts, problems_layer, run_layer, setting_facts
 from .writing.results.stations import routes_layer, stations_layer
@@ -118,18 +123,21 @@ class Study:
         report_contradictions(self.signalling, self.rulebook, survey.problems, progress.unseen())
         self.derogations = read_derogations(inputs, self.survey)
         self.checker = Checker(self.signalling, self.survey.scene, self.rulebook, self.derogations)
+        self._unlisted: list[str] = []  # what the last check could not say of the equipment
+        self.kept = KeptFindings(self.checker)
         self.remedies: list[Remedy] = []  # of the last whole check
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
-        found = self.checker.check_all(rules, progress)
-        return found if rules else found + self.checker.check_layout()
+        if rules:
+            return self.checker.check_all(rules, progress)
+        return self.kept.all(progress) + self.checker.check_layout()
 
     @cached_property
     def trials(self) -> Trials:
         survey, layer = self.survey, self.survey.layer("no_go")
         no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
         masts = MastClearance(self.layout, self.signalling.infrastructure, no_go)
-        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts)
+        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts, self.kept)
 
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
@@ -138,10 +146,14 @@ class Study:
             findings = with_fixes(self.trials, findings, progress.part(0.5, 0.65, tr("Looking for fixes")))
             self.remedies = find_remedies(self.trials, findings, progress.part(0.65, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
+        zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
+        railway = RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)
+        equipment, self._unlisted = list_equipment(railway, progress.unseen())
         return self.schedule(findings, progress.part(0, 0.6)) | {
             "remedies": remedies_layer(self.remedies, self.plane, self.settings),
             "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
-            "routes": routes_layer(self.signalling, progress.part(0.63, 0.7)),
+            "routes": routes_layer(railway, progress.part(0.63, 0.7)),
+            "equipment": equipment_layer(equipment, self.plane, self.settings, progress.unseen()),
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
             "boards": self.boards(progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
@@ -157,6 +169,7 @@ class Study:
 
     def windows(self, progress: Progress) -> PackedLayer:
         progress = progress.part(0, 1, tr("Finding where each signal may stand"))
+        self.kept.all(progress.unseen())
         signals = [signal for signal in self.layout.signals.values() if self.checker.checks(signal)]
         found = [window for signal in progress.each(signals) for window in windows_of(self.trials, signal, progress)]
         return windows_layer(found, self.layout.network)
@@ -185,7 +198,7 @@ class Study:
             needs = data_needs(findings, self.layout, self.settings.station_length)
             layers["data_needs"] = data_needs_layer(needs, self.plane)
         if "signals" in layers:
-            untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen())
+            untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
         lines.append(assumptions(self.settings))

@@ -96,11 +96,14 @@ _READS: dict[type, _Reads] = {
     rule_types.Fouling: _Reads(_within_a_switch, (*SWITCH_POINTS, "level_crossing")),
     rule_types.TrainFits: _Reads(_under_a_train, SWITCH_POINTS),
     rule_types.StoppingPlace: _Reads(_under_a_train, ("level_crossing", "neutral_section")),
+    rule_types.BeforeCrossing: _Reads(_ahead, (), ("level_crossing",)),
+    rule_types.Provision: _Reads(_both_ways, (), STOP_KINDS),
     rule_types.Mast: _Reads(_here, ("offset", "side"), ("height", "standing_start")),
 }
 # Of the rules whose findings belong to no signal: what could bring a new finding, and what could mend a miss.
 _OF_THE_LAYOUT: dict[type, tuple[frozenset[str], frozenset[str]]] = {
     rule_types.HomeSignal: (frozenset({TRACK, STATION}), STOP_KINDS | {"indicator_post", STATION, TRACK}),
+    rule_types.OwnSignal: (frozenset({"own_signal"}), HOLDING_KINDS),
     rule_types.Terminus: (frozenset({"buffer_stop"}), frozenset({"stop"})),
     rule_types.InsulatedJoint: (frozenset({"insulated_joint", "fouling_point"}), frozenset()),
 }

@@ -7,7 +7,7 @@ from ...i18n import tr
 from ...problems import Problems
 from ..fields.value_synonyms import Vocabulary
 
-_OF_THE_IMPORT = {"board", "shunting", "indicator", "out_of_use", "unknown", "indicator_post"}
+_OF_THE_IMPORT = {"board", "indicator", "unknown", "indicator_post"}
 
 
 def report_unchecked_kinds(layer: InputLayer, vocabulary: Vocabulary, problems: Problems) -> None:
