@@ -65,11 +65,50 @@ _TITLES = {
     "layer": translatable("Layer"),
     "feature": translatable("Feature"),
     "value": translatable("Value"),
+    "station": translatable("Station"),
+    "km_from": translatable("From km"),
+    "km_to": translatable("To km"),
+    "source": translatable("Source"),
+    "to": translatable("To"),
+    "ends_at": translatable("Ends at"),
+    "length": translatable("Length (m)"),
+    "diverging": translatable("Diverging"),
+    "switches": translatable("Switches"),
+    "announced_as": translatable("Announced as"),
+    "need": translatable("Need"),
+    "rests_on": translatable("Rests on"),
+    "rules": translatable("Rules"),
+    "setting": translatable("Setting"),
+    "change": translatable("Change"),
+    "before": translatable("Before"),
+    "after": translatable("After"),
+    "x": translatable("X"),
+    "y": translatable("Y"),
+    "z": translatable("Elevation (m)"),
+}
+
+# Where a field means something else in one layer.
+_TITLES_IN = {
+    ("routes", "signal"): translatable("From"),
+    ("data_needs", "findings"): translatable("Findings that wait on it"),
+    ("data_needs", "message"): translatable("What to supply or mend"),
+    ("remedies", "value"): translatable("Value (m)"),
 }
 
 
-def title_of(field: str) -> str:
-    return tr(_TITLES[field]) if field in _TITLES else field
+def title_of(field: str, layer: str = "") -> str:
+    title = _TITLES_IN.get((layer, field)) or _TITLES.get(field)
+    return tr(title) if title else field
+
+
+def route_ends() -> dict[str, str]:
+    return {
+        "signal": tr("Signal"),
+        "buffer_stop": tr("Buffer stop"),
+        "shunting": tr("Track for shunting"),
+        "edge": tr("Edge of the data"),
+        "route_search": tr("No signal within reach"),
+    }
 
 
 def vocabulary(layer: str = "signals") -> dict[str, dict[Any, str]]:

@@ -1,0 +1,68 @@
+"""What a plan shows besides the track."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ....data.survey import Survey
+from ....i18n import tr
+from ....signalling.model import Signalling
+from ....signalling.stations import Station
+from ....track.km import Km
+from ....track.trackside import SWITCH_POINTS
+from ...output_layer import Output, fields_of
+
+Row = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class PlanContent:
+    """The railway of a plan, and the results to write on it. The mappings go by the signals' ids."""
+
+    signalling: Signalling
+    verdicts: Mapping[str, str] = field(default_factory=dict)
+    routes: Sequence[Row] = ()  # as the layers of these names have them, so that all documents agree
+    equipment: Sequence[Row] = ()
+    changed: Collection[str] = ()  # the signals that differ from an earlier issue
+    stated_jumps: Collection[Km] = ()  # the km just before each jump that a post states
+
+    @staticmethod
+    def of(
+        signalling: Signalling, survey: Survey, layers: Mapping[str, Output], changed: Collection[str] = ()
+    ) -> "PlanContent":
+        """From the layers of a check."""
+        verdicts = {row["id"]: row["verdict"] for row in rows_of(layers.get("signals")) if row["verdict"]}
+        posts = survey.layer("km_posts")
+        jumps = [row.values["km_back"] for row in posts.rows if "km_back" in row.values] if posts else []
+        routes, equipment = (rows_of(layers.get(name)) for name in ("routes", "equipment"))
+        return PlanContent(signalling, verdicts, routes, equipment, changed, jumps)
+
+    @cached_property
+    def switch_names(self) -> dict[int, str]:
+        """By node. A toe that the user has named gives its name to the switch."""
+        names: dict[int, dict[str, None]] = {}
+        marks = [mark for mark in self.signalling.layout.marks if mark.at_node and mark.kind in SWITCH_POINTS]
+        toes = {mark.node for mark in marks if mark.kind == "toe"}
+        for mark in marks:
+            if mark.kind == "toe" or (mark.node not in toes and mark.computed):
+                names.setdefault(mark.node, {})[mark.id] = None
+        return {node: "/".join(own) for node, own in names.items()}
+
+    def signal_title(self, signal_id: str) -> str:
+        signal = self.signalling.layout.signals.get(signal_id)
+        return signal.title if signal else signal_id
+
+
+def rows_of(layer: Output | None) -> list[Row]:
+    """With None for NULL."""
+    if layer is None:
+        return []
+    table = fields_of(layer).astype(object)
+    return table.where(table.notna(), None).to_dict("records")
+
+
+def station_title(station: Station) -> str:
+    if station.name:
+        return station.name
+    return tr("Station {id}", id=station.id) if station.kind == "station" else tr("Junction {id}", id=station.id)

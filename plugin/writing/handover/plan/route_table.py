@@ -1,0 +1,67 @@
+"""A station's table of routes, in blocks to set side by side."""
+
+import math
+from collections.abc import Sequence
+
+from ....i18n import figure as figure_text
+from ....i18n import tr
+from ...styles.strokes import GREY
+from ..wording import route_ends, title_of
+from .content import PlanContent, Row
+from .figure import LETTERS, Box, Figure, broken, text_width
+from .symbols import TUNNEL
+
+_LINE, _PADDING = 2.7, 1.2
+_WIDEST_CELL = 62.0
+_BETWEEN = 6.0
+_FIGURES = ("length", "speed")
+
+
+def route_table(content: PlanContent, routes: Sequence[Row], width: float) -> Figure:
+    """As low as that width allows."""
+    table = Figure()
+    if not routes:
+        return table
+    cells = [_cells(content, row) for row in routes]
+    names = [name for name in cells[0] if any(row[name] for row in cells)]
+    header = [[title_of(name, "routes")] for name in names]
+    rows = [[broken(row[name], _WIDEST_CELL) for name in names] for row in cells]
+    widths = [
+        max(text_width(line, bold=row is header) for row in (header, *rows) for line in row[at]) + 2 * _PADDING
+        for at in range(len(names))
+    ]
+    blocks = max(min(int((width + _BETWEEN) / (sum(widths) + _BETWEEN)), math.ceil(len(rows) / 12)), 1)
+    tallest, x, y = sum(map(_height, rows)) / blocks, 0.0, 0.0
+    table.text("ROUTES", tr("Table of routes"), (0, -3), 3, bold=True)
+    for row in rows:
+        if y >= tallest + _height(header):
+            x, y = x + sum(widths) + _BETWEEN, 0.0
+        for own in (row,) if y else (header, row):
+            box = Box(x, y, x + sum(widths), y := y + _height(own))
+            if own is header:
+                table.area("ROUTES", box.corners, TUNNEL)
+            table.line("ROUTES", box.corners[2:], GREY, 0.1)
+            for at, lines in enumerate(own):
+                align = names[at] in _FIGURES
+                left = x + sum(widths[: at + align]) + (-_PADDING if align else _PADDING)
+                for number, line in enumerate(lines):
+                    place = left, box.top + 0.4 + (number + 0.5) * _LINE
+                    table.text("ROUTES", line, place, LETTERS, bold=own is header, align=align)
+    return table
+
+
+def _height(row: list[list[str]]) -> float:
+    return max(map(len, row)) * _LINE + 0.8
+
+
+def _cells(content: PlanContent, route: Row) -> dict[str, str]:
+    return {
+        "signal": content.signal_title(route["signal"]),
+        "to": content.signal_title(route["to"]) if route["to"] else route_ends()[route["ends_at"]],
+        "length": figure_text(route["length"]),
+        "diverging": tr("yes") if route["diverging"] else tr("no"),
+        "speed": "?" if route["speed"] is None else figure_text(route["speed"]),
+        "aspect": route.get("aspect") or "",
+        "announced_as": route.get("announced_as") or "",
+        "switches": route["switches"] or "",
+    }

@@ -1,0 +1,207 @@
+"""The tracks of one drawing, laid out in millimetres, with room for what stands along them.
+
+Each edge ramps from its left node to its lane, and from there to its right node. All ramps have one slope, and each is
+given room to pass the nodes beside it, so no two edges can cross.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ....signalling.links import Link
+from ....signalling.model import Signalling
+from ....track.network import Position
+from .axis import PlanAxis, reference_track
+from .figure import XY
+from .graph import PlanEdge, PlanNode, PlanTrack, plan_tracks
+from .lanes import SHORT, lane_heights
+from .ordering import TrackOrder
+from .scope import PlanScope
+from .spacing import RoomNeeded, SheetScale
+
+BESIDE_A_TRACK = 6.5  # mm on each side, which holds a signal with two lines of lettering
+_BESIDE_A_SIDING = 3.5
+_RUN = 1.2  # of a ramp, for each millimetre that it rises
+_SHORTEST_EDGE, _CLEAR_OF_A_SWITCH, _PASSING = 7.5, 7.0, 4.0
+_FLATTEST_DIAGONAL = 1 / 8
+_STATION_SCALE, _LINE_SCALE = 0.12, 0.035  # mm to a metre, before any stretching
+_THROUGH_TRACK = 600.0
+_INSIDE = 1e-5
+
+
+class PlanPlace(NamedTuple):
+    """A position as a drawing has it."""
+
+    edge: PlanEdge
+    x: float
+    way: int  # +1 for a train that runs to the right
+
+
+class Footprint(NamedTuple):
+    """The room that a symbol and its lettering take beside a track, in millimetres each way from their place."""
+
+    place: PlanPlace
+    side: int  # +1 above the track, -1 below
+    left: float
+    right: float
+    is_tall: bool = True  # it needs all the room beside a track for trains
+
+
+class StraightTracks:
+    """The tracks of a scope pulled straight and put in order, before they are given any room."""
+
+    def __init__(self, signalling: Signalling, scope: PlanScope) -> None:
+        self.signalling, self.scope = signalling, scope
+        self.reference = reference_track(scope.parts, scope.nodes)
+        self.tracks = _without_scraps(plan_tracks(scope, PlanAxis(self.reference)), scope)
+        self.order = TrackOrder(self.tracks)
+        self._edges: dict[Link, list[PlanEdge]] = defaultdict(list)
+        self._taken: set[float] = set()
+        for edge in self.order.edges:
+            self._edges[edge.track.part.link].append(edge)
+
+    def place(self, at: Position) -> PlanPlace | None:
+        return self.place_on(*self.signalling.links.at(at))
+
+    def place_on(self, link: Link, along: float) -> PlanPlace | None:
+        way = 1
+        if not link.is_first_of_pair:
+            link, along, way = link.reverse, link.path.length - along, -1
+        for edge in self._edges.get(link, ()):
+            track = edge.track
+            x = track.x_at(along)
+            if track.part.low - 0.02 <= along <= track.part.high + 0.02 and (
+                x <= edge.right.x or edge.right is track.end
+            ):
+                return PlanPlace(edge, min(max(x, edge.left.x), edge.right.x), way * track.way)
+        return None
+
+    def apart(self, place: PlanPlace) -> PlanPlace:
+        """Off the nodes, and off every place given before, so that the sheet can be stretched between them."""
+        left, right = place.edge.left.x, place.edge.right.x
+        x = min(max(place.x, left + _INSIDE), right - _INSIDE)
+        step = _INSIDE / 10 * (1 if x < (left + right) / 2 else -1)
+        while x in self._taken:
+            x += step
+        self._taken.add(x)
+        return place._replace(x=x)
+
+    def rank(self, edge: PlanEdge) -> int:
+        at = edge.track.part.link.path.position(edge.track.along_at((edge.left.x + edge.right.x) / 2))
+        if any(leg.track is at.track and leg.span[0] <= at.s <= leg.span[1] for leg in self.reference.legs):
+            return 0
+        return 1 if at.track.length > _THROUGH_TRACK and not at.traits.service else 2
+
+
+class Schematic:
+    """The course of each edge on the sheet. x runs to the right from 0, and y down from 0."""
+
+    def __init__(self, straight: StraightTracks, footprints: Sequence[Footprint] = (), least_width: float = 0) -> None:
+        self.straight, self.order = straight, straight.order
+        self._footprints: dict[PlanEdge, list[Footprint]] = defaultdict(list)
+        for footprint in sorted(footprints, key=lambda one: (one.place.x, one.right - one.left)):
+            self._footprints[footprint.place.edge].append(footprint)
+        ranks = {edge: straight.rank(edge) for edge in self.order.edges}
+        heights = lane_heights(self.order, ranks.__getitem__, self._room)
+        top = max(heights.values())
+        self._y = {item: top - height for item, height in heights.items()}
+        self.height = max(self._y.values())
+        self.scale = SheetScale(self._scales(), [*self._along_edges(), *self._past_nodes()], least_width)
+        self.courses = {edge: self._ramped(edge) for edge in self.order.edges}
+        self._straighten()
+
+    def node_at(self, node: PlanNode) -> XY:
+        return self.scale.at(node.x), self._y[node]
+
+    def point(self, edge: PlanEdge, x: float) -> XY:
+        along = self.scale.at(x)
+        return along, float(np.interp(along, *zip(*self.courses[edge], strict=True)))
+
+    def course(self, edge: PlanEdge, left: float, right: float) -> list[XY]:
+        """Between two x."""
+        start, end = self.point(edge, max(left, edge.left.x)), self.point(edge, min(right, edge.right.x))
+        return [start, *(bend for bend in self.courses[edge] if start[0] < bend[0] < end[0]), end]
+
+    def _room(self, edge: PlanEdge) -> float:
+        link = edge.track.part.link
+        if edge not in self._footprints and edge.length <= SHORT and edge.left.left and edge.right.right:
+            return 0.0
+        is_for_trains = link in self.straight.signalling.infrastructure.for_trains
+        is_tall = any(one.is_tall for one in self._footprints.get(edge, ()))
+        return BESIDE_A_TRACK if is_tall or is_for_trains else _BESIDE_A_SIDING
+
+    def _scales(self) -> list[tuple[float, float]]:
+        nodes = self.order.nodes
+        switches = [node.x for node in nodes if node.kind == "switch"]
+        inner = [(switches[0], _STATION_SCALE), (switches[-1], _LINE_SCALE)] if switches else []
+        return [(nodes[0].x, _LINE_SCALE), *inner, (nodes[-1].x, 0.0)]
+
+    def _ramp(self, edge: PlanEdge, node: PlanNode) -> float:
+        return abs(self._y[edge] - self._y[node]) * _RUN
+
+    def _along_edges(self) -> Iterator[RoomNeeded]:
+        for edge in self.order.edges:
+            left, right = edge.left, edge.right
+            ramps = self._ramp(edge, left), self._ramp(edge, right)
+            is_bay = (self._y[edge] - self._y[left]) * (self._y[edge] - self._y[right]) > 0
+            level = _PASSING * (is_bay or bool(self._room(edge)))
+            yield RoomNeeded(left.x, right.x, max(sum(ramps) + level, _SHORTEST_EDGE))
+            start, end = (
+                max(ramp, _CLEAR_OF_A_SWITCH * (len(side) > 1)) + 1.5
+                for ramp, side in zip(ramps, (left.right, right.left), strict=True)
+            )
+            for side in (1, -1):
+                row = [(one.place.x, one.left, one.right) for one in self._footprints.get(edge, ()) if one.side == side]
+                for (a, _, after), (b, before, _) in pairwise([(left.x, 0, start), *row, (right.x, end, 0)]):
+                    yield RoomNeeded(a, b, after + before + 1 if row else 0)
+
+    def _past_nodes(self) -> Iterator[RoomNeeded]:
+        for lower, upper in self.order.neighbours:
+            for edge, node, down in ((upper, lower, 1), (lower, upper, -1)):
+                if isinstance(edge, PlanEdge) and isinstance(node, PlanNode):
+                    clear = self._y[node] - down * min(_PASSING, abs(self._y[node] - self._y[edge]))
+                    yield RoomNeeded(edge.left.x, node.x, down * (self._y[edge.left] - clear) * _RUN)
+                    yield RoomNeeded(node.x, edge.right.x, down * (self._y[edge.right] - clear) * _RUN)
+
+    def _ramped(self, edge: PlanEdge) -> list[XY]:
+        start, end, y = self.node_at(edge.left), self.node_at(edge.right), self._y[edge]
+        bends = (start[0] + self._ramp(edge, edge.left), y), (end[0] - self._ramp(edge, edge.right), y)
+        return [start, *(bend for bend in bends if start[0] + 1e-6 < bend[0] < end[0] - 1e-6), end]
+
+    def _straighten(self) -> None:
+        """A crossover or a ladder reads best as one diagonal, where that keeps clear of its neighbours."""
+        beside = defaultdict(list)
+        for lower, upper in self.order.neighbours:
+            if isinstance(lower, PlanEdge) and isinstance(upper, PlanEdge):
+                beside[lower].append((upper, 1))
+                beside[upper].append((lower, -1))
+        for edge in self.order.edges * 2:  # one may stand in another's way until it is straight itself
+            start, *bends, end = self.courses[edge]
+            is_steep = abs(end[1] - start[1]) >= _FLATTEST_DIAGONAL * (end[0] - start[0])
+            is_free = self._y[edge] not in (start[1], end[1]) and start[1] != end[1]
+            may_be_straight = bends and not self._room(edge) and (is_steep or is_free)
+            if may_be_straight and all(_is_clear([start, end], self.courses[one], down) for one, down in beside[edge]):
+                self.courses[edge] = [start, end]
+
+
+def _is_clear(course: list[XY], other: list[XY], down: int) -> bool:
+    """Whether it lies below the other, or above it if `down` is -1, and touches it only at a node of both."""
+    low, high = max(course[0][0], other[0][0]), min(course[-1][0], other[-1][0])
+    shared = {point[0] for point in (course[0], course[-1]) if point in (other[0], other[-1])}
+    xs = [x for x, _ in (*course, *other, ((low + high) / 2, 0)) if low <= x <= high and x not in shared]
+    own, theirs = (np.interp(xs, *zip(*line, strict=True)) for line in (course, other))
+    room = [min([1.5, *(abs(x - at) / 8 for at in shared)]) for x in xs]
+    return bool((down * (own - theirs) >= room).all())
+
+
+def _without_scraps(tracks: list[PlanTrack], scope: PlanScope) -> list[PlanTrack]:
+    """A track between two switches that are both left out would lie loose in the drawing."""
+    kept = [
+        track
+        for track in tracks
+        if "switch" in (track.start.kind, track.end.kind) or not any(node in scope.nodes for node in track.part.nodes)
+    ]
+    return kept or tracks
