@@ -14,7 +14,7 @@ from .gradients import Grade, GradientTable
 from .network import Network, Position, Track
 from .paths import Leg, TrackPath, straight_on
 from .polyline import stretches
-from .profile import Profile
+from .profile import UNKNOWN_PROFILE, Profile
 
 # The terrain is averaged over this many pixels along the track, within these lengths. Less leaves a coarse model's
 # noise as summits; more flattens the real ones of a fine model.
@@ -25,6 +25,7 @@ _SMOOTHING_LIMITS = (60.0, 1500.0)
 _SHARPEST = 2.5
 _LONGEST_TUNNEL = 20_000.0  # how far past a track's end to look for open ground
 _FIT_SAMPLES = 400
+_UNEVEN = 2.0  # ground that varies by this much could hold a summit that hides a signal
 
 
 class Ground(Protocol):
@@ -45,6 +46,12 @@ def level(network: Network, grades: list[Grade], ground: Ground | None, problems
         table = track.scale and tables.get(track.scale.line)
         if track.scale and table and (profile := table.profile(track, track.scale)):
             track.profile = _with_elevations(profile, track, network, ground)
+        elif ground and _is_drawn_at_one_elevation(track, ground):
+            message = tr(
+                "It is drawn at one elevation over ground that rises or falls, so the terrain gives its profile."
+            )
+            problems.add("tracks", track.sections[0].label, message, track.point_at(track.length / 2))
+            track.profile = _from_terrain(track, ground)
         elif np.nan_to_num(track.z).any():
             track.profile = Profile.of_elevations("z", track.s, _drawn_heights(track))
         elif ground:
@@ -96,6 +103,14 @@ def _with_elevations(profile: Profile, track: Track, network: Network, ground: G
         if not np.isnan(offsets).all():
             datum[part] = np.nanmedian(offsets)
     return replace(profile, datum=datum)
+
+
+def _is_drawn_at_one_elevation(track: Track, ground: Ground) -> bool:
+    """CAD gives a whole 2D polyline one elevation. That is a profile only if the ground under it is level too."""
+    if not (track.z[0] and (track.z == track.z[0]).all()):
+        return False
+    heights = open_ground_offsets(track, UNKNOWN_PROFILE, ground, 0.0, track.length)
+    return not np.isnan(heights).all() and np.ptp(np.nanpercentile(heights, (5, 95))) > _UNEVEN
 
 
 def _drawn_heights(track: Track) -> np.ndarray:

@@ -128,16 +128,16 @@ def test_the_higher_turn_of_a_spiral_hides_a_signal_on_the_same_track():
 
 
 def test_a_wall_inside_a_curve():
-    view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)])
+    view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)], ground="level")
     assert (view.seen, view.blocked_by) == (approx(round_a_wall(6), abs=0.5), "wall")
-    assert view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 2)]).seen == approx(400)
+    assert view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 2)], ground="level").seen == approx(400)
 
 
 def test_a_high_wall_hides_whatever_the_gradient_and_one_of_unknown_height_only_may():
-    assert view_of(*curve(grades=[]), obstacles=[wall(arc(R, 1000, inset=6), 8)]).possible == approx(
+    assert view_of(*curve(grades=[]), obstacles=[wall(arc(R, 1000, inset=6), 8)], ground="level").possible == approx(
         round_a_wall(6), abs=0.5
     )
-    view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), math.nan)])
+    view = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), math.nan)], ground="level")
     assert (view.seen, view.possible, view.missing) == (approx(round_a_wall(6), abs=0.5), math.inf, "obstacle")
 
 
@@ -164,10 +164,10 @@ def test_a_thin_mast_does_not_slip_between_samples_but_can_be_ignored(eye):
     railway, signal = curve()
     eye_xy, lamp = railway.network.tracks[0].points(eye), signal.position.point(2.5)
     thin = [mast(eye_xy + 0.15 * (lamp - eye_xy), 0.02, 9)]
-    view = view_of(railway, signal, obstacles=thin)
+    view = view_of(railway, signal, obstacles=thin, ground="level")
     assert (view.seen, view.blocked_by, view.glimpse) == (approx(700 - eye, abs=0.5), "mast", approx(400))
     assert [stretch.state for stretch in view.parts] == [Visibility.SEEN, Visibility.HIDDEN, Visibility.SEEN]
-    assert view_of(railway, signal, obstacles=thin, ignore_interruptions=5).seen == approx(400)
+    assert view_of(railway, signal, obstacles=thin, ground="level", ignore_interruptions=5).seen == approx(400)
 
 
 def test_a_tunnels_wall_hides_and_the_hill_and_houses_above_it_do_not():
@@ -184,9 +184,9 @@ def test_a_portals_crown_hides_a_high_lamp():
     assert (view.seen, view.blocked_by) == (approx(60 * 5.5 / 2, abs=0.3), "tunnel")
 
 
-def test_the_formation_is_at_rail_level_whatever_the_raster_says():
-    assert view_of(*level_line(), Grid(lambda x, y: 130)).seen == approx(400)
-    assert view_of(*curve(), Grid(lambda x, y: 130)).seen == approx(round_a_wall(4), abs=1)
+def test_the_formation_is_at_rail_level_whatever_large_pixels_say():
+    assert view_of(*level_line(), Grid(lambda x, y: 130, (10, 10))).seen == approx(400)
+    assert view_of(*curve(), Grid(lambda x, y: 130, (10, 10))).seen == approx(round_a_wall(4), abs=1)
 
 
 def test_a_fence_one_pixel_thick_in_a_surface_model_is_met_at_full_height():
@@ -224,7 +224,8 @@ def test_a_coarse_pixel_beside_a_portal_is_not_blamed():
     bends = arc(R, 1000)
     railway = Railway(track(bends[:298], tunnel=True), track(bends[297:]), grades=LEVEL)
     signal = railway.signal("S", "main", *bends[350])
-    assert view_of(railway, signal, Grid(lambda x, y: 130)).blocked_by == "terrain"
+    cutting = Grid(lambda x, y: 100 + 30 * (np.abs(inside_the_curve(x, y)) > 3), (1, 1))
+    assert view_of(railway, signal, cutting).blocked_by == "terrain"
     assert view_of(railway, signal, Grid(lambda x, y: 130, (100, 100))).blocked_by == "tunnel"
 
 
@@ -251,7 +252,7 @@ def test_a_narrow_beam_is_left_in_a_curve_but_not_on_a_straight():
 
 
 def test_the_eye_offset_is_to_the_drivers_left():
-    inner = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)], eye_offset=1)
+    inner = view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), 8)], ground="level", eye_offset=1)
     assert inner.seen == approx(R * (math.acos(494 / 499) + math.acos(494 / 497.5)), abs=0.5)
 
 
