@@ -15,6 +15,8 @@ from .aspects import Aspect, aspects_of
 from .assumptions import rests_on
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
+from .checks.crossing_signals import before_crossing, own_signal
+from .conditions.provision import provision
 from .data_flaws import between_two_tracks, doubted
 from .derogations import Derogation, derogated
 from .doubts import in_doubt, layout_in_doubt, might_apply, only_misses
@@ -54,9 +56,12 @@ _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Fouling: standing_trains.fouling,
     rule_types.TrainFits: standing_trains.train_fits,
     rule_types.StoppingPlace: standing_trains.stopping_place,
+    rule_types.BeforeCrossing: before_crossing,
+    rule_types.Provision: provision,
 }
 _OF_THE_LAYOUT: dict[type, Callable[[CheckContext, Any], Iterator[Finding]]] = {
     rule_types.HomeSignal: entries.home_signal,
+    rule_types.OwnSignal: own_signal,
     rule_types.Terminus: trackwork.terminus,
     rule_types.InsulatedJoint: trackwork.insulated_joint,
 }

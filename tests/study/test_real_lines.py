@@ -29,7 +29,12 @@ def imported(shared, file):
 
 
 @pytest.mark.parametrize(
-    "group", [*(f"cases/{name}" for name in ("core", "sight", "rules", "files", "place")), "open-cases/stations"]
+    "group",
+    [
+        *(f"cases/{name}" for name in ("core", "sight", "rules", "files", "place")),
+        "open-cases/stations",
+        "open-cases/equipment",
+    ],
 )
 def test_reference_cases(shared, group):
     path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
