@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from . import VERSION
 from .i18n import set_language, system_languages, tr, translatable
-from .inputs import ABOUT, CHECK_INPUTS, LINE_INPUTS, Inputs
+from .inputs import ABOUT, CHECK_INPUTS, DOCUMENT_OPTIONS, LINE_INPUTS, Inputs
 from .problems import InputError
 from .progress import Progress
 from .settings import parse_assignments
@@ -76,6 +76,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from .study import export_schedule
 
             summary, failed = export_schedule(options.file, options.output, progress), False
+        elif options.command == "plan":
+            from .documents import DocumentOptions, write_plan
+
+            chosen = DocumentOptions.of({name: vars(options)[name] or () for name in DOCUMENT_OPTIONS})
+            summary, failed = write_plan(_inputs(options), options.output, chosen, progress)[0], False
         else:
             was_absent = not has_content(options.output)
             result = _run(options, progress.part(0, 0.9))
@@ -94,13 +99,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(options: argparse.Namespace, progress: Progress) -> "Result":
-    from . import demo, study  # not at the top, so that --help does not wait for pandas
+    from . import demo, documents, study  # not at the top, so that --help does not wait for pandas
 
     if options.command == "import":
         return study.import_layers(options.file, options.crs, progress)
     if options.command == "demo":
         return demo.run(options.output, progress)
-    inputs = Inputs(
+    if options.command == "compare":
+        return documents.compare(options.old, options.new, options.output, progress)
+    return study.COMMANDS[options.command](_inputs(options), progress)
+
+
+def _inputs(options: argparse.Namespace) -> Inputs:
+    return Inputs(
         **{role: value for role in ABOUT if (value := getattr(options, role, None))},
         rulebook=getattr(options, "rulebook", None),
         settings=parse_assignments(getattr(options, "set", [])),
@@ -108,7 +119,6 @@ def _run(options: argparse.Namespace, progress: Progress) -> "Result":
         fields=_chosen_fields(options.field),
         earlier=options.output,
     )
-    return study.COMMANDS[options.command](inputs, progress)
 
 
 def _rules(rulebook: str | None) -> str:
@@ -156,7 +166,8 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--crs", help=tr("The CRS of any input that has none, such as EPSG:32632."))
             about = tr("Your column for one of our fields, such as signals.km=PK.")
             sub.add_argument("--field", metavar="INPUT.FIELD=COLUMN", action="append", default=[], help=about)
-            _add_output(sub)
+            if name != "plan":
+                _add_output(sub)
         return sub
 
     demo = command("demo", tr("Check the built-in, made-up line."))
@@ -174,6 +185,15 @@ def _parser() -> argparse.ArgumentParser:
     exporter = command("export", tr("Write a checked schedule as a workbook, a table or a CAD drawing."))
     exporter.add_argument("file", metavar="FILE.gpkg")
     exporter.add_argument("-o", "--output", metavar="FILE.xlsx|.csv|.dxf", required=True, help=tr("The file to write."))
+    plan = command("plan", tr("Draw the schematic plan of each station and of the open line."), CHECK_INPUTS)
+    plan.add_argument("-o", "--output", metavar="FILE.svg|.dxf", required=True, help=tr("The file to write."))
+    _add_rules(plan, can_fail=False)
+    for name, (_, about) in DOCUMENT_OPTIONS.items():
+        plan.add_argument("--" + name.replace("_", "-"), metavar="TEXT", action="append", help=tr(about))
+    comparer = command("compare", tr("List the changes between two checked schedules."))
+    comparer.add_argument("old", metavar="OLD.gpkg")
+    comparer.add_argument("new", metavar="NEW.gpkg")
+    _add_output(comparer)
     command("rules", tr("List the rulebooks, or print one.")).add_argument("id", metavar="ID|FILE", nargs="?")
     return parser
 
@@ -185,11 +205,12 @@ def _add_output(sub: argparse.ArgumentParser) -> None:
     sub.add_argument("--overwrite", action="store_true", help=about)
 
 
-def _add_rules(sub: argparse.ArgumentParser) -> None:
+def _add_rules(sub: argparse.ArgumentParser, can_fail: bool = True) -> None:
     sub.add_argument("--rulebook", metavar="ID|FILE", help=tr("One that the command `rules` lists, or your own file."))
     about = tr("A setting, such as eye_height=2.7.")
     sub.add_argument("--set", metavar="NAME=VALUE", action="extend", nargs="+", default=[], help=about)
-    sub.add_argument("--strict", action="store_true", help=tr("Exit with 1 if any finding fails."))
+    if can_fail:
+        sub.add_argument("--strict", action="store_true", help=tr("Exit with 1 if any finding fails."))
 
 
 class _Bar:

@@ -35,6 +35,18 @@ class DocumentOptions:
     signals: Sequence[str] = ()  # ids. With neither, it covers everything
     earlier_issue: File | None = None  # the GeoPackage of a check, against which changes are marked
 
+    @staticmethod
+    def of(texts: Mapping[str, Sequence[str]]) -> "DocumentOptions":
+        """From what was given for each of `DOCUMENT_OPTIONS`. Semicolons part stations and signals too."""
+        last = {name: each[-1] for name, each in texts.items() if each}
+        control = DocumentControl(last.get("project", ""), last.get("drawing", ""), last.get("revision", ""))
+        stations, signals = (
+            [part.strip() for text in texts.get(name, ()) for part in text.split(";") if part.strip()]
+            for name in ("only_stations", "only_signals")
+        )
+        control = replace(control, date=last.get("date", control.date))
+        return DocumentOptions(control, stations, signals, last.get("earlier_issue"))
+
 
 class CheckedDesign:
     """A whole check, with all that its report and its plan show."""

@@ -75,6 +75,23 @@ ABOUT = {
     ),
 }
 
+# For each option of a report or a plan: its title, and its help.
+DOCUMENT_OPTIONS = {
+    "project": (translatable("Project"), translatable("The project's name, for the title block.")),
+    "drawing": (translatable("Drawing number"), translatable("The document's number, for the title block.")),
+    "revision": (translatable("Revision"), translatable("The revision, for the title block.")),
+    "date": (translatable("Date"), translatable("The date, as it is to be printed. It is today's by default.")),
+    "only_stations": (
+        translatable("Only these stations"),
+        translatable("Names or ids of stations, with semicolons between them."),
+    ),
+    "only_signals": (translatable("Only these signals"), translatable("Ids of signals, with semicolons between them.")),
+    "earlier_issue": (
+        translatable("Earlier issue"),
+        translatable("The GeoPackage of an earlier check. The signals that have changed since are marked."),
+    ),
+}
+
 LINE_INPUTS = ("tracks", "km_posts")
 CHECK_INPUTS = (
     *LINE_INPUTS,

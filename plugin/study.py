@@ -48,6 +48,7 @@ from .track.spans import NamedSpan
 from .writing.drafts import drafted
 from .writing.geopackage import write_layers
 from .writing.handover import WRITERS
+from .writing.handover.control import checksum_lines
 from .writing.output_layer import Output, PackedLayer, as_frame, fields_of
 from .writing.results import referencing, schedule, sighting
 from .writing.results.boards import boards_layer
@@ -199,6 +200,7 @@ class Study:
             layers["data_needs"] = data_needs_layer(needs, self.plane)
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
+            facts["checksums"] = checksum_lines(self.inputs)
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
         lines.append(assumptions(self.settings))

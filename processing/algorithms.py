@@ -16,7 +16,7 @@ from ..plugin.settings import Settings
 from . import parameters
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, Work
-from .documents import ExportAlgorithm, ReportAlgorithm
+from .documents import CompareAlgorithm, ExportAlgorithm, PlanAlgorithm, ReportAlgorithm
 from .parameters import Parameter, with_help
 
 if TYPE_CHECKING:
@@ -239,4 +239,6 @@ ALGORITHMS = (
     CheckInputsAlgorithm,
     ExportAlgorithm,
     ReportAlgorithm,
+    PlanAlgorithm,
+    CompareAlgorithm,
 )

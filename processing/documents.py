@@ -2,8 +2,8 @@
 
 import gc
 from collections.abc import Iterator
-from dataclasses import fields, replace
-from typing import Any, ClassVar
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsMapLayer,
@@ -20,15 +20,18 @@ from qgis.core import (
 )
 
 from ..plugin.i18n import tr, translatable
-from ..plugin.inputs import CHECK_INPUTS, Inputs
+from ..plugin.inputs import CHECK_INPUTS, DOCUMENT_OPTIONS, Inputs
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
 from ..plugin.project.background.runner import in_python_thread
 from ..plugin.report.main_thread import require_main_thread
 from ..plugin.settings import Settings
 from .arguments import Arguments
-from .base import Algorithm, StudyAlgorithm, progress_of
+from .base import Algorithm, StudyAlgorithm, Work, progress_of
 from .parameters import Parameter, with_help
+
+if TYPE_CHECKING:
+    from ..plugin.study import Result
 
 
 class DocumentAlgorithm(Algorithm):
@@ -73,8 +76,7 @@ class ExportAlgorithm(DocumentAlgorithm):
     formats = translatable("Workbook (*.xlsx);;Table (*.csv);;CAD drawing (*.dxf)")
 
     def own_parameters(self) -> Iterator[Parameter]:
-        file = QgsProcessingParameterFile("FILE", tr("Checked schedule"), fileFilter="GeoPackage (*.gpkg)")
-        yield with_help(file, tr("The GeoPackage that a check wrote."))
+        yield with_help(_schedule_file("FILE", tr("Checked schedule")), tr("The GeoPackage that a check wrote."))
 
     def work(self, arguments: Arguments) -> Any:
         source = arguments.text("FILE") or ""
@@ -93,25 +95,103 @@ class ExportAlgorithm(DocumentAlgorithm):
         return {}
 
 
-class ReportAlgorithm(DocumentAlgorithm, StudyAlgorithm):
+class CompareAlgorithm(Algorithm):
+    """Lists how the signals of one checked schedule differ from those of an earlier one."""
+
+    command, picture = "compare", "report"
+    title = translatable("Compare two schedules")
+    about = translatable(
+        "Lists the signals that were added, removed, moved or altered between two checks, and those whose verdict "
+        "changed. Signals are matched by their id."
+    )
+    layers = ("changes",)
+
+    def own_parameters(self) -> Iterator[Parameter]:
+        for name, title in (("OLD", tr("Earlier schedule")), ("NEW", tr("Later schedule"))):
+            yield with_help(_schedule_file(name, title), tr("The GeoPackage that a check wrote."))
+
+    def work(self, arguments: Arguments) -> Work:
+        old, new = arguments.text("OLD") or "", arguments.text("NEW") or ""
+
+        def run(progress: Progress) -> "Result":
+            from ..plugin.documents import compare
+
+            return compare(old, new, self._destination.file, progress)
+
+        return run
+
+    def _offered(self) -> tuple[str, ...]:
+        return self.layers
+
+
+class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
+    """An algorithm that checks the signals, and writes a document with a title block."""
+
+    inputs = CHECK_INPUTS
+    settings = tuple(setting.name for setting in fields(Settings))
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        self.addOutput(QgsProcessingOutputNumber("PAGES", tr("Pages")))
+
+    def extra_parameters(self) -> Iterator[Parameter]:
+        for name, (title, about) in DOCUMENT_OPTIONS.items():
+            if name == "earlier_issue":
+                yield with_help(_schedule_file(name.upper(), tr(title), optional=True), tr(about))
+            else:  # qgis_process keeps the name PROJECT for the QGIS project
+                key = "PROJECT_NAME" if name == "project" else name.upper()
+                yield with_help(QgsProcessingParameterString(key, tr(title), optional=True), tr(about))
+
+    def work(self, arguments: Arguments) -> Work:
+        self._texts = {
+            name: [str(one) for one in arguments.each("PROJECT_NAME" if name == "project" else name.upper())]
+            for name in DOCUMENT_OPTIONS
+        }
+        return super().work(arguments)
+
+
+class PlanAlgorithm(ControlledAlgorithm):
+    """Checks the signals and draws the schematic plan."""
+
+    command, picture = "plan", "report"
+    title = translatable("Draw the schematic plan")
+    about = translatable(
+        "Checks the signals and draws a sheet for each station, with its table of routes, and strips for the open "
+        "line. The file's name chooses PDF, SVG or DXF."
+    )
+    formats = translatable("PDF (*.pdf);;SVG (*.svg);;CAD drawing (*.dxf)")
+
+    def study(self, inputs: Inputs, progress: Progress) -> Any:
+        from ..plugin.documents import DocumentOptions, write_plan
+        from ..plugin.drawings.station_plan import write_pdf
+        from ..plugin.writing.handover.plan.files import PLAN_WRITERS
+
+        options, writers = DocumentOptions.of(self._texts), {".pdf": write_pdf, **PLAN_WRITERS}
+        return write_plan(inputs, self._destination.file, options, progress, writers)
+
+    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        work: Any = self._work
+        summary, pages = in_python_thread(work, progress)
+        for line in summary:
+            feedback.pushInfo(line)
+        return {"PAGES": pages}
+
+
+class ReportAlgorithm(ControlledAlgorithm):
     """Checks the signals and prints the PDF report."""
 
     command = "report"
     title = translatable("Print the report")
     about = translatable(
-        "Checks the signals and prints a PDF: a summary, a straight-line signalling diagram by km, and a sighting form "
-        "for each signal, with its map, long section, driver's view, findings and room to sign."
+        "Checks the signals and prints a PDF: a summary, the schematic plan of each station and line, and a "
+        "sighting form for each signal, with its map, long section, driver's view, findings and room to "
+        "sign."
     )
     formats = translatable("PDF (*.pdf)")
-    inputs, required = CHECK_INPUTS, ("signals",)
-    settings = tuple(setting.name for setting in fields(Settings))
+    required = ("signals",)
 
     def flags(self) -> Any:
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading  # layouts belong to the main thread
-
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        super().initAlgorithm(configuration)
-        self.addOutput(QgsProcessingOutputNumber("PAGES", tr("Pages")))
 
     def extra_parameters(self) -> Iterator[Parameter]:
         title = QgsProcessingParameterString("TITLE", tr("Title"), optional=True)
@@ -119,34 +199,37 @@ class ReportAlgorithm(DocumentAlgorithm, StudyAlgorithm):
         any_layer = QgsProcessing.SourceType.TypeMapLayer
         layers = QgsProcessingParameterMultipleLayers("BACKGROUND", tr("Background layers"), any_layer, optional=True)
         yield with_help(layers, tr("A survey map or a photograph, to lie under each form's map. The first is on top."))
+        yield from super().extra_parameters()
 
     def study(self, inputs: Inputs, progress: Progress) -> Any:
-        from ..plugin.study import Study
+        from ..plugin.documents import CheckedDesign, DocumentOptions
 
-        study = Study(replace(inputs, earlier=None), progress.part(0, 0.3))
-        return study, study.checked(progress.part(0.3, 1))[1]
+        return CheckedDesign(inputs, DocumentOptions.of(self._texts), progress)
 
     def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         require_main_thread()
         background = [_layer(value, arguments.context) for value in arguments.each("BACKGROUND")]
         work: Any = self._work
-        study, findings = in_python_thread(work, progress.part(0, 0.4))
+        design = in_python_thread(work, progress.part(0, 0.4))
 
         from ..plugin.report.document import print_report
         from ..plugin.summary import of_findings
 
         pages = print_report(
-            study,
-            findings,
+            design,
             self._destination.file,
             title=arguments.text("TITLE") or "",
             background=background,
             project=arguments.context.project(),
             progress=progress.part(0.4, 1),
         )
-        for line in of_findings(findings, study.rulebook.id):
+        for line in of_findings(design.findings, design.study.rulebook.id):
             feedback.pushInfo(line)
         return {"PAGES": pages}
+
+
+def _schedule_file(name: str, title: str, optional: bool = False) -> Parameter:
+    return QgsProcessingParameterFile(name, title, optional=optional, fileFilter="GeoPackage (*.gpkg)")
 
 
 def _layer(value: Any, context: QgsProcessingContext) -> QgsMapLayer:

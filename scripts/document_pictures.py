@@ -7,6 +7,7 @@ import gc
 import os
 import subprocess  # nosec B404
 import sys
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,15 +16,16 @@ from qgis.PyQt.QtCore import QRectF, Qt
 from qgis.PyQt.QtGui import QImage, QPainter
 
 from signal_siting.plugin import demo
+from signal_siting.plugin.documents import CheckedDesign, DocumentOptions
 from signal_siting.plugin.drawings import LIGHT, PlanDrawing, SectionDrawing
 from signal_siting.plugin.drawings.canvas import Canvas
-from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.report.document import print_report
 from signal_siting.plugin.report.pages import font
 from signal_siting.plugin.sight.long_section import LongSection
-from signal_siting.plugin.study import Study
+from signal_siting.plugin.writing.handover.control import DocumentControl
 
 WIDTH, HEIGHT, MARGIN = 1400, 800, 20
+CONTROL = DocumentControl("Demo line", "DEMO-01", "A")
 CAPTIONS = (
     (
         24,
@@ -56,17 +58,18 @@ def save_page(report, words, stem):
 
 
 def main(folder):
-    with TemporaryDirectory() as scratch:
-        study = Study(demo.write_inputs(Path(scratch, "demo.gpkg")))
-        _, findings = study.checked(UNWATCHED)
+    folder = Path(folder).resolve()
+    with TemporaryDirectory() as scratch, chdir(scratch):  # so that the sheets name the inputs without a folder
+        design = CheckedDesign(demo.write_inputs("demo.gpkg"), DocumentOptions(CONTROL))
+        study, findings = design.study, design.findings
         hidden = next(one for one in findings if one.views and one.views[0].blocked_by == "barn")
         picture = method(LongSection(study.survey.scene, hidden.views[0], hidden.required))
         if not picture.save(str(Path(folder, "sighting-method.png"))):
             sys.exit(f"Cannot write to {folder}.")
         report = Path(scratch, "report.pdf")
-        print_report(study, findings, report, title="Demo line", forms=[hidden.signal])
-        save_page(report, "Signalling diagram", Path(folder, "report-diagram"))
-        save_page(report, "Sighting form", Path(folder, "report-form"))
+        print_report(design, report, title="Demo line")
+        save_page(report, "Table of routes", Path(folder, "station-plan"))
+        save_page(report, f"Sighting form of {hidden.signal}", Path(folder, "report-form"))
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ LAYERS = [
     {"data"},
     {"reading", "writing"},
     {"study"},
-    {"demo"},
+    {"demo", "documents"},
     {"api", "cli", "project", "drawings"},
     {"report"},
     {"gui"},

@@ -266,6 +266,15 @@ LAYERS: dict[str, LayerSchema] = {
         _SIDE,
         _BLOCKED_BY,
     ),
+    "changes": _layer(
+        "Point",
+        _SIGNAL,
+        ResultField("change", "text", translatable("Kind of change: added, removed, moved, altered or verdict")),
+        ResultField("before", "text", translatable("The km, the value or the verdict in the earlier schedule")),
+        ResultField("after", "text", translatable("The km, the value or the verdict in the later schedule")),
+        ResultField("field", "text", translatable("The field that was altered")),
+        ResultField("distance", "real", translatable("How far the signal was moved, in a straight line (m)")),
+    ),
     "braking": _layer(
         "LineString",
         _ID,

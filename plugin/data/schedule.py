@@ -1,6 +1,7 @@
 """A checked schedule, as it is read back from its GeoPackage to be handed over."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,6 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from ..i18n import tr
 from ..inputs import ABOUT
+
+Row = Mapping[str, Any]  # by field, with None for NULL
 
 
 class ScheduleTable(NamedTuple):

@@ -1,10 +1,13 @@
 """A check's GeoPackage, read back."""
 
 import math
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 from shapely.geometry.base import BaseGeometry
 
+from ..data.layer_names import gives_way, stored_name
 from ..data.result_fields import FORMAT_VERSION, LAYERS
 from ..data.schedule import Schedule, ScheduleTable
 from ..i18n import tr
@@ -13,7 +16,10 @@ from ..progress import Progress
 from .formats import vectors, wkb
 
 _NEEDED = ("signals", "findings", "run")
-_READ = (*_NEEDED, "aspects", "boards", "derogations", "input_problems", "centrelines")
+_READ = (
+    *(*_NEEDED, "aspects", "boards", "derogations", "input_problems", "centrelines"),
+    *("stations", "routes", "equipment", "remedies", "data_needs"),  # which a file of the first release lacks
+)
 _CHORD = 0.01
 _SAME_PLACE = 1e-7  # a centimetre, even in degrees
 
@@ -25,8 +31,11 @@ def read_schedule(path: Path, progress: Progress) -> Schedule:
     if not set(_NEEDED) <= set(names):
         raise _not_a_schedule(path)
     tables, crs = {}, None
-    for name in progress.each([name for name in _READ if name in names]):
-        raw = vectors.read_vector(path, name, name, progress.unseen())
+    ours = _written_by_us(path)
+    for name in progress.each([name for name in _READ if name in LAYERS and stored_name(name, names) in names]):
+        if gives_way(name) and stored_name(name, names) not in ours:
+            continue
+        raw = vectors.read_vector(path, stored_name(name, names), name, progress.unseen())
         cells = {column: raw.cells(column) for column in raw.table.columns}
         for field in LAYERS[name].fields:
             if field.type == "boolean" and field.name in cells:
@@ -37,6 +46,16 @@ def read_schedule(path: Path, progress: Progress) -> Schedule:
     schedule = Schedule(tables, {row.get("name", ""): row.get("value") for row in tables["run"].rows}, crs)
     _refuse_stale(schedule, path)
     return schedule
+
+
+def _written_by_us(path: Path) -> set[str]:
+    """A layer of the user's own may have a name that has since become one of ours."""
+    query = "SELECT table_name FROM gpkg_contents WHERE description LIKE 'Written by Signal Siting%'"
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            return {name for (name,) in database.execute(query)}
+    except sqlite3.Error:
+        raise _not_a_schedule(path) from None
 
 
 def _shape(data: bytes | None) -> BaseGeometry | None:

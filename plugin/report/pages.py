@@ -10,6 +10,7 @@ from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ..drawings import LIGHT, PlanDrawing
 from ..drawings.canvas import Canvas
+from ..drawings.station_plan import FAMILIES
 from ..drawings.symbols import draw_badge
 from ..writing.handover.safe_text import printable
 from ..writing.handover.wording import vocabulary
@@ -30,7 +31,8 @@ class Sheet:
 
     topic: str  # for the footer
     strokes: list[Callable[[Canvas], None]] = field(default_factory=list)
-    landscape: bool = False
+    size: tuple[float, float] = (SHORT, LONG)
+    has_footer: bool = True  # a sheet of the plan has its title block instead
     plan: PlanDrawing | None = None  # under which the background goes
 
 
@@ -53,7 +55,7 @@ def verdict_cell(verdict: str | None) -> Cell:
 
 def font(size: int = LETTERS, bold: bool = False) -> QFont:
     made = QFont()
-    made.setFamilies(["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"])
+    made.setFamilies(FAMILIES)
     made.setPixelSize(size)
     made.setBold(bold)
     made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)

@@ -1,10 +1,8 @@
 """Each sheet as a QGIS layout, printed one after another into one PDF."""
 
-import datetime
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsLayout,
@@ -12,23 +10,25 @@ from qgis.core import (
     QgsLayoutItem,
     QgsLayoutItemPage,
     QgsLayoutItemRegistry,
+    QgsLayoutItemRenderContext,
     QgsLayoutRenderContext,
     QgsLayoutSize,
     QgsMapLayer,
     QgsProject,
 )
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QMarginsF, QRectF
-from qgis.PyQt.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtGui import QPainter, QPdfWriter
 
 from .. import VERSION
+from ..documents import CheckedDesign
 from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
+from ..drawings.station_plan import page_layout, require_whole_pdf
 from ..i18n import tr
 from ..progress import Progress
-from ..study import Study
 from .background import add_map, veil
-from .pages import FOOT, LONG, MARGIN, MM, SHORT, Sheet, font, in_mm, lettered
+from .pages import FOOT, MARGIN, MM, Sheet, font, in_mm, lettered
 
 _DPI = 200  # of a raster background
 
@@ -45,7 +45,7 @@ class _Painted(QgsLayoutItem):
     def type(self) -> int:
         return QgsLayoutItemRegistry.ItemType.PluginItem + 1
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: QgsLayoutItemRenderContext) -> None:
         painter, scale = context.renderContext().painter(), context.renderContext().scaleFactor() / MM
         painter.save()
         painter.scale(scale, scale)
@@ -62,7 +62,7 @@ def print_sheets(
     sheets: list[Sheet],
     path: Path,
     title: str,
-    study: Study,
+    design: CheckedDesign,
     background: Sequence[QgsMapLayer],
     project: QgsProject,
     progress: Progress,
@@ -71,23 +71,24 @@ def print_sheets(
     writer.setTitle(title)
     writer.setCreator(f"Signal Siting {VERSION}")
     writer.setResolution(_DPI)
-    stamp = f"Signal Siting {VERSION} · {study.rulebook.id} · {datetime.date.today().isoformat()}"
+    control = design.control
+    revision = control.revision and tr("revision {revision}", revision=control.revision)
+    parts = f"Signal Siting {VERSION}", control.rulebook, control.drawing, revision, control.date
+    stamp = " · ".join(filter(None, parts))
     try:
         for number, sheet in enumerate(progress.each(sheets), 1):
-            way = QPageLayout.Orientation.Landscape if sheet.landscape else QPageLayout.Orientation.Portrait
-            writer.setPageLayout(QPageLayout(QPageSize(QPageSize.PageSizeId.A4), way, QMarginsF()))
+            writer.setPageLayout(page_layout(*(side / MM for side in sheet.size)))
             if not (writer.newPage() if painter.isActive() else painter.begin(writer)):
                 raise OSError(tr("the PDF could not be started"))
             count = tr("Page {number} of {count}", number=number, count=len(sheets))
             layout = QgsLayout(project)
             try:
-                strokes: list[Callable[[Canvas], None]] = [
-                    *sheet.strokes,
-                    partial(_footer, title, sheet.topic, f"{stamp} · {count}"),
-                ]
-                page = _add_page(layout, sheet.landscape)
+                strokes = list(sheet.strokes)
+                if sheet.has_footer:
+                    strokes.append(partial(_footer, title, sheet.topic, stamp, count))
+                page = _add_page(layout, *sheet.size)
                 if sheet.plan and background:
-                    add_map(layout, sheet.plan, study.plane, background)
+                    add_map(layout, sheet.plan, design.study.plane, background)
                     strokes.insert(0, partial(veil, sheet.plan.rect))
                 _render(layout, _Painted(layout, page, strokes), painter)
             finally:
@@ -96,14 +97,10 @@ def print_sheets(
         if painter.isActive():
             painter.end()
     del writer  # closes the file
-    with path.open("rb") as file:  # Qt does not tell when the disk is full
-        file.seek(max(path.stat().st_size - 16, 0))
-        if b"%%EOF" not in file.read():
-            raise OSError(tr("the disk is full or failing"))
+    require_whole_pdf(path)
 
 
-def _add_page(layout: QgsLayout, landscape: bool) -> QRectF:
-    width, height = (LONG, SHORT) if landscape else (SHORT, LONG)
+def _add_page(layout: QgsLayout, width: float, height: float) -> QRectF:
     paper = QgsLayoutItemPage(layout)
     paper.setPageSize(QgsLayoutSize(width / MM, height / MM))
     layout.pageCollection().addPage(paper)
@@ -120,9 +117,10 @@ def _render(layout: QgsLayout, item: _Painted, painter: QPainter) -> None:
         raise item.error
 
 
-def _footer(title: str, topic: str, stamp: str, canvas: Canvas) -> None:
+def _footer(title: str, topic: str, stamp: str, count: str, canvas: Canvas) -> None:
     canvas, right, y = lettered(canvas, 9), canvas.rect.right() - MARGIN, canvas.rect.bottom() - FOOT + 3 * MM
     canvas.line([(MARGIN, y), (right, y)], LIGHT.faint, 0.7)
+    stamp = f"{canvas.shortened(stamp, 0.5 * (right - MARGIN))} · {count}"
     room = right - MARGIN - canvas.width(stamp) - 4 * MM
     topic = canvas.shortened(topic, room / 2)
     title = canvas.shortened(title, room - canvas.width(f" · {topic}"))

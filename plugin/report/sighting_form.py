@@ -1,10 +1,14 @@
 """The sighting form of one signal."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import partial
 
 from qgis.PyQt.QtCore import QRectF
 
+from ..data.schedule import Row
+from ..documents import CheckedDesign
 from ..drawings import LIGHT, DriversView, PlanDrawing, SectionDrawing
 from ..drawings.canvas import Canvas
 from ..drawings.symbols import draw_badge
@@ -15,37 +19,87 @@ from ..rules.unchecked import unchecked_notes
 from ..rules.verdict import worst
 from ..sight.long_section import LongSection
 from ..study import Study
+from ..titles import value_title
 from ..track.trackside import Signal
-from ..writing.handover.wording import title_of, vocabulary
+from ..writing.handover.plan.content import rows_of, station_title
+from ..writing.handover.plan.route_table import main_routes, route_cells
+from ..writing.handover.wording import in_words, title_of, vocabulary
 from ..writing.results.run import assumptions
+from ..writing.styles.strokes import PURPLE
+from .control_pages import add_signatures, change_text
 from .pages import MARGIN, TOP, WIDTH, Cell, PageFlow, Sheet, lettered, verdict_cell
-from .summary import explanation
+from .site_notes import add_site_notes
+from .summary import explanation, rule_and_clause
 
-_GAP, _SIGNATURES = 6, 78
+_GAP = 6
 _DRAWINGS, _FOR_EACH_FINDING = (170, 260), 20  # their height gives way, to keep a form on one sheet
 _PLAN_SHARE = 0.58
+_MOST_ROUTES = 8
+_ROUTE_COLUMNS = {"to": 18, "length": 11, "speed": 11, "aspect": 30, "announced_as": 30}
 
 
-def form_sheets(study: Study, signal: Signal, findings: list[Finding]) -> list[Sheet]:
-    name = signal.title
-    flow = PageFlow(tr("Sighting form of {name}", name=name))
-    flow.draw(partial(_verdict, str(worst(finding.verdict for finding in findings))))
-    flow.text(tr("Sighting form of {name}", name=name), 18, bold=True, width=0.75 * WIDTH)
-    sighting = sighting_among(findings)
-    _figures(flow, study, signal, sighting)
-    if sighting:
-        _drawings(flow, study, LongSection(study.survey.scene, sighting.views[0], sighting.required), len(findings))
-    else:
-        flow.text(tr("The rulebook sets no sighting distance for this signal, so its view was not traced."))
+class SightingForms:
+    """Makes the form of each signal of a design. `home` is the folder in which photographs are looked for."""
 
-    rows = [
-        (verdict_cell(one.verdict), f"{one.rule}\n{one.clause}", explanation(one))
-        for one in sorted(findings, key=lambda one: one.severity)
-    ]
-    flow.table((16, 22, 62), rows, (title_of("verdict"), tr("Rule and clause"), tr("Finding")))
-    flow.text(" ".join([assumptions(study.settings), *unchecked_notes(study.checker, [signal])]), 9, colour=LIGHT.faint)
-    flow.draw(partial(_signatures, flow.take(_SIGNATURES)))
-    return flow.sheets
+    def __init__(self, design: CheckedDesign, home: str) -> None:
+        self._design, self._home = design, home
+        self._routes, self._equipment = _by_signal(design.content.routes), _by_signal(design.content.equipment)
+        self._remedies = _by_signal(row for row in rows_of(design.layers.get("remedies")) if row["kind"] != "shift")
+
+    def sheets(self, signal: Signal, findings: list[Finding]) -> list[Sheet]:
+        study, title = self._design.study, tr("Sighting form of {name}", name=signal.title)
+        flow = PageFlow(title)
+        flow.draw(partial(_verdict, str(worst(finding.verdict for finding in findings))))
+        flow.text(title, 18, bold=True, width=0.75 * WIDTH)
+        if changes := [change_text(one) for one in self._design.changes if one.signal == signal.id]:
+            flow.text(f"{tr('Changed since the earlier issue')}. {' '.join(changes)}", bold=True, colour=PURPLE)
+        sighting = sighting_among(findings)
+        _figures(flow, study, signal, sighting)
+        if sighting:
+            section = LongSection(study.survey.scene, sighting.views[0], sighting.required)
+            _drawings(flow, study, section, len(findings))
+        else:
+            flow.text(tr("The rulebook sets no sighting distance for this signal, so its view was not traced."))
+        rows = [
+            (verdict_cell(one.verdict), rule_and_clause(one, study.rulebook), explanation(one))
+            for one in sorted(findings, key=lambda one: one.severity)
+        ]
+        flow.table((16, 24, 60), rows, (title_of("verdict"), tr("Rule and clause"), tr("Finding")))
+        self._lists(flow, signal)
+        add_site_notes(flow, study, signal, self._home)
+        notes = [assumptions(study.settings), *unchecked_notes(study.checker, [signal])]
+        flow.text(in_words(" ".join(notes)), 9, colour=LIGHT.faint)
+        add_signatures(flow, (tr("Designed by"), tr("Checked by"), tr("Confirmed on site by")))
+        return flow.sheets
+
+    def _lists(self, flow: PageFlow, signal: Signal) -> None:
+        """Its remedies, but for a move, which its finding gives; its equipment; and its routes."""
+        remedies = [(value_title("kind", row["kind"], "remedies"), row["message"]) for row in self._remedies[signal.id]]
+        flow.table((24, 76), remedies, (tr("Remedy"), ""))
+        equipment = [
+            (
+                f"{value_title('kind', row['kind'], 'equipment')} {row['text'] or ''}",
+                value_title("need", row["need"]),
+                row["clause"] or "",
+                in_words(row["message"] or ""),
+            )
+            for row in self._equipment[signal.id]
+        ]
+        flow.table((24, 12, 18, 46), equipment, (tr("Equipment"), title_of("need"), title_of("clause"), ""))
+        routes = [route_cells(self._design.content, row) for row in main_routes(self._routes[signal.id])]
+        names = [name for name in _ROUTE_COLUMNS if any(row[name] for row in routes)]
+        titles = [tr("Route to") if name == "to" else title_of(name) for name in names]
+        rows = [[row[name] for name in names] for row in routes[:_MOST_ROUTES]]
+        flow.table([_ROUTE_COLUMNS[name] for name in names], rows, titles)
+        if (more := len(self._routes[signal.id]) - len(rows)) > 0:
+            flow.text(tr("Other routes, which the workbook lists: {count}.", count=more), 9, colour=LIGHT.faint)
+
+
+def _by_signal(rows: Iterable[Row]) -> dict[str, list[Row]]:
+    found = defaultdict(list)
+    for row in rows:
+        found[row["signal"]].append(row)
+    return found
 
 
 def _verdict(verdict: str, canvas: Canvas) -> None:
@@ -68,6 +122,7 @@ def _figures(flow: PageFlow, study: Study, signal: Signal, sighting: Finding | N
         "id": signal.id,
         "kind": word("kind", signal.kind),
         "function": tr("{value} (inferred)", value=function) if signal.function_inferred else function,
+        "station": station_title(station) if (station := study.signalling.station_of(signal)) else None,
         "line": at.line,
         "track": at.traits.track,
         "km": at.km and str(at.km),
@@ -89,7 +144,9 @@ def _figures(flow: PageFlow, study: Study, signal: Signal, sighting: Finding | N
     pairs = [(Cell(title_of(name), colour=LIGHT.faint), Cell(text or "–", bold=True)) for name, text in figures.items()]
     count = math.ceil(len(pairs) / 3)
     pairs += [(Cell(""), Cell(""))] * (3 * count - len(pairs))
-    flow.table((9, 22, 19, 16, 20, 14), [[cell for pair in pairs[row::count] for cell in pair] for row in range(count)])
+    flow.table(
+        (10, 21, 16, 18, 20, 15), [[cell for pair in pairs[row::count] for cell in pair] for row in range(count)]
+    )
 
 
 def _figure(value: float | None) -> str | None:
@@ -113,13 +170,3 @@ def _drawings(flow: PageFlow, study: Study, section: LongSection, findings: int)
             canvas.box(frame, None, LIGHT.faint, 0.7)
 
     flow.draw(paint)
-
-
-def _signatures(box: QRectF, canvas: Canvas) -> None:
-    roles, small = (tr("Designed by"), tr("Checked by"), tr("Confirmed on site by")), lettered(canvas, 9)
-    width = (box.width() + _GAP) / len(roles)
-    for number, role in enumerate(roles):
-        cell = QRectF(box.left() + number * width, box.top() + _GAP, width - _GAP, box.height() - _GAP)
-        canvas.box(cell, None, LIGHT.faint, 0.7)
-        canvas.text(role, cell.left() + _GAP, cell.top() + 11, align=0, bold=True)
-        small.text(tr("Name, date and signature"), cell.left() + _GAP, cell.bottom() - 9, LIGHT.faint, align=0)

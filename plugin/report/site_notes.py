@@ -34,7 +34,7 @@ def add_site_notes(flow: PageFlow, study: Study, signal: Signal, home: str) -> N
     paths = (folder / name for folder in (*beside, Path(home)))
     path = next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 - it raises on no name
     image = _reader(path).read() if path and _is_printable(_reader(path).size()) else None
-    if image is None or image.isNull():
+    if path is None or image is None or image.isNull():
         flow.text(tr("The photograph {file} is missing, too large or not a picture.", file=name), colour=LIGHT.hidden)
         return
     scale = min(WIDTH / image.width(), _TALLEST / image.height())

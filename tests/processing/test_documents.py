@@ -41,17 +41,17 @@ def test_report_takes_all_that_check_does(provider):
 
 
 @needs_poppler
-def test_the_report_has_a_summary_a_diagram_and_forms_and_text_stays_text(run):
+def test_the_report_has_a_summary_a_plan_and_forms_and_text_stays_text(run):
     given, name = line(), "<b>[% 1+1 %]"
     given["SIGNALS"].dataProvider().changeAttributeValues({1: {0: name}})
     outputs = run("report", given, TITLE="Forlì [% 2*3 %] &amp;")
     pages = pages_of(outputs["OUTPUT"])
     assert len(pages) == outputs["PAGES"]
-    assert all("Forlì [% 2*3 %] &amp;" in page for page in pages)
+    assert all("Forlì [% 2*3 %] &amp;" in page for page in pages if "Schematic plan" not in page)
     assert "It stands 1000 m before M. Required: 1200 m" in pages[0]
     *_, diagram, distant, main = pages
-    assert all(text in diagram for text in ("km 10+000 to 14+000", name, "11+000.0", "12+000.0", "130", "level"))
-    assert all(text in distant for text in (f"Sighting form of {name} Fail", "Seen from 200 m", "eye_height 2.5 m"))
+    assert all(text in diagram for text in ("km 10+000 to 14+000", name, "11+000.0", "12+000.0", "130", "+0.0"))
+    assert all(text in distant for text in (f"Sighting form of {name} Fail", "Seen from 200 m", "eye height 2.5 m"))
     assert "Sighting form of M" in main
 
 

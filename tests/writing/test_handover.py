@@ -56,8 +56,8 @@ def test_the_workbook_is_formatted_and_holds_no_formula(checked):
     assert (rows[1]["Name"], rows[1]["@own"]) == (HOSTILE.replace("\x07", " "), "+1")
     assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("B2", sheet.dimensions)
     assert {cell.data_type for each in book for row in each for cell in row} == {"s", "n"}
-    assert any({"D", "Fail", "distant_distance", 1000} <= set(row) for row in book["Findings"].values)
-    assert ("eye_height", "2.5", "Driver's eye above the rail (m)") in book["Run"].values
+    assert any({"D", "Fail", "Warning distance", 1000} <= set(row) for row in book["Findings"].values)
+    assert ("Eye height", "2.5", "Driver's eye above the rail (m)", "eye_height") in book["Run"].values
 
 
 def test_without_openpyxl_it_says_what_to_install(checked, monkeypatch):

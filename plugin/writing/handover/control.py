@@ -55,6 +55,13 @@ def input_records(inputs: Inputs) -> tuple[InputRecord, ...]:
     return tuple(InputRecord(role, *found) for role, source in given for found in _checksums(source))
 
 
+def checksum_lines(inputs: Inputs) -> str:
+    """As sha256sum writes them."""
+    return "\n".join(
+        dict.fromkeys(f"{one.checksum or '?'}  {one.name.partition('|')[0]}" for one in input_records(inputs))
+    )
+
+
 def _checksums(source: Source) -> Iterator[tuple[str, str | None]]:
     if isinstance(source, Features):
         rows = repr((source.crs, source.columns)).encode(errors="replace")

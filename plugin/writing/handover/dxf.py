@@ -8,11 +8,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from .safe_text import printable
 from .symbols import Symbol
 
 Tags = list[tuple[int, object]]
-XY = Sequence[float]
+XY = Sequence[float] | np.ndarray  # x, y and perhaps z
 
 LETTERS = 2.0  # the height of a block's attributes, in its own units
 _INVISIBLE, _HAS_ATTRIBUTES = 1, 2

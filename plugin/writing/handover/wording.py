@@ -1,12 +1,14 @@
 """The words of the documents."""
 
+import re
 from dataclasses import fields
-from typing import Any
 
+from ...data.result_fields import LAYERS
+from ...data.schedule import Row
 from ...i18n import tr, translatable
 from ...inputs import ABOUT
-from ...rules.terms import choices, verdict_legends
 from ...settings import Settings
+from ...titles import layer_title, rule_title, rule_titles, setting_title, value_title, value_titles
 from ..styles.boards import board_legends
 
 _TITLES = {
@@ -82,6 +84,10 @@ _TITLES = {
     "change": translatable("Change"),
     "before": translatable("Before"),
     "after": translatable("After"),
+    "signalled_speed": translatable("Signalled speed (km/h)"),
+    "aspect_before_stop": translatable("Aspect before a stop"),
+    "signal_system": translatable("Signal system"),
+    "variants": translatable("Other ways"),
     "x": translatable("X"),
     "y": translatable("Y"),
     "z": translatable("Elevation (m)"),
@@ -111,19 +117,55 @@ def route_ends() -> dict[str, str]:
     }
 
 
-def vocabulary(layer: str = "signals") -> dict[str, dict[Any, str]]:
-    """For each field that holds a code, the words for its values."""
-    verdicts: dict[Any, str] = dict(verdict_legends())
-    shown: dict[Any, str] = {"clear": tr("clear"), "stop": tr("stop")}
-    verdicts[None] = tr("Not checked")
-    words = choices() | {"verdict": verdicts, "route": shown, "second_shows": shown}
-    return words | {"kind": board_legends()} if layer == "boards" else words
+def vocabulary(layer: str = "signals") -> dict[str, dict[str | None, str]]:
+    """For each field of a layer that holds a code, the words for its values."""
+    shown = {"clear": tr("clear"), "stop": tr("stop")}
+    words = {field.name: value_titles(field.name, layer) for field in LAYERS[layer].fields}
+    words |= {"route": shown, "second_shows": shown, "ends_at": route_ends()}
+    words |= {"layer": {name: layer_title(name) for name in (*ABOUT, *LAYERS)} | {"proposal": tr("Proposal")}}
+    words |= {"kind": board_legends()} if layer == "boards" else {}
+    found: dict[str, dict[str | None, str]] = {field: dict(each.items()) for field, each in words.items() if each}
+    if "verdict" in found:
+        found["verdict"][None] = tr("Not checked")
+    return found
 
 
-def meanings() -> dict[str, str]:
-    """Of the facts of a run."""
-    about = {role: tr(title) for role, (title, _) in ABOUT.items()}
+def names_of(field: str, ids: str) -> str:
+    """A field that lists rules or settings, by their names. Any other is left as it is."""
+    if field in ("rule", "rules"):
+        return "; ".join(map(rule_title, ids.split(", ")))
+    return "; ".join(map(setting_title, ids.split(", "))) if field in ("setting", "rests_on") else ids
+
+
+def in_words(text: str) -> str:
+    """A message, with a name in place of the id of each setting, layer or rule that it speaks of."""
+    settings = {one.name for one in fields(Settings)}
+
+    def named(match: re.Match[str]) -> str:
+        word = match["figure"] or match["named"] or match["id"]
+        if word in settings:
+            return setting_title(word).lower() if match["figure"] else f"“{setting_title(word)}”"
+        if match["id"] and (word in LAYERS or word in ABOUT):
+            return f"“{layer_title(word)}”"
+        return f"“{rule_title(word)}”" if match["id"] and word in rule_titles() else word
+
+    # An id of one word is also a word of English, so it counts only in a list of figures or after "the setting".
+    before = re.escape(tr("the setting {name}", name="").split()[-1])
+    pattern = rf"(?<=[:,] )(?P<figure>[a-z_]+)(?= -?[\d.,]+ m[,.])|(?<={before} )(?P<named>[a-z_]+)"
+    return re.sub(rf"{pattern}|(?<![\w./\\'=-])(?P<id>[a-z]+(?:_[a-z]+)+)(?![\w/\\'=]|\.\w)", named, text)
+
+
+def equipment_text(row: Row) -> str:
+    """In short. A plate is its text in square brackets, and what is only optional stands in round ones."""
+    kind = value_title("kind", row["kind"], "equipment")
+    text = kind if not row["text"] else f"[{row['text']}]" if row["kind"] == "plate" else f"{kind} {row['text']}"
+    return text if row["need"] == "required" else f"({text})"
+
+
+def meaning_of(name: str) -> str | None:
+    """Of a setting, with its unit."""
     for setting in fields(Settings):
-        text, unit = tr(setting.metadata["about"]), setting.metadata["unit"]
-        about[setting.name] = f"{text} ({unit})" if unit else text
-    return about
+        if setting.name == name:
+            text, unit = tr(setting.metadata["about"]), setting.metadata["unit"]
+            return f"{text} ({unit})" if unit else text
+    return None

@@ -6,24 +6,44 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from ...data.layer_names import stored_name
 from ...data.result_fields import LAYERS
 from ...data.schedule import Schedule, ScheduleTable
-from ...i18n import tr, translatable
+from ...i18n import decimal, tr, translatable
+from ...inputs import ABOUT
 from ...libraries import pip_command
 from ...problems import InputError
 from ...progress import Progress
+from ...titles import layer_title, setting_title, value_titles
 from .safe_text import is_formula, printable
-from .wording import meanings, title_of, vocabulary
+from .wording import in_words, meaning_of, names_of, title_of, vocabulary
 
 _SHEETS = {
     "signals": translatable("Schedule"),
     "findings": translatable("Findings"),
+    "remedies": translatable("Remedies"),
+    "data_needs": translatable("Data needed"),
+    "stations": translatable("Stations"),
+    "routes": translatable("Routes"),
     "aspects": translatable("Aspects"),
+    "equipment": translatable("Equipment"),
     "boards": translatable("Boards"),
     "derogations": translatable("Derogations"),
     "input_problems": translatable("Problems"),
     "run": translatable("Run"),
 }
+_FACTS = {
+    "summary": translatable("Summary"),
+    "format_version": translatable("Format of the GeoPackage"),
+    "version": translatable("Version of Signal Siting"),
+    "command": translatable("Command"),
+    "rulebook": translatable("Rulebook"),
+    "rulebook_title": translatable("Title of the rulebook"),
+    "assumptions": translatable("Assumptions"),
+    "not_checked": translatable("Not checked"),
+    "checksums": translatable("SHA-256 of each input"),
+}
+_MESSAGES = ("message", "missing", "reason")
 _VERDICT_COLOURS = {  # fill and text
     "fail": ("F8D3C5", "8F2300"),
     "not_assessed": ("D3E8F5", "004C77"),
@@ -32,7 +52,7 @@ _VERDICT_COLOURS = {  # fill and text
 }
 _FIRST = ("id", "signal", "verdict")
 _LAST = ("chainage", "x", "y", "z", "bearing")
-_FIRST_FACTS = ("rulebook", "rulebook_title", "assumptions", "not_checked")
+_FIRST_FACTS = ("summary", "rulebook", "rulebook_title", "assumptions", "not_checked")
 _WIDEST, _LINE_HEIGHT, _TALLEST = 70, 15, 400  # characters, points, points
 _LONGEST_TEXT, _MOST_ROWS = 32_767, 1_048_575  # Excel's limits
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as a character's code
@@ -73,23 +93,35 @@ def _installation_advice() -> str:
 
 
 def _run(schedule: Schedule) -> ScheduleTable:
-    about, title = meanings(), tr("Meaning")
-    names = sorted(schedule.facts, key=lambda name: name not in _FIRST_FACTS)
-    rows = [{"name": name, "value": schedule.facts[name], title: about.get(name)} for name in names]
-    return ScheduleTable(
-        ["name", "value", title], [{"name": "summary", "value": schedule.headline(), title: None}, *rows], []
-    )
+    """The last column has each fact's name in the GeoPackage, under which a setting is also given."""
+    facts = {"summary": schedule.headline()} | schedule.facts
+    meaning, key, rows = tr("Meaning"), tr("Name in the files"), []
+    for name in sorted(facts, key=lambda name: name not in _FIRST_FACTS):
+        title = tr(_FACTS[name]) if name in _FACTS else layer_title(name) if name in ABOUT else setting_title(name)
+        value = facts[name]
+        if value and name in ("assumptions", "not_checked"):
+            value = in_words(value)
+        elif value and meaning_of(name):
+            value = ({"yes": tr("yes"), "no": tr("no")} | value_titles(name)).get(value) or decimal(value)
+        rows.append({"name": title, "value": value, meaning: meaning_of(name), key: name})
+    return ScheduleTable(["name", "value", meaning, key], rows, [])
+
+
+def _shown(field: str | None, value: Any, words: dict[str, dict[str | None, str]]) -> Any:
+    """`field` is None for a column of the user's, which stays as it is."""
+    if field and isinstance(value, str):
+        value = in_words(value) if field in _MESSAGES else names_of(field, value)
+    return _value(words.get(field or "", {}), value)
 
 
 def _fill(sheet: Any, name: str, table: ScheduleTable, progress: Progress) -> None:
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
     from openpyxl.utils import get_column_letter
 
-    ours = {field.name for field in LAYERS[name].fields}
-    columns = _columns(table, ours)
-    titles = [title_of(column) if column in ours else column for column in columns]
-    words = {field: each for field, each in vocabulary(name).items() if field in ours}
-    rows = [[_value(words.get(key, {}), row[key]) for key in columns] for row in table.rows]
+    ours = {stored_name(field.name, table.columns): field.name for field in LAYERS[name].fields}
+    columns, words = _columns(table, set(ours)), vocabulary(name)
+    titles = [title_of(ours[column], name) if column in ours else column for column in columns]
+    rows = [[_shown(ours.get(key), row[key], words) for key in columns] for row in table.rows]
     widths = [_width(title, [row[at] for row in rows]) for at, title in enumerate(titles)]
     formats = [_number_format([row[at] for row in rows]) for at in range(len(columns))]
 

@@ -1,25 +1,32 @@
 """The `changes` layer: how the signals of one schedule differ from those of an earlier one."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from pyproj import Geod, Transformer
 from shapely.geometry import Point
 
 from ...data.layer_names import second_name
-from ...data.schedule import Schedule
+from ...data.schedule import Row, Schedule
 from ...i18n import tr
 from ..output_layer import Output, layer_of
-
-Row = Mapping[str, Any]
 
 CHANGES = ("added", "removed", "moved", "altered", "verdict")
 # These follow from the others and from the rest of the data, so a difference in them is no change of the design.
 _WORKED_OUT = frozenset(
     {
         *("fid", "id", "function_inferred", "station", second_name("station"), "chainage", "x", "y", "z", "bearing"),
-        *("speed", "sight_required", "sight_actual", "sight_glimpse", "sight_seconds", "blocked_by", "verdict", "reason"),
+        *(
+            "speed",
+            "sight_required",
+            "sight_actual",
+            "sight_glimpse",
+            "sight_seconds",
+            "blocked_by",
+            "verdict",
+            "reason",
+        ),
     }
 )
 _ADDRESS = ("line", "track", "km")
@@ -45,7 +52,7 @@ def changes_between(old: Schedule, new: Schedule) -> list[Change]:
     in_old = set(old.tables["signals"].columns) - _WORKED_OUT
     columns = [name for name in new.tables["signals"].columns if name in in_old]
     old_places, new_places = _places(old, "EPSG:4326"), _places(new, "EPSG:4326")
-    changes = []
+    changes: list[Change] = []
     for name, row in after.items():
         if name in before:
             distance = _ELLIPSOID.inv(*old_places[name], *new_places[name])[2]
@@ -65,7 +72,7 @@ def changes_summary(changes: list[Change], old: Schedule, new: Schedule) -> list
     counts = Counter(change for _, change in {one[:2] for one in changes})
     lines = [
         tr(
-            "Signals added {added}, removed {removed}, moved {moved}, altered {altered}, with another verdict {verdict}.",
+            "Signals added {added}, removed {removed}, moved {moved}, altered {altered}, new verdict {verdict}.",
             **{change: counts[change] for change in CHANGES},
         )
     ]

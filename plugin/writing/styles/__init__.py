@@ -18,6 +18,7 @@ _STYLES: dict[str, Callable[[], str]] = {
     "routes": stations.routes,
     "windows": results.windows,
     "remedies": results.remedies,
+    "changes": results.changes,
     "braking": results.braking,
     "input_problems": results.input_problems,
     "located": results.by_km,

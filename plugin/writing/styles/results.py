@@ -90,6 +90,10 @@ def remedies() -> str:
     return style([StyleRule(tr("Remedy"), strokes=(marker("diamond", BLUE, 2.6),), within=CLOSE)])
 
 
+def changes() -> str:
+    return style([StyleRule(tr("Change"), strokes=(marker("square", PURPLE, 2.8),))])
+
+
 def approaches() -> str:
     rules = (
         StyleRule(tr("Signal seen"), """"state" = 'seen'""", (line(GREEN, 0.25, offset=0.65),)),

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
+from ....data.schedule import Row
 from ....data.survey import Survey
 from ....i18n import tr
 from ....signalling.model import Signalling
@@ -12,8 +12,6 @@ from ....signalling.stations import Station
 from ....track.km import Km
 from ....track.trackside import SWITCH_POINTS
 from ...output_layer import Output, fields_of
-
-Row = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,10 +30,9 @@ def distance_rows(content: PlanContent, schematic: Schematic, signals: list[Plan
     along = {one.signal.id: schematic.scale.at(one.place.x) for one in signals}
     dimensions = []
     for one in signals:
-        routes = [route for route in content.signalling.routes_from(one.signal) if route.signal]
+        routes = [(route.path, route.signal) for route in content.signalling.routes_from(one.signal) if route.signal]
         if one.place.way == way and routes:
-            path, target, _ = min(routes, key=lambda route: (len({leg.track for leg in route.path.legs}), route.path.length))
-            assert target
+            path, target = min(routes, key=lambda route: (len({leg.track for leg in route[0].legs}), route[0].length))
             names = (shortened(signal.title, _WIDEST_NAME, SMALL) for signal in (one.signal, target))
             text = f"{' – '.join(names)}: {figure_text(path.length)} m"
             start = along[one.signal.id]
@@ -41,10 +40,11 @@ def distance_rows(content: PlanContent, schematic: Schematic, signals: list[Plan
             dimensions.append(_Dimension(start, along.get(target.id, beyond), text, target.id in along))
     rows: list[float] = []  # how far each is filled
     figure = Figure()
-    for one in sorted(dimensions, key=lambda one: one.extent):
-        row = next((number for number, end in enumerate(rows) if end <= one.extent[0] + 1e-6), len(rows))
-        rows[row : row + 1] = [one.extent[1]]
-        _draw(figure, one, -way * row * _ROW)
+    for dimension in sorted(dimensions, key=lambda dimension: dimension.extent):
+        left, right = dimension.extent
+        row = next((number for number, end in enumerate(rows) if end <= left + 1e-6), len(rows))
+        rows[row : row + 1] = [right]
+        _draw(figure, dimension, -way * row * _ROW)
     return figure
 
 

@@ -129,6 +129,17 @@ class Figure:
         self.spots += [spot._replace(box=spot.box.moved(x, y)) for spot in other.spots]
         self.traces += [trace._replace(points=moved(trace.points)) for trace in other.traces]
 
+    def enlarged(self, factor: float) -> "Figure":
+        def scaled(points: Sequence[XY]) -> list[XY]:
+            return [(x * factor, y * factor) for x, y in points]
+
+        return Figure(
+            [line._replace(points=scaled(line.points), width=line.width * factor) for line in self.lines],
+            [text._replace(x=text.x * factor, y=text.y * factor, size=text.size * factor) for text in self.texts],
+            [spot._replace(box=Box(*(value * factor for value in spot.box))) for spot in self.spots],
+            [trace._replace(points=scaled(trace.points)) for trace in self.traces],
+        )
+
     def bounds(self) -> Box:
         points = [point for line in self.lines for point in line.points]
         xs, ys = zip(*points + [point for text in self.texts for point in text.box.corners] or [(0, 0)], strict=True)

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from html import escape
 from pathlib import Path
-from xml.sax.saxutils import escape
 
 from ...styles.strokes import AMBER, BLUE, GREEN, GREY, PURPLE, VERMILION
 from ..dxf import DxfWriter

@@ -15,6 +15,7 @@ from .ordering import Item, TrackOrder
 
 SHORT = 130.0  # m: an edge up to this length may be drawn as a diagonal
 _PARALLEL = 0.04
+_STRAYING = 8.0  # m
 _LEAST_GAP = 1.0
 _ROUNDS = 12
 
@@ -44,7 +45,8 @@ def lane_heights(
 
     `room` is what an edge needs on each side, and 0 if it may be a diagonal.
     """
-    lane_of: dict[Item, _Lane] = {item: _Lane([item]) for item in (*order.nodes, *order.edges)}
+    items: list[Item] = [*order.nodes, *order.edges]
+    lane_of = {item: _Lane([item]) for item in items}
     for lower, upper in order.neighbours:
         _put_below(lane_of[lower], lane_of[upper], True)
     for node in order.nodes:
@@ -54,12 +56,13 @@ def lane_heights(
                 _put_below(lane_of[node], lane_of[side[-1]], False)
     wishes = [(node, edge) for node in order.nodes for edge in _straight_through(node, rank, room)]
     for node, edge in sorted(wishes, key=lambda wish: (wish[0].kind in ("switch", "flyover"), *_claim(wish[1], rank))):
-        _join(lane_of, lane_of[node], lane_of[edge])
+        if rank(edge) != 1 or node.kind in ("end", "cut") or not _strays(lane_of[node], lane_of[edge]):
+            _join(lane_of, lane_of[node], lane_of[edge])
     lanes = list(dict.fromkeys(lane_of.values()))
     for lane in lanes:
         lane.room = max((room(item) for item in lane.items if isinstance(item, PlanEdge)), default=0.0)
     _pack(lanes)
-    _settle(lanes, lane_of, order)
+    _settle(lanes, lane_of, order, set(wishes))
     return {item: lane.y for item, lane in lane_of.items()}
 
 
@@ -81,6 +84,14 @@ def _straight_through(
     for side in (node.left, node.right):
         if side:
             yield min(side[1:-1] or side, key=lambda edge: _claim(edge, rank))
+
+
+def _strays(one: _Lane, other: _Lane) -> bool:
+    """A through track that swings out round the platforms must be free to come back beside its partner."""
+    offsets = [
+        item.offset for item in (*one.items, *other.items) if isinstance(item, PlanNode) and item.kind == "switch"
+    ]
+    return bool(offsets) and max(offsets) - min(offsets) > _STRAYING
 
 
 def _put_below(lower: _Lane, upper: _Lane, keeps_off: bool) -> None:
@@ -127,16 +138,19 @@ def _pack(lanes: list[_Lane]) -> None:
             lane.y = min([0.0, *lane.ceiling()])
 
 
-def _settle(lanes: list[_Lane], lane_of: dict[Item, _Lane], order: TrackOrder) -> None:
+def _settle(
+    lanes: list[_Lane], lane_of: dict[Item, _Lane], order: TrackOrder, wishes: set[tuple[PlanNode, PlanEdge]]
+) -> None:
     """Move each lane towards those that it is joined to. A diagonal goes half way between them."""
-    joined = defaultdict(list)
+    joined: dict[_Lane, list[_Lane]] = defaultdict(list)
     for edge in order.edges:
         for node in (edge.left, edge.right):
             if lane_of[node] is not lane_of[edge]:
-                joined[lane_of[edge]].append(lane_of[node])
-                joined[lane_of[node]].append(lane_of[edge])
+                weight = 3 if (node, edge) in wishes and lane_of[edge].room else 2
+                joined[lane_of[edge]] += [lane_of[node]] * weight
+                joined[lane_of[node]] += [lane_of[edge]] * weight
     for _ in range(_ROUNDS):
         for lane in lanes:
             if heights := [other.y for other in joined[lane]]:
-                wanted = median_low([*heights, *heights, lane.y]) if lane.room else fmean(heights)
+                wanted = median_low([*heights, lane.y]) if lane.room else fmean(heights)
                 lane.y = min([max([wanted, *lane.floor()]), *lane.ceiling()])

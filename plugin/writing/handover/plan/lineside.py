@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....signalling.links import Link
-from ....track.trackside import NEAR_MISS, UNREAD_SIGNAL, Mark
+from ....track.trackside import NEAR_MISS, Mark
 from ...styles.strokes import GREY, INK
 from .figure import Figure, shortened, text_width
 from .labels import LabelPlacer
@@ -13,7 +13,7 @@ from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
 from .signals import SMALL
 from .symbols import PLATFORM, draw_point
 
-_NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform_end", "station", NEAR_MISS, UNREAD_SIGNAL)
+_NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform_end", "station", NEAR_MISS)
 _WORTH_FOULING_POINTS = 100.0  # m of clear track
 _WIDEST = 40.0
 
@@ -102,6 +102,8 @@ def draw_point_labels(placer: LabelPlacer, schematic: Schematic, points: list[Pl
         label.text("POINT_TEXT", name, (0, 0), SMALL, colour, bold=True, align=0.5)
         label.text("POINT_TEXT", str(mark.position.km or ""), (0, 2), SMALL, colour, align=0.5)
         aside = text_width(name, SMALL, bold=True) / 2 + 2
-        places = [(x + shift, y + down) for shift in (0, aside, -aside) for (x, y), down in ((at[0], -5.6), (at[-1], 5.6))]
+        places = [
+            (x + shift, y + down) for shift in (0, aside, -aside) for (x, y), down in ((at[0], -5.6), (at[-1], 5.6))
+        ]
         if label.texts:
             placer.put(label, places, at[0])

@@ -80,8 +80,8 @@ class TrackOrder:
         for edge in node.left:
             edge.right = node
         below, above = self._open[max(first - 1, 0) : first], self._open[end : end + 1]
-        for column in ([*below, node, *above], [*below, *node.right, *above]):
-            self.neighbours.update(dict.fromkeys(pairwise(column)))
+        columns: list[list[Item]] = [[*below, node, *above], [*below, *node.right, *above]]
+        self.neighbours.update((pair, None) for column in columns for pair in pairwise(column))
         self._open[first:end] = node.right
         self.edges += node.right
 

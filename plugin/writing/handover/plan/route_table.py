@@ -1,20 +1,23 @@
 """A station's table of routes, in blocks to set side by side."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
+from ....data.schedule import Row
 from ....i18n import figure as figure_text
 from ....i18n import tr
 from ...styles.strokes import GREY
 from ..wording import route_ends, title_of
-from .content import PlanContent, Row
+from .content import PlanContent
 from .figure import LETTERS, Box, Figure, broken, text_width
 from .symbols import TUNNEL
 
 _LINE, _PADDING = 2.7, 1.2
 _WIDEST_CELL = 62.0
 _BETWEEN = 6.0
-_FIGURES = ("length", "speed")
+_FIGURES = ("length", "speed", "variants")
+_MOST_WITH_VARIANTS = 60
 
 
 def route_table(content: PlanContent, routes: Sequence[Row], width: float) -> Figure:
@@ -22,7 +25,8 @@ def route_table(content: PlanContent, routes: Sequence[Row], width: float) -> Fi
     table = Figure()
     if not routes:
         return table
-    cells = [_cells(content, row) for row in routes]
+    shown = routes if len(routes) <= _MOST_WITH_VARIANTS else main_routes(routes)
+    cells = [route_cells(content, row) for row in shown]
     names = [name for name in cells[0] if any(row[name] for row in cells)]
     header = [[title_of(name, "routes")] for name in names]
     rows = [[broken(row[name], _WIDEST_CELL) for name in names] for row in cells]
@@ -54,7 +58,19 @@ def _height(row: list[list[str]]) -> float:
     return max(map(len, row)) * _LINE + 0.8
 
 
-def _cells(content: PlanContent, route: Row) -> dict[str, str]:
+def main_routes(routes: Sequence[Row]) -> list[Row]:
+    """Of those between the same two signals, the straight one or else the shortest, with the number of the others."""
+    between = defaultdict(list)
+    for row in routes:
+        last_switch = None if row["to"] else (row["switches"] or "").rpartition(", ")[2]
+        between[row["signal"], row["to"], row["ends_at"], last_switch].append(row)
+    return [
+        {**min(rows, key=lambda row: (row["diverging"], row["length"])), "variants": len(rows) - 1}
+        for rows in between.values()
+    ]
+
+
+def route_cells(content: PlanContent, route: Row) -> dict[str, str]:
     return {
         "signal": content.signal_title(route["signal"]),
         "to": content.signal_title(route["to"]) if route["to"] else route_ends()[route["ends_at"]],
@@ -64,4 +80,5 @@ def _cells(content: PlanContent, route: Row) -> dict[str, str]:
         "aspect": route.get("aspect") or "",
         "announced_as": route.get("announced_as") or "",
         "switches": route["switches"] or "",
+        "variants": str(route.get("variants") or ""),
     }

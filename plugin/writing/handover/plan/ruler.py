@@ -70,11 +70,22 @@ def ruler(content: PlanContent, schematic: Schematic) -> Figure:
 
 
 def _gradients(path: TrackPath, shortest: float) -> Iterator[tuple[float, float, float | None, str]]:
-    """A gradient that was read off the terrain can be out by tens of per mille, so it is given as unknown."""
-    legs = zip(path.legs, path.starts, strict=True)
-    for source, group in groupby(legs, lambda one: one[0].track.profile.source):
-        own = list(group)
-        low, high = own[0][1], own[-1][1] + own[-1][0].length
+    """A gradient that was read off the terrain can be out by tens of per mille, so it is given as unknown.
+
+    So is one that is only assumed.
+    """
+
+    def source_of(span: tuple[float, float]) -> str:
+        track, s, _ = path.position(sum(span) / 2)
+        return (
+            "assumed"
+            if track.profile.is_assumed(s - 0.01, s + 0.01) and track.profile.source != "terrain"
+            else track.profile.source
+        )
+
+    for source, group in groupby(pairwise(path.distances_of(lambda track: track.profile.s).tolist()), source_of):
+        spans = list(group)
+        low, high = spans[0][0], spans[-1][1]
         grades = grades_of(path.cut(low, high), shortest) if source in _SURVEYED else [(0.0, high - low, None)]
         yield from ((low + first, low + last, gradient, source) for first, last, gradient, *_ in grades)
 

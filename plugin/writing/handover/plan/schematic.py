@@ -27,7 +27,7 @@ _BESIDE_A_SIDING = 3.5
 _RUN = 1.2  # of a ramp, for each millimetre that it rises
 _SHORTEST_EDGE, _CLEAR_OF_A_SWITCH, _PASSING = 7.5, 7.0, 4.0
 _FLATTEST_DIAGONAL = 1 / 8
-_STATION_SCALE, _LINE_SCALE = 0.12, 0.035  # mm to a metre, before any stretching
+_STATION_SCALE, _LINE_SCALE = 0.1, 0.028  # mm to a metre, before any stretching
 _THROUGH_TRACK = 600.0
 _INSIDE = 1e-5
 
@@ -118,7 +118,7 @@ class Schematic:
 
     def point(self, edge: PlanEdge, x: float) -> XY:
         along = self.scale.at(x)
-        return along, float(np.interp(along, *zip(*self.courses[edge], strict=True)))
+        return along, float(_heights(self.courses[edge], [along])[0])
 
     def course(self, edge: PlanEdge, left: float, right: float) -> list[XY]:
         """Between two x."""
@@ -187,12 +187,16 @@ class Schematic:
                 self.courses[edge] = [start, end]
 
 
+def _heights(course: list[XY], xs: list[float]) -> np.ndarray:
+    return np.interp(xs, [x for x, _ in course], [y for _, y in course])
+
+
 def _is_clear(course: list[XY], other: list[XY], down: int) -> bool:
     """Whether it lies below the other, or above it if `down` is -1, and touches it only at a node of both."""
     low, high = max(course[0][0], other[0][0]), min(course[-1][0], other[-1][0])
     shared = {point[0] for point in (course[0], course[-1]) if point in (other[0], other[-1])}
     xs = [x for x, _ in (*course, *other, ((low + high) / 2, 0)) if low <= x <= high and x not in shared]
-    own, theirs = (np.interp(xs, *zip(*line, strict=True)) for line in (course, other))
+    own, theirs = _heights(course, xs), _heights(other, xs)
     room = [min([1.5, *(abs(x - at) / 8 for at in shared)]) for x in xs]
     return bool((down * (own - theirs) >= room).all())
 

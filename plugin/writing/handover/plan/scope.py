@@ -18,7 +18,7 @@ from ....track.paths import TrackPath
 _STUB = 120.0  # of a track that leaves a station
 _PAST_A_SIGNAL = 60.0
 _BESIDE, _STEP = 20.0, 25.0  # a track this near is drawn too, though no switch leads to it
-_LONGEST_STRIP = 8000.0
+_LONGEST_STRIP = 6000.0
 _WORTH_A_STRIP = 300.0  # of open line that has no signal
 _SAME_PLACE = 0.01
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
+from ....data.schedule import Row
 from ....i18n import tr
 from ....problems import InputError
 from ....progress import Progress
@@ -12,7 +13,7 @@ from ....signalling.model import Signalling
 from ....signalling.stations import Station
 from ...styles.strokes import GREY
 from ..control import DocumentControl
-from .content import PlanContent, Row, station_title
+from .content import PlanContent, station_title
 from .drawing import TrackDrawing, drawings_of
 from .figure import Box, Figure, shortened
 from .route_table import route_table
@@ -21,7 +22,8 @@ from .title_block import BLOCK_WIDTH, legend, title_block
 
 _HEIGHTS, _FOLD = (297, 420, 594, 841), 210  # mm. A sheet is as long as it needs, in folds of A4
 _BORDER, _MARGIN, _BETWEEN = 10.0, 16.0, 9.0
-_LEAST_WIDTH = 335.0  # of the tracks, so that a small station fills an A3 sheet
+_ENLARGED = 1.35  # on paper, so that the smallest lettering is still easy to read
+_LEAST_WIDTH = 255.0  # of the tracks, so that a small station fills an A3 sheet
 _FOOT = 82.0  # about what the title block and the inputs take
 
 
@@ -57,7 +59,7 @@ def plan_sheets(
     if signals:
         places = [signalling.links.at(signalling.layout.signals[name].position) for name in signals]
         scopes = [one for one in scopes if one.station in stations or any(one.holds(*place) for place in places)]
-    strips = []
+    strips: list[TrackDrawing] = []
     for scope in progress.part(0.2, 0.9).each(scopes):
         drawings = list(drawings_of(content, scope, _LEAST_WIDTH if scope.station else 0))
         if scope.station and drawings:
@@ -66,7 +68,9 @@ def plan_sheets(
             strips += drawings
     bodies += _line_bodies(strips)
     numbered = list(enumerate(bodies, 1))
-    return [_sheet(content, body, control, number, len(bodies)) for number, body in progress.part(0.9, 1).each(numbered)]
+    return [
+        _sheet(content, body, control, number, len(bodies)) for number, body in progress.part(0.9, 1).each(numbered)
+    ]
 
 
 def find_station(signalling: Signalling, name: str) -> list[Station]:
@@ -81,9 +85,11 @@ def find_station(signalling: Signalling, name: str) -> list[Station]:
 
 def _station_body(content: PlanContent, station: Station, drawings: list[TrackDrawing]) -> _Body:
     signalling, title = content.signalling, station_title(station)
-    parts = [_headed(drawings[0].figure, title, 6)]
+    parts = [_headed(drawings[0].figure, title, 7)]
     for drawing in drawings[1:]:
-        parts.append(_headed(drawing.figure, tr("{station}: tracks that run across the drawing above", station=title), 3))
+        parts.append(
+            _headed(drawing.figure, tr("{station}: tracks that run across the drawing above", station=title), 4)
+        )
     shown = [name for drawing in drawings for name in drawing.signals]
     own = {name for name in shown if signalling.station_of(signalling.layout.signals[name]) is station}
     routes = [row for row in content.routes if row["signal"] in own]
@@ -99,7 +105,7 @@ def _line_bodies(strips: list[TrackDrawing]) -> Iterator[_Body]:
 
     body, used = _Body(tr("Open line"), [], []), 0.0
     for strip in sorted(strips, key=order):
-        part = _headed(strip.figure, _strip_title(strip), 3)
+        part = _headed(strip.figure, _strip_title(strip), 4)
         height = part.bounds().bottom - part.bounds().top + _BETWEEN
         if body.parts and used + height > _HEIGHTS[0] - _FOOT - _MARGIN:
             yield body
@@ -121,6 +127,7 @@ def _strip_title(strip: TrackDrawing) -> str:
 
 
 def _headed(figure: Figure, title: str, size: float) -> Figure:
+    figure = figure.enlarged(_ENLARGED)
     box = figure.bounds()
     figure.text("TITLES", shortened(title, _LEAST_WIDTH, size, True), (box.left, box.top - 1.5 - size), size, bold=True)
     return figure
@@ -130,7 +137,7 @@ def _sheet(content: PlanContent, body: _Body, control: DocumentControl, number: 
     longest = max(part.bounds().right - part.bounds().left for part in body.parts)
     width = _FOLD * max(math.ceil((longest + 2 * _MARGIN) / _FOLD), 2)
     figure, y = Figure(), _MARGIN
-    for part in (*body.parts, route_table(content, body.routes, width - 2 * _MARGIN)):
+    for part in (*body.parts, route_table(content, body.routes, (width - 2 * _MARGIN) / _ENLARGED).enlarged(_ENLARGED)):
         if part.texts:
             box = part.bounds()
             figure.add(part, _MARGIN - box.left, y - box.top)

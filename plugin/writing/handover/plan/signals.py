@@ -3,13 +3,14 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from ....data.schedule import Row
 from ....i18n import figure as figure_text
 from ....i18n import tr
 from ....signalling.danger_points import DANGER_POINTS
-from ....titles import value_title
 from ....track.trackside import HOLDING_KINDS, Signal
 from ...styles.strokes import BLUE, GREY, INK
-from .content import PlanContent, Row
+from ..wording import equipment_text
+from .content import PlanContent
 from .figure import LETTERS, Box, Figure, PlanSpot, shortened, text_width
 from .labels import LabelPlacer
 from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
@@ -37,7 +38,8 @@ class PlanSignal(NamedTuple):
     def footprint(self) -> Footprint:
         box = self.label.bounds()
         behind, ahead = box.right - box.left + 2 * _GAP, SIGNAL_LENGTH + (BADGE + _GAP) * bool(self.verdict)
-        return Footprint(self.place, self.side, *(behind, ahead)[:: self.place.way])
+        left, right = (behind, ahead)[:: self.place.way]
+        return Footprint(self.place, self.side, left, right)
 
 
 def plan_signals(content: PlanContent, straight: StraightTracks) -> list[PlanSignal]:
@@ -75,13 +77,6 @@ def draw_labels(placer: LabelPlacer, content: PlanContent, schematic: Schematic,
         placer.figure.spots += [PlanSpot(one.signal.id, box), PlanSpot(one.signal.id, label)]
         if one.signal.id in content.changed:
             draw_change(placer.figure, box)
-
-
-def equipment_text(row: Row) -> str:
-    """What is only optional stands in brackets."""
-    kind = value_title("kind", row["kind"], "equipment")
-    text = kind if not row["text"] else f"[{row['text']}]" if row["kind"] == "plate" else f"{kind} {row['text']}"
-    return text if row["need"] == "required" else f"({text})"
 
 
 def _label(content: PlanContent, signal: Signal, equipment: list[Row]) -> Figure:

@@ -10,12 +10,11 @@ from ...styles.strokes import BLUE, GREY, INK
 from ..control import SHORT_CHECKSUM, DocumentControl, signatories
 from .content import PlanContent
 from .figure import XY, Box, Figure, broken, shortened
-from .signals import SMALL
 from .symbols import PLATFORM, TUNNEL, draw_change, draw_end, draw_point, draw_signal, draw_switch, draw_verdict
 from .trackwork import OTHER, RUNNING, SHUNTING
 
 BLOCK_WIDTH, LEGEND_WIDTH = 180.0, 205.0  # the block stays in sight when a sheet is folded to A4
-_ROW, _INPUT_ROW = 9.0, 2.5
+_ROW, _INPUT_ROW, _SMALL = 9.0, 2.8, 2.2
 _LEGEND_ROW, _LEGEND_COLUMNS = 3.7, 4
 
 
@@ -41,18 +40,20 @@ def title_block(control: DocumentControl, title: str, number: int, count: int) -
         left, size = 0.0, 4.2 if len(cells) == 1 else 3.0
         for width, caption, value in cells:
             figure.frame("TITLE_BLOCK", Box(left, top, left + width, top + height), width=0.25)
-            figure.text("TITLE_BLOCK", shortened(caption, width - 3, SMALL), (left + 1.5, top + 1.9), SMALL, GREY)
+            figure.text("TITLE_BLOCK", shortened(caption, width - 3, _SMALL), (left + 1.5, top + 1.9), _SMALL, GREY)
             text = shortened(value, width - 3, size, True)
             figure.text("TITLE_BLOCK", text, (left + 1.5, top + height - size), size, bold=True)
             left += width
         top += height
-    heading = tr("Made by Signal Siting {version} from these inputs, each with the start of its SHA-256:", version=VERSION)
-    figure.text("TITLE_BLOCK", heading, (0, -(len(control.inputs) + 1) * _INPUT_ROW), SMALL, GREY)
+    heading = tr(
+        "Made by Signal Siting {version} from these inputs, each with the start of its SHA-256:", version=VERSION
+    )
+    figure.text("TITLE_BLOCK", heading, (0, -(len(control.inputs) + 1) * _INPUT_ROW), _SMALL, GREY)
     for row, one in enumerate(control.inputs, -len(control.inputs)):
         y = row * _INPUT_ROW
-        figure.text("TITLE_BLOCK", shortened(layer_title(one.role), 30, SMALL), (0, y), SMALL)
-        figure.text("TITLE_BLOCK", shortened(one.name, 120, SMALL, from_left=True), (32, y), SMALL)
-        figure.text("TITLE_BLOCK", (one.checksum or "–")[:SHORT_CHECKSUM], (BLOCK_WIDTH, y), SMALL, align=1)
+        figure.text("TITLE_BLOCK", shortened(layer_title(one.role), 30, _SMALL), (0, y), _SMALL)
+        figure.text("TITLE_BLOCK", shortened(one.name, 115, _SMALL, from_left=True), (32, y), _SMALL)
+        figure.text("TITLE_BLOCK", (one.checksum or "–")[:SHORT_CHECKSUM], (BLOCK_WIDTH - 2, y), _SMALL, align=1)
     return figure
 
 
@@ -67,15 +68,15 @@ def legend(content: PlanContent, signals: Collection[str]) -> Figure:
         squeeze = min(2.8 / max(box.bottom - box.top, 1), 1)
         symbol.lines = [line._replace(points=[(a, b * squeeze) for a, b in line.points]) for line in symbol.lines]
         figure.add(symbol, x + 4 - (box.left + box.right) / 2, y - squeeze * (box.top + box.bottom) / 2)
-        figure.text("LEGEND", shortened(text, width - 11, SMALL), (x + 10, y), SMALL)
+        figure.text("LEGEND", shortened(text, width - 11, _SMALL), (x + 10, y), _SMALL)
     notes = tr(
         "A signal's head points the way its trains run. Under its name and km are the distance to its nearest danger "
-        "point and, in blue, its equipment; what is optional is in round brackets. A track's useful length lies between "
-        "its fouling points, toes or buffer stop. The dimension lines follow each signal's straightest route. The km, "
-        "speeds and gradients at the foot are those of the reference track; + rises to the right."
+        "point and, in blue, its equipment; what is optional is in round brackets. A track's useful length lies "
+        "between its fouling points, toes or buffer stop. The dimension lines follow each signal's straightest "
+        "route. The km, speeds and gradients at the foot are those of the reference track; + rises to the right."
     )
-    for number, line in enumerate(broken(notes, LEGEND_WIDTH, SMALL)):
-        figure.text("LEGEND", line, (0, rows * _LEGEND_ROW + 0.5 + number * _INPUT_ROW), SMALL, GREY)
+    for number, line in enumerate(broken(notes, LEGEND_WIDTH, _SMALL)):
+        figure.text("LEGEND", line, (0, rows * _LEGEND_ROW + 0.5 + number * _INPUT_ROW), _SMALL, GREY)
     return figure
 
 
@@ -105,7 +106,9 @@ def _entries(content: PlanContent, signals: Collection[str]) -> Iterator[tuple[C
     yield track(2.6, PLATFORM), tr("Platform")
     yield draw_switch, tr("Switch")
     point_title = partial(value_title, "kind", layer="points")
-    yield from ((of_kind(draw_point, one), point_title(one)) for one in ("fouling_point", "level_crossing", "stopping_point"))
+    yield from (
+        (of_kind(draw_point, one), point_title(one)) for one in ("fouling_point", "level_crossing", "stopping_point")
+    )
     yield of_kind(draw_point, ""), tr("Other point")
     yield of_kind(draw_end, "buffer_stop", way=1), point_title("buffer_stop")
     yield of_kind(draw_end, "edge", way=1), tr("Edge of the data")

@@ -137,7 +137,8 @@ def end_footprints(content: PlanContent, straight: StraightTracks) -> Iterator[F
         if node.kind in ("cut", "end") and (lines := destination(content, straight, node)):
             edge, width = (node.left or node.right)[0], text_width(" · ".join(lines), SMALL)
             place = straight.apart(PlanPlace(edge, node.x, 1))
-            yield Footprint(place, -1, *(width, -2.0)[:: 1 if node.left else -1], is_tall=False)
+            left, right = (width, -2.0) if node.left else (-2.0, width)
+            yield Footprint(place, -1, left, right, is_tall=False)
 
 
 def draw_track_labels(placer: LabelPlacer, content: PlanContent, schematic: Schematic, tags: list[TrackTag]) -> None:
