@@ -107,7 +107,8 @@ def setting(field: Field, advanced: bool) -> Parameter:
     if field.default is None:
         about = tr("The setting {name}. If unset, the rulebook's value applies, if it has one.", name=field.name)
     else:
-        default = "no" if field.default is False else decimal(f"{field.default:g} {unit}").strip()
+        default = "no" if field.default is False else field.default
+        default = default if isinstance(default, str) else decimal(f"{default:g} {unit}").strip()
         about = tr(
             "The setting {name}. If unset, the rulebook's value, or else {default}.", name=field.name, default=default
         )
