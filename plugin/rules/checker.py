@@ -16,6 +16,7 @@ from .assumptions import rests_on
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
 from .checks.crossing_signals import before_crossing, own_signal
+from .checks.read_across import read_across
 from .conditions.provision import provision
 from .data_flaws import between_two_tracks, doubted
 from .derogations import Derogation, derogated
@@ -33,6 +34,7 @@ _Governing = dict[tuple[str, str | None], Finding]
 
 _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Sighting: sighting.sighting,
+    rule_types.ReadAcross: read_across,
     rule_types.WarningDistance: announcement.warning_distance,
     rule_types.Attention: announcement.attention,
     rule_types.SpeedLimit: announcement.speed_limit,

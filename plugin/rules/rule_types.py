@@ -66,6 +66,13 @@ class Sighting(ByRows):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
+class ReadAcross(SignalRule):
+    """The keys of the check `read_across`."""
+
+    about = translatable("No signal of another track is seen first, or nearer the line of sight, on the approach.")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class WarningDistance(ByRows):
     """A signal stands far enough before the one that it announces."""
 
@@ -367,6 +374,7 @@ CHECKS: dict[str, type[Rule]] = {
     "double_track": DoubleTrack,
     "naming": Naming,
     "fouling": Fouling,
+    "read_across": ReadAcross,
     "train_fits": TrainFits,
     "stopping_place": StoppingPlace,
     "mast": Mast,
