@@ -8,8 +8,11 @@ from pyproj.exceptions import ProjError
 
 def degrees_outside(crs: CRS, x: float, y: float) -> float:
     """How far a point is from the CRS's area of use: 0 inside it, or if it has none; infinite if off the globe."""
+    datum, meridian = crs.geodetic_crs, crs.prime_meridian
+    if datum is None or meridian is None:
+        return math.inf
     try:
-        longitude, latitude = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True).transform(x, y)
+        longitude, latitude = Transformer.from_crs(crs, datum, always_xy=True).transform(x, y)
     except ProjError:
         return math.inf
     if not (math.isfinite(longitude) and math.isfinite(latitude)):
@@ -17,8 +20,8 @@ def degrees_outside(crs: CRS, x: float, y: float) -> float:
     if (area := _area_of(crs)) is None:
         return 0.0
     west, south, east, north = area
-    unit, meridian = crs.geodetic_crs.axis_info[0].unit_conversion_factor, crs.prime_meridian
-    longitude = math.degrees(longitude * unit + meridian.longitude * meridian.unit_conversion_factor)
+    unit = datum.axis_info[0].unit_conversion_factor
+    longitude = math.degrees(longitude * unit + meridian.longitude * float(meridian.unit_conversion_factor))
     latitude = math.degrees(latitude * unit)
     width = (east - west) % 360 or 360
     from_middle = abs(math.remainder(longitude - west - width / 2, 360))

@@ -36,7 +36,7 @@ def ramp_knots(start: CantKnot, end: CantKnot, ramp: Ramp | None) -> list[CantKn
 
 
 def cant_at(knots: list[CantKnot], station: float) -> float:
-    return float(np.interp(station, *zip(*knots, strict=True))) if knots else 0.0
+    return float(np.interp(station, [knot.station for knot in knots], [knot.mm for knot in knots])) if knots else 0.0
 
 
 def cant_rows(knots: list[CantKnot], stations: Stationing) -> list[Row]:

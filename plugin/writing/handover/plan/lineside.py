@@ -13,7 +13,7 @@ from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
 from .signals import SMALL
 from .symbols import PLATFORM, draw_point
 
-_NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform_end", "station", NEAR_MISS)
+_NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform", "platform_end", "station", NEAR_MISS)
 _WORTH_FOULING_POINTS = 100.0  # m of clear track
 _WIDEST = 40.0
 
@@ -58,13 +58,13 @@ def draw_platforms(figure: Figure, schematic: Schematic) -> None:
 
 
 def _platforms(straight: StraightTracks) -> Iterator[tuple[Link, float, float]]:
-    """About each halt or stopping point that has a length, and between each two platform ends on a track."""
+    """About each platform, halt or stopping point that has a length, and between each two platform ends on a track."""
     signalling, ends = straight.signalling, defaultdict(list)
     spans = []
     for mark in signalling.layout.marks:
         if mark.kind == "platform_end":
             ends[mark.position.track].append(mark.position.s)
-        elif mark.kind in ("halt", "stopping_point") and mark.length:
+        elif mark.kind in ("halt", "stopping_point", "platform") and mark.length:
             spans.append((mark.position.track, mark.position.s - mark.length / 2, mark.position.s + mark.length / 2))
     for track, places in ends.items():
         places.sort()
