@@ -7,7 +7,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QPainter
 
-from ..i18n import tr
+from ..i18n import figure, tr
 from ..sight.long_section import LongSection, SectionObstacle, SightLine
 from ..sight.rays import Visibility
 from ..track.polyline import stretches
@@ -173,7 +173,10 @@ class SectionDrawing:
             draw_obstruction(canvas, x, y, colour)
             name = cause_name(sight.obstruction.name)
             if sight.cause not in ("tunnel", "beam"):
-                name = tr("{name}, by {excess:.1f} m", name=name, excess=max(sight.obstruction.excess, 0.1))
+                # From the usual eye it is the finding's own figure: the most, over the required distance.
+                worst, is_usual = self.section.view.obstruction, sight.eye == self.section.usual_eye
+                shown = worst if worst and is_usual and worst.name == sight.obstruction.name else sight.obstruction
+                name = tr("{name}, by {excess} m", name=name, excess=figure(max(shown.excess, 0.1)))
             canvas.label(name, [(x, y + row * em) for row in (-1.2, 1.2, -2.3)], colour, bold=True, backed=True)
         else:
             canvas.line([eye, lamp], colour, 1.8, dashed=sight.state is Visibility.UNKNOWN)

@@ -1,8 +1,8 @@
 """The sighting form of one signal."""
 
 import math
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from qgis.PyQt.QtCore import QRectF
@@ -16,26 +16,27 @@ from ..drawings.wording import cause_name, is_lower_bound
 from ..i18n import figure, tr
 from ..rules.finding import Finding, sighting_among
 from ..rules.unchecked import unchecked_notes
-from ..rules.verdict import worst
+from ..rules.verdict import Verdict, worst
 from ..sight.long_section import LongSection
 from ..study import Study
-from ..titles import value_title
+from ..titles import rule_title, value_title
 from ..track.trackside import Signal
 from ..writing.handover.plan.content import rows_of, station_title
 from ..writing.handover.plan.route_table import main_routes, route_cells
-from ..writing.handover.wording import in_words, title_of, vocabulary
+from ..writing.handover.wording import equipment_name, in_words, title_of, vocabulary
 from ..writing.results.run import assumptions
 from ..writing.styles.strokes import PURPLE
 from .control_pages import add_signatures, change_text
-from .pages import MARGIN, TOP, WIDTH, Cell, PageFlow, Sheet, lettered, verdict_cell
+from .pages import FOOT, LINE, LONG, MARGIN, TOP, WIDTH, Cell, PageFlow, Sheet, lettered, verdict_cell
 from .site_notes import add_site_notes
-from .summary import explanation, rule_and_clause
+from .summary import clause_text, explanation
 
 _GAP = 6
-_DRAWINGS, _FOR_EACH_FINDING = (170, 260), 20  # their height gives way, to keep a form on one sheet
+_LOWEST, _TALLEST = 140, 260  # of the drawings
+_FOOT_OF_A_FORM = 100
 _PLAN_SHARE = 0.58
 _MOST_ROUTES = 8
-_ROUTE_COLUMNS = {"to": 18, "length": 11, "speed": 11, "aspect": 30, "announced_as": 30}
+_ROUTE_COLUMNS = {"to": 18, "length": 13, "speed": 15, "aspect": 30, "announced_as": 30}
 
 
 class SightingForms:
@@ -55,22 +56,31 @@ class SightingForms:
             flow.text(f"{tr('Changed since the earlier issue')}. {' '.join(changes)}", bold=True, colour=PURPLE)
         sighting = sighting_among(findings)
         _figures(flow, study, signal, sighting)
+        trial = PageFlow(title)
+        self._below_the_drawings(trial, signal, findings)
         if sighting:
-            section = LongSection(study.survey.scene, sighting.views[0], sighting.required)
-            _drawings(flow, study, section, len(findings))
+            # The drawings give way, if that keeps the form on one sheet.
+            spare = (LONG - FOOT - flow.y - (trial.y - TOP) - 3 * _GAP - LINE) / 2 if len(trial.sheets) == 1 else 0
+            height = min(spare, _TALLEST) if spare >= _LOWEST else _TALLEST
+            _drawings(flow, study, LongSection(study.survey.scene, sighting.views[0], sighting.required), height)
         else:
             flow.text(tr("The rulebook sets no sighting distance for this signal, so its view was not traced."))
+        self._below_the_drawings(flow, signal, findings)
+        return flow.sheets
+
+    def _below_the_drawings(self, flow: PageFlow, signal: Signal, findings: list[Finding]) -> None:
+        study = self._design.study
         rows = [
-            (verdict_cell(one.verdict), rule_and_clause(one, study.rulebook), explanation(one))
-            for one in sorted(findings, key=lambda one: one.severity)
+            (verdict_cell(one.verdict), rule_title(one.rule, study.rulebook), clause_text(one.clause), text)
+            for one, text in _told(findings)
         ]
-        flow.table((16, 24, 60), rows, (title_of("verdict"), tr("Rule and clause"), tr("Finding")))
+        flow.table((14, 19, 13, 60), rows, (*map(title_of, ("verdict", "rule", "clause")), tr("Finding")))
         self._lists(flow, signal)
         add_site_notes(flow, study, signal, self._home)
         notes = [assumptions(study.settings), *unchecked_notes(study.checker, [signal])]
+        flow.ensure_space(_FOOT_OF_A_FORM)
         flow.text(in_words(" ".join(notes)), 9, colour=LIGHT.faint)
         add_signatures(flow, (tr("Designed by"), tr("Checked by"), tr("Confirmed on site by")))
-        return flow.sheets
 
     def _lists(self, flow: PageFlow, signal: Signal) -> None:
         """Its remedies, but for a move, which its finding gives; its equipment; and its routes."""
@@ -78,7 +88,7 @@ class SightingForms:
         flow.table((24, 76), remedies, (tr("Remedy"), ""))
         equipment = [
             (
-                f"{value_title('kind', row['kind'], 'equipment')} {row['text'] or ''}",
+                equipment_name(row),
                 value_title("need", row["need"]),
                 row["clause"] or "",
                 in_words(row["message"] or ""),
@@ -93,6 +103,17 @@ class SightingForms:
         flow.table([_ROUTE_COLUMNS[name] for name in names], rows, titles)
         if (more := len(self._routes[signal.id]) - len(rows)) > 0:
             flow.text(tr("Other routes, which the workbook lists: {count}.", count=more), 9, colour=LIGHT.faint)
+
+
+def _told(findings: list[Finding]) -> Iterator[tuple[Finding, str]]:
+    """The worst first. Of the passes under one rule, the narrowest stands for the rest."""
+    passes = Counter(one.rule for one in findings if one.verdict is Verdict.PASS)
+    for one in sorted(findings, key=lambda one: one.severity):
+        if one.verdict is not Verdict.PASS:
+            yield one, explanation(one)
+        elif count := passes.pop(one.rule, 0):
+            others = tr("Other passes under this rule: {count}.", count=count - 1)
+            yield one, f"{explanation(one)} {others}" if count > 1 else explanation(one)
 
 
 def _by_signal(rows: Iterable[Row]) -> dict[str, list[Row]]:
@@ -153,8 +174,7 @@ def _figure(value: float | None) -> str | None:
     return None if value is None else figure(value)
 
 
-def _drawings(flow: PageFlow, study: Study, section: LongSection, findings: int) -> None:
-    height = max(_DRAWINGS[0], _DRAWINGS[1] - _FOR_EACH_FINDING * max(findings - 5, 0))
+def _drawings(flow: PageFlow, study: Study, section: LongSection, height: float) -> None:
     box = flow.take(2 * height + 3 * _GAP)
     map_box = QRectF(box.left(), box.top() + _GAP, box.width() * _PLAN_SHARE, height)
     cab = QRectF(map_box.right() + _GAP, map_box.top(), box.width() - map_box.width() - _GAP, height)

@@ -67,11 +67,11 @@ def explanation(finding: Finding) -> str:
     return " ".join(sentences)
 
 
-def rule_and_clause(finding: Finding, rulebook: Rulebook) -> str:
-    return f"{rule_title(finding.rule, rulebook)}\n{_clause(finding.clause)}"
+def _rule_and_clause(finding: Finding, rulebook: Rulebook) -> str:
+    return f"{rule_title(finding.rule, rulebook)}\n{clause_text(finding.clause)}"
 
 
-def _clause(clause: str) -> str:
+def clause_text(clause: str) -> str:
     return tr("good practice") if clause == "good practice" else clause
 
 
@@ -119,7 +119,7 @@ def _warnings(flow: PageFlow, findings: Sequence[Finding], study: Study) -> None
     by_rule: dict[str, dict[str, None]] = defaultdict(dict)
     for finding in findings:
         if finding.verdict is Verdict.WARNING:
-            by_rule[rule_and_clause(finding, study.rulebook)][_called(finding, study)] = None
+            by_rule[_rule_and_clause(finding, study.rulebook)][_called(finding, study)] = None
     if by_rule:
         flow.heading(tr("Warnings"))
         rows = [(rule, ", ".join(names)) for rule, names in by_rule.items()]
@@ -133,12 +133,13 @@ def _listed(flow: PageFlow, heading: str, findings: list[Finding], study: Study)
         place = [finding.station]
         if signal := study.layout.signals.get(finding.signal or ""):
             station, at = study.signalling.station_of(signal), signal.position
-            place = [station.title if station else None, at.line, at.km and str(at.km)]
+            address = ", ".join(str(one) for one in (at.line, at.km) if one)
+            place = [station_title(station) if station else None, address]
         name = Cell(_called(finding, study), bold=True, badge=finding.verdict)
-        rule = rule_and_clause(finding, study.rulebook)
+        rule = _rule_and_clause(finding, study.rulebook)
         rows.append((name, "\n".join(filter(None, place)), rule, explanation(finding)))
     titles = title_of("signal"), tr("Station, line, km"), tr("Rule and clause"), tr("Finding")
-    flow.table((17, 15, 20, 48), rows, titles)
+    flow.table((15, 17, 20, 48), rows, titles)
     if not rows:
         flow.text(tr("None."))
 
@@ -180,7 +181,7 @@ def _rules(flow: PageFlow, findings: Sequence[Finding], rulebook: Rulebook) -> N
     clauses: dict[str, dict[str, None]] = defaultdict(dict)
     for finding in findings:
         counts[finding.rule][finding.verdict] += 1
-        clauses[finding.rule][_clause(finding.clause)] = None
+        clauses[finding.rule][clause_text(finding.clause)] = None
     rows = [
         (rule_title(rule, rulebook), "; ".join(clauses[rule]), *(str(each[one] or "–") for one in Verdict))
         for rule, each in counts.items()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..track.network import Position
 from ..track.paths import TrackPath
 from ..track.polyline import stretches
 from .obstacles import Obstacle
@@ -152,11 +153,18 @@ def extent_of(obstacle: Obstacle, ground: np.ndarray, rail: np.ndarray, datum: f
     return (np.where(np.isnan(base), rail, base) if np.isinf(obstacle.bottom) else bottom), top
 
 
+def _is_surveyed(at: Position) -> bool:
+    """A gradient that is read off the terrain can be out by tens of per mille, and an assumed one is no fact either."""
+    profile = at.track.profile
+    return profile.source != "terrain" and not profile.is_assumed(at.s - _BLIND / 2, at.s + _BLIND / 2)
+
+
 def grades_of(route: TrackPath, shortest: float) -> list[SectionGrade]:
     """Its gradients. Neighbours that are each shorter than `shortest` are given together, as their mean."""
     rail = route.rail()
     knots, rise, blind = (column[np.append(True, np.diff(rail.distance) > _BLIND)] for column in rail)
-    slopes = np.where(np.diff(blind) < _BLIND, np.diff(rise) / np.diff(knots) * 1000, np.inf)
+    surveyed = np.array([_is_surveyed(route.position(at)) for at in ((knots[1:] + knots[:-1]) / 2).tolist()], bool)
+    slopes = np.where(surveyed & (np.diff(blind) < _BLIND), np.diff(rise) / np.diff(knots) * 1000, np.inf)
     cuts = [0]
     for number in range(1, len(slopes)):
         if not np.isclose(slopes[number], slopes[cuts[-1]], 0, _SAME_GRADIENT):

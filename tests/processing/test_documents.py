@@ -50,7 +50,9 @@ def test_the_report_has_a_summary_a_plan_and_forms_and_text_stays_text(run):
     assert all("Forlì [% 2*3 %] &amp;" in page for page in pages if "Schematic plan" not in page)
     assert "It stands 1000 m before M. Required: 1200 m" in pages[0]
     *_, diagram, distant, main = pages
-    assert all(text in diagram for text in ("km 10+000 to 14+000", name, "11+000.0", "12+000.0", "130", "+0.0"))
+    assert all(
+        text in diagram for text in ("km 10+000 to 14+000", name, "11+000.0", "12+000.0", "130", "Gradient (‰) 0")
+    )
     assert all(text in distant for text in (f"Sighting form of {name} Fail", "Seen from 200 m", "eye height 2.5 m"))
     assert "Sighting form of M" in main
 

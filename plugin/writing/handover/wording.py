@@ -155,11 +155,20 @@ def in_words(text: str) -> str:
     return re.sub(rf"{pattern}|(?<![\w./\\'=-])(?P<id>[a-z]+(?:_[a-z]+)+)(?![\w/\\'=]|\.\w)", named, text)
 
 
-def equipment_text(row: Row) -> str:
-    """In short. A plate is its text in square brackets, and what is only optional stands in round ones."""
-    kind = value_title("kind", row["kind"], "equipment")
-    text = kind if not row["text"] else f"[{row['text']}]" if row["kind"] == "plate" else f"{kind} {row['text']}"
-    return text if row["need"] == "required" else f"({text})"
+def is_plate(equipment: Row) -> bool:
+    """Whether its text alone tells what it is."""
+    return bool(equipment["text"]) and equipment["kind"] in ("plate", "name_plate", "number_plate")
+
+
+def equipment_name(equipment: Row) -> str:
+    kind, text = value_title("kind", equipment["kind"], "equipment"), equipment["text"]
+    return f"{kind}: {value_title(equipment['kind'], text)}" if text else kind
+
+
+def equipment_text(equipment: Row, name: str | None = None) -> str:
+    """A plate is its text in square brackets, and what is only optional stands in round ones."""
+    text = f"[{equipment['text']}]" if is_plate(equipment) else name or equipment_name(equipment)
+    return text if equipment["need"] == "required" else f"({text})"
 
 
 def meaning_of(name: str) -> str | None:

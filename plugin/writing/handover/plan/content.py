@@ -12,6 +12,9 @@ from ....signalling.stations import Station
 from ....track.km import Km
 from ....track.trackside import SWITCH_POINTS
 from ...output_layer import Output, fields_of
+from ..wording import equipment_name, is_plate
+
+_NOT_ON_A_PLAN = ("mast_paint", "screen", "countdown_finish", "timetable_entry", "letter_control")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,21 @@ class PlanContent:
             if mark.kind == "toe" or (mark.node not in toes and mark.computed):
                 names.setdefault(mark.node, {})[mark.id] = None
         return {node: "/".join(own) for node, own in names.items()}
+
+    @cached_property
+    def carried(self) -> dict[str, list[Row]]:
+        """Each signal's equipment, but for its finish and its paperwork."""
+        found: dict[str, list[Row]] = {}
+        for row in self.equipment:
+            if row["kind"] not in _NOT_ON_A_PLAN:
+                found.setdefault(row["signal"], []).append(row)
+        return found
+
+    @cached_property
+    def equipment_numbers(self) -> dict[str, int]:
+        """A number for each kind of equipment with its text, which is the same on every sheet."""
+        names = {equipment_name(row) for rows in self.carried.values() for row in rows if not is_plate(row)}
+        return {name: number for number, name in enumerate(sorted(names), 1)}
 
     def signal_title(self, signal_id: str) -> str:
         signal = self.signalling.layout.signals.get(signal_id)

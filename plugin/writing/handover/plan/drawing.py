@@ -9,10 +9,12 @@ from .distances import distance_rows
 from .figure import Figure
 from .labels import LabelPlacer
 from .ruler import ruler
-from .schematic import Schematic, StraightTracks
+from .schematic import Schematic
 from .scope import PlanScope
+from .straight_tracks import StraightTracks
 
 _BETWEEN = 5.0
+_STATION_WIDTH, _STRIP_SCALE = 245.0, 0.042  # the least, in mm and in mm to a metre: about the length of an A3 sheet
 
 
 class TrackDrawing(NamedTuple):
@@ -23,11 +25,11 @@ class TrackDrawing(NamedTuple):
     signals: list[str]
 
 
-def drawings_of(content: PlanContent, scope: PlanScope, least_width: float) -> Iterator[TrackDrawing]:
+def drawings_of(content: PlanContent, scope: PlanScope) -> Iterator[TrackDrawing]:
     """Mostly one. Switches on track that runs across it, as on the third side of a triangle, get another."""
     while scope.parts:
         straight = StraightTracks(content.signalling, scope)
-        yield _draw(content, straight, least_width)
+        yield _draw(content, straight, _STATION_WIDTH if scope.station else _STRIP_SCALE * straight.reference.length)
         nodes = scope.nodes - {node.number for node in straight.order.nodes}
         drawn = {track.part.link for track in straight.tracks}
         parts = [part for part in scope.parts if nodes.intersection(part.nodes) or part.link not in drawn]

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ....track.paths import TrackPath
 from ...styles.strokes import INK
 from ..safe_text import printable
 
@@ -36,6 +35,14 @@ class Box(NamedTuple):
     @property
     def corners(self) -> list[XY]:
         return [(self.left, self.top), (self.right, self.top), (self.right, self.bottom), (self.left, self.bottom)]
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
 
     def moved(self, x: float, y: float) -> "Box":
         return Box(self.left + x, self.top + y, self.right + x, self.bottom + y)
@@ -77,13 +84,6 @@ class PlanSpot(NamedTuple):
     box: Box
 
 
-class PlanTrace(NamedTuple):
-    """A piece of drawn track, and the path on the ground that it stands for."""
-
-    points: Sequence[XY]
-    path: TrackPath
-
-
 @dataclass
 class Figure:
     """Lines and texts in the order in which they are drawn, and what they stand for."""
@@ -91,7 +91,6 @@ class Figure:
     lines: list[PlanLine] = field(default_factory=list)
     texts: list[PlanText] = field(default_factory=list)
     spots: list[PlanSpot] = field(default_factory=list)
-    traces: list[PlanTrace] = field(default_factory=list)
 
     def line(
         self, layer: str, points: Iterable[XY], colour: str = INK, width: float = 0.18, dashed: bool = False
@@ -127,7 +126,6 @@ class Figure:
         self.lines += [line._replace(points=moved(line.points)) for line in other.lines]
         self.texts += [text._replace(x=text.x + x, y=text.y + y) for text in other.texts]
         self.spots += [spot._replace(box=spot.box.moved(x, y)) for spot in other.spots]
-        self.traces += [trace._replace(points=moved(trace.points)) for trace in other.traces]
 
     def enlarged(self, factor: float) -> "Figure":
         def scaled(points: Sequence[XY]) -> list[XY]:
@@ -137,7 +135,6 @@ class Figure:
             [line._replace(points=scaled(line.points), width=line.width * factor) for line in self.lines],
             [text._replace(x=text.x * factor, y=text.y * factor, size=text.size * factor) for text in self.texts],
             [spot._replace(box=Box(*(value * factor for value in spot.box))) for spot in self.spots],
-            [trace._replace(points=scaled(trace.points)) for trace in self.traces],
         )
 
     def bounds(self) -> Box:

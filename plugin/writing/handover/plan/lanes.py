@@ -13,7 +13,6 @@ from statistics import fmean, median_low
 from .graph import PlanEdge, PlanNode
 from .ordering import Item, TrackOrder
 
-SHORT = 130.0  # m: an edge up to this length may be drawn as a diagonal
 _PARALLEL = 0.04
 _STRAYING = 8.0  # m
 _LEAST_GAP = 1.0

@@ -9,8 +9,9 @@ from ....track.trackside import NEAR_MISS, Mark
 from ...styles.strokes import GREY, INK
 from .figure import Figure, shortened, text_width
 from .labels import LabelPlacer
-from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
+from .schematic import Footprint, Schematic
 from .signals import SMALL
+from .straight_tracks import PlanPlace, StraightTracks
 from .symbols import PLATFORM, draw_point
 
 _NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform_end", "station", NEAR_MISS)

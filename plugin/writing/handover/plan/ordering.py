@@ -72,7 +72,7 @@ class TrackOrder:
 
     def _pass(self, node: PlanNode, starting: list[PlanTrack]) -> None:
         own = [number for number, edge in enumerate(self._open) if edge.track.end is node]
-        first = own[0] if own else sum(edge.track.offset_at(node.x) < node.offset for edge in self._open)
+        first = own[0] if own else sum(_parting(starting[0], edge.track) > 0 for edge in self._open)
         self._replace(first, first + len(own), node, starting)
 
     def _replace(self, first: int, end: int, node: PlanNode, starting: list[PlanTrack]) -> None:
@@ -87,9 +87,9 @@ class TrackOrder:
 
 
 def _parting(one: PlanTrack, other: PlanTrack) -> int:
-    """+1 if the first of two tracks from one switch goes above the other."""
+    """+1 if the first of two tracks lies above the other, where they are first clearly apart."""
     xs = np.union1d(one.x, other.x)
-    xs = xs[xs <= min(one.x[-1], other.x[-1])]
+    xs = xs[(xs >= max(one.x[0], other.x[0]) - _NUDGE) & (xs <= min(one.x[-1], other.x[-1]) + _NUDGE)]
     gaps = np.interp(xs, one.x, one.offset) - np.interp(xs, other.x, other.offset)
     clear = gaps[np.abs(gaps) > _APART]
     return 1 if (clear[0] if len(clear) else gaps.sum()) > 0 else -1

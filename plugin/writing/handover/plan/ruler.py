@@ -20,7 +20,6 @@ from .signals import SMALL
 from .symbols import TUNNEL
 
 _STRIP = 4.2
-_SURVEYED = ("table", "z")  # the sources of a profile whose gradients are facts
 _LEAST_JUMP = 1.0
 _SHORTEST_GRADE = 9.0  # mm
 
@@ -54,12 +53,19 @@ def ruler(content: PlanContent, schematic: Schematic) -> Figure:
     for speed, group in groupby(sections, lambda span: path.position(sum(span) / 2).traits.speed):
         spans = list(group)
         cell(spans[0][0], spans[-1][1], 0, [tr("unknown"), "?"] if speed is None else [decimal(f"{speed:g}")])
-    for low, high, gradient, source in _gradients(path, _SHORTEST_GRADE * path.length / scale.width):
+    for low, high, gradient in grades_of(path, _SHORTEST_GRADE * path.length / scale.width):
         if gradient is None:
-            estimated = [tr("not surveyed: only estimated from the terrain")] * (source == "terrain")
+            is_estimated = path.position((low + high) / 2).track.profile.source == "terrain"
+            estimated = [tr("not surveyed: only estimated from the terrain")] * is_estimated
             cell(low, high, 1, [*estimated, tr("unknown"), "?"])
         else:
-            cell(low, high, 1, [decimal(f"{gradient:+z.1f}").replace("-", "−")], round(gradient, 1))
+            cell(
+                low,
+                high,
+                1,
+                [decimal(f"{gradient:+.1f}").replace("-", "−") if round(gradient, 1) else "0"],
+                round(gradient, 1),
+            )
     runs = list(_runs(reference, start, end))
     title = tr("km of line {line}", line=runs[0].line) if runs and runs[0].line else tr("km")
     for row, text in enumerate((shortened(title, 30, SMALL), tr("Speed (km/h)"), tr("Gradient (‰)")), -1):
@@ -67,27 +73,6 @@ def ruler(content: PlanContent, schematic: Schematic) -> Figure:
     _kilometres(figure, schematic, runs)
     _jumps(LabelPlacer(figure), content, schematic, runs)
     return figure
-
-
-def _gradients(path: TrackPath, shortest: float) -> Iterator[tuple[float, float, float | None, str]]:
-    """A gradient that was read off the terrain can be out by tens of per mille, so it is given as unknown.
-
-    So is one that is only assumed.
-    """
-
-    def source_of(span: tuple[float, float]) -> str:
-        track, s, _ = path.position(sum(span) / 2)
-        return (
-            "assumed"
-            if track.profile.is_assumed(s - 0.01, s + 0.01) and track.profile.source != "terrain"
-            else track.profile.source
-        )
-
-    for source, group in groupby(pairwise(path.distances_of(lambda track: track.profile.s).tolist()), source_of):
-        spans = list(group)
-        low, high = spans[0][0], spans[-1][1]
-        grades = grades_of(path.cut(low, high), shortest) if source in _SURVEYED else [(0.0, high - low, None)]
-        yield from ((low + first, low + last, gradient, source) for first, last, gradient, *_ in grades)
 
 
 def _runs(reference: TrackPath, start: float, end: float) -> Iterator[_Run]:

@@ -11,33 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....signalling.links import Link
-from ....signalling.model import Signalling
 from ....track.network import Position
-from .axis import PlanAxis, reference_track
+from ....track.paths import TrackPath
 from .figure import XY
-from .graph import PlanEdge, PlanNode, PlanTrack, plan_tracks
-from .lanes import SHORT, lane_heights
-from .ordering import TrackOrder
-from .scope import PlanScope
+from .graph import PlanEdge, PlanNode
+from .lanes import lane_heights
+from .scope import link_parts
 from .spacing import RoomNeeded, SheetScale
+from .straight_tracks import PlanPlace, StraightTracks
 
 BESIDE_A_TRACK = 6.5  # mm on each side, which holds a signal with two lines of lettering
 _BESIDE_A_SIDING = 3.5
-_RUN = 1.2  # of a ramp, for each millimetre that it rises
+# The run of a ramp for each millimetre that it rises, by the height of the drawing: a tall one has steeper ramps.
+_HEIGHTS, _RUNS = (60.0, 300.0), (1.2, 0.55)
+_LONGEST_DIAGONAL, _NO_ROOM_TO_STAND = 130.0, 90.0  # m
 _SHORTEST_EDGE, _CLEAR_OF_A_SWITCH, _PASSING = 7.5, 7.0, 4.0
 _FLATTEST_DIAGONAL = 1 / 8
 _STATION_SCALE, _LINE_SCALE = 0.1, 0.028  # mm to a metre, before any stretching
-_THROUGH_TRACK = 600.0
-_INSIDE = 1e-5
-
-
-class PlanPlace(NamedTuple):
-    """A position as a drawing has it."""
-
-    edge: PlanEdge
-    x: float
-    way: int  # +1 for a train that runs to the right
 
 
 class Footprint(NamedTuple):
@@ -48,52 +38,6 @@ class Footprint(NamedTuple):
     left: float
     right: float
     is_tall: bool = True  # it needs all the room beside a track for trains
-
-
-class StraightTracks:
-    """The tracks of a scope pulled straight and put in order, before they are given any room."""
-
-    def __init__(self, signalling: Signalling, scope: PlanScope) -> None:
-        self.signalling, self.scope = signalling, scope
-        self.reference = reference_track(scope.parts, scope.nodes)
-        self.tracks = _without_scraps(plan_tracks(scope, PlanAxis(self.reference)), scope)
-        self.order = TrackOrder(self.tracks)
-        self._edges: dict[Link, list[PlanEdge]] = defaultdict(list)
-        self._taken: set[float] = set()
-        for edge in self.order.edges:
-            self._edges[edge.track.part.link].append(edge)
-
-    def place(self, at: Position) -> PlanPlace | None:
-        return self.place_on(*self.signalling.links.at(at))
-
-    def place_on(self, link: Link, along: float) -> PlanPlace | None:
-        way = 1
-        if not link.is_first_of_pair:
-            link, along, way = link.reverse, link.path.length - along, -1
-        for edge in self._edges.get(link, ()):
-            track = edge.track
-            x = track.x_at(along)
-            if track.part.low - 0.02 <= along <= track.part.high + 0.02 and (
-                x <= edge.right.x or edge.right is track.end
-            ):
-                return PlanPlace(edge, min(max(x, edge.left.x), edge.right.x), way * track.way)
-        return None
-
-    def apart(self, place: PlanPlace) -> PlanPlace:
-        """Off the nodes, and off every place given before, so that the sheet can be stretched between them."""
-        left, right = place.edge.left.x, place.edge.right.x
-        x = min(max(place.x, left + _INSIDE), right - _INSIDE)
-        step = _INSIDE / 10 * (1 if x < (left + right) / 2 else -1)
-        while x in self._taken:
-            x += step
-        self._taken.add(x)
-        return place._replace(x=x)
-
-    def rank(self, edge: PlanEdge) -> int:
-        at = edge.track.part.link.path.position(edge.track.along_at((edge.left.x + edge.right.x) / 2))
-        if any(leg.track is at.track and leg.span[0] <= at.s <= leg.span[1] for leg in self.reference.legs):
-            return 0
-        return 1 if at.track.length > _THROUGH_TRACK and not at.traits.service else 2
 
 
 class Schematic:
@@ -109,6 +53,7 @@ class Schematic:
         top = max(heights.values())
         self._y = {item: top - height for item, height in heights.items()}
         self.height = max(self._y.values())
+        self._run = float(np.interp(self.height, _HEIGHTS, _RUNS))
         self.scale = SheetScale(self._scales(), [*self._along_edges(), *self._past_nodes()], least_width)
         self.courses = {edge: self._ramped(edge) for edge in self.order.edges}
         self._straighten()
@@ -125,9 +70,29 @@ class Schematic:
         start, end = self.point(edge, max(left, edge.left.x)), self.point(edge, min(right, edge.right.x))
         return [start, *(bend for bend in self.courses[edge] if start[0] < bend[0] < end[0]), end]
 
+    def courses_of(self, path: TrackPath) -> list[list[XY]]:
+        """As much of a path as the drawing has."""
+        found = []
+        for link, low, high in link_parts(self.straight.signalling, path):
+            for edge in self.straight.edges_of[link]:
+                left, right = sorted(map(edge.track.x_at, (low, high)))
+                if max(left, edge.left.x) < min(right, edge.right.x):
+                    found.append(self.course(edge, left, right))
+        return found
+
+    def position_near(self, along: float, y: float, reach: float) -> Position | None:
+        """On the ground, for a point of the sheet that is within reach of a track."""
+        x = self.scale.x_at(along)
+        gaps = {edge: abs(self.point(edge, x)[1] - y) for edge in self.order.edges if edge.left.x <= x <= edge.right.x}
+        edge = min(gaps, key=gaps.__getitem__, default=None)
+        if edge is None or gaps[edge] > reach or not -reach <= along <= self.scale.width + reach:
+            return None
+        return edge.track.part.link.path.position(edge.track.along_at(x))
+
     def _room(self, edge: PlanEdge) -> float:
         link = edge.track.part.link
-        if edge not in self._footprints and edge.length <= SHORT and edge.left.left and edge.right.right:
+        is_short = edge.length <= _LONGEST_DIAGONAL * (2 if link.clear_length < _NO_ROOM_TO_STAND else 1)
+        if edge not in self._footprints and is_short and edge.left.left and edge.right.right:
             return 0.0
         is_for_trains = link in self.straight.signalling.infrastructure.for_trains
         is_tall = any(one.is_tall for one in self._footprints.get(edge, ()))
@@ -140,7 +105,7 @@ class Schematic:
         return [(nodes[0].x, _LINE_SCALE), *inner, (nodes[-1].x, 0.0)]
 
     def _ramp(self, edge: PlanEdge, node: PlanNode) -> float:
-        return abs(self._y[edge] - self._y[node]) * _RUN
+        return abs(self._y[edge] - self._y[node]) * self._run
 
     def _along_edges(self) -> Iterator[RoomNeeded]:
         for edge in self.order.edges:
@@ -163,8 +128,8 @@ class Schematic:
             for edge, node, down in ((upper, lower, 1), (lower, upper, -1)):
                 if isinstance(edge, PlanEdge) and isinstance(node, PlanNode):
                     clear = self._y[node] - down * min(_PASSING, abs(self._y[node] - self._y[edge]))
-                    yield RoomNeeded(edge.left.x, node.x, down * (self._y[edge.left] - clear) * _RUN)
-                    yield RoomNeeded(node.x, edge.right.x, down * (self._y[edge.right] - clear) * _RUN)
+                    yield RoomNeeded(edge.left.x, node.x, down * (self._y[edge.left] - clear) * self._run)
+                    yield RoomNeeded(node.x, edge.right.x, down * (self._y[edge.right] - clear) * self._run)
 
     def _ramped(self, edge: PlanEdge) -> list[XY]:
         start, end, y = self.node_at(edge.left), self.node_at(edge.right), self._y[edge]
@@ -183,8 +148,17 @@ class Schematic:
             is_steep = abs(end[1] - start[1]) >= _FLATTEST_DIAGONAL * (end[0] - start[0])
             is_free = self._y[edge] not in (start[1], end[1]) and start[1] != end[1]
             may_be_straight = bends and not self._room(edge) and (is_steep or is_free)
-            if may_be_straight and all(_is_clear([start, end], self.courses[one], down) for one, down in beside[edge]):
+            if may_be_straight and all(self._keeps_off([start, end], one, down) for one, down in beside[edge]):
                 self.courses[edge] = [start, end]
+
+    def _keeps_off(self, course: list[XY], other: PlanEdge, down: int) -> bool:
+        """Whether it stays below another edge and its signals, or above them if `down` is -1."""
+        obstacles = [self.courses[other]]
+        for place, side, left, right, is_tall in self._footprints.get(other, ()):
+            x, y = self.point(other, place.x)
+            if is_tall and side == -down:
+                obstacles.append([(x + along, y + down * (BESIDE_A_TRACK - 1.5)) for along in (-left, right)])
+        return all(_is_clear(course, obstacle, down) for obstacle in obstacles)
 
 
 def _heights(course: list[XY], xs: list[float]) -> np.ndarray:
@@ -199,13 +173,3 @@ def _is_clear(course: list[XY], other: list[XY], down: int) -> bool:
     own, theirs = _heights(course, xs), _heights(other, xs)
     room = [min([1.5, *(abs(x - at) / 8 for at in shared)]) for x in xs]
     return bool((down * (own - theirs) >= room).all())
-
-
-def _without_scraps(tracks: list[PlanTrack], scope: PlanScope) -> list[PlanTrack]:
-    """A track between two switches that are both left out would lie loose in the drawing."""
-    kept = [
-        track
-        for track in tracks
-        if "switch" in (track.start.kind, track.end.kind) or not any(node in scope.nodes for node in track.part.nodes)
-    ]
-    return kept or tracks

@@ -18,7 +18,7 @@ from ....track.paths import TrackPath
 _STUB = 120.0  # of a track that leaves a station
 _PAST_A_SIGNAL = 60.0
 _BESIDE, _STEP = 20.0, 25.0  # a track this near is drawn too, though no switch leads to it
-_LONGEST_STRIP = 6000.0
+_LONGEST_STRIP = 7000.0
 _WORTH_A_STRIP = 300.0  # of open line that has no signal
 _SAME_PLACE = 0.01
 
@@ -107,6 +107,19 @@ def station_scope(signalling: Signalling, station: Station) -> PlanScope:
     return PlanScope(hull.parts(), frozenset(nodes), station)
 
 
+def strip_scope(signalling: Signalling, link: Link, low: float, high: float) -> PlanScope:
+    hull = _Hull(signalling)
+    hull.add(link, low, high)
+    _add_neighbours(signalling, hull)
+    return PlanScope(hull.parts(), frozenset())
+
+
+def link_parts(signalling: Signalling, path: TrackPath) -> list[LinkPart]:
+    hull = _Hull(signalling)
+    hull.add_path(path)
+    return hull.parts()
+
+
 def line_scopes(signalling: Signalling, drawn: Iterable[LinkPart]) -> Iterator[PlanScope]:
     """Strips for the running lines and the signals that the parts already `drawn` leave out."""
     shown: dict[Link, list[tuple[float, float]]] = defaultdict(list)
@@ -124,12 +137,9 @@ def line_scopes(signalling: Signalling, drawn: Iterable[LinkPart]) -> Iterator[P
             tried = [] if link.service else np.arange(low + _WORTH_A_STRIP / 2, high, _WORTH_A_STRIP).tolist()
             wanted = [*tried, *(along for along in signals[link] if low <= along <= high)]
             if not all(any(a - _SAME_PLACE <= along <= b + _SAME_PLACE for a, b in shown[link]) for along in wanted):
-                hull = _Hull(signalling)
-                hull.add(link, low, high)
-                _add_neighbours(signalling, hull)
-                for other, span in hull.spans.items():
-                    shown[other].append(span)
-                yield PlanScope(hull.parts(), frozenset())
+                yield (scope := strip_scope(signalling, link, low, high))
+                for part in scope.parts:
+                    shown[part.link].append((part.low, part.high))
 
 
 def _add_neighbours(signalling: Signalling, hull: _Hull) -> None:
@@ -145,5 +155,5 @@ def _add_neighbours(signalling: Signalling, hull: _Hull) -> None:
             if not link.service:
                 beside[link].append(along)
     for link, places in beside.items():
-        if hull.holds(link) or max(places) - min(places) > _STUB:
+        if hull.holds(link) or max(places) - min(places) > min(_WORTH_A_STRIP, max(0.8 * link.path.length, _STUB)):
             hull.add(link, min(places), max(places))

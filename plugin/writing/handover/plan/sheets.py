@@ -1,10 +1,10 @@
 """The sheets of a plan: one for each station, then the strips of open line."""
 
 import math
+import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from ....data.schedule import Row
 from ....i18n import tr
 from ....problems import InputError
 from ....progress import Progress
@@ -18,13 +18,14 @@ from .drawing import TrackDrawing, drawings_of
 from .figure import Box, Figure, shortened
 from .route_table import route_table
 from .scope import line_scopes, station_scope
+from .signals import equipment_key
 from .title_block import BLOCK_WIDTH, legend, title_block
 
 _HEIGHTS, _FOLD = (297, 420, 594, 841), 210  # mm. A sheet is as long as it needs, in folds of A4
 _BORDER, _MARGIN, _BETWEEN = 10.0, 16.0, 9.0
-_ENLARGED = 1.35  # on paper, so that the smallest lettering is still easy to read
-_LEAST_WIDTH = 255.0  # of the tracks, so that a small station fills an A3 sheet
-_FOOT = 82.0  # about what the title block and the inputs take
+_ENLARGED = 1.1, 1.4  # the least and the most: a drawing is enlarged to fill the length of its sheet
+_WIDEST_TITLE = 245.0
+_FOOT = 108.0  # about what the margins, the title block, the inputs and the key to the equipment take
 
 
 class PlanSheet(NamedTuple):
@@ -36,11 +37,18 @@ class PlanSheet(NamedTuple):
     figure: Figure
 
 
+class _Part(NamedTuple):
+    figure: Figure
+    signals: Sequence[str] = ()
+
+
 class _Body(NamedTuple):
+    """What one sheet holds, before it is enlarged."""
+
     title: str
-    parts: list[Figure]
-    signals: list[str]
-    routes: Sequence[Row] = ()
+    parts: list[_Part]
+    width: int
+    factor: float
 
 
 def plan_sheets(
@@ -51,7 +59,8 @@ def plan_sheets(
     signals: Collection[str] = (),
 ) -> list[PlanSheet]:
     """With `stations` or `signals`, only the sheets of those stations and the sheets that show those signals."""
-    signalling, bodies = content.signalling, []
+    signalling = content.signalling
+    bodies: list[_Body] = []
     chosen = signalling.stations.all if signals or not stations else stations
     scopes = [station_scope(signalling, one) for one in progress.part(0, 0.2).each(chosen)]
     if signals or not stations:
@@ -61,9 +70,9 @@ def plan_sheets(
         scopes = [one for one in scopes if one.station in stations or any(one.holds(*place) for place in places)]
     strips: list[TrackDrawing] = []
     for scope in progress.part(0.2, 0.9).each(scopes):
-        drawings = list(drawings_of(content, scope, _LEAST_WIDTH if scope.station else 0))
+        drawings = list(drawings_of(content, scope))
         if scope.station and drawings:
-            bodies.append(_station_body(content, scope.station, drawings))
+            bodies += _station_bodies(content, scope.station, drawings)
         elif drawings:
             strips += drawings
     bodies += _line_bodies(strips)
@@ -83,38 +92,56 @@ def find_station(signalling: Signalling, name: str) -> list[Station]:
     return found
 
 
-def _station_body(content: PlanContent, station: Station, drawings: list[TrackDrawing]) -> _Body:
+def _station_bodies(content: PlanContent, station: Station, drawings: list[TrackDrawing]) -> Iterator[_Body]:
     signalling, title = content.signalling, station_title(station)
-    parts = [_headed(drawings[0].figure, title, 7)]
-    for drawing in drawings[1:]:
-        parts.append(
-            _headed(drawing.figure, tr("{station}: tracks that run across the drawing above", station=title), 4)
-        )
-    shown = [name for drawing in drawings for name in drawing.signals]
+    further = tr("{station}: the tracks that run across its first drawing", station=title)
+    parts = [_headed(one, further if number else title, 3 if number else 5) for number, one in enumerate(drawings)]
+    shown = {name for drawing in drawings for name in drawing.signals}
     own = {name for name in shown if signalling.station_of(signalling.layout.signals[name]) is station}
-    routes = [row for row in content.routes if row["signal"] in own]
-    return _Body(title, parts, shown, sorted(routes, key=lambda row: content.signal_title(row["signal"])))
+    routes = sorted(
+        (row for row in content.routes if row["signal"] in own),
+        key=lambda row: _natural(content.signal_title(row["signal"])),
+    )
+    width, factor = _size(parts, _ENLARGED[1])
+    if routes:
+        parts.append(_Part(route_table(content, routes, (width - 2 * _MARGIN) / factor)))
+    return (_Body(title, each, width, factor) for each in _paged(parts, (_HEIGHTS[-1] - _FOOT) / factor))
 
 
 def _line_bodies(strips: list[TrackDrawing]) -> Iterator[_Body]:
-    """By line and km, as many to a sheet as A3 holds."""
+    """By line and km, as many to a sheet as the height of A3 holds."""
 
     def order(strip: TrackDrawing) -> tuple[bool, str, tuple[float, float]]:
         at = strip.schematic.straight.reference.position(0)
         return at.line is None, at.line or "", at.km.order() if at.km else (0, 0)
 
-    body, used = _Body(tr("Open line"), [], []), 0.0
-    for strip in sorted(strips, key=order):
-        part = _headed(strip.figure, _strip_title(strip), 4)
-        height = part.bounds().bottom - part.bounds().top + _BETWEEN
-        if body.parts and used + height > _HEIGHTS[0] - _FOOT - _MARGIN:
-            yield body
-            body, used = _Body(body.title, [], []), 0.0
-        body.parts.append(part)
-        body.signals.extend(strip.signals)
-        used += height
-    if body.parts:
-        yield body
+    parts = [_headed(strip, _strip_title(strip), 3) for strip in sorted(strips, key=order)]
+    for each in _paged(parts, (_HEIGHTS[0] - _FOOT) / _ENLARGED[0]):
+        yield _Body(tr("Open line"), each, *_size(each, _ENLARGED[0]))
+
+
+def _size(parts: list[_Part], most: float) -> tuple[int, float]:
+    """The width of the sheet, and by how much the parts are enlarged on it."""
+    longest = max(part.figure.bounds().width for part in parts)
+    width = _FOLD * max(math.ceil((longest * _ENLARGED[0] + 2 * _MARGIN) / _FOLD), 2)
+    return width, min((width - 2 * _MARGIN) / longest, most)
+
+
+def _paged(parts: list[_Part], height: float) -> list[list[_Part]]:
+    pages: list[list[_Part]] = []
+    used = math.inf
+    for part in parts:
+        own = part.figure.bounds().height + _BETWEEN
+        if used + own > height:
+            pages, used = [*pages, []], 0.0
+        pages[-1].append(part)
+        used += own
+    return pages
+
+
+def _natural(name: str) -> list[str]:
+    """Sorts D2 before D10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _strip_title(strip: TrackDrawing) -> str:
@@ -126,24 +153,22 @@ def _strip_title(strip: TrackDrawing) -> str:
     return title
 
 
-def _headed(figure: Figure, title: str, size: float) -> Figure:
-    figure = figure.enlarged(_ENLARGED)
-    box = figure.bounds()
-    figure.text("TITLES", shortened(title, _LEAST_WIDTH, size, True), (box.left, box.top - 1.5 - size), size, bold=True)
-    return figure
+def _headed(drawing: TrackDrawing, title: str, size: float) -> _Part:
+    figure, box = drawing.figure, drawing.figure.bounds()
+    figure.text("TITLES", shortened(title, _WIDEST_TITLE, size, True), (box.left, box.top - 1 - size), size, bold=True)
+    return _Part(figure, drawing.signals)
 
 
 def _sheet(content: PlanContent, body: _Body, control: DocumentControl, number: int, count: int) -> PlanSheet:
-    longest = max(part.bounds().right - part.bounds().left for part in body.parts)
-    width = _FOLD * max(math.ceil((longest + 2 * _MARGIN) / _FOLD), 2)
-    figure, y = Figure(), _MARGIN
-    for part in (*body.parts, route_table(content, body.routes, (width - 2 * _MARGIN) / _ENLARGED).enlarged(_ENLARGED)):
+    _, parts, width, factor = body
+    figure, y, signals = Figure(), _MARGIN, [name for part in parts for name in part.signals]
+    for part in (*(part.figure for part in parts), equipment_key(content, signals, (width - 2 * _MARGIN) / factor)):
         if part.texts:
-            box = part.bounds()
-            figure.add(part, _MARGIN - box.left, y - box.top)
-            y += box.bottom - box.top + _BETWEEN
-    block, key = title_block(control, body.title, number, count), legend(content, body.signals)
-    needed = y + max(one.bounds().bottom - one.bounds().top for one in (block, key)) + _BORDER
+            box = (enlarged := part.enlarged(factor)).bounds()
+            figure.add(enlarged, _MARGIN - box.left, y - box.top)
+            y += box.height + _BETWEEN
+    block, key = title_block(control, body.title, number, count), legend(content, signals)
+    needed = y + max(one.bounds().height for one in (block, key)) + _BORDER
     height = next((one for one in _HEIGHTS if one >= needed), math.ceil(needed / _HEIGHTS[0]) * _HEIGHTS[0])
     figure.frame("TITLE_BLOCK", Box(_BORDER, _BORDER, width - _BORDER, height - _BORDER), width=0.5)
     figure.add(block, width - _BORDER - BLOCK_WIDTH, height - _BORDER - block.bounds().bottom)

@@ -1,19 +1,18 @@
 """The signals of a drawing, each with its name, km, equipment and the distance to its danger point."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
-from ....data.schedule import Row
 from ....i18n import figure as figure_text
 from ....i18n import tr
 from ....signalling.danger_points import DANGER_POINTS
 from ....track.trackside import HOLDING_KINDS, Signal
 from ...styles.strokes import BLUE, GREY, INK
-from ..wording import equipment_text
+from ..wording import equipment_name, equipment_text, is_plate
 from .content import PlanContent
 from .figure import LETTERS, Box, Figure, PlanSpot, shortened, text_width
 from .labels import LabelPlacer
-from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
+from .schematic import Footprint, Schematic
+from .straight_tracks import PlanPlace, StraightTracks
 from .symbols import BADGE, SIGNAL_LENGTH, draw_change, draw_signal, draw_verdict
 
 SMALL = 1.8
@@ -36,18 +35,14 @@ class PlanSignal(NamedTuple):
 
     @property
     def footprint(self) -> Footprint:
-        box = self.label.bounds()
-        behind, ahead = box.right - box.left + 2 * _GAP, SIGNAL_LENGTH + (BADGE + _GAP) * bool(self.verdict)
+        behind, ahead = self.label.bounds().width + 2 * _GAP, SIGNAL_LENGTH + (BADGE + _GAP) * bool(self.verdict)
         left, right = (behind, ahead)[:: self.place.way]
         return Footprint(self.place, self.side, left, right)
 
 
 def plan_signals(content: PlanContent, straight: StraightTracks) -> list[PlanSignal]:
-    carried = defaultdict(list)
-    for row in content.equipment:
-        carried[row["signal"]].append(row)
     return [
-        PlanSignal(signal, straight.apart(place), _label(content, signal, carried[name]), content.verdicts.get(name))
+        PlanSignal(signal, straight.apart(place), _label(content, signal), content.verdicts.get(name))
         for name, signal in content.signalling.layout.signals.items()
         if (place := straight.place(signal.position))
     ]
@@ -79,18 +74,33 @@ def draw_labels(placer: LabelPlacer, content: PlanContent, schematic: Schematic,
             draw_change(placer.figure, box)
 
 
-def _label(content: PlanContent, signal: Signal, equipment: list[Row]) -> Figure:
+def equipment_key(content: PlanContent, signals: list[str], width: float) -> Figure:
+    """What the codes beside these signals stand for."""
+    names = {equipment_name(row) for name in signals for row in content.carried.get(name, ()) if not is_plate(row)}
+    key, x, y = Figure(), 0.0, 0.0
+    if names:
+        key.text("LEGEND", tr("Equipment"), (0, -4), 3, bold=True)
+    for name in sorted(names):
+        code, text = f"E{content.equipment_numbers[name]}", shortened(name, 2 * _WIDEST_EQUIPMENT)
+        if x + text_width(code + text) + 2 > width:
+            x, y = 0.0, y + 3
+        key.text("LEGEND", code, (x, y), colour=BLUE)
+        key.text("LEGEND", text, (x + text_width(code) + 1.2, y))
+        x += text_width(code + text) + 7
+    return key
+
+
+def _label(content: PlanContent, signal: Signal) -> Figure:
     name, km = shortened(signal.title, _WIDEST_NAME, bold=True), str(signal.position.km or "")
-    carried = " ".join(dict.fromkeys(map(equipment_text, equipment)))
-    rows = [
-        [(name, LETTERS, INK, True), (km, SMALL, INK, False)],
-        [
-            (_danger_point(content, signal), SMALL, GREY, False),
-            (shortened(carried, _WIDEST_EQUIPMENT, SMALL), SMALL, BLUE, False),
-        ],
-    ]
-    if not any(text for text, *_ in rows[1]):
-        rows = [rows[0][:1], rows[0][1:]]
+    codes = (
+        equipment_text(row, f"E{content.equipment_numbers.get(equipment_name(row))}")
+        for row in content.carried.get(signal.id, ())
+    )
+    carried = " ".join(sorted(set(codes), key=lambda code: (code.startswith("("), len(code), code)))
+    title, address = (name, LETTERS, INK, True), (km, SMALL, INK, False)
+    danger = _danger_point(content, signal), SMALL, GREY, False
+    equipment = shortened(carried, _WIDEST_EQUIPMENT, SMALL), SMALL, BLUE, False
+    rows = [[title, equipment], [address, danger]]
     label = Figure()
     for number, row in enumerate(rows):
         x = 0.0

@@ -65,15 +65,16 @@ def legend(content: PlanContent, signals: Collection[str]) -> Figure:
         symbol = Figure()
         draw(symbol, (0.0, 0.0))
         box = symbol.bounds()
-        squeeze = min(2.8 / max(box.bottom - box.top, 1), 1)
+        squeeze = min(2.8 / max(box.height, 1), 1)
         symbol.lines = [line._replace(points=[(a, b * squeeze) for a, b in line.points]) for line in symbol.lines]
         figure.add(symbol, x + 4 - (box.left + box.right) / 2, y - squeeze * (box.top + box.bottom) / 2)
         figure.text("LEGEND", shortened(text, width - 11, _SMALL), (x + 10, y), _SMALL)
     notes = tr(
-        "A signal's head points the way its trains run. Under its name and km are the distance to its nearest danger "
-        "point and, in blue, its equipment; what is optional is in round brackets. A track's useful length lies "
-        "between its fouling points, toes or buffer stop. The dimension lines follow each signal's straightest "
-        "route. The km, speeds and gradients at the foot are those of the reference track; + rises to the right."
+        "A signal's head points the way its trains run. Beside its name is its equipment, in blue: plates are in "
+        "square brackets, and what is optional is in round ones. Below are its km and the distance to its nearest "
+        "danger point. A track's useful length lies between its fouling points, toes or buffer stop. The dimension "
+        "lines follow each signal's straightest route. The km, speeds and gradients at the foot are those of one "
+        "through track; + rises to the right."
     )
     for number, line in enumerate(broken(notes, LEGEND_WIDTH, _SMALL)):
         figure.text("LEGEND", line, (0, rows * _LEGEND_ROW + 0.5 + number * _INPUT_ROW), _SMALL, GREY)

@@ -12,11 +12,12 @@ from ....track.paths import Ending
 from ....track.profile import HEADROOM
 from ...styles.strokes import GREY, INK
 from .content import PlanContent, station_title
-from .figure import LETTERS, XY, Box, Figure, PlanTrace, shortened, text_width
+from .figure import LETTERS, XY, Box, Figure, shortened, text_width
 from .graph import PlanEdge, PlanNode
 from .labels import LabelPlacer
-from .schematic import Footprint, PlanPlace, Schematic, StraightTracks
+from .schematic import Footprint, Schematic
 from .signals import SMALL
+from .straight_tracks import PlanPlace, StraightTracks
 from .symbols import TUNNEL, draw_end, draw_switch
 
 RUNNING, OTHER, SHUNTING = 0.7, 0.45, 0.25  # the widths of their lines
@@ -46,21 +47,25 @@ def track_tags(content: PlanContent, straight: StraightTracks) -> Iterator[Track
         if _has_useful_length(content, straight, link):
             label.text("TRACK_TEXT", f"{math.floor(link.clear_length + 0.05)} m", (x, 0), SMALL)
         if label.texts:
-            half = (label.bounds().right - label.bounds().left) / 2 + 0.5
+            half = label.bounds().width / 2 + 0.5
             yield TrackTag(Footprint(straight.apart(place), 1, half, half, is_tall=False), label)
 
 
 def _has_useful_length(content: PlanContent, straight: StraightTracks, link: Link) -> bool:
     station = straight.scope.station
     is_closed = all(one.limit or one.path.ending is Ending.BUFFER for one in (link, link.reverse))
-    return bool(station and is_closed and content.signalling.stations.at(link.middle) is station)
+    stations = content.signalling.stations
+    is_for_standing = (
+        link in stations.track_of or link.reverse in stations.track_of or link.service not in (None, "crossover")
+    )
+    return bool(station and is_closed and is_for_standing and stations.at(link.middle) is station)
 
 
 def draw_tracks(figure: Figure, content: PlanContent, schematic: Schematic) -> None:
     parts = [(edge, *part) for edge in schematic.order.edges for part in _by_traits(schematic, edge)]
     for _, course, traits in parts:
         if traits.tunnel:
-            figure.line("STRUCTURES", course, TUNNEL, 3)
+            figure.line("STRUCTURES", course, TUNNEL, 2.2)
         elif traits.bridge:
             for side in (-0.9, 0.9):
                 figure.line("STRUCTURES", [(x, y + side) for x, y in course], GREY)
@@ -72,10 +77,6 @@ def draw_tracks(figure: Figure, content: PlanContent, schematic: Schematic) -> N
             if _passes_under(edge, node) and course[::way][0] == schematic.node_at(node):
                 course = _trimmed(course[::way])[::way]
         figure.line("TRACKS", course, INK, width, dashed=traits.tunnel)
-    for edge, course in schematic.courses.items():
-        ends = [edge.track.along_at(node.x) for node in (edge.left, edge.right)]
-        path = edge.track.part.link.path.cut(min(ends), max(ends))
-        figure.traces.append(PlanTrace(course, path if edge.track.way > 0 else path.reversed()))
     with_toes = {mark.node for mark in content.signalling.layout.marks if mark.kind == "toe"}
     for node in schematic.order.nodes:
         if node.kind == "switch" and node.number in with_toes:
@@ -126,7 +127,7 @@ def destination(content: PlanContent, straight: StraightTracks, end: PlanNode) -
     ahead = stations.ahead_of(link)
     place = station_title(ahead) if ahead and ahead is not straight.scope.station else None
     place = place or content.switch_names.get(link.node or 0)
-    line = None if link.service else link.middle.track.line
+    line = None if link.service or (end.kind == "end" and link.path.ending is Ending.BUFFER) else link.middle.track.line
     lines = [place if end.kind == "cut" or link.onward else None, line and tr("Line {line}", line=line)]
     return [shortened(text, _WIDEST, SMALL) for text in lines if text]
 
