@@ -69,7 +69,7 @@ class ProposalDraft:
 
     def report_fails(self, signal: Signal) -> None:
         """A signal placed later can spoil one that was placed before it."""
-        failing = [one for one in self.trials.findings(signal) if one.verdict is Verdict.FAIL]
+        failing = [one for one in self.trials.concerning(signal) if one.verdict is Verdict.FAIL]
         if failing and signal.id not in self._reported:
             clash = clash_text([Objection.of(finding) for finding in failing])
             self.explain(signal.id, clash, signal.position)

@@ -1,20 +1,28 @@
 """What a change to a signal may not do: alter what it protects, or make any finding worse."""
 
-from collections.abc import Callable, Collection, Iterator
-from functools import partial
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import starmap
+from typing import NamedTuple
 
 from ..i18n import tr
+from ..rules.checker import Checker
 from ..rules.finding import Finding
+from ..rules.partial import CheckPart
 from ..rules.verdict import RANK, Verdict, worst
 from ..track.layout_looks import Look
 from ..track.trackside import Signal
 from .scan import Answer, Objection
 from .trials import Trials
 
-Question = Callable[[Signal], Answer]
-
 _ROUNDING = 0.05
 _EYE_STEP = 2.0  # a trial does not narrow the end of a view between two eyes
+
+
+class Question(NamedTuple):
+    """Some rules of one signal, to be asked about other places for the same signal or for another."""
+
+    part: CheckPart
+    looks: Sequence[Look] = ()  # for another: the only places at which it can make a difference
 
 
 class MoveJudge:
@@ -31,19 +39,28 @@ class MoveJudge:
         """The first objection to the signal there. Given `about`, only its rule is asked."""
         if about:
             self._last = about
-            return self._check(about.owner, {about.rule}, moved) if about.owner else self._fixed_things(moved)
-        questions = [self._fixed_things, *self.questions([Look.at(self._signal), Look.at(moved)], [moved])]
-        return next((answer for question in questions if (answer := question(moved)).objection), Answer())
+            if not about.owner:
+                return self._fixed_things(moved)
+            return self.ask(Question(CheckPart(about.owner, frozenset({about.rule}))), moved)
+        answer = self._fixed_things(moved)
+        for question in () if answer.objection else self.questions([Look.at(self._signal), Look.at(moved)], [moved]):
+            if (answer := self.ask(question, moved)).objection:
+                break
+        return answer
 
     def questions(self, places: Collection[Look], ends: Collection[Signal]) -> list[Question]:
         """All that the rules can say against these places, which reach as far as `ends`. The cheapest come first."""
-        trials, own = self._trials, self._signal.id
-        others = trials.looking_at(self._signal, places, ends)
-        asked = [(own, trials.all_rules - trials.sighting - trials.sideways)]
-        asked += [(part.signal, trials.between_signals) for part in others if not part.is_sighting]
-        asked += [(own, trials.sideways), (own, trials.sighting)]
-        asked += [(part.signal, trials.sighting) for part in others if part.is_sighting]
-        return [partial(self._check, name, rules) for name, rules in asked]
+        trials, signal = self._trials, self._signal
+        own = [
+            Question(CheckPart(signal.id, rules))
+            for part in trials.kept.parts(signal)
+            for rules in (part.rules - trials.sideways, part.rules & trials.sideways)
+            if rules
+        ]
+        others = starmap(Question, trials.looking_at(signal, places, ends).items())
+        return sorted(
+            [*own, *others], key=lambda one: (one.part.rules <= trials.visual, one.part.rules <= trials.sideways)
+        )
 
     def mast(self, moved: Signal) -> Answer:
         masts = self._trials.masts
@@ -62,11 +79,12 @@ class MoveJudge:
         answer = self.mast(moved)
         return answer if answer.objection else self.protects(moved)
 
-    def _check(self, name: str, rules: Collection[str], moved: Signal) -> Answer:
-        trials = self._trials
-        before = [one for one in trials.kept.of(name) if one.rule in rules]
-        with trials.placed(moved):
-            after = trials.quick_checker.check(trials.layout.signals[name], rules)
+    def ask(self, question: Question, moved: Signal, checker: Checker | None = None) -> Answer:
+        trials, (name, rules) = self._trials, question.part
+        after = before = [one for one in trials.kept.of(name) if one.rule in rules]
+        if moved is not self._signal or checker:
+            with trials.placed(moved):
+                after = (checker or trials.quick_checker).check(trials.layout.signals[name], rules)
         objecting = [one for one in after if moved.id in (one.signal, one.other) and self._also(one)]
         objections = list(map(Objection.of, [*objecting, *made_worse(before, after)]))
         if moved.position != self._signal.position:

@@ -1,7 +1,7 @@
 """Find one new signal its place and its side, or say why there is none."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from ..rules.rule_types import Coupling, Sighting
 from ..rules.verdict import Verdict
 from ..track.trackside import HOLDING_KINDS, Signal
 from .scan import Answer, Objection
-from .sliding import Outcome, Slide, nearest
+from .sliding import Judge, Outcome, Slide, nearest
 from .trials import Trials
 
 _FOR_A_SIDE = 300  # metres that it is worth moving to stand beside the track rather than over it
@@ -36,6 +36,7 @@ class PositionSearch:
     def __init__(self, trials: Trials, progress: Progress) -> None:
         self.trials, self.progress = trials, progress
         self._coupling = trials.rules_of(Coupling)
+        self._known: dict[tuple, list[Finding]] = {}  # during one search
 
     def site(
         self, slide: Slide, start: int, why: str, demand: Demand | None = None, within: float = math.inf
@@ -44,6 +45,7 @@ class PositionSearch:
 
         Only sighting can move it further than `within`.
         """
+        self._known.clear()
         # While it stays in the layout, the routes that its trials have searched are kept.
         with self.trials.placed(slide.at(start)):
             return self._site(slide, start, why, demand, within)
@@ -57,17 +59,12 @@ class PositionSearch:
         if base.metres is None:
             return self._nowhere(min(slide.path.length, within), base)
 
-        options = []
-        for side in ("left", "right"):
-            beside = slide._replace(signal=replace(slide.signal, side=side))
-            found = nearest(trials, beside, blind, base.metres, min(base.metres + _FOR_A_SIDE, within), self.progress)
-            if found.metres is not None:
-                options.append((beside, found.metres, [*base.objections, *found.objections]))
-        options.sort(key=lambda option: self._warnings(option[0].at(option[1])))
-        options.append((over, base.metres, base.objections))
-
         unseen: list[Objection] = []
-        for option, metres, objections in options:
+        best: Signal | None = None
+        for option, metres, objections in self._options(
+            over, slide.signal, base.metres, base.objections, blind, within
+        ):
+            best = best or option.at(metres)
             found = nearest(trials, option, seeing, metres, metres + settings.move_search, self.progress)
             if found.metres is not None:
                 signal = option.at(found.metres)
@@ -76,24 +73,60 @@ class PositionSearch:
                     reason += " " + tr("On its usual side it could not be seen.")
                 return FoundPosition(replace(signal, reason=reason))
             unseen = unseen or [*objections[-1:], *found.objections]
-        signal = options[0][0].at(options[0][1])
+        signal = best or over.at(base.metres)
         clash = f"{clash_text(unseen)} {self._remedy(signal)}".strip()
         return FoundPosition(replace(signal, reason=clash), clash)
 
+    def _options(
+        self, over: Slide, signal: Signal, base: int, objections: list[Objection], judge: Judge, within: float
+    ) -> Iterator[tuple[Slide, int, list[Objection]]]:
+        """Each side on which it can stand, the one with the fewest warnings first; then over the track."""
+        waiting = []
+        for side in ("left", "right"):
+            beside = over._replace(signal=replace(signal, side=side))
+            found = nearest(self.trials, beside, judge, base, min(base + _FOR_A_SIDE, within), self.progress)
+            if found.metres is None:
+                continue
+            warned = [one.rule for one in self._findings(beside.at(found.metres)) if one.verdict is Verdict.WARNING]
+            option = beside, found.metres, [*objections, *found.objections]
+            if not waiting and found.metres == base and self.trials.sideways.isdisjoint(warned):
+                yield option  # the other side cannot be better
+            else:
+                waiting.append((len(warned), option))
+        yield from (option for _, option in sorted(waiting, key=lambda one: one[0]))
+        yield over, base, objections
+
+    def _findings(self, signal: Signal) -> list[Finding]:
+        """All but its sighting. A search comes back to one place several times."""
+        if (key := (signal.position, signal.side, signal.height)) not in self._known:
+            with self.trials.placed(signal):
+                self._known[key] = list(self.trials.findings(signal, sight=False))
+        return self._known[key]
+
     def _judge(self, signal: Signal, about: Objection | None, sight: bool, demand: Demand | None) -> Answer:
-        trials, findings = self.trials, []
+        trials = self.trials
         if not (about and about.owner) and (objection := trials.masts.objection(signal)):
             return Answer(objection)
         if about and not about.owner:
             return Answer()
         with trials.placed(signal):
-            for finding in trials.findings(signal, [about.rule] if about else None, sight):
-                if trials.objects(finding) and not self._is_settled_later(signal, finding):
-                    return Answer(Objection.of(finding))
-                findings.append(finding)
+            findings = list(trials.findings(signal, [about.rule], sight)) if about else self._findings(signal)
+            objecting = self._objecting(signal, findings)
+            if sight and not about and not objecting:
+                findings = [*findings, *trials.checker.check(signal, trials.sighting)]
+                objecting = self._objecting(signal, findings)
+        if objecting:
+            return Answer(next((one for one in objecting if about and one.is_about(about)), objecting[0]))
         # A demand that holds everywhere is decided by all the findings, and is not asked about again.
         objection = demand(findings) if demand else None
         return Answer(None if about and objection and objection.everywhere else objection, findings)
+
+    def _objecting(self, signal: Signal, findings: list[Finding]) -> list[Objection]:
+        return [
+            Objection.of(one)
+            for one in findings
+            if self.trials.objects(one) and not self._is_settled_later(signal, one)
+        ]
 
     def _is_settled_later(self, signal: Signal, finding: Finding) -> bool:
         """A proposed signal gets its distant, and is made plain or combined, once all main signals stand."""
@@ -105,10 +138,6 @@ class PositionSearch:
     def _nowhere(length: float, base: Outcome) -> FoundPosition:
         room = tr("There are only {metres:.0f} m of track for it to stand on.", metres=length)
         return FoundPosition(None, f"{clash_text(base.objections)} {room}" if base.objections else room)
-
-    def _warnings(self, signal: Signal) -> int:
-        with self.trials.placed(signal):
-            return sum(one.verdict is Verdict.WARNING for one in self.trials.findings(signal, sight=False))
 
     def _reason(self, signal: Signal, objections: list[Objection], why: str) -> str:
         if not objections:

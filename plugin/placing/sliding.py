@@ -52,8 +52,8 @@ def nearest(trials: Trials, slide: Slide, judge: Judge, start: int, limit: float
         progress.stop_if_cancelled()
         return judge(slide.at(metres), about)
 
-    def end_of(first: int, answer: Answer) -> int:
-        for metres, (objection, _) in scan(partial(ask, answer.objection), first, end, stops, answer):
+    def end_of(about: Objection, first: int) -> int:
+        for metres, (objection, _) in scan(partial(ask, about), first, end, stops.of_objection(about), Answer(about)):
             if not objection:
                 return metres
             objections.pop(objection.rule, None)
@@ -61,8 +61,8 @@ def nearest(trials: Trials, slide: Slide, judge: Judge, start: int, limit: float
         return end + 1
 
     metres = start
-    while metres <= end and (answer := ask(None, metres)).objection:
-        metres = end_of(metres, answer)
+    while metres <= end and (objection := ask(None, metres).objection):
+        metres = end_of(objection, metres)
     return Outcome(metres if metres <= end else None, list(objections.values()))
 
 

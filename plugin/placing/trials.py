@@ -1,5 +1,6 @@
 """Try a signal somewhere, and find what the checks object to."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,9 +8,10 @@ from dataclasses import replace
 from ..rules.checker import Checker
 from ..rules.derogations import Derogation
 from ..rules.finding import Finding
-from ..rules.partial import CheckPart, KeptFindings
+from ..rules.partial import VISUAL_RULES, CheckPart, KeptFindings
 from ..rules.rule_types import (
     Announcement,
+    ByRows,
     DoubleTrack,
     Mast,
     Rule,
@@ -18,6 +20,7 @@ from ..rules.rule_types import (
     Sighting,
     SignalRule,
     StoppingPlace,
+    WarningDistance,
 )
 from ..rules.rulebook import Rulebook
 from ..rules.verdict import Verdict
@@ -28,6 +31,8 @@ from ..track.layout_looks import Look
 from ..track.trackside import MAIN_KINDS, Signal
 from .mast_clearance import MastClearance
 from .scan import Objection
+
+_FAR_STEP = 20.0  # lengths are rounded up to this, so that a few checkers serve all signals
 
 
 class Trials:
@@ -51,15 +56,24 @@ class Trials:
         self.quick_checker = Checker(signalling, replace(scene, to_the_step=True), rulebook, derogations)
         self._derogations, self.kept = derogations, kept or KeptFindings(self.checker)
         self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
-        self.all_rules = self.rules_of(Rule)
+        self.all_rules, self.visual = self.rules_of(Rule), self.rules_of(*VISUAL_RULES)
         linked = (rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and not rule.is_alone)
-        self.between_signals = frozenset(rule.id for rule in linked) - self.sighting
+        self.between_signals = frozenset(rule.id for rule in linked) - self.visual
         self.sideways = self.rules_of(Side, SameSide, DoubleTrack, Mast)  # the tracks beside the signal decide them
+        self._far_checkers: dict[float, Checker] = {}
+        self.gradient_limits = _gradient_limits(rulebook)
         self._stopping = self.rules_of(StoppingPlace)
 
     def rules_of(self, *checks: type[Rule]) -> frozenset[str]:
         """The ids that this rulebook gives to these kinds of check."""
         return frozenset(rule.id for rule in self.rulebook.rules.values() if isinstance(rule, checks))
+
+    def far_checker(self, length: float) -> Checker:
+        """A quick checker that follows each view at least so far."""
+        if (length := _FAR_STEP * math.ceil(length / _FAR_STEP)) not in self._far_checkers:
+            scene = replace(self.quick_checker.scene, settings=replace(self.settings, sight_search=length))
+            self._far_checkers[length] = Checker(self.signalling, scene, self.rulebook, self._derogations)
+        return self._far_checkers[length]
 
     def checker_with(self, cleared: Mapping[str, float]) -> Checker:
         """A quick checker for whom so many metres have been taken off each of these obstructions."""
@@ -93,7 +107,9 @@ class Trials:
             )
         ]
 
-    def looking_at(self, signal: Signal, places: Collection[Look], ends: Iterable[Signal]) -> list[CheckPart]:
+    def looking_at(
+        self, signal: Signal, places: Collection[Look], ends: Iterable[Signal]
+    ) -> dict[CheckPart, list[Look]]:
         """The checks of other signals that can change if this one enters or leaves these places, or any between.
 
         Without a whole check, they are sought among the signals around it, here and at `ends`.
@@ -103,17 +119,24 @@ class Trials:
                 names = self.around(there)
             for name in names:
                 self.kept.of(name)
-        return [part for part in self.kept.looking_at(places) if part.signal != signal.id]
+        found = self.kept.looking_at(places)
+        return {part: found[part] for part in sorted(found, key=_by_name) if part.signal != signal.id}
 
     def _passed(self, signal: Signal, found: list[Route]) -> list[Signal]:
         passed = {other.id: other for one in found for _, other in self.layout.signals_on(one.path)}
         return [other for other in passed.values() if other.id != signal.id]
 
+    def concerning(self, signal: Signal) -> list[Finding]:
+        """The kept findings of a signal that stands in the layout, and those of others that measure to it."""
+        others = (one for other in self.earlier(signal) for one in self.kept.of(other.id) if one.other == signal.id)
+        return [*self.kept.of(signal.id), *others]
+
     def findings(self, signal: Signal, rules: Collection[str] | None = None, sight: bool = True) -> Iterator[Finding]:
         """All that concern a signal that is in the layout, the cheapest first."""
-        yield from self.checker.check(signal, rules, self.sighting)
-        for other in self.earlier(signal) if signal.kind not in ("distant", "repeater") else ():
-            yield from (one for one in self.checker.check(other, rules, self.sighting) if one.other == signal.id)
+        yield from self.checker.check(signal, rules, self.visual)
+        between = self.between_signals if rules is None else self.between_signals.intersection(rules)
+        for other in self.earlier(signal) if between and signal.kind not in ("distant", "repeater") else ():
+            yield from (one for one in self.checker.check(other, between) if one.other == signal.id)
         if sight and (rules is None or self.sighting.intersection(rules)):
             yield from self.checker.check(signal, self.sighting)
 
@@ -129,3 +152,16 @@ class Trials:
         in_doubt = finding.verdict is Verdict.NOT_ASSESSED and short and not finding.views
         is_distant = owner is not None and owner.kind == "distant"
         return finding.verdict is Verdict.FAIL or (in_doubt and (is_distant or not finding.other_is_signal))
+
+
+def _by_name(part: CheckPart) -> tuple[str, list[str]]:
+    return part.signal, sorted(part.rules)
+
+
+def _gradient_limits(rulebook: Rulebook) -> set[float]:
+    """The mean gradients at which a required distance can jump."""
+    rules = rulebook.rules.values()
+    rows = [row for rule in rules if isinstance(rule, ByRows) for row in (rule.rows or {}).values()]
+    limits = {row.gradient_from for row in (*rows, *(rulebook.groups.rows.values() if rulebook.groups else ()))}
+    limits |= {rule.departure_gradient_from for rule in rules if isinstance(rule, WarningDistance)}
+    return {limit for limit in limits if limit is not None}

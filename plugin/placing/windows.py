@@ -1,20 +1,24 @@
 """The stretches where a signal may stand, with every other signal where it is."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import NamedTuple
 
 from ..progress import Progress
+from ..rules.checker import Checker
 from ..rules.finding import Finding
 from ..rules.verdict import Verdict, worst
 from ..track.layout_looks import Look
 from ..track.paths import TrackPath, joined
 from ..track.trackside import Signal
-from .moves import MoveJudge, Question
+from .moves import MoveJudge
 from .scan import Answer, Stops, scan
 from .sliding import Slide, free_slide
 from .stops import SlideStops
 from .trials import Trials
+
+_FURTHER = 1.3  # a view is followed this many times as far as required: what it has to spare is the next stride
 
 
 class Window(NamedTuple):
@@ -33,36 +37,35 @@ class _Open(NamedTuple):
 
     first: int
     last: int
-    opened_by: str
-    closed_by: str
+    before: str  # the rule that objects just before its first metre, or what ended the slide
+    beyond: str
 
 
 def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Window]:
     """Each question gives the stretches that it permits, within those that the questions before it have left."""
     reach = trials.settings.move_search
     behind, ahead = (free_slide(trials.signalling, signal, back, reach) for back in (True, False))
-    zero = math.floor(behind.path.length)
-    whole = TrackPath(joined([*behind.path.cut(0, zero).reversed().legs, *ahead.path.legs]))
-    slide, judge = Slide(signal, whole, back=False), window_judge(trials, signal)
-    narrowing, stops = _Narrowing(slide, progress), SlideStops(trials, signal, whole, back=False)
+    home = math.floor(ahead.path.length)  # the search runs against the trains, since a view vouches for what is behind
+    back = TrackPath(joined([*ahead.path.cut(0, home).reversed().legs, *behind.path.legs]))
+    slide, judge = Slide(signal, back, back=True), window_judge(trials, signal)
+    narrowing, stops = _Narrowing(slide, home, progress), SlideStops(trials, signal, back, True, home)
 
-    stretches = [_Open(0, zero + math.floor(ahead.path.length), behind.ended_by, ahead.ended_by)]
+    stretches = [_Open(0, home + math.floor(behind.path.length), ahead.ended_by, behind.ended_by)]
     stretches = narrowing.permitted(stretches, judge.mast, stops.for_the_mast)
-    ends = [slide.at(0), slide.at(whole.length)]
-    for question in (*judge.questions(Look.along(whole, signal.kind), ends), judge.protects):
-        stretches = narrowing.permitted(stretches, question, stops)
-    return [
-        Window(
-            signal.id, whole.cut(start, end), (start - zero, end - zero), opened, closed, narrowing.worst(start, end)
-        )
-        for start, end, opened, closed in stretches
-    ]
+    for question in judge.questions(Look.along(back.reversed(), signal.kind), [slide.at(0), slide.at(back.length)]):
+        checker = _looking_further(trials, signal) if question.part == (signal.id, trials.sighting) else None
+        ask = partial(judge.ask, question, checker=checker)
+        stretches = narrowing.permitted(stretches, ask, stops.of_rules(*question.part, question.looks))
+    windows = []
+    for near, far, closed_by, opened_by in reversed(narrowing.permitted(stretches, judge.protects, stops.from_home)):
+        stretch, shifts = back.cut(near, far).reversed(), (home - far, home - near)
+        windows.append(Window(signal.id, stretch, shifts, opened_by, closed_by, narrowing.worst(near, far)))
+    return windows
 
 
 def window_judge(trials: Trials, signal: Signal) -> MoveJudge:
     """A signal on the wrong side is so everywhere. It still helps to know where it could stand once that is mended."""
-    others = (one for other in trials.earlier(signal) for one in trials.kept.of(other.id) if one.other == signal.id)
-    failing = (one for one in (*trials.kept.of(signal.id), *others) if one.verdict is Verdict.FAIL and not one.views)
+    failing = (one for one in trials.concerning(signal) if one.verdict is Verdict.FAIL and not one.views)
     regardless = {finding.rule for finding in failing if finding.margin is None}
 
     def objects(finding: Finding) -> bool:
@@ -71,33 +74,39 @@ def window_judge(trials: Trials, signal: Signal) -> MoveJudge:
     return MoveJudge(trials, signal, objects)
 
 
+def _looking_further(trials: Trials, signal: Signal) -> Checker:
+    lengths = (view.required for finding in trials.kept.of(signal.id) for view in finding.views)
+    return trials.far_checker(_FURTHER * max(lengths, default=1.0))
+
+
 class _Narrowing:
-    def __init__(self, slide: Slide, progress: Progress) -> None:
-        self._slide, self._progress = slide, progress
+    def __init__(self, slide: Slide, home: int, progress: Progress) -> None:
+        self._name, self._progress = slide.signal.id, progress
+        self._at = cache(lambda metres: slide.signal if metres == home else slide.at(metres))
         self._verdicts: list[tuple[int, int, Verdict]] = []  # each with the first and the last metre that it holds for
 
-    def permitted(self, stretches: list[_Open], question: Question, stops: Stops) -> list[_Open]:
-        return [part for stretch in stretches for part in self._parts(stretch, question, stops)]
+    def permitted(self, stretches: list[_Open], ask: Callable[[Signal], Answer], stops: Stops) -> list[_Open]:
+        return [part for stretch in stretches for part in self._parts(stretch, ask, stops)]
 
     def worst(self, first: int, last: int) -> Verdict | None:
         return worst(verdict for start, end, verdict in self._verdicts if start <= last and end >= first)
 
-    def _parts(self, stretch: _Open, question: Question, stops: Stops) -> Iterator[_Open]:
-        def ask(metres: int) -> Answer:
+    def _parts(self, stretch: _Open, ask: Callable[[Signal], Answer], stops: Stops) -> Iterator[_Open]:
+        def ask_at(metres: int) -> Answer:
             self._progress.stop_if_cancelled()
-            return question(self._slide.at(metres))
+            return ask(self._at(metres))
 
-        answers, name = list(scan(ask, stretch.first, stretch.last, stops)), self._slide.signal.id
+        answers = list(scan(ask_at, stretch.first, stretch.last, stops))
         ends = [*(metres - 1 for metres, _ in answers[1:]), stretch.last]
-        first, opened_by = None, stretch.opened_by
+        first, before = None, stretch.before
         for (metres, answer), end in zip(answers, ends, strict=True):
             if answer.objection:
                 if first is not None:
-                    yield _Open(first, metres - 1, opened_by, answer.objection.rule)
-                first, opened_by = None, answer.objection.rule
+                    yield _Open(first, metres - 1, before, answer.objection.rule)
+                first, before = None, answer.objection.rule
                 continue
             first = metres if first is None else first
-            if verdict := worst(one.verdict for one in answer.findings if name in (one.signal, one.other)):
+            if verdict := worst(one.verdict for one in answer.findings if self._name in (one.signal, one.other)):
                 self._verdicts.append((metres, end, verdict))
         if first is not None:
-            yield _Open(first, stretch.last, opened_by, stretch.closed_by)
+            yield _Open(first, stretch.last, before, stretch.beyond)

@@ -8,14 +8,18 @@ from ..track.layout_looks import Look, LookIndex
 from ..track.trackside import Signal
 from .checker import Checker
 from .finding import Finding
-from .rule_types import Sighting
+from .rule_types import ReadAcross, Sighting, SignalRule
+from .rulebook import Rulebook
+
+VISUAL_RULES = (Sighting, ReadAcross)  # they look at the signals of other tracks too, and cost much more than the rest
+_NOT_CHECKED = {"row": None, "reason": None}
 
 
 class CheckPart(NamedTuple):
-    """A signal's sighting, or all its other rules. They look at different signals, and a view costs much more."""
+    """Some rules of one signal, which are checked together because they look at much the same signals."""
 
     signal: str
-    is_sighting: bool
+    rules: frozenset[str]
 
 
 class KeptFindings:
@@ -26,7 +30,7 @@ class KeptFindings:
 
     def __init__(self, checker: Checker) -> None:
         self.checker, self._layout = checker, checker.layout
-        self._sighting = frozenset(rule.id for rule in checker.rulebook.rules.values() if isinstance(rule, Sighting))
+        self._groups: dict[str, list[frozenset[str]]] = {}  # by the kind of signal
         self._found: dict[CheckPart, list[Finding]] = {}
         self._looked: LookIndex[CheckPart] = LookIndex()
         self._due = dict.fromkeys(self._layout.signals)  # an ordered set of those that lack a part
@@ -40,7 +44,12 @@ class KeptFindings:
         """What the checker would give for this signal."""
         self._catch_up()
         self._due.pop(name, None)
-        return [*self._part(CheckPart(name, True)), *self._part(CheckPart(name, False))]
+        return [finding for part in self.parts(self._layout.signals[name]) for finding in self._part(part)]
+
+    def parts(self, signal: Signal) -> list[CheckPart]:
+        if signal.kind not in self._groups:
+            self._groups[signal.kind] = _groups(self.checker.rulebook, signal.kind)
+        return [CheckPart(signal.id, rules) for rules in self._groups[signal.kind]]
 
     def all(self, progress: Progress) -> list[Finding]:
         """Of each signal in turn."""
@@ -48,8 +57,8 @@ class KeptFindings:
         self.is_whole = True
         return found
 
-    def looking_at(self, places: Collection[Look]) -> list[CheckPart]:
-        """Those whose findings can change if a signal enters or leaves these places.
+    def looking_at(self, places: Collection[Look]) -> dict[CheckPart, list[Look]]:
+        """Those whose findings can change if a signal enters or leaves these places, each with its looks there.
 
         Until a whole check has been made, only the signals whose findings were asked for are among them.
         """
@@ -60,12 +69,8 @@ class KeptFindings:
 
     def _part(self, part: CheckPart) -> list[Finding]:
         if part not in self._found:
-            signal = self._layout.signals[part.signal]
             with self._layout.noting_looks() as looks:
-                if part.is_sighting:
-                    self._found[part] = self.checker.check(signal, self._sighting)
-                else:
-                    self._found[part] = self.checker.check(signal, skip=self._sighting)
+                self._found[part] = self.checker.check(self._layout.signals[part.signal], part.rules)
             self._looked.add(part, looks)
             self.checks += 1
         return self._found[part]
@@ -79,8 +84,12 @@ class KeptFindings:
         while self._was:
             name, old = self._was.popitem()
             if not is_same_signal(old, new := self._layout.signals.get(name)):
-                places = [Look.at(one) for one in (old, new) if one]
-                self._forget([CheckPart(name, True), CheckPart(name, False), *self._looked.meeting(places)])
+                both = [one for one in (old, new) if one]
+                self._forget(
+                    [*(part for one in both for part in self.parts(one)), *self._looked.meeting(map(Look.at, both))]
+                )
+                if not new:
+                    self._due.pop(name, None)
                 self._follow_routes()
 
     def _follow_routes(self) -> None:
@@ -96,12 +105,19 @@ class KeptFindings:
             self._looked.discard(part)
             if part.signal in self._layout.signals:
                 self._due[part.signal] = None
-            else:
-                self._due.pop(part.signal, None)
+
+
+def _groups(rulebook: Rulebook, kind: str) -> list[frozenset[str]]:
+    """Each rule about what the driver sees; then those that look along the routes; then those that look nowhere."""
+    rules = [rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and kind in rule.kinds]
+    visual = dict.fromkeys(rule.id for rule in rules if isinstance(rule, VISUAL_RULES))
+    linked = frozenset(rule.id for rule in rules if not rule.is_alone).difference(visual)
+    alone = frozenset(rule.id for rule in rules).difference(linked, visual)
+    return [group for group in (*(frozenset({name}) for name in visual), linked, alone) if group]
 
 
 def is_same_signal(one: Signal | None, other: Signal | None) -> bool:
-    """To the checks, which do not care in which row of the table it is."""
+    """To the checks, which do not care in which row of the table it is, nor why it was proposed."""
     if one is other or not (one and other):
         return one is other
-    return vars(one) | {"row": None} == vars(other) | {"row": None}
+    return vars(one) | _NOT_CHECKED == vars(other) | _NOT_CHECKED

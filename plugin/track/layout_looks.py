@@ -1,7 +1,7 @@
 """Where a piece of work has looked for signals. Its result holds until a signal comes to such a place or leaves it."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Hashable, Iterable
 from typing import Generic, NamedTuple, TypeVar
 
 from .network import Track
@@ -10,7 +10,9 @@ from .trackside import Signal
 
 Work = TypeVar("Work", bound=Hashable)
 
-_BUCKET = 2000.0  # looks are filed by this length of track, so that a long track is not searched whole
+_Bucket = tuple[Track, int, int]
+
+_BUCKET_LENGTH = 2000.0  # looks are filed by this length of track, so that a long track is not searched whole
 
 
 class Look(NamedTuple):
@@ -34,43 +36,43 @@ class Look(NamedTuple):
         return [Look(leg.track, leg.way, *leg.span, frozenset({kind})) for leg in path.legs]
 
     def meets(self, other: "Look") -> bool:
-        return (
-            self.track is other.track
-            and self.way == other.way
-            and self.low <= other.high
-            and other.low <= self.high
-            and not (self.kinds and other.kinds and self.kinds.isdisjoint(other.kinds))
-        )
+        """Of two on one track, and for one direction."""
+        overlaps = self.low <= other.high and other.low <= self.high
+        return overlaps and not (self.kinds and other.kinds and self.kinds.isdisjoint(other.kinds))
 
 
 class LookIndex(Generic[Work]):
     """Finds the pieces of work that have looked at a place."""
 
     def __init__(self) -> None:
-        self._looks: dict[Work, Collection[Look]] = {}
-        self._filed: dict[tuple[Track, int, int], dict[Work, None]] = defaultdict(dict)  # ordered sets
+        self._filed: dict[_Bucket, dict[Work, list[Look]]] = defaultdict(dict)
+        self._buckets: dict[Work, list[dict[Work, list[Look]]]] = {}  # those that each is filed in
 
-    def add(self, work: Work, looks: Collection[Look]) -> None:
+    def add(self, work: Work, looks: Iterable[Look]) -> None:
         """In place of its earlier looks."""
         self.discard(work)
-        if looks:
-            self._looks[work] = tuple(looks)
-            for bucket in _buckets(looks):
-                self._filed[bucket][work] = None
+        for look in looks:
+            for key in _buckets(look):
+                if work not in (bucket := self._filed[key]):
+                    bucket[work] = []
+                    self._buckets.setdefault(work, []).append(bucket)
+                bucket[work].append(look)
 
     def discard(self, work: Work) -> None:
-        for bucket in _buckets(self._looks.pop(work, ())):
-            self._filed[bucket].pop(work, None)
+        for bucket in self._buckets.pop(work, ()):
+            del bucket[work]
 
-    def of(self, work: Work) -> Collection[Look]:
-        return self._looks.get(work, ())
+    def meeting(self, places: Iterable[Look]) -> dict[Work, list[Look]]:
+        """Each with those of its looks that meet one of the places."""
+        found: dict[Work, list[Look]] = {}
+        for place in places:
+            for key in _buckets(place):
+                for work, looks in self._filed.get(key, {}).items():
+                    for look in filter(place.meets, looks):
+                        found.setdefault(work, []).append(look)
+        return found
 
-    def meeting(self, places: Collection[Look]) -> list[Work]:
-        near = {work: None for bucket in _buckets(places) for work in self._filed.get(bucket, ())}
-        return [work for work in near if any(place.meets(look) for place in places for look in self._looks[work])]
 
-
-def _buckets(looks: Collection[Look]) -> Iterator[tuple[Track, int, int]]:
-    for track, way, low, high, _ in looks:
-        for number in range(int(low // _BUCKET), int(high // _BUCKET) + 1):
-            yield track, way, number
+def _buckets(look: Look) -> list[_Bucket]:
+    track, way, low, high, _ = look
+    return [(track, way, number) for number in range(int(low // _BUCKET_LENGTH), int(high // _BUCKET_LENGTH) + 1)]
