@@ -21,8 +21,8 @@ def _word(default: str | None, choices: tuple[str, ...], about: str) -> Any:
     return field(default=default, metadata={"unit": "", "choices": choices, "about": about})
 
 
-def _switch(about: str) -> Any:
-    return field(default=False, metadata={"unit": "", "about": about})
+def _switch(about: str, default: bool = False) -> Any:
+    return field(default=default, metadata={"unit": "", "about": about})
 
 
 @dataclass(frozen=True, eq=False, repr=False)  # each method is compiled while QGIS starts
@@ -117,6 +117,9 @@ class Settings:
     max_axles: int | None = _number(None, "", 2, 2000, translatable("Axles of the longest train"))
     longest_train: float | None = _number(
         None, "m", 1, 5000, translatable("Length of the longest train, where the rulebook does not give it by axles")
+    )
+    spring_points: bool = _switch(
+        translatable("A crossing station whose home signal has only an attention signal has spring points"), True
     )
     furthest_mast: float = _number(
         10.0, "m", 2, 100, translatable("A mast further than this from its centreline is not next to its track")

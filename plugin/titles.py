@@ -94,6 +94,7 @@ _SETTINGS = {
     "tolerance": translatable("Tolerance"),
     "max_axles": translatable("Axles of the longest train"),
     "longest_train": translatable("Longest train"),
+    "spring_points": translatable("Spring points"),
     "furthest_mast": translatable("Furthest mast"),
     "deceleration": translatable("Braking rate"),
     "reaction_time": translatable("Reaction time"),

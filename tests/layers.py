@@ -88,10 +88,11 @@ def random_line(seed):
     }
 
 
-def found(layers, signal, rule):
-    """The one finding of that signal and rule."""
+def found(layers, signal, rule, other=None):
+    """The one finding of that signal and rule; with no signal, the one about `other`."""
     findings = layers["findings"]
-    (row,) = findings[(findings.signal == signal) & (findings.rule == rule)].itertuples()
+    subject = findings.signal == signal if signal else findings.other == other
+    (row,) = findings[subject & (findings.rule == rule)].itertuples()
     return row
 
 

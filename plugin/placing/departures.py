@@ -26,15 +26,15 @@ def add_departures(draft: ProposalDraft, station: Station) -> None:
     while needy := next((one for one in waiting if _needs_its_own(draft, one)), None):
         waiting.remove(needy)
         _departure(draft, needy)
-    if station.kind == "station" and not station.tracks:
+    if station.kind == "station" and not station.tracks and (station.entries or station.extent):
         message = tr(
-            "No departure signal is proposed: {station} has no loop, bay or platform track that is clear for the "
-            "{length:g} m of shortest_track.",
+            "No departure signal is proposed: no loop, bay or platform track is drawn between the switches of "
+            "{station} that is clear for the {length:g} m of shortest_track.",
             station=station.title,
             length=draft.settings.shortest_track,
         )
         draft.explain(
-            station.id, message, station.entries[0].link.end if station.entries else station.extent[0].position(0)
+            station.id, message, station.entries[0].place if station.entries else station.extent[0].position(0)
         )
 
 

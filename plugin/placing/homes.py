@@ -14,7 +14,7 @@ from .sliding import Slide
 
 def add_home(draft: ProposalDraft, entry: Entry) -> None:
     back, settings = entry.approach.cut(0, draft.settings.station_length), draft.settings
-    given = draft.layout.signals_on(entry.link.path.cut(entry.link.clear_span[1] - back.length, math.inf))
+    given = draft.layout.signals_on(entry.link.path.cut(entry.along - back.length, entry.along + entry.mark.setback))
     if any(signal.kind in STOP_KINDS and signal.id not in draft.stations for _, signal in given):
         return
     signal = draft.new(f"{entry.station.id}-H", "combined", back, "home")

@@ -18,7 +18,7 @@ from .checks.context import CheckContext, SignalContext
 from .checks.crossing_signals import before_crossing, own_signal
 from .checks.read_across import read_across
 from .conditions.provision import provision
-from .data_flaws import between_two_tracks, doubted
+from .data_flaws import beside_a_near_miss, between_two_tracks, doubted
 from .derogations import Derogation, derogated
 from .doubts import in_doubt, layout_in_doubt, might_apply, only_misses
 from .finding import Finding
@@ -125,7 +125,8 @@ class Checker:
         asked = [rule for rule in self.rulebook.rules.values() if rules is None or rule.id in rules]
         gaps = self.layout.gaps
         checks = [(_OF_THE_LAYOUT[type(rule)], rule) for rule in asked if type(rule) in _OF_THE_LAYOUT]
-        return [finding for check, rule in checks for finding in layout_in_doubt(gaps, rule, check(self._shared, rule))]
+        found = (one for check, rule in checks for one in layout_in_doubt(gaps, rule, check(self._shared, rule)))
+        return [derogated(finding, self._derogations.get(finding.subject or "", ())) for finding in found]
 
     def aspects(self, signal: Signal) -> list[Aspect]:
         return aspects_of(SignalContext(self._shared, signal))
@@ -139,6 +140,8 @@ class Checker:
             finding.rests_on = rests_on(finding, rule)
             if self._has_near_misses:
                 finding = doubted(finding, rule, self.layout)
+                if isinstance(rule, rule_types.Side | rule_types.DoubleTrack) and subject.second_lines:
+                    finding = beside_a_near_miss(finding, subject.signal.position, subject.beside, self.layout)
             if subject.signal.axis_track and finding.verdict in (Verdict.FAIL, Verdict.WARNING):
                 finding = between_two_tracks(finding, self.layout)
             if rule.functions and finding.verdict in (Verdict.FAIL, Verdict.WARNING):

@@ -6,12 +6,16 @@ from ..i18n import figure, tr
 from ..problems import DataNeed
 from ..track.centreline import FOR_SHUNTING
 from ..track.layout import Layout
+from ..track.neighbours import Neighbour
+from ..track.network import Position
 from ..track.paths import TrackPath, straight_on
 from ..track.trackside import HOLDING_ENDS, NEAR_MISS, Mark, name_other_tracks
 from .finding import Finding
 from .rule_types import Announcement, Rule
 from .unknowns import unknown
 from .verdict import Verdict
+
+_LONGEST_LOOP = 3000.0
 
 
 def doubted(finding: Finding, rule: Rule, layout: Layout) -> Finding:
@@ -23,6 +27,17 @@ def doubted(finding: Finding, rule: Rule, layout: Layout) -> Finding:
     stretches = approaches or [finding.stretch] * is_between_signals
     if mark := _near_miss(layout, stretches, trailing=not finding.other_is_signal):
         return _not_assessed(finding, *near_miss_doubt(mark))
+    return finding
+
+
+def beside_a_near_miss(finding: Finding, at: Position, beside: list[Neighbour], layout: Layout) -> Finding:
+    """A loop that is not joined to the line looks like a second line."""
+    tracks = {one.position.track for one in beside} | {at.track}
+    for end, other in layout.network.near_misses:
+        if {end.track, other.track} <= tracks and end.track.length <= _LONGEST_LOOP:
+            name = end.track.section_at(end.s).label
+            marks = [mark for mark in layout.marks if mark.kind == NEAR_MISS and mark.id == name]
+            return _not_assessed(finding, *near_miss_doubt(marks[0])) if marks else finding
     return finding
 
 
@@ -42,8 +57,12 @@ def near_miss_doubt(mark: Mark) -> tuple[str, DataNeed]:
     return told, DataNeed(unknown("join"), "tracks", mark.id, (x, y))
 
 
-def drawn_too_close(mark: Mark) -> tuple[str, str]:
-    """What to say of a computed fouling point that lies far from its switch, and what is missing."""
+def fouling_point_doubt(mark: Mark) -> tuple[str, str]:
+    """What to say of a fouling point that is in doubt, and what is missing."""
+    if not mark.at_node:
+        return tr("Its switch is not drawn, and only one end of it is given."), unknown("switch_ends")
+    if not mark.computed:
+        return tr("Its fouling point is given where the tracks have hardly parted."), unknown("fouling_point")
     told = tr(
         "The tracks are drawn so close that this fouling point is computed {distance} m from its switch.",
         distance=figure(mark.setback),

@@ -22,7 +22,7 @@ class Derogation(NamedTuple):
     required: float | None = None  # the requirement when it was authorised
 
     def concerns(self, finding: Finding) -> bool:
-        return (self.signal, self.rule) == (finding.signal, finding.rule) and self.other in (None, finding.other)
+        return (self.signal, self.rule) == (finding.subject, finding.rule) and self.other in (None, finding.other)
 
 
 class DerogationState(StrEnum):
@@ -59,7 +59,7 @@ def review(derogations: Iterable[Derogation], findings: Iterable[Finding]) -> li
     """What became of each, given findings to which they have been applied."""
     by_rule = defaultdict(list)
     for finding in findings:
-        by_rule[finding.signal, finding.rule].append(finding)
+        by_rule[finding.subject, finding.rule].append(finding)
     return [_review(one, list(filter(one.concerns, by_rule[one.signal, one.rule]))) for one in derogations]
 
 

@@ -44,6 +44,11 @@ class Finding:
     fix_km: str | None = None
 
     @property
+    def subject(self) -> str | None:
+        """What a derogation names: its signal, or where it has none its switch or buffer stop."""
+        return self.signal or self.other
+
+    @property
     def severity(self) -> tuple[int, bool, float]:
         """Sorts the worst first."""
         return RANK[self.verdict], self.derogable, float("inf") if self.margin is None else self.margin

@@ -41,6 +41,7 @@ UNKNOWNS = {
     ),
     "axis": Unknown(translatable("a centreline for each track"), "tracks"),
     "fouling_point": Unknown(translatable("a surveyed fouling point"), "points"),
+    "switch_ends": Unknown(translatable("both the toe and the fouling point of the switch"), "points"),
     "width": Unknown(translatable("a level crossing's width"), "points", "crossing_width"),
     "barriers": Unknown(
         translatable("whether the level crossings have barriers"),

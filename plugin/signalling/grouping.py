@@ -68,8 +68,10 @@ def group_switches(
     # A goods loop is often tagged as a yard, and still makes a station.
     usable = [link for link in links.one_way if link in for_trains or {link.node, link.reverse.node} <= nodes]
     core = [link for link in progress.each(usable) if _is_loop_or_platform(layout, link, settings)]
-    for link in (*core, *(link for link in usable if _is_short(link, settings))):
+    for link in core:
         groups.unite(link)
+    apart = _unite_near_switches(layout, usable, groups, settings)
+    usable = [link for link in usable if link not in apart]
     core += _between_crossovers(layout, links, usable, core, groups, given, settings)
 
     nearby, standing = _tracks_beside(layout, links, core, progress), {link: [link.clear_span] for link in core}
@@ -92,6 +94,26 @@ def group_switches(
         length = link.path.length
         standing[link.reverse] = [(length - far, length - near) for near, far in reversed(spans)]
     return Grouping({node: groups.root(node) for node in nodes}, inner, standing)
+
+
+def _unite_near_switches(layout: Layout, usable: list[Link], groups: _Groups, settings: Settings) -> set[Link]:
+    """Returns the links that stay open line: those with room for home signals between two stations that have names."""
+    named = [
+        (link, mark.name or mark.id)
+        for link in usable
+        if link.is_between_switches and len(groups.of(link)) == 1
+        for _, mark in layout.marks_on(link.path, ("station",))
+    ]
+    apart = set()
+    for link in sorted((link for link in usable if _is_short(link, settings)), key=lambda one: one.path.length):
+        ends = groups.of(link)
+        if link.clear_length >= 2 * settings.shortest_track and len(ends) == 2:
+            one, other = ({name for at, name in named if end in groups.of(at)} for end in ends)
+            if one and other and one.isdisjoint(other):
+                apart.add(link)
+                continue
+        groups.unite(link)
+    return apart
 
 
 def _is_short(link: Link, settings: Settings) -> bool:

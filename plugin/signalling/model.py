@@ -86,8 +86,7 @@ class Signalling:
 
     def approaches_to(self, entry: Entry) -> list[Route]:
         """Each route to an entry from the last main or second-category signal, within a station's length."""
-        at = entry.link.path.position(entry.link.clear_span[1])
-        return self.routes.to_place(at, STOP_KINDS, self.settings.station_length + _ROUNDING, including=True)
+        return self.routes.to_place(entry.place, STOP_KINDS, self.settings.station_length + _ROUNDING, including=True)
 
     def joins_train_tracks(self, mark: Mark) -> bool:
         """Whether trains use more than one way through its switch. A point that the user gives always counts."""
@@ -98,6 +97,8 @@ class Signalling:
         if signal.kind in ("distant", "repeater", "attention"):
             found = {self.station_of(one.signal) for one in self.routes_from(signal) if one.signal}
             return found.pop() if len(found) == 1 else self.stations.at(signal.position)
+        if signal.function == "home" and (station := self.stations.undrawn_ahead(signal.position)):
+            return station
         link, along = self.links.at(signal.position)
         is_near = link.path.length - along <= self.settings.station_length
         if signal.kind in HOLDING_KINDS and is_near and (signal.function == "home" or self.standing(signal).entry):

@@ -28,7 +28,8 @@ def route_facts(layout: Layout, path: TrackPath) -> RouteFacts:
     # A crossover is no more than its two turnouts, so theirs is its speed.
     speeds = [one.speed for one in path.traits() if one.speed or not (limits and one.service == "crossover")]
     known = [speed for speed in speeds if speed]
-    return RouteFacts(switches, bool(turnouts), min(known + limits) if len(known) == len(speeds) else None)
+    is_known = len(known) == len(speeds) and not (turnouts and layout.gaps.first([path], frozenset({"toe"})))
+    return RouteFacts(switches, bool(turnouts), min(known + limits) if is_known else None)
 
 
 def _turnouts(path: TrackPath, toes: list[Mark]) -> list[Mark]:

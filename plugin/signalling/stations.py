@@ -15,6 +15,7 @@ from ..track.spans import SpanIndex
 from ..track.trackside import Mark
 from .grouping import STOPS, Grouping, group_switches
 from .links import Link, Links
+from .undrawn_stations import given_switches, undrawn_stations
 
 
 class StationArea(NamedTuple):
@@ -51,11 +52,16 @@ class Entry:
     link: Link
     mark: Mark
     may_be_inside: bool  # the link may be a track of the station, for all that the data show
+    along: float  # its distance along the link
 
     @property
     def approach(self) -> TrackPath:
         """Back from the entry, as far as the track is clear of the switch behind."""
-        return self.link.path.cut(*self.link.clear_span).reversed()
+        return self.link.path.cut(self.link.clear_span[0], self.along).reversed()
+
+    @property
+    def place(self) -> Position:
+        return self.link.path.position(self.along)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +99,7 @@ class Stations:
         self._inside: SpanIndex[Station] = SpanIndex()
         self._at_end_of: dict[Link, Station] = {}
         self.entry_of: dict[Link, Entry] = {}
+        self._undrawn: dict[Link, list[Entry]] = defaultdict(list)  # of stations whose switches are only points
         self.track_of: dict[Link, StationTrack] = {}
         own_ids = {area.id for area in areas}
         self._free_ids = (name for number in count(1) if (name := f"S{number}") not in own_ids)
@@ -113,6 +120,11 @@ class Stations:
         for link in progress.each(links.both_ways):
             if link in for_trains:
                 self._add_link(link, grouping)
+        for link in links.one_way:
+            for near, far in (
+                undrawn_stations(layout, link, settings) if link in for_trains and not link.service else ()
+            ):
+                self._add_undrawn(link, near, far)
         self._add_yards(for_trains)
         self._name_and_classify(areas)
 
@@ -131,6 +143,35 @@ class Stations:
     def ahead_of(self, link: Link) -> Station | None:
         """The one whose switch or buffer stop it leads to."""
         return self._at_end_of.get(link)
+
+    def entry_at(self, mark: Mark, place: Position) -> Entry | None:
+        """The one that a toe or fouling point makes for a train which passes it at this place."""
+        link = self._links.at(mark.position if mark.at_node else place)[0]
+        entries = [self.entry_of.get(link)] if mark.at_node else self._undrawn.get(link, ())
+        return next((entry for entry in entries if entry and (mark.at_node or entry.mark is mark)), None)
+
+    def undrawn_ahead(self, place: Position) -> Station | None:
+        """The next one on its link whose switches are only points, within a station's length."""
+        link, along = self._links.at(place)
+        ahead = [one for one in self._undrawn.get(link, ()) if 0 <= one.along - along <= self._settings.station_length]
+        return min(ahead, key=lambda one: one.along).station if ahead else None
+
+    def _add_undrawn(self, link: Link, near: float, far: float) -> None:
+        extent = link.path.cut(near, far)
+        station = self.at(extent.position(0)) or self.at(extent.position(extent.length))
+        if station and not station.is_given:
+            return
+        station = station or self._new()
+        self._extend(station, extent)
+        if far - near >= self._settings.shortest_track:
+            station.kind = "station"
+        length = link.path.length
+        for way, start, end in ((link, near, far), (link.reverse, length - far, length - near)):
+            own = [one for one in given_switches(self._layout, way.path) if start - 0.01 <= one[0] <= end + 0.01]
+            is_from_a_buffer = way.reverse.path.ending is Ending.BUFFER and start < self._settings.station_gap
+            for along, mark in () if is_from_a_buffer else own[:1]:
+                self._undrawn[way].append(Entry(station, way, mark, False, along))
+                station.entries.append(self._undrawn[way][-1])
 
     def _given(self, area: StationArea) -> Station:
         station = Station(area.id, area.name, is_given=True)
@@ -170,7 +211,9 @@ class Stations:
         if behind:
             self._add_way_out(behind, link, spans)
         if ahead and link.limit and not link.service:
-            self.entry_of[link] = Entry(ahead, link, link.limit, self._may_be_inside(link, ahead is behind))
+            self.entry_of[link] = Entry(
+                ahead, link, link.limit, self._may_be_inside(link, ahead is behind), link.clear_span[1]
+            )
             ahead.entries.append(self.entry_of[link])
 
     def _add_way_out(self, station: Station, link: Link, spans: list[tuple[float, float]]) -> None:

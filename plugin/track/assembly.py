@@ -2,7 +2,8 @@
 
 from bisect import insort
 from collections import defaultdict
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -30,7 +31,7 @@ def build_network(
     plane: Plane, centrelines: list[Centreline], slips: np.ndarray, problems: Problems, progress: Progress
 ) -> Network:
     """`slips` are the places where what is drawn as a diamond lets trains turn off."""
-    edges = join(centrelines, problems, progress.part(0, 0.5))
+    edges = join(_cut_at(slips, centrelines), problems, progress.part(0, 0.5))
     ports: dict[int, list[Port]] = defaultdict(list)
     for edge in edges:
         for end in (0, 1):
@@ -51,8 +52,26 @@ def build_network(
     network = Network(plane, tracks, nodes)
     progress.stop_if_cancelled()
     _find_gaps(network, problems)
+    crossings = np.array([node.legs[0].point() for node in nodes if len(node.legs) > 2]).reshape(-1, 2)
+    for slip in slips:
+        is_at_a_node = (np.hypot(*(crossings - slip).T) <= _SLIP_REACH).any()
+        if not is_at_a_node and len(network.near(slip, _GAP_BESIDE)) > 1:
+            problems.add_loss("tracks", None, tr("A slip is given where the tracks have no vertex in common."), slip)
     progress.stop_if_cancelled()
     return network
+
+
+def _cut_at(slips: np.ndarray, centrelines: list[Centreline]) -> list[Centreline]:
+    """Lines that only cross do not join, but at a slip they do."""
+    if not len(slips):
+        return centrelines
+    pieces = []
+    for line in centrelines:
+        gaps = np.linalg.norm(line.xy[:, None] - slips, axis=2)
+        cuts = sorted({0, len(line.xy) - 1, *gaps.argmin(axis=0)[gaps.min(axis=0) <= _SLIP_REACH].tolist()})
+        parts = (slice(first, last + 1) for first, last in pairwise(cuts))
+        pieces += [replace(line, xy=line.xy[part], z=line.z[part], m=line.m[part]) for part in parts]
+    return pieces
 
 
 def _moves(legs: list[Port], slips: np.ndarray) -> set[tuple[int, int]]:

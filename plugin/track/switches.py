@@ -15,7 +15,7 @@ from .profile import HEADROOM
 from .trackside import NEAR_MISS, SWITCH_POINTS, Mark
 
 _FOULING_REACH = (150.0, 600.0)  # the first is enough for most switches, and much quicker
-_USUAL_SWITCH, _LONGEST_SWITCH = 60.0, 150.0  # from the toe to the fouling point
+USUAL_SWITCH, LONGEST_SWITCH = 60.0, 150.0  # from the toe to the fouling point
 _PARTING = 3.0  # tracks that go on parting are clear within twice the distance at which they are half clear
 _STEP = 2.0
 _EIGHTHS = np.arange(9) / 8
@@ -108,11 +108,11 @@ def _fouling_distance(leg: Position, rival: Position, spacing: float) -> float:
 
 def _doubt(leg: Position, rivals: list[Position], setback: float, spacing: float) -> float:
     """Tracks that are drawn too close stay foul long after they have parted. Only the parting is certain then."""
-    if setback <= _USUAL_SWITCH:
+    if setback <= USUAL_SWITCH:
         return 0.0
     half_way = max(_fouling_distance(leg, rival, spacing / 2) for rival in rivals)
-    is_far = setback > _LONGEST_SWITCH or setback > _PARTING * half_way
-    return setback - min(half_way, _LONGEST_SWITCH) if is_far else 0.0
+    is_far = setback > LONGEST_SWITCH or setback > _PARTING * half_way
+    return setback - min(half_way, LONGEST_SWITCH) if is_far else 0.0
 
 
 def _clears(own: TrackPath, rival: TrackPath, spacing: float) -> float | None:
@@ -177,13 +177,16 @@ def _with_given(computed: list[Mark], given: list[Mark]) -> list[Mark]:
     for (error, number, setback), own in matches:
         if error <= best.get(own.id, error) + _ONE_PLACE:
             if number not in replaced or setback > marks[number].setback:
+                # A fouling point cannot be where the tracks have hardly parted.
+                least = computed[number].least_setback
+                doubt = least - setback if own.kind == "fouling_point" and setback < least / 2 else 0.0
                 marks[number] = computed[number]._replace(
                     id=own.id,
                     name=own.name,
-                    setback=setback,
+                    setback=setback + doubt,
                     computed=False,
                     maybe_flyover=False,
-                    doubt=0.0,
+                    doubt=doubt,
                     speed=own.speed,
                 )
             replaced.add(number)

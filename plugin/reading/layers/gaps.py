@@ -16,7 +16,7 @@ from ...problems import DataNeed, Problem, Problems, cause_of, labels
 from ...track.gaps import GRADIENT, KM, SPEED, STATION, TRACK, TUNNEL, VIEW, DataGap, GapSpan
 from ...track.network import Position
 from ...track.trackside import SWITCH_POINTS, Signal
-from ..fields.value_synonyms import POINT_KIND, SIGNAL_KIND, Vocabulary
+from ..fields.value_synonyms import POINT_KIND, SERVICE, SIGNAL_KIND, Vocabulary
 from .row_extents import Extent, RowExtents
 
 _ACROSS_THE_LINE = 15.0
@@ -136,7 +136,10 @@ def _track(case: _Case) -> _Hidden:
     row = case.row
     if case.extents.xy(row) is None:
         return _Hidden(_OF_A_LOST_TRACK, case.extents.whole_line(row) or None)
-    if not (kinds := {_OF_TRACK_FIELDS.get(name, TRACK) for name in row.unreadable - _ONLY_NAMES}):
+    kinds = {_OF_TRACK_FIELDS.get(name, TRACK) for name in row.unreadable - _ONLY_NAMES}
+    if (service := row.values.get("service")) and service not in SERVICE.ours and SERVICE.resembling(service):
+        kinds.add(TRACK)
+    if not kinds:
         return _Hidden((), [])
     spans = ((track, *span) for track in case.line.network.tracks for span in track.spans())
     return _Hidden(
@@ -159,6 +162,7 @@ def _post(case: _Case) -> _Hidden:
 def _point(case: _Case) -> _Hidden:
     row, extents = case.row, case.extents
     kinds, is_sure = _kinds(row, POINT_KIND)
+    is_sure &= kinds != {"buffer_stop"}  # one that is reported may have closed no track
     if not kinds or (is_sure and not row.unreadable - _ONLY_NAMES and extents.is_placed(row)):
         return _Hidden((), [])
     extent = extents.of(row, _ACROSS_THE_LINE)

@@ -19,6 +19,7 @@ from .unchecked_kinds import report_unchecked_kinds
 _REACH = 100.0
 # How much further off than the nearest a track can be and still be concerned.
 _ACROSS_THE_LINE = dict.fromkeys(("level_crossing", "portal", "block_cabin", "halt", "station", "rack_start"), 15.0)
+_NEXT_TRACK = 6.5
 _BETWEEN_TWO = 0.75
 _AS_GIVEN = ("name", "width", "length", "barriers", "own_signal", "speed")
 _BUFFER_FROM_END = 100.0
@@ -60,6 +61,8 @@ def _concerned(found: RowPlaces, kind: str) -> list[Position]:
     if found.distances is None:
         return found.places
     reach = found.distances[0] + _ACROSS_THE_LINE.get(kind, _BETWEEN_TWO)
+    for gap in found.distances if kind == "level_crossing" else ():  # a road goes on across a wide station
+        reach = max(reach, gap + _NEXT_TRACK) if gap <= reach else reach
     first = found.places[0].traits
     return [
         at

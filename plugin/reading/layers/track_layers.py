@@ -15,6 +15,7 @@ from ...track.centreline import Centreline, Traits
 from ...track.gradients import Grade
 from ...track.plane import Plane
 from ...track.posts import Post
+from ..fields.value_synonyms import SERVICE
 from .elevations import DrawnElevations
 from .shapes import in_plane, parts_of
 
@@ -38,6 +39,11 @@ def centrelines(
     elevations = DrawnElevations(layer, problems)
     for row in progress.part(0.5, 1).each(layer.rows):
         traits = _traits(row, settings)
+        if traits.service and traits.service not in SERVICE.ours:
+            message = tr(
+                "Its service '{service}' is not one of ours, and is taken for shunting.", service=traits.service
+            )
+            report(problems, layer, row, message)
         for number, part in enumerate(shapes.get(row.index, ())):
             points = np.full((len(part.lines[0]), 4), np.nan)
             points[:, : part.lines[0].shape[1]] = part.lines[0]

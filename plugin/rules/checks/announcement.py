@@ -141,8 +141,10 @@ def _announced_by(subject: SignalContext, rule: Announcement, earlier: Signal, p
         {"other": called(earlier), "distance": figure(path.length)},
     )
     warns, note = kind in rule.by or (kind in rule.home_by and subject.role.may_be([HOME])), None
+    rests_on: tuple[str, ...] = ()
     if not warns and kind in rule.crossing_station_by:
-        warns = _is_home_of_a_crossing_station(subject)
+        warns = subject.settings.spring_points and _is_home_of_a_crossing_station(subject)
+        rests_on = ("spring_points",) * warns
         note = (
             tr("The station is taken to have spring points, which the data do not show.")
             if warns
@@ -156,7 +158,7 @@ def _announced_by(subject: SignalContext, rule: Announcement, earlier: Signal, p
         if warns
         else tr("On one approach the signal before it is {other}, {distance} m off, which cannot warn of it.", **words)
     )
-    return subject.finding(rule, Verdict.PASS if warns else rule.miss, message, note, stretch=path)
+    return subject.finding(rule, Verdict.PASS if warns else rule.miss, message, note, stretch=path, rests_on=rests_on)
 
 
 def _is_home_of_a_crossing_station(subject: SignalContext) -> bool:

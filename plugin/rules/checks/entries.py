@@ -9,7 +9,8 @@ from ...signalling.routes import Route
 from ...signalling.stations import Entry
 from ...track.neighbours import neighbours, second_lines
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath, straight_on
-from ...track.trackside import STOP_KINDS, called
+from ...track.trackside import NEAR_MISS, STOP_KINDS, called
+from ..data_flaws import near_miss_doubt
 from ..finding import Finding
 from ..required_distance import Facts
 from ..rule_types import HomeSignal
@@ -29,6 +30,7 @@ class _Answer(NamedTuple):
 
 
 def home_signal(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
+    yield from _at_near_misses(shared, rule)
     for station in shared.signalling.stations.all:
         answers = {entry: _answer(shared, rule, entry) for entry in station.entries}
         protected = [entry for entry, answer in answers.items() if answer and answer.verdict is Verdict.PASS]
@@ -44,16 +46,26 @@ def home_signal(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
                     actual=answer.actual,
                     stretch=answer.stretch,
                     missing=answer.missing,
-                    derogable=False,
+                    derogable=rule.derogation,
                     station=station.title,
                 )
+
+
+def _at_near_misses(shared: CheckContext, rule: HomeSignal) -> Iterator[Finding]:
+    """Where a running track stops just short of another, there may be a junction with entries of its own."""
+    network = shared.layout.network
+    names = {end.track.section_at(end.s).label for end, _ in network.near_misses if not end.traits.service}
+    marks = {mark.id: mark for mark in shared.layout.marks if mark.kind == NEAR_MISS and mark.id in names}
+    for mark in marks.values():
+        told, need = near_miss_doubt(mark)
+        yield Finding(None, rule.id, rule.clause, Verdict.NOT_ASSESSED, told, mark.id, missing=need.what, need=need)
 
 
 def _name(entry: Entry) -> str:
     """That of its switch. Where several tracks enter by one, they are numbered clockwise from north."""
 
     def bearing(one: Entry) -> float:
-        east, north = one.approach.position(0).point() - one.link.end.point()
+        east, north = one.place.point() - one.link.path.position(one.along + one.mark.setback + 1).point()
         return math.atan2(east, north) % math.tau
 
     alike = sorted((one for one in entry.station.entries if one.mark.id == entry.mark.id), key=bearing)
@@ -61,7 +73,7 @@ def _name(entry: Entry) -> str:
 
 
 def _where(entry: Entry) -> str:
-    at = entry.link.path.position(entry.link.clear_span[1])
+    at = entry.place
     words = {"station": entry.station.title, "switch": called(entry.mark), "km": at.km, "line": at.line}
     if at.km and at.line:
         return tr("Line {line} enters {station} at {switch}, km {km}.", **words)
@@ -86,12 +98,14 @@ def _on(shared: CheckContext, rule: HomeSignal, entry: Entry, route: Route) -> _
     if ending in NO_TRAIN_BEYOND and path.length < shared.settings.station_gap:
         return None
     if signal:
-        told = tr("The last signal before it is {name}, the departure signal of another station.", name=called(signal))
-        # A departure signal often protects a junction just outside its station.
+        told = tr("The last signal before it is {name}, which belongs to another station.", name=called(signal))
+        # A station's signal often protects a junction just outside it.
         return _Answer(Verdict.WARNING if entry.station.kind == "junction" else rule.miss, told, path)
     told = tr("No main or second-category signal stands in the {distance} m before it.", distance=distance)
     if entry.mark.maybe_flyover:
         return _Answer(Verdict.NOT_ASSESSED, told, path, unknown("level"))
+    if not entry.mark.at_node and entry.station.kind == "junction":  # it may be the toe of a siding
+        return _Answer(Verdict.NOT_ASSESSED, told, path, unknown("axis"))
     if ending is Ending.EDGE:
         return _Answer(Verdict.NOT_ASSESSED, f"{told} {tr('The data end there.')}", path, unknown("edge"))
     return _Answer(rule.miss, told, path)
@@ -102,7 +116,9 @@ def _belongs_to_another_station(shared: CheckContext, entry: Entry, route: Route
         return False
     standing = shared.signalling.standing(route.signal)
     is_elsewhere = shared.signalling.stations.at(route.signal.position) is not entry.station
-    return standing.entry is not entry and standing.is_on_a_station_track and is_elsewhere
+    if standing.entry:  # a train may stop in that station, and start again with no signal
+        return standing.entry.station is not entry.station and standing.entry.station.kind == "station"
+    return standing.is_on_a_station_track and is_elsewhere
 
 
 def _by_an_indicator_post(shared: CheckContext, rule: HomeSignal, entry: Entry, path: TrackPath) -> _Answer | None:
@@ -145,15 +161,18 @@ def _is_only_for_the_other_way(shared: CheckContext, entry: Entry, protected: li
     """One track of a double line, on which the signals show that trains only leave the station."""
     layout, settings = shared.layout, shared.settings
     outside = entry.approach.cut(0, settings.route_search)
-    inside = straight_on(outside.position(0).reversed(), settings.station_length)
+    inside = straight_on(entry.place, settings.station_length)
 
     def is_signalled(path: TrackPath) -> bool:
         return any(signal.kind in _SIGNALLED_BY for _, signal in layout.signals_on(path))
 
     if is_signalled(outside.reversed()) or not (is_signalled(outside) or is_signalled(inside.reversed())):
         return False
-    # The tracks of the station itself are often signalled both ways. Then the other track must have its home signal.
     here = outside.position(settings.shortest_track)
-    beside = (shared.signalling.links.at(at.reversed())[0] for _, at in shared.beside(here, settings.track_spacing))
-    has_its_pair = not set(beside).isdisjoint(one.link for one in protected)
-    return (has_its_pair or not is_signalled(inside)) and _is_double(shared, entry)
+    beside = {shared.signalling.links.at(at.reversed())[0] for _, at in shared.beside(here, settings.track_spacing)}
+    if not beside.isdisjoint(one.link for one in protected):
+        return _is_double(shared, entry)
+    # The other track has no home signal either. Then the signal that shows the way must be for this track alone:
+    # the tracks of a station are often signalled both ways, and a single line serves both tracks of a double one.
+    pair = [one for one in entry.station.entries if one.link in beside and one.mark.node == entry.mark.node]
+    return not is_signalled(inside) and (is_signalled(outside) or not pair) and _is_double(shared, entry)

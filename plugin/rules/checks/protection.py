@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from ...i18n import figure, tr, translatable
-from ...track.paths import Ending, TrackPath
+from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
-from ..data_flaws import drawn_too_close, near_miss_doubt
+from ..data_flaws import fouling_point_doubt, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance, setting
 from ..rule_types import Clearance, CrossingGroup, Protection, TrainLength
@@ -41,6 +41,8 @@ def protection(subject: SignalContext, rule: Protection) -> Iterator[Finding]:
         return
     if "toe" in rule.points:
         yield from _past_its_entry(subject, rule, need)
+    if "shunting_limit" in rule.points and "shunting_limit" in subject.layout.mark_kinds:
+        yield from _inside_the_shunting_limit(subject, rule, need)
     may_miss_a_switch = NEAR_MISS in subject.layout.mark_kinds and not set(SWITCH_POINTS).isdisjoint(rule.points)
     for route in subject.onward:
         if may_miss_a_switch and need:
@@ -69,7 +71,7 @@ def _before(
         note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
         doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": unknown("level")}
     elif mark.doubt and need.verdict(distance, rule.miss) is not need.verdict(distance + mark.doubt, rule.miss):
-        note, missing = drawn_too_close(mark)
+        note, missing = fouling_point_doubt(mark)
         doubt = {"verdict": Verdict.NOT_ASSESSED, "missing": missing}
     elif mark.kind == "level_crossing" and mark.width is None:
         rests_on = ("crossing_width",)
@@ -96,7 +98,7 @@ def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDist
         # After another signal it may be an inner home, if it has switches of its own to protect.
         may_be_inner = outer and subject.standing.is_in_a_throat
         for along, mark in subject.layout.marks_on(path, SWITCH_POINTS):
-            entry, past = signalling.stations.entry_of.get(signalling.links.at(mark.position)[0]), path.length - along
+            entry, past = signalling.stations.entry_at(mark, path.position(along)), path.length - along
             if (
                 entry
                 and entry.station is station
@@ -114,6 +116,33 @@ def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDist
                     missing=unknown("earlier_function"),
                     margin=None,  # a move back over the entry would change what it protects
                 )
+
+
+def _inside_the_shunting_limit(
+    subject: SignalContext, rule: Protection, need: RequiredDistance | None
+) -> Iterator[Finding]:
+    """A limit behind a home signal, on the open line, is its own station's if no other station's switch is nearer."""
+    back = straight_on(subject.signal.position.reversed(), subject.settings.station_length)
+    path, layout = back.reversed(), subject.layout
+    ahead = [along for route in subject.onward for along, _ in layout.marks_on(route.path, SWITCH_POINTS)[:1]]
+    if not ahead or (subject.signalling.stations.at(subject.signal.position) and not subject.role.entry):
+        return
+    if any(one.function == "home" and one.id != subject.signal.id for _, one in layout.signals_on(path)):
+        return  # the outer home signal answers for it
+    switch_behind = min((along for along, _ in layout.marks_on(back, SWITCH_POINTS)), default=math.inf)
+    for along, mark in layout.marks_on(path, ("shunting_limit",)):
+        past = path.length - along
+        is_its_own = past + min(ahead) < min(switch_behind - past, subject.settings.station_length)
+        if round(past, 1) > 0 and is_its_own:
+            yield subject.measured(
+                rule,
+                need or RequiredDistance(0, math.inf),
+                -past,
+                tr(_PAST, distance=figure(past), name=called(mark)),
+                other=mark,
+                stretch=path.cut(along, path.length),
+                verdict=rule.miss,
+            )
 
 
 def _before_near_misses(

@@ -7,7 +7,7 @@ from ...problems import DataNeed
 from ...signalling.danger_points import Foul
 from ...track.paths import TrackPath, straight_on, walk
 from ...track.trackside import NEAR_MISS, SWITCH_POINTS, called
-from ..data_flaws import drawn_too_close, near_miss_doubt
+from ..data_flaws import fouling_point_doubt, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import Fouling, StoppingPlace, TrainFits
@@ -36,6 +36,9 @@ def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
             note = tr(
                 "Its width is not given, and is taken to be at most {width:g} m.", width=subject.settings.crossing_width
             )
+    elif not mark.at_node and not foul.is_sure:
+        told = tr("It stands {distance} m from {name}.", distance=figure(mark.setback - foul.depth), name=called(mark))
+        note, missing = fouling_point_doubt(mark)
     else:
         told = (
             tr("It stands {distance} m past the fouling point of {name}.", **words)
@@ -48,7 +51,7 @@ def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
             note = tr("The tracks cross there with no vertex in common: mark a flyover as a bridge, or join a diamond.")
             missing = unknown("level")
         elif not foul.is_sure:
-            note, missing = drawn_too_close(mark)
+            note, missing = fouling_point_doubt(mark)
     return subject.finding(
         rule,
         Verdict.FAIL if foul.is_sure else Verdict.NOT_ASSESSED,
@@ -72,7 +75,7 @@ def train_fits(subject: SignalContext, rule: TrainFits) -> Iterator[Finding]:
     for distance, mark in [one for one in marks if subject.signalling.joins_train_tracks(one[1])][:1]:
         need, note, doubt = RequiredDistance(length, length, tr("the longest train")), None, {}
         if need.verdict(distance, rule.miss) is not need.verdict(distance + mark.doubt, rule.miss):
-            note, missing = drawn_too_close(mark)
+            note, missing = fouling_point_doubt(mark)
             doubt = {"missing": missing}
         told = tr("Behind it {distance} m of track are clear of {name}.", distance=figure(distance), name=called(mark))
         stretch = back.cut(0, max(distance, 1.0)).reversed()
