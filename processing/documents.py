@@ -153,7 +153,7 @@ class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
 class PlanAlgorithm(ControlledAlgorithm):
     """Checks the signals and draws the schematic plan."""
 
-    command, picture = "plan", "report"
+    command = "plan"
     title = translatable("Draw the schematic plan")
     about = translatable(
         "Checks the signals and draws a sheet for each station, with its table of routes, and strips for the open "

@@ -62,6 +62,7 @@ class SignalSitingPlugin:
         self.add_action("panel", icon("plugin"), tr("Open the panel"), self.open_panel, on_toolbar=True)
         self._tool = self.add_action("tool", icon("slide"), tr("Place and slide signals"), self._use_tool, True)
         self._tool.setCheckable(True)
+        self.add_action("station_plan", icon("plan"), tr("Station plan"), lambda: self.open_panel().show_plan(), False)
         self.menu.addSeparator()
         for group in self.provider.groups():
             for algorithm in group:

@@ -17,6 +17,7 @@ from ...rules.finding import Finding
 from ...track.addresses import NoSuchPlace
 from ...track.km import Km
 from ..messages import tell
+from ..station_plan import StationPlanDock
 from .km_dialog import KmDialog
 from .overlay import Overlay
 from .signal_tool import SignalTool
@@ -42,6 +43,10 @@ class CanvasController(QObject):
         self.views = SignalViews(iface.mainWindow(), self._canvas, state, self.selection, self.overlay)
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.views)
         self.views.hide()
+        self.plan = StationPlanDock(iface.mainWindow(), self._canvas, state, self.selection, self.overlay)
+        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.plan)
+        iface.mainWindow().tabifyDockWidget(self.views, self.plan)
+        self.plan.hide()
         self._has_offered_views = False
         self._zoom = QTimer(self, singleShot=True, interval=0, timeout=self._zoom_to_finding)
         for changed in (state.changed, self.selection.changed, hover_updater.changed, self._canvas.mapCanvasRefreshed):
@@ -56,8 +61,9 @@ class CanvasController(QObject):
         self._canvas.unsetMapTool(self.tool)
         self.selection.close()
         self._iface.removeDockWidget(self.views)
+        self._iface.removeDockWidget(self.plan)
         self._canvas.scene().removeItem(self.overlay)
-        for each in (self.views, self.tool, self.overlay):
+        for each in (self.plan, self.views, self.tool, self.overlay):
             sip.delete(each)
 
     def show_finding(self, finding: Finding | None, zoom: bool) -> None:
@@ -67,6 +73,11 @@ class CanvasController(QObject):
             self._offer_views()
             self._zoom.start()  # once the map has made room for the views
         self.overlay.update()
+
+    def show_plan(self) -> None:
+        self.plan.setUserVisible(True)
+        window = self._iface.mainWindow()
+        window.resizeDocks([self.plan], [window.height() * 2 // 5], Qt.Orientation.Vertical)
 
     def show_place(self, xy: np.ndarray, metres: float = _CLOSEST) -> None:
         if projection := self.overlay.projection:

@@ -32,7 +32,13 @@ if TYPE_CHECKING:
 
 _WIDTH = 380
 # The algorithms that the panel fills in, and what each one's file is called.
-_OUTPUTS = {"place": "proposal.gpkg", "fix": "mended.gpkg", "export": "schedule.xlsx", "report": "report.pdf"}
+_OUTPUTS = {
+    "place": "proposal.gpkg",
+    "fix": "mended.gpkg",
+    "export": "schedule.xlsx",
+    "report": "report.pdf",
+    "plan": "plan.pdf",
+}
 
 
 class PanelController(QObject):
@@ -92,6 +98,9 @@ class PanelController(QObject):
     def go_to(self, km: Km, line: str | None) -> None:
         self._with_canvas(lambda canvas: canvas.go_to(km, line))
 
+    def show_plan(self) -> None:
+        self._with_canvas(lambda canvas: canvas.show_plan())
+
     def create_signals(self) -> bool:
         state, project = self.state, self.state.project
         try:
@@ -133,6 +142,7 @@ class PanelController(QObject):
         panel.menu.addSeparator()
         views = panel.menu.addAction(icon("sighting"), tr("Long section and driver's view"))
         views.triggered.connect(lambda: self._with_canvas(lambda canvas: canvas.views.setUserVisible(True)))
+        panel.menu.addAction(icon("plan"), tr("Station plan")).triggered.connect(self.show_plan)
         self._options = {
             "automatic": panel.menu.addAction(tr("Check again after every change")),
             "ticks": panel.menu.addAction(tr("Km ticks along the track")),

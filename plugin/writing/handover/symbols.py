@@ -28,7 +28,7 @@ def _mast(length: float = 4.2) -> list[Outline]:
 
 
 _SQUARE: Outline = [(4.2, -1.4), (7, -1.4), (7, 1.4), (4.2, 1.4), (4.2, -1.4)]
-_DWARF: Outline = [(2.4, -1.1), (4.8, 0), (2.4, 1.1), (2.4, -1.1)]
+_DWARF: Outline = [(2.4, -1.2), (4.8, 1.2), (2.4, 1.2), (2.4, -1.2)]
 _SIGNALS = {
     "main": Symbol([*_mast(), _arc()], [_arc()]),
     "distant": Symbol([*_mast(3.8), _diamond(5.4, 1.6)], []),
@@ -37,7 +37,7 @@ _SIGNALS = {
     "second_category": Symbol([*_mast(), _arc()], [_arc(0, 180)]),
     "attention": Symbol([*_mast(), [(4.2, -1.5), (7, 0), (4.2, 1.5), (4.2, -1.5)]], []),
     "crossing": Symbol([*_mast(), _SQUARE, _SQUARE[0:3:2], _SQUARE[1:4:2]], []),
-    "shunting": Symbol([*_mast(2.4), _DWARF], [_DWARF]),
+    "shunting": Symbol([*_mast(2.4), _DWARF], []),
     "stop": Symbol([*_mast(), _SQUARE], [_SQUARE]),
 }
 _OTHER = Symbol([*_mast(), _diamond(4.9, 0.7)], [])

@@ -34,10 +34,8 @@ class PlanContent:
     ) -> "PlanContent":
         """From the layers of a check."""
         verdicts = {row["id"]: row["verdict"] for row in rows_of(layers.get("signals")) if row["verdict"]}
-        posts = survey.layer("km_posts")
-        jumps = [row.values["km_back"] for row in posts.rows if "km_back" in row.values] if posts else []
         routes, equipment = (rows_of(layers.get(name)) for name in ("routes", "equipment"))
-        return PlanContent(signalling, verdicts, routes, equipment, changed, jumps)
+        return PlanContent(signalling, verdicts, routes, equipment, changed, stated_jumps(survey))
 
     @cached_property
     def switch_names(self) -> dict[int, str]:
@@ -68,6 +66,11 @@ class PlanContent:
     def signal_title(self, signal_id: str) -> str:
         signal = self.signalling.layout.signals.get(signal_id)
         return signal.title if signal else signal_id
+
+
+def stated_jumps(survey: Survey) -> list[Km]:
+    posts = survey.layer("km_posts")
+    return [row.values["km_back"] for row in posts.rows if "km_back" in row.values] if posts else []
 
 
 def rows_of(layer: Output | None) -> list[Row]:

@@ -1,12 +1,14 @@
 """A station's table of routes, in blocks to set side by side."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ....data.schedule import Row
 from ....i18n import figure as figure_text
 from ....i18n import tr
+from ....signalling.stations import Station
 from ...styles.strokes import GREY
 from ..wording import route_ends, title_of
 from .content import PlanContent
@@ -56,6 +58,20 @@ def route_table(content: PlanContent, routes: Sequence[Row], width: float) -> Fi
 
 def _height(row: list[list[str]]) -> float:
     return max(map(len, row)) * _LINE + 0.8
+
+
+def routes_of(content: PlanContent, station: Station | None, shown: Iterable[str]) -> list[Row]:
+    """Of those of the signals that belong to the station, or to none, in the order of their names."""
+    signalling = content.signalling
+    own = {name for name in shown if signalling.station_of(signalling.layout.signals[name]) is station}
+
+    def order(row: Row) -> list[str]:  # D2 comes before D10
+        return [
+            part.zfill(20) if part.isdigit() else part
+            for part in re.split(r"(\d+)", content.signal_title(row["signal"]))
+        ]
+
+    return sorted((row for row in content.routes if row["signal"] in own), key=order)
 
 
 def main_routes(routes: Sequence[Row]) -> list[Row]:

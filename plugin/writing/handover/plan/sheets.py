@@ -1,7 +1,6 @@
 """The sheets of a plan: one for each station, then the strips of open line."""
 
 import math
-import re
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from ..control import DocumentControl
 from .content import PlanContent, station_title
 from .drawing import TrackDrawing, drawings_of
 from .figure import Box, Figure, shortened
-from .route_table import route_table
+from .route_table import route_table, routes_of
 from .scope import line_scopes, station_scope
 from .signals import equipment_key
 from .title_block import BLOCK_WIDTH, legend, title_block
@@ -93,15 +92,10 @@ def find_station(signalling: Signalling, name: str) -> list[Station]:
 
 
 def _station_bodies(content: PlanContent, station: Station, drawings: list[TrackDrawing]) -> Iterator[_Body]:
-    signalling, title = content.signalling, station_title(station)
+    title = station_title(station)
     further = tr("{station}: the tracks that run across its first drawing", station=title)
     parts = [_headed(one, further if number else title, 3 if number else 5) for number, one in enumerate(drawings)]
-    shown = {name for drawing in drawings for name in drawing.signals}
-    own = {name for name in shown if signalling.station_of(signalling.layout.signals[name]) is station}
-    routes = sorted(
-        (row for row in content.routes if row["signal"] in own),
-        key=lambda row: _natural(content.signal_title(row["signal"])),
-    )
+    routes = routes_of(content, station, [name for drawing in drawings for name in drawing.signals])
     width, factor = _size(parts, _ENLARGED[1])
     if routes:
         parts.append(_Part(route_table(content, routes, (width - 2 * _MARGIN) / factor)))
@@ -137,11 +131,6 @@ def _paged(parts: list[_Part], height: float) -> list[list[_Part]]:
         pages[-1].append(part)
         used += own
     return pages
-
-
-def _natural(name: str) -> list[str]:
-    """Sorts D2 before D10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
 
 
 def _strip_title(strip: TrackDrawing) -> str:
