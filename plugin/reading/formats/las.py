@@ -1,0 +1,168 @@
+"""LAS, LAZ and COPC files, read through laspy a chunk at a time."""
+
+import math
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from ...i18n import tr
+from ...libraries import require_from_pip
+from ...problems import InputError
+from ...sight.cloud.packing import PointKind
+
+if TYPE_CHECKING:
+    import laspy
+
+SUFFIXES = (".las", ".laz")
+_CHUNK = 250_000  # points
+_LONGEST_RECORD = 1000  # bytes of one point
+_VLR_HEADER = 54
+_VERTICAL_CRS, _VERTICAL_UNIT = 4096, 4099  # keys of GeoTIFF
+_METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}  # by the EPSG code of a unit
+
+_LEFT_OUT = 255
+_KINDS = np.full(256, PointKind.OTHER, np.uint8)  # by ASPRS class
+_KINDS[[2, 8, 9, 10, 11]] = PointKind.GROUND  # with its key points, water, rail and road
+_KINDS[[3, 4, 5]] = PointKind.VEGETATION
+_KINDS[[6, 17]] = PointKind.STRUCTURE
+_KINDS[[7, 13, 14, 18]] = _LEFT_OUT  # noise and wires
+
+
+class LasChunk(NamedTuple):
+    """Points in the file's CRS, with heights in metres, as parallel arrays."""
+
+    x: np.ndarray
+    y: np.ndarray
+    z: np.ndarray
+    colour: np.ndarray
+    kind: np.ndarray
+
+
+class LasFile:
+    """One file of a point cloud. Only its header is read at first."""
+
+    def __init__(self, path: Path, crs: str | None = None) -> None:
+        """`crs` serves a file that has none."""
+        require_from_pip("laspy", "lazrs")
+        self.path, self.name = path, path.name
+        with self._opened() as reader:
+            header = reader.header
+        self.count = int(header.point_count)
+        self.bounds = np.array((header.mins[:2], header.maxs[:2]))
+        figures = (*header.scales, *header.offsets)
+        if not (all(map(math.isfinite, figures)) and all(header.scales)) or header.point_format.size > _LONGEST_RECORD:
+            raise self._damaged()
+        self._check_length(header)
+        try:
+            self.crs = header.parse_crs() or CRS.from_user_input(crs)
+        except (CRSError, ValueError):
+            self.crs = self._given(crs)
+        self._metres = _vertical_unit(header, self.crs)
+
+    def chunks(self) -> Iterator[LasChunk]:
+        """Less noise, wires and the points that are marked as withheld."""
+        done = 0
+        with self._opened() as reader:
+            for points in reader.chunk_iterator(_CHUNK):
+                done += len(points)
+                kind = _KINDS[np.asarray(points.classification)]
+                x, y, z = np.asarray(points.x), np.asarray(points.y), np.asarray(points.z) * self._metres
+                chunk = LasChunk(x, y, z, _colours(points), kind)
+                is_kept = (kind != _LEFT_OUT) & (np.asarray(points.withheld) == 0)
+                yield chunk if is_kept.all() else LasChunk(*(column[is_kept] for column in chunk))
+        if done < self.count:
+            raise self._cut_off()
+
+    @contextmanager
+    def _opened(self) -> "Iterator[laspy.LasReader]":
+        import laspy
+
+        try:
+            self._check_signature()
+            wanted = laspy.DecompressionSelection
+            fields = wanted.XY_RETURNS_CHANNEL | wanted.Z | wanted.CLASSIFICATION | wanted.FLAGS | wanted.RGB
+            with laspy.open(self.path, decompression_selection=fields) as reader:
+                yield reader
+        except (InputError, GeneratorExit, KeyboardInterrupt, SystemExit):
+            raise
+        except OSError as error:
+            cause = error.strerror or error
+            raise InputError(tr("{file} cannot be opened: {cause}.", file=self.path, cause=cause)) from error
+        except BaseException as error:  # a damaged file raises errors of many types, and lazrs's are no Exception
+            raise self._damaged() from error
+
+    def _check_signature(self) -> None:
+        """And the numbers of records, which laspy would follow however large they are."""
+        with self.path.open("rb") as file:
+            start = file.read(247)
+        if not start.startswith(b"LASF"):
+            raise InputError(tr("{file} is not a LAS, LAZ or COPC file.", file=self.name))
+        size = self.path.stat().st_size
+        if len(start) < 227:
+            raise self._cut_off()
+        first_point, records = struct.unpack_from("<II", start, 96)
+        first_extended, extended = struct.unpack_from("<QI", start, 235) if start[25] >= 4 else (0, 0)
+        if first_point > size or (extended and first_extended >= size):
+            raise self._cut_off()
+        if records * _VLR_HEADER > first_point or extended * _VLR_HEADER > size - first_extended:
+            raise self._damaged()
+
+    def _check_length(self, header: "laspy.LasHeader") -> None:
+        """A LAZ file ends with a table of its chunks. lazrs would ask for as much memory as that table says."""
+        size, start = self.path.stat().st_size, header.offset_to_point_data
+        if not header.are_points_compressed:
+            if start + self.count * header.point_format.size > size:
+                raise self._cut_off()
+            return
+        with self.path.open("rb") as file:
+            file.seek(start)
+            table = int.from_bytes(file.read(8), "little", signed=True)
+            if table == -1:  # written to a stream: its place is in the last bytes
+                file.seek(size - 8)
+                table = int.from_bytes(file.read(8), "little", signed=True)
+            if self.count and not start < table <= size - 8:
+                raise self._cut_off()
+            file.seek(max(table, 0) + 4)
+            if self.count and int.from_bytes(file.read(4), "little") > table - start:
+                raise self._damaged()
+
+    def _given(self, crs: str | None) -> CRS:
+        try:
+            return CRS.from_user_input(crs)
+        except CRSError:
+            message = tr("{file} has no CRS: give one with --crs, such as EPSG:32632.", file=self.name)
+            raise InputError(message) from None
+
+    def _cut_off(self) -> InputError:
+        return InputError(tr("{file} is cut off: it ends before its last point. Copy it again.", file=self.name))
+
+    def _damaged(self) -> InputError:
+        return InputError(tr("{file} is damaged, and its points cannot be read.", file=self.name))
+
+
+def _vertical_unit(header: "laspy.LasHeader", crs: CRS) -> float:
+    """In metres. Where the file does not say, heights are in the unit of its map."""
+    if upward := [axis for axis in crs.axis_info if axis.direction == "up"]:
+        return float(upward[0].unit_conversion_factor)
+    keys = {key.id: key.value_offset for record in header.vlrs.get("GeoKeyDirectoryVlr") for key in record.geo_keys}
+    if keys.get(_VERTICAL_UNIT) in _METRES:
+        return _METRES[keys[_VERTICAL_UNIT]]
+    try:
+        return float(CRS.from_epsg(keys.get(_VERTICAL_CRS, 0)).axis_info[0].unit_conversion_factor)
+    except CRSError:
+        return float(crs.axis_info[0].unit_conversion_factor) if crs.is_projected else 1.0
+
+
+def _colours(points: "laspy.ScaleAwarePointRecord") -> np.ndarray:
+    """The format asks for 16 bits, and many programs write 8."""
+    if "red" not in points.point_format.dimension_names:
+        return np.zeros(len(points), np.uint16)
+    red, green, blue = (np.asarray(points[name]) for name in ("red", "green", "blue"))
+    shift = 11 if (red | green | blue).max(initial=0) > 255 else 3
+    return red >> shift << 10 | green >> shift << 5 | blue >> shift
