@@ -8,7 +8,7 @@ import pandas as pd
 
 from . import study
 from .data.input_layer import Source
-from .inputs import Inputs
+from .inputs import SEVERAL, Inputs
 from .libraries import require
 from .writing.drafts import has_content
 
@@ -26,6 +26,7 @@ def check(
     points: Source | None = None,
     obstacles: Source | Sequence[Source] | None = None,
     terrain: Path | None = None,
+    point_cloud: Path | Sequence[Path] | None = None,
     tunnels: Source | None = None,
     speeds: Source | None = None,
     cant: Source | None = None,
@@ -56,6 +57,7 @@ def place(
     points: Source | None = None,
     obstacles: Source | Sequence[Source] | None = None,
     terrain: Path | None = None,
+    point_cloud: Path | Sequence[Path] | None = None,
     tunnels: Source | None = None,
     speeds: Source | None = None,
     cant: Source | None = None,
@@ -105,8 +107,9 @@ def measure(
 def _run(work: Callable[[Inputs], study.Result], output: Path | None, overwrite: bool, **given: Any) -> Layers:
     require("geopandas")  # for the layers returned, so ask before anything is written
     given = {name: value for name, value in given.items() if value is not None}
-    if not isinstance(given.get("obstacles", ()), list | tuple):
-        given["obstacles"] = [given["obstacles"]]
+    for role in SEVERAL:
+        if not isinstance(given.get(role, ()), list | tuple):
+            given[role] = [given[role]]
     was_absent = output is not None and not has_content(output)
     result = work(Inputs(**given, earlier=output))
     if output is not None:

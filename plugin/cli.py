@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from . import VERSION
 from .i18n import set_language, system_languages, tr, translatable
-from .inputs import ABOUT, CHECK_INPUTS, DOCUMENT_OPTIONS, LINE_INPUTS, Inputs
+from .inputs import ABOUT, CHECK_INPUTS, DOCUMENT_OPTIONS, LINE_INPUTS, SEVERAL, Inputs
 from .problems import InputError
 from .progress import Progress
 from .settings import parse_assignments
@@ -159,7 +159,8 @@ def _parser() -> argparse.ArgumentParser:
                 "--" + role.replace("_", "-"),
                 metavar="F",
                 required=role in ("tracks", *required),
-                action="append" if role == "obstacles" else "store",
+                action="extend" if role in SEVERAL else "store",
+                nargs="+" if role in SEVERAL else None,
                 help=tr(ABOUT[role][1]),
             )
         if roles:

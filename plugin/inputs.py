@@ -40,6 +40,10 @@ ABOUT = {
         translatable("Terrain"),
         translatable("A terrain or surface model in any CRS, with heights in metres on the same datum as the rail."),
     ),
+    "point_cloud": (
+        translatable("Point cloud"),
+        translatable("LAS, LAZ or COPC files, or a folder of them. Its ground is the terrain, where none is given."),
+    ),
     "tunnels": (
         translatable("Tunnels"),
         translatable("Lines, or a table by km, for tunnels that the tracks' own field does not mark."),
@@ -92,6 +96,7 @@ DOCUMENT_OPTIONS = {
     ),
 }
 
+SEVERAL = ("obstacles", "point_cloud")  # these take a list of sources
 LINE_INPUTS = ("tracks", "km_posts")
 CHECK_INPUTS = (
     *LINE_INPUTS,
@@ -100,6 +105,7 @@ CHECK_INPUTS = (
     "points",
     "obstacles",
     "terrain",
+    "point_cloud",
     "tunnels",
     "speeds",
     "cant",
@@ -121,6 +127,7 @@ class Inputs:
     points: "Source | None" = None
     obstacles: "Sequence[Source]" = ()
     terrain: str | os.PathLike[str] | None = None
+    point_cloud: Sequence[str | os.PathLike[str]] = ()  # files and folders
     tunnels: "Source | None" = None
     speeds: "Source | None" = None
     cant: "Source | None" = None
@@ -139,6 +146,6 @@ class Inputs:
     def given(self) -> "Iterator[tuple[str, Source]]":
         for role in ABOUT:
             value = getattr(self, role)
-            for source in value if role == "obstacles" else [value]:
+            for source in value if role in SEVERAL else [value]:
                 if source is not None:
                     yield role, source

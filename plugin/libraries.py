@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from .i18n import tr
+from .i18n import tr, translatable
 from .problems import InputError
 
 _NEEDED = ("numpy", "pandas", "shapely", "pyproj")
@@ -15,6 +15,24 @@ def require(name: str) -> None:
     """Call it before importing a library that only some work needs."""
     if advice := advice_for([name], sys.platform):
         raise InputError(advice)
+
+
+def require_from_pip(*names: str) -> None:
+    """The same for libraries that neither QGIS's installers nor Debian offer."""
+    if advice := pip_advice_for(names, sys.platform):
+        raise InputError(advice)
+
+
+def pip_advice_for(libraries: Iterable[str], platform: str) -> str | None:
+    missing = [name for name in libraries if importlib.util.find_spec(name) is None]
+    if not missing or not is_in_qgis() or platform == "darwin":
+        return advice_for(missing, platform)
+    names, install = ", ".join(missing), f"-m pip install --user --no-deps {' '.join(missing)}"
+    if platform == "win32":
+        text = translatable("Signal Siting needs {names}: run '{command}' in the OSGeo4W Shell, and restart QGIS.")
+        return tr(text, names=names, command=f"python {install}")
+    text = translatable("Signal Siting needs {names}: run '{command}' in a terminal, and restart QGIS.")
+    return tr(text, names=names, command=f"python3 {install} --break-system-packages")
 
 
 def advice_for(libraries: Iterable[str], platform: str) -> str | None:

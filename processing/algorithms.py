@@ -127,7 +127,7 @@ class BrakingAlgorithm(StudyAlgorithm):
         "Integrates the braking distance over the profile, back from each stopping point. Give signals, trackside "
         "points, or one point clicked on the map."
     )
-    inputs = _without(_SITE_INPUTS, "obstacles", "derogations")
+    inputs = _without(_SITE_INPUTS, "obstacles", "point_cloud", "derogations")
     settings = prominent = ("speed", "deceleration", "reaction_time")
     layers = ("braking",)
 

@@ -103,9 +103,13 @@ class Arguments:
         return fields
 
     def source(self, role: str, chosen: Collection[str]) -> Any:
-        """A path or a LayerSnapshot; a list of them for the obstacles; None if it is unset."""
+        """A path or a LayerSnapshot; a list of them for the obstacles and the cloud; None if it is unset."""
         if role == "obstacles":
             return [self._vector(role, value, chosen) for value in self.each("OBSTACLES")]
+        if role == "point_cloud":
+            return [
+                value.source() if isinstance(value, QgsMapLayer) else str(value) for value in self.each("POINT_CLOUD")
+            ]
         if (value := self.one(role.upper())) is None:
             return None
         if role != "terrain":

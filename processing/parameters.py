@@ -52,6 +52,9 @@ def layer(role: str, required: bool) -> Parameter:
     types = QgsProcessing.SourceType
     if role == "terrain":
         return with_help(QgsProcessingParameterRasterLayer(name, title, optional=not required), about)
+    if role == "point_cloud":  # a path, since QGIS can load a LAS file as a layer only where it has PDAL
+        files = QgsProcessingParameterFile(name, title, optional=not required, fileFilter="LAS, LAZ (*.las *.laz)")
+        return with_help(files, about)
     if role == "obstacles":
         several = QgsProcessingParameterMultipleLayers(name, title, types.TypeVectorAnyGeometry, optional=not required)
         return with_help(several, about)

@@ -21,7 +21,7 @@ from .temporary import lasting_folder
 
 VERSION = 1
 _ENTRY = ("signal_siting", "desk")
-_PATHS = ("rulebook_file", "output", "written")
+_PATHS = ("point_cloud", "rulebook_file", "output", "written")
 
 
 class LayerLink(NamedTuple):
@@ -41,6 +41,7 @@ class Setup:
 
     layers: dict[str, list[LayerLink]] = field(default_factory=dict)  # by input; an absent one is yet to be decided
     fields: dict[str, dict[str, str]] = field(default_factory=dict)
+    point_cloud: str = ""  # a file or a folder, for QGIS may be unable to load it as a layer
     rulebook: str = ""  # a built-in one; empty for the default
     rulebook_file: str = ""  # used in its place
     settings: dict[str, str] = field(default_factory=dict)

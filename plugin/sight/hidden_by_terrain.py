@@ -103,13 +103,19 @@ def _doubt_beneath(corridor: Corridor, rays: Rays, ray: np.ndarray, share: np.nd
     if corridor.has_tunnel:
         counts &= ~corridor.near_a_tunnel(along, blur)
     ray, share = ray[counts], share[counts]
-    if len(ray) and (obstacles := corridor.scene.obstacles):
-        points = corridor.places(rays, ray, share)
-        is_open = np.zeros(len(ray), bool)
+    counts = ~under_a_deck(corridor, corridor.places(rays, ray, share), blur)
+    rays.doubt(ray[counts], share[counts], "surface")
+
+
+def under_a_deck(corridor: Corridor, points: np.ndarray, margin: float) -> np.ndarray:
+    """Whether each point is within the margin of an obstacle that has an underside, which then answers for it."""
+    found = np.zeros(len(points), bool)
+    if len(points) and (obstacles := corridor.scene.obstacles):
         for deck in (one for one in obstacles.around(points) if np.isfinite(one.bottom)):
-            is_open |= _within(deck.edges, deck.solid, points, blur)
-        ray, share = ray[~is_open], share[~is_open]
-    rays.doubt(ray, share, "surface")
+            corners = deck.edges.reshape(-1, 2)
+            near = ((points >= corners.min(axis=0) - margin) & (points <= corners.max(axis=0) + margin)).all(axis=1)
+            found[near] |= _within(deck.edges, deck.solid, points[near], margin)
+    return found
 
 
 def _within(edges: np.ndarray, solid: bool, points: np.ndarray, margin: float) -> np.ndarray:

@@ -18,6 +18,7 @@ from ..track.polyline import left_of, stretches
 from ..track.segments import Near
 from .alongside import TracksAlongside
 from .bores import Widening
+from .cloud.point_cloud import PointCloud
 from .obstacles import Obstacle, Obstacles, edges_of
 from .terrain import Terrain
 from .terrain_on_track import ComparedBlocks, TerrainOnTrack
@@ -43,13 +44,15 @@ class TrackNear(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """All that can hide a signal: the tracks' own profile, the terrain and the obstacles."""
+    """All that can hide a signal: the tracks' own profile, the terrain, the obstacles and a point cloud."""
 
     network: Network
     settings: Settings
     terrain: Terrain | None = None
     obstacles: Obstacles | None = None
     to_the_step: bool = False  # the end of a view is not narrowed between two eyes, which halves the work
+    cloud: PointCloud | None = None
+    cloud_terrain: Terrain | None = None  # its ground, which is `terrain` too where no raster is given
     cleared: Mapping[str, float] = field(default_factory=dict)  # by `blocked_by`: metres that a remedy takes off it
     widened_bores: dict[Track, list[Widening]] = field(default_factory=dict)
     # What has been worked out so far. They are fields, so that copies of the scene share them.
@@ -114,7 +117,7 @@ def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> Non
             pixel=terrain.pixel,
             limit=scene.settings.coarse_pixel,
         )
-        problems.add("terrain", terrain.name, message)
+        problems.add(terrain.cause, terrain.name, message)
     offsets, covered = [], False
     for track in progress.each(scene.network.tracks):
         ground = open_ground_offsets(track, track.profile, terrain, 0.0, track.length)
@@ -123,9 +126,9 @@ def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> Non
             offsets.append(np.nanmedian(track.profile.datum) - ground)
     if terrain.zero_is_void:
         message = tr("It drops sheer to exactly 0 m under a track, so every 0 in it is taken as NoData.")
-        problems.add("terrain", terrain.name, message)
+        problems.add(terrain.cause, terrain.name, message)
     if not covered:
-        problems.add("terrain", terrain.name, tr("It has no height under any of the tracks: is its CRS right?"))
+        problems.add(terrain.cause, terrain.name, tr("It has no height under any of the tracks: is its CRS right?"))
     above = np.concatenate([np.empty(0), *offsets])
     if np.isnan(above).all() or abs(usual := float(np.nanmedian(above))) <= _DATUMS_DOUBTED:
         return
@@ -139,4 +142,4 @@ def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> Non
             gap=usual,
         )
     )
-    problems.add("terrain", terrain.name, message)
+    problems.add(terrain.cause, terrain.name, message)

@@ -17,7 +17,7 @@ _OF_THE_RISE = 0.02
 def is_plainly_in_view(scene: Scene, signal: Signal, approach: TrackPath) -> bool:
     """From the whole of `approach`, which runs back from the signal. If not, it may be all the same."""
     settings = scene.settings
-    if scene.obstacles or settings.adjacent_train or settings.beam_angle or signal.lamp_unknown:
+    if scene.obstacles or scene.cloud or settings.adjacent_train or settings.beam_angle or signal.lamp_unknown:
         return False
     if any(traits.tunnel for traits in approach.traits()):
         return False

@@ -22,9 +22,12 @@ class Raster(Protocol):
     """What the terrain needs of a raster: its grid, and the heights in any window of it."""
 
     name: str
-    crs: CRS
     size: tuple[int, int]  # columns, rows
     transform: tuple[float, ...]  # GDAL's six figures
+
+    @property
+    def crs(self) -> CRS | None:
+        """None if it lies in the working plane."""
 
     def read(self, column: int, row: int, columns: int, rows: int) -> np.ndarray:
         """Metres, NaN for NoData."""
@@ -33,7 +36,7 @@ class Raster(Protocol):
 class Terrain:
     """The height of the ground at any point of the working plane, interpolated in a raster."""
 
-    cause = "terrain"  # what `blocked_by` calls it
+    cause = "terrain"  # what `blocked_by` calls it, and the input that gives it
 
     def __init__(self, raster: Raster, plane: Plane) -> None:
         self.name = raster.name
@@ -93,7 +96,8 @@ class Terrain:
     def _pixels(self, xy: np.ndarray) -> np.ndarray:
         """Counted so that pixel centres are whole numbers."""
         with np.errstate(invalid="ignore"):
-            return (self._plane.unproject(xy, self._raster.crs) - self._origin) @ self._to_pixels - 0.5
+            places = xy if self._raster.crs is None else self._plane.unproject(xy, self._raster.crs)
+            return (places - self._origin) @ self._to_pixels - 0.5
 
     def _sample(self, column: np.ndarray, row: np.ndarray) -> np.ndarray:
         if not len(column):

@@ -12,6 +12,7 @@ from ..track.polyline import cross, dot
 from ..track.trackside import Signal
 from .corridor import Corridor
 from .heads import Head
+from .hidden_by_cloud import CloudNearby
 from .hidden_by_ground import against_ground, against_profile, over_rounded_summits
 from .hidden_by_obstacles import against_obstacles, outlines_around
 from .hidden_by_terrain import against_surface
@@ -28,6 +29,7 @@ class Tracer:
         """`approach` runs back from the signal. `heads` are those of other signals."""
         self.corridor = Corridor(scene, signal, approach)
         self.outlines: Outlines | None = outlines_around(self.corridor, heads)
+        self._cloud = CloudNearby(self.corridor, scene.cloud) if scene.cloud else None
 
     def trace(self, distances: np.ndarray, required: float) -> Rays:
         corridor, settings = self.corridor, self.corridor.settings
@@ -47,6 +49,8 @@ class Tracer:
             against_profile(corridor, rays, pierced, levelled)
         if self.outlines:
             against_obstacles(corridor, rays, self.outlines, levelled)
+        if self._cloud:
+            self._cloud.test(rays, levelled)
         if pierced:
             against_ground(corridor, rays, pierced, levelled)
             over_rounded_summits(corridor, rays, pierced)

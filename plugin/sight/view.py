@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..i18n import tr, translatable
+from ..i18n import translatable
 from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ..track.polyline import cross, distinct, dot, stretches
 from ..track.trackside import Signal
@@ -19,6 +19,7 @@ from .straight_approach import is_plainly_in_view
 from .tracing import Tracer
 
 _EYE_STEP = 2.0
+_EYE_STEP_IN_A_CLOUD = 1.0  # so that no point slips between two lines of sight in a sharp curve
 _REFINEMENT = np.arange(1, 8) / 8  # each change between seen and hidden is then narrowed to an eighth of a step
 _MOST_REFINED = 24
 _NOTHING = Assumed(0)
@@ -31,6 +32,8 @@ UNKNOWNS = {
     "datum": translatable("a terrain model on the rail's height datum"),
     "error": translatable("a terrain model that agrees better with the rail"),
     "surface": translatable("the underside of what the terrain model shows over the track"),
+    "beneath": translatable("what lies beneath a roof or a crown in the point cloud"),
+    "cloud_datum": translatable("a profile that agrees with the ground of the point cloud"),
     "underside": translatable("the underside of an obstacle over the track"),
     "obstacle": translatable("the height of an obstacle"),
     "elevation": translatable("the rail's elevation"),
@@ -147,53 +150,13 @@ def look(scene: Scene, signal: Signal, approach: TrackPath, required: float, hea
     return View(scene, signal, approach, required, lamp, eye, parts, seen, possible, doubt, obstruction, assumed, heads)
 
 
-def settings_relied_on(view: View) -> list[str]:
-    """Those that stood in for missing data within the required distance, but for those of the track."""
-    signal, near = view.signal, view.approach.cut(0, min(view.required, view.possible + _EYE_STEP))
-    names = [str(flag.name).lower() for flag in view.assumed]
-    if signal.height is None:
-        names.append("dwarf_height" if signal.dwarf else "lamp_height")
-    if signal.offset is None and signal.side != "above":
-        names.append("lamp_offset")
-    if any(traits.tunnel for traits in near.traits()):
-        names += ["tunnel_half_width", "tunnel_height"]
-    if (head := view.hiding_head) and view.possible < view.required:
-        names += ["head_width", "head_height"]
-        names += [] if head.is_surveyed else ["lamp_height", "lamp_offset"]
-    return names
-
-
-def tested_against(scene: Scene, view: View) -> list[str]:
-    """What a verdict on this view rests on."""
-    profiles = {
-        "table": tr("the gradient table"),
-        "z": tr("the profile from Z"),
-        "terrain": tr("a profile from the terrain"),
-        "assumed": tr("an assumed gradient"),
-    }
-    sources = {leg.track.profile.source for leg in view.approach.legs}
-    tested = [text for source, text in profiles.items() if source in sources]
-    if any(traits.tunnel for traits in view.approach.traits()):
-        tested.append(tr("the tunnel's bore"))
-    if scene.terrain:
-        tested.append(tr("terrain of {pixel:.3g} m pixels", pixel=scene.terrain.pixel))
-    if Assumed.GROUND in view.assumed:
-        tested.append(tr("ground assumed at rail level"))
-    if scene.obstacles:
-        tested.append(tr("obstacles"))
-    if scene.settings.adjacent_train:
-        tested.append(tr("a train on the adjacent track"))
-    if scene.settings.beam_angle:
-        tested.append(tr("a beam of {angle:g}°", angle=scene.settings.beam_angle))
-    return tested
-
-
 def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float, heads: tuple[Head, ...]) -> Rays:
     length = approach.length
     if length < 0.1:
         return Rays.clear(np.zeros(1), (signal.position.point() - signal.mast(scene.settings))[None], np.zeros(1))
     tracer = Tracer(scene, signal, approach, heads)
     step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
+    step = min(step, _EYE_STEP_IN_A_CLOUD) if scene.cloud else step
     distances = distinct(np.concatenate((np.arange(step, length, step), (min(required, length) or length, length))))
     if tracer.outlines and len(middles := tracer.outlines.middles()):
         distances = np.union1d(distances, _aimed_through(middles, tracer, distances))

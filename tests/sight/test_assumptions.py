@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 from signal_siting.plugin.settings import Settings
+from signal_siting.plugin.sight.basis import settings_relied_on
 from signal_siting.plugin.sight.spanning import opened_over_tracks
 from signal_siting.plugin.sight.terrain import Terrain
-from signal_siting.plugin.sight.view import settings_relied_on
 from signal_siting.plugin.track.cant import Cant
 
 from ..lines import Railway, arc, grade, straight, track

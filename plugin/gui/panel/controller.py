@@ -115,6 +115,7 @@ class PanelController(QObject):
             values["DEROGATIONS"] = f"{setup.written}|layername=derogations"
         return values | {
             "RULEBOOK": setup.rulebook or BUILT_IN[0],
+            "POINT_CLOUD": setup.point_cloud or None,
             "RULEBOOK_FILE": setup.rulebook_file or None,
             "SET": "; ".join(f"{name}={value}" for name, value in setup.settings.items()),
             "FIELD": "; ".join(columns),

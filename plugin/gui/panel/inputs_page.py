@@ -17,6 +17,7 @@ from ...reading.fields.input_fields import ROLES
 from ...reading.fields.name_matching import match_columns
 from ...rules import BUILT_IN
 from ...rules.rulebook import load_rulebook
+from .point_cloud_box import PointCloudBox
 from .widgets import NarrowComboBox, button, plain_label, row, scrolling, select
 
 _OWN_FILE, _ANOTHER_FILE = "|own", "|another"
@@ -68,13 +69,19 @@ class InputsPage(QWidget):
         if not self.output.lineEdit().hasFocus():
             self.output.setFilePath(setup.output)
 
-        shown = repr((setup.layers, [(key, layer.name()) for key, layer in project.mapLayers().items()]))
+        shown = repr(
+            (setup.layers, setup.point_cloud, [(key, layer.name()) for key, layer in project.mapLayers().items()])
+        )
         if shown == self._shown:
             return
         self._shown = shown
         while self._form.rowCount() > self._own_rows:
             self._form.removeRow(self._own_rows)
         for role in CHECK_INPUTS:
+            if role == "point_cloud":
+                self.point_cloud = PointCloudBox(self._state)
+                self._form.addRow(plain_label(tr(ABOUT[role][0])), self.point_cloud)
+                continue
             links: list[LayerLink | None] = [*setup.layers.get(role, ())]
             links += [None] * (role == "obstacles" or not links)
             self.boxes[role] = [self._add_row(role, link, number) for number, link in enumerate(links)]

@@ -53,6 +53,7 @@ def take_inputs(setup: Setup, project: QgsProject) -> dict[str, Any]:
         if sources:
             given[role] = sources if role == "obstacles" else sources[0]
     return given | {
+        "point_cloud": [setup.point_cloud] if setup.point_cloud else [],
         "fields": {role: dict(columns) for role, columns in setup.fields.items()},
         "rulebook": setup.rulebook_file or setup.rulebook or None,
         "settings": dict(setup.settings),

@@ -58,7 +58,7 @@ def _is_drawn_by_a_run(layer: QgsMapLayer) -> bool:
 def _fits(layer: QgsMapLayer, role: str) -> bool:
     if role == "terrain":
         return isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
-    if not isinstance(layer, QgsVectorLayer):
+    if role == "point_cloud" or not isinstance(layer, QgsVectorLayer):
         return False
     if not layer.isSpatial():  # by km, or with its coordinates in columns
         return role != "tracks"

@@ -19,7 +19,6 @@ from ...sight.cloud.packing import PointKind
 if TYPE_CHECKING:
     import laspy
 
-SUFFIXES = (".las", ".laz")
 _CHUNK = 250_000  # points
 _LONGEST_RECORD = 1000  # bytes of one point
 _VLR_HEADER = 54

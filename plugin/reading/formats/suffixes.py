@@ -2,3 +2,4 @@
 
 TEXT_TABLES = frozenset({".csv", ".tsv", ".txt", ".psv"})
 WORKBOOKS = frozenset({".xlsx", ".xlsm", ".ods"})
+POINT_CLOUDS = (".las", ".laz")

@@ -19,7 +19,8 @@ from ...sight.cloud.tile_store import Tile, TileStore
 from ...track.network import Network
 from ...track.plane import Plane
 from ...track.polyline import groups
-from ..formats.las import SUFFIXES, LasChunk, LasFile
+from ..formats.las import LasChunk, LasFile
+from ..formats.suffixes import POINT_CLOUDS
 
 CORRIDOR = 100.0  # a tile is kept if its middle is this near a track
 MOST_POINTS = 1_000_000_000  # within the corridor; they take 8 GB of temporary file
@@ -43,7 +44,7 @@ def open_cloud(sources: Sequence[str | os.PathLike[str]], crs: str | None) -> li
     paths: list[Path] = []
     for source in map(Path, sources):
         if source.is_dir():
-            found = (path for path in source.rglob("*") if path.suffix.lower() in SUFFIXES and path.is_file())
+            found = (path for path in source.rglob("*") if path.suffix.lower() in POINT_CLOUDS and path.is_file())
             if not (tiles := sorted(path for path in found if not path.name.startswith("._"))):
                 raise InputError(tr("The folder {folder} holds no LAS or LAZ file.", folder=source))
             paths += tiles
@@ -54,7 +55,9 @@ def open_cloud(sources: Sequence[str | os.PathLike[str]], crs: str | None) -> li
     return [LasFile(path, crs) for path in dict.fromkeys(path.resolve() for path in paths)]
 
 
-def read_cloud(files: list[LasFile], network: Network, problems: Problems, progress: Progress) -> ScannedCorridor | None:
+def read_cloud(
+    files: list[LasFile], network: Network, problems: Problems, progress: Progress
+) -> ScannedCorridor | None:
     """None if no point lies near the tracks."""
     name = files[0].name if len(files) == 1 else files[0].path.parent.name
     tracks = hashlib.sha256(network.index.start.tobytes() + network.index.step.tobytes()).digest()
@@ -153,7 +156,7 @@ def _in_plane(x: np.ndarray, y: np.ndarray, crs: CRS, plane: Plane) -> tuple[np.
 def _too_large(name: str) -> InputError:
     return InputError(
         tr(
-            "{file} has more than {points} million points, or {area:.0f} km², near the tracks: check the line in parts.",
+            "{file} has over {points} million points, or {area:.0f} km², near the tracks: check the line in parts.",
             file=name,
             points=MOST_POINTS // 10**6,
             area=MOST_TILES * TILE**2 / 1e6,

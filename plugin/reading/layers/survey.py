@@ -13,6 +13,7 @@ from ...problems import Problems
 from ...progress import Progress
 from ...settings import Settings
 from ...sight.bores import widenings
+from ...sight.cloud.ground import CloudTerrain
 from ...sight.scene import Scene, examine_terrain
 from ...sight.terrain import Terrain
 from ...track.addresses import Addresses
@@ -29,6 +30,7 @@ from . import track_layers
 from .cant import apply_cant
 from .gaps import find_gaps, gaps_of_losses
 from .obstacles import indexed, read_obstacles
+from .point_cloud import open_cloud, read_cloud
 from .points import read_marks, slips
 from .signals import read_signals
 from .stand_ins import forget_speeds, settle_profiles
@@ -39,7 +41,7 @@ def read_line(inputs: Inputs, settings: Settings, progress: Progress) -> LineSur
     """Every layer is read first, so that a bad one is refused before any long work."""
     problems = Problems()
     layers: dict[str, list[InputLayer]] = {}
-    given = [(role, source) for role, source in inputs.given() if role != "terrain"]
+    given = [(role, source) for role, source in inputs.given() if role not in ("terrain", "point_cloud")]
     for number, (role, source) in enumerate(given):
         part = progress.part(0.5 * number / len(given), 0.5 * (number + 1) / len(given), tr("Reading the inputs"))
         layer = read_layer(source, role, problems, crs=inputs.crs, fields=inputs.fields.get(role), progress=part)
@@ -58,7 +60,8 @@ def read_line(inputs: Inputs, settings: Settings, progress: Progress) -> LineSur
 
 def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Survey:
     raster = None if inputs.terrain is None else RasterFile(inputs.terrain, inputs.crs)
-    line = read_line(inputs, settings, progress.part(0, 0.6))
+    scans = open_cloud(inputs.point_cloud, inputs.crs)
+    line = read_line(inputs, settings, progress.part(0, 0.1 if scans else 0.6))
     network, addresses, problems = line.network, line.addresses, line.problems
     for role, apply in (("tunnels", apply_tunnels), ("speeds", apply_speeds), ("cant", apply_cant)):
         if layer := line.layer(role):
@@ -67,6 +70,11 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
     terrain = Terrain(raster, network.plane) if raster else None
     if terrain:
         terrain.look_for_voids(network)
+    scan = (
+        read_cloud(scans, network, problems, progress.part(0.1, 0.6, tr("Reading the point cloud"))) if scans else None
+    )
+    cloud, cloud_terrain = (scan.cloud, CloudTerrain(scan.ground, network.plane)) if scan else (None, None)
+    terrain = terrain or cloud_terrain
     grades = track_layers.grades(layer, problems) if (layer := line.layer("gradients")) else []
     level(network, grades, terrain, problems, progress.part(0.6, 0.7, tr("Working out the profile")))
     gaps = DataGaps(
@@ -80,6 +88,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
         for obstacle in read_obstacles(layer, network, terrain, settings, problems, progress.unseen())
     ]
     scene = Scene(network, settings, terrain, indexed(obstacles, network, settings, problems))
+    scene = replace(scene, cloud=cloud, cloud_terrain=cloud_terrain)
     examine_terrain(scene, problems, progress.part(0.7, 0.75))
 
     given = read_marks(layer, network, addresses, problems) if (layer := line.layer("points")) else []

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...i18n import figure, tr
-from ...sight.view import View, settings_relied_on
+from ...sight.basis import settings_relied_on
+from ...sight.view import View
 from ...track.network import Position
 from ...track.paths import TrackPath, straight_on
 from ...track.polyline import cross, dot, unit

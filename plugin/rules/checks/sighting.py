@@ -7,8 +7,9 @@ from functools import partial
 
 from ...i18n import figure, tr, translatable
 from ...problems import DataNeed
+from ...sight.basis import settings_relied_on, tested_against
 from ...sight.heads import Head, heads_in_the_way, is_surveyed
-from ...sight.view import UNKNOWNS, View, ViewDoubt, settings_relied_on, tested_against
+from ...sight.view import UNKNOWNS, View, ViewDoubt
 from ...track.paths import Ending, Range, TrackPath, every_path, walk
 from ...track.trackside import STOP_KINDS, Signal, called
 from ..braking import braking_need, missing_settings
@@ -45,6 +46,8 @@ _SUPPLIED_BY = {
     "coarse": ("terrain", "ground"),
     "datum": ("terrain", "ground"),
     "error": ("terrain", None),
+    "cloud_datum": ("gradients", None),
+    "beneath": ("point_cloud", None),
     "surface": ("obstacles", None),
     "obstacle": ("obstacles", None),
     "underside": ("obstacles", "obstacle_clearance"),
@@ -224,6 +227,8 @@ def _data_need(subject: SignalContext, doubt: ViewDoubt) -> str | DataNeed:
     if doubt.key not in _SUPPLIED_BY:
         return what
     layer, name = _SUPPLIED_BY[doubt.key]
+    if layer == "terrain" and (terrain := subject.shared.scene.terrain):
+        layer = terrain.cause
     is_set = subject.shared.scene.is_level if name == "ground" else subject.settings.obstacle_clearance
     feature = subject.signal.id if layer == "signals" else doubt.obstacle
     x, y = doubt.xy.tolist()

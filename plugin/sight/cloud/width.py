@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...track.network import Network
+from ...track.polyline import cross
 from .point_cloud import PointCloud, columns_of, with_neighbours
 
 _NEIGHBOURS = 24
@@ -26,20 +27,15 @@ def has_width(cloud: PointCloud, network: Network, point: np.ndarray) -> bool:
     key = tuple(point.tolist())
     if key not in cloud.with_width:
         near = _neighbours(cloud, point)
-        cloud.with_width[key] = is_wide(near) and not (
-            _is_one_upright_sheet(near) and network.index.lines_around(key[0], key[1], _OVERHEAD_LINE)
-        )
+        cloud.with_width[key] = not _is_stray(near) and _is_wide(_less_the_overhead_line(near, point, network))
     return cloud.with_width[key]
 
 
-def is_wide(near: np.ndarray) -> bool:
-    """Of a point, which comes first, and its nearest neighbours."""
+def _is_wide(near: np.ndarray) -> bool:
+    """Whether these points are more than a few, and more than two wires."""
     if len(near) < _OFF_THE_WIRES:
         return False
     gaps = np.linalg.norm(near[:, None] - near, axis=2)
-    nearest = np.partition(gaps, 1, axis=1)[:, 1]
-    if nearest[0] > max(_STRAY * np.median(nearest), _SAME_PLACE):
-        return False
     # Each pair of points gives a line. Those that hold most points are taken for wires, and what is left for width.
     first, second = np.triu_indices(len(near), 1)
     way = (near[second] - near[first]) / gaps[first, second, None]
@@ -55,6 +51,14 @@ def is_wide(near: np.ndarray) -> bool:
     return bool(is_left.sum() >= _OFF_THE_WIRES or upright >= _POST * len(near))
 
 
+def _is_stray(near: np.ndarray) -> bool:
+    """Of the first of these points."""
+    if len(near) < 2:
+        return True
+    nearest = np.partition(np.linalg.norm(near[:, None] - near, axis=2), 1, axis=1)[:, 1]
+    return bool(nearest[0] > max(_STRAY * np.median(nearest), _SAME_PLACE))
+
+
 def _neighbours(cloud: PointCloud, point: np.ndarray) -> np.ndarray:
     """With the point as their origin, the nearest first."""
     spacing = 1 / math.sqrt(max(float(cloud.density(point[None, :2])[0]), 0.01))
@@ -67,6 +71,9 @@ def _neighbours(cloud: PointCloud, point: np.ndarray) -> np.ndarray:
     return near[order[distance[order] <= reach]]
 
 
-def _is_one_upright_sheet(near: np.ndarray) -> bool:
-    """Over a track, that is the overhead line with its droppers, which the driver sees edge on."""
-    return bool(np.linalg.eigvalsh(np.cov(near[:, :2].T))[0] < (_WIRE_RADIUS / 2) ** 2)
+def _less_the_overhead_line(near: np.ndarray, point: np.ndarray, network: Network) -> np.ndarray:
+    """Its wires and droppers lie in one upright sheet along the track, which the driver sees edge on."""
+    if not (tracks := network.near(point[:2], _OVERHEAD_LINE)):
+        return near
+    left = cross(tracks[0][1].heading(), near[:, :2])
+    return near[np.abs(left - np.median(left)) > 2 * _WIRE_RADIUS]
