@@ -3,6 +3,7 @@
 An id that has no name here, such as that of a user's own rule or obstacle, is shown as it is.
 """
 
+import re
 from dataclasses import fields
 from functools import cache
 from typing import TYPE_CHECKING
@@ -15,6 +16,9 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from .rules.rulebook import Rulebook
+
+# Words joined by underscores, perhaps quoted, but not in the name of a file.
+_IDENTIFIER = re.compile(r"(?<![\w/\\.='-])('?)([a-z]+(?:_[a-z]+)+)\1(?![\w/\\='-]|\.\w)")
 
 # The rules that several rulebooks share. Any rule can have a `title` of its own in its rulebook.
 _RULES = {
@@ -230,6 +234,13 @@ _VALUES = {
         "repeater": translatable("Repeater"),
         "clear": translatable("Clear the view"),
     },
+    "changes.change": {
+        "added": translatable("Added"),
+        "removed": translatable("Removed"),
+        "moved": translatable("Moved"),
+        "altered": translatable("Altered"),
+        "verdict": translatable("Another verdict"),
+    },
     "equipment.kind": {
         "plate": translatable("Plate"),
         "rappel": translatable("Rappel"),
@@ -298,6 +309,18 @@ def value_titles(field: str, layer: str = "signals") -> dict[str, str]:
 
 def value_title(field: str, code: str, layer: str = "signals") -> str:
     return value_titles(field, layer).get(code, code)
+
+
+def in_words(message: str) -> str:
+    """The message with names in place of the ids of settings, layers and rules. The command line keeps the ids."""
+
+    def named(found: re.Match[str]) -> str:
+        name = found[2]
+        title = layer_title(name) if name in _LAYERS or name in ABOUT else setting_title(name)
+        title = rule_title(name) if title == name and name in _RULES else title
+        return found[0] if title == name else tr("“{title}”", title=title)
+
+    return _IDENTIFIER.sub(named, message)
 
 
 def _titles_in(rulebook: "Rulebook") -> dict[str, str]:

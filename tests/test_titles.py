@@ -10,7 +10,15 @@ from signal_siting.plugin.rules import BUILT_IN
 from signal_siting.plugin.rules.derogations import DerogationState
 from signal_siting.plugin.rules.rulebook import load_rulebook
 from signal_siting.plugin.settings import Settings
-from signal_siting.plugin.titles import layer_title, rule_title, rule_titles, setting_title, value_title, value_titles
+from signal_siting.plugin.titles import (
+    in_words,
+    layer_title,
+    rule_title,
+    rule_titles,
+    setting_title,
+    value_title,
+    value_titles,
+)
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
@@ -54,3 +62,16 @@ def test_names_follow_the_language_and_a_users_own_words_stay():
         assert value_title("blocked_by", "Level crossing") == "Level crossing"  # an obstacle's id
     finally:
         set_language("en")
+
+
+@pytest.mark.parametrize(
+    ("message", "expected"),
+    [
+        ("Set block_length.", "Set “Longest block section”."),
+        ("The setting 'eye_height' is a number.", "The setting “Eye height” is a number."),
+        ("See the layer input_problems.", "See the layer “Input problems”."),
+        ("a/no_go and no_go.csv have no 'km_from'.", "a/no_go and no_go.csv have no 'km_from'."),
+    ],
+)
+def test_ids_in_a_message_become_names_but_files_and_columns_stay(message, expected):
+    assert in_words(message) == expected

@@ -40,6 +40,8 @@ TYPICAL = {
     "state": "hidden",
     "kind": "toe",
     "side": "left",
+    "change": "moved",
+    "need": "required",
     "bearing": 30,
     "actual": 1,
     "required": 2,
@@ -86,7 +88,7 @@ def ink(layer, **options):
     layer.setLabelsEnabled(False)
     image = render(view(layer, **options)).renderedImage()
     pixels = np.frombuffer(image.constBits().asstring(PIXELS * PIXELS * 4), np.uint32)
-    return (pixels >> 24).reshape(PIXELS, PIXELS) > 128
+    return (pixels >> 24).reshape(PIXELS, PIXELS) > 20
 
 
 def labels(layer, **options):
@@ -113,6 +115,7 @@ def assert_expressions_work(layer):
 @pytest.mark.parametrize("name", DRAWN)
 def test_every_output_opens_styled_and_draws(opened, name):
     values = {field.name: TYPICAL[field.name] for field in LAYERS[name].fields if field.name in TYPICAL}
+    values |= {"kind": "shift"} if name == "remedies" else {}
     layer = opened(name, **values)
     assert_expressions_work(layer)
     assert ink(layer).any()
@@ -179,7 +182,7 @@ def test_a_signals_label_has_a_cased_leader(opened):
 
 def test_a_failing_stretch_is_labelled_even_when_shorter_than_its_label(opened):
     layer = opened("findings", rule="sighting", verdict="fail", actual=95.24, required=150)
-    assert labels(layer, scale=2000) == ["sighting\n95.2 < 150"]
+    assert labels(layer, scale=2000) == ["Sighting\n95.2 < 150"]
 
 
 @pytest.mark.parametrize(

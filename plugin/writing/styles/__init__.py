@@ -20,6 +20,7 @@ _STYLES: dict[str, Callable[[], str]] = {
     "remedies": results.remedies,
     "changes": results.changes,
     "braking": results.braking,
+    "data_needs": results.data_needs,
     "input_problems": results.input_problems,
     "located": results.by_km,
     "measured": results.by_km,

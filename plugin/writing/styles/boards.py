@@ -6,15 +6,17 @@ from .strokes import (
     AMBER,
     BLUE,
     CLOSE,
+    DETAIL,
     GREEN,
+    GREY,
     INK,
-    SECTION,
     STATION,
     VERMILION,
     WHITE,
     away_from_track,
     beside_track,
     disc,
+    marker,
     path,
     picture,
     solid,
@@ -57,6 +59,7 @@ _PLATES = {
     "rack": (translatable("Rack board"), _WIDE, WHITE, path("M-6 2l2-4 2 4 2-4 2 4 2-4 2 4", INK, 1.3)),
     "marked": (translatable("Marked obstacle"), _SQUARE, AMBER, path("M-7 0l7-7M-7 7L7-7M0 7l7-7", INK, 2.2)),
 }
+_IN_ROWS = ("countdown", "painted_mast", "warning_countdown", "hectometre")
 
 
 def board_legends() -> dict[str, str]:
@@ -64,14 +67,24 @@ def board_legends() -> dict[str, str]:
 
 
 def boards() -> str:
-    rules = [
-        StyleRule(tr(legend), f""""kind" = '{kind}'""", _board(outline, colour, detail))
+    """In a station's throat the boards that come in rows would bury the signals, so they shrink to dots first."""
+    in_a_row = f""""kind" IN ({", ".join(f"'{kind}'" for kind in _IN_ROWS)})"""
+    plates = {
+        kind: StyleRule(tr(legend), f""""kind" = '{kind}'""", _board(outline, colour, detail))
         for kind, (legend, outline, colour, detail) in _PLATES.items()
+    }
+    rows = tuple(plates.pop(kind) for kind in _IN_ROWS)
+    other = StyleRule(tr("Other board"), "ELSE", _board(_SQUARE, WHITE, ""))
+    dot = (marker("square", GREY, 0.9),)
+    rules = [
+        StyleRule(tr("Boards in a row"), in_a_row, children=rows, within=DETAIL),
+        StyleRule(tr("Boards in a row, from afar"), in_a_row, dot, within=STATION, beyond=DETAIL),
+        StyleRule(tr("Boards"), f"NOT coalesce({in_a_row}, false)", children=(*plates.values(), other), within=STATION),
     ]
-    rules.append(StyleRule(tr("Other board"), "ELSE", _board(_SQUARE, WHITE, "")))
-    text = f"""if(@map_scale <= {CLOSE}, trim(concat("text", '\\n', "km")), "text")"""
-    label = LabelStyle(text, INK, STATION, size=7, priority=4, distance=2.6, positions=away_from_track())
-    return style([StyleRule(tr("Boards"), children=tuple(rules), within=SECTION)], [label])
+    text = f"""if(@map_scale <= {DETAIL // 2}, trim(concat("text", '\\n', "km")), "text")"""
+    labelled = f"@map_scale <= {DETAIL} OR NOT coalesce({in_a_row}, false)"
+    label = LabelStyle(text, INK, CLOSE, labelled, size=7, priority=4, distance=1.5, positions=away_from_track())
+    return style(rules, [label])
 
 
 def _board(outline: str, colour: str, detail: str) -> tuple[Stroke, Stroke]:

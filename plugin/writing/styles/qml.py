@@ -28,6 +28,7 @@ class StyleRule(NamedTuple):
     strokes: tuple[Stroke, ...] = ()
     children: "tuple[StyleRule, ...]" = ()
     within: int | None = None  # drawn only at this scale or closer
+    beyond: int | None = None  # drawn only further out than this
     shown: bool = True
 
 
@@ -42,6 +43,7 @@ class LabelStyle(NamedTuple):
     bold: bool = False
     priority: int = 3  # 0 to 10
     along_line: bool = False
+    outside_area: bool = False
     distance: float = 0.8
     positions: str | None = None  # an expression for the corners to try, best first
     leader: bool = False  # a line to its feature
@@ -124,6 +126,7 @@ def _rule(rule: StyleRule, key: str, symbols: list[str]) -> str:
         filter=rule.filter or None,
         symbol=name,
         scalemaxdenom=rule.within,
+        scalemindenom=rule.beyond,
         checkstate=int(rule.shown),
     )
 
@@ -167,16 +170,17 @@ def _label(label: LabelStyle, key: str) -> str:
         textOpacity=1,
         multilineHeight=0.95,
     )
-    # Placement 2 is parallel to a line, 6 around a symbol; flags 2 and 4 are either side of the line.
+    # Placement 2 is parallel to a line, 6 around a symbol, 8 outside an area. Flags 2 and 4 are a line's sides.
     # Without the overrun, a stretch shorter than its label would get none.
     along = {"placement": 2, "placementFlags": 6, "overrunDistance": 30, "overrunDistanceUnit": "MM"}
-    place = along if label.along_line else {"placement": 6, "offsetType": 1}
+    around = {"placement": 8} if label.outside_area else {"placement": 6, "offsetType": 1}
+    place = along if label.along_line else around
     settings = _tag(
         "settings",
         text,
         _tag("text-format", multilineAlign=1),
         _tag("placement", dist=label.distance, distUnits="MM", priority=label.priority, **place),
-        _tag("rendering", drawLabels=1, obstacle=int(not label.along_line), obstacleFactor=0.5),
+        _tag("rendering", drawLabels=1, obstacle=int(not (label.along_line or label.outside_area)), obstacleFactor=0.5),
         _expressions("dd_properties", {"PredefinedPositionOrder": label.positions} if label.positions else {}),
         _leader() if label.leader else "",
         calloutType="simple",

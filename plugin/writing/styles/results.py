@@ -2,6 +2,7 @@
 
 from ...i18n import tr
 from ...rules.terms import verdict_legends
+from ...titles import rule_titles, value_titles
 from .qml import LabelStyle, Stroke, StyleRule, style
 from .strokes import (
     AMBER,
@@ -19,21 +20,40 @@ from .strokes import (
     VERMILION,
     ZOOM,
     area,
+    badge,
     cased,
+    disc,
     line,
     marker,
     on_line,
     path,
     picture,
+    title_in,
 )
 
 # Beside the track, on the driver's left, so that the two directions do not cover each other.
 _BESIDE = -1.1
 
-# The rule, and below it "95 < 150". Not every rule measures metres, and some measure nothing.
-_MEASURED = """concat("rule", coalesce('\\n' || round("actual", 1) ||
+# Below the rule's name, "95 < 150". Not every rule measures metres, and some measure nothing.
+_MEASURED = """coalesce('\\n' || round("actual", 1) ||
     CASE WHEN round("actual", 1) < round("required", 1) THEN ' < '
-    WHEN round("actual", 1) > round("required", 1) THEN ' > ' ELSE ' = ' END || round("required", 1), ''))"""
+    WHEN round("actual", 1) > round("required", 1) THEN ' > ' ELSE ' = ' END || round("required", 1), '')"""
+
+_REMEDY_SIGNS = {
+    "shift": "M-5 0H5M-3-2l-2 2 2 2M3-2l2 2-2 2",
+    "height": "M0-5V5M-2-3l2-2 2 2M-2 3l2 2 2-2",
+    "offset": "M-4-4V4M-4 0H5M3-2l2 2-2 2",
+    "side": "M0-5V5M-5-2H-2M2 2H5",
+    "repeater": "M0-4V4M-4 0H4",
+    "clear": "M-3-3L3 3M3-3L-3 3",
+}
+_CHANGE_SIGNS = {
+    "added": (GREEN, "M0-4V4M-4 0H4"),
+    "removed": (VERMILION, "M-4 0H4"),
+    "moved": (BLUE, "M-4 0H4M1-3l3 3-3 3"),
+    "altered": (AMBER, "M-4 1q2-4 4-1t4-1"),
+    "verdict": (PURPLE, "M0-4v4.5M0 4v.1"),
+}
 
 
 def findings() -> str:
@@ -53,16 +73,15 @@ def findings() -> str:
         ),
         StyleRule(legends["not_assessed"], f"{unassessed} NULL", _stretch(BLUE, 0.5, "0.5;0.8"), within=SECTION),
         StyleRule(
-            tr("Warning on a long stretch"), long_warning, (line(AMBER, 0.2, "2.4;2.4", _BESIDE, 0.6),), within=SECTION
+            tr("Warning on a long stretch"), long_warning, (line(AMBER, 0.2, "2.4;2.4", _BESIDE, 0.6),), shown=False
         ),
         StyleRule(legends["warning"], warning, _stretch(AMBER, 0.7, "2.4;1"), within=SECTION),
         StyleRule(legends["fail"], fail, _stretch(VERMILION, 0.9)),
     ]
+    text = f"concat({title_in('rule', rule_titles())}, {_MEASURED})"
     labels = [
-        LabelStyle(
-            _MEASURED, DARK_RED, OVERVIEW // 2, fail, size=7.5, bold=True, priority=8, along_line=True, distance=3.8
-        ),
-        LabelStyle(_MEASURED, DARK_AMBER, STATION, warning, size=7.5, priority=5, along_line=True, distance=3.8),
+        LabelStyle(text, DARK_RED, OVERVIEW // 2, fail, size=7.5, bold=True, priority=8, along_line=True, distance=3.8),
+        LabelStyle(text, DARK_AMBER, CLOSE, warning, size=7.5, priority=5, along_line=True, distance=3.8),
     ]
     return style(rules, labels, order=fail)
 
@@ -82,16 +101,30 @@ def obstructions() -> str:
         StyleRule(tr("Hides a signal too soon"), short, (marker("star", PURPLE, 4.4),), within=SECTION),
         StyleRule(tr("Ends the view"), "ELSE", (marker("circle", PURPLE, 1.5),), within=CLOSE),
     ]
-    text = """concat("blocked_by", ' +' || round("excess", 1) || ' m')"""
+    cause = title_in("blocked_by", value_titles("blocked_by"))
+    text = f"""concat({cause}, ' +' || round("excess", 1) || ' m')"""
     return style(rules, [LabelStyle(text, PURPLE, STATION, short, bold=True, priority=6)])
 
 
 def remedies() -> str:
-    return style([StyleRule(tr("Remedy"), strokes=(marker("diamond", BLUE, 2.6),), within=CLOSE)])
+    titles, ring = value_titles("kind", "remedies"), path(disc(8))
+    rules = tuple(
+        StyleRule(titles[kind], f""""kind" = '{kind}'""", (picture(ring, path(sign), size=4, edge=DARK_GREEN),))
+        for kind, sign in _REMEDY_SIGNS.items()
+    )
+    text = f"""concat("signal", ': ', {title_in("kind", titles)}, ' (' || round("value", 2) || ' m)')"""
+    label = LabelStyle(text, DARK_GREEN, CLOSE, size=7, priority=3, leader=True, distance=2)
+    return style([StyleRule(tr("Remedies"), children=rules, within=SECTION)], [label])
 
 
 def changes() -> str:
-    return style([StyleRule(tr("Change"), strokes=(marker("square", PURPLE, 2.8),))])
+    titles, ring = value_titles("change", "changes"), path(disc(8))
+    rules = [
+        StyleRule(titles[change], f""""change" = '{change}'""", (picture(ring, path(sign), size=4.4, edge=colour),))
+        for change, (colour, sign) in _CHANGE_SIGNS.items()
+    ]
+    text = """concat("signal", '\\n' || nullif(concat("before", ' → ', "after"), ' → '))"""
+    return style(rules, [LabelStyle(text, PURPLE, SECTION, size=7.5, priority=6, distance=2, leader=True)])
 
 
 def approaches() -> str:
@@ -126,6 +159,15 @@ def input_problems() -> str:
     return style(
         [StyleRule(tr("Skipped or doubted"), strokes=(flag._replace(expressions={"size": f"3.8 * {ZOOM}"}),))], [label]
     )
+
+
+def data_needs() -> str:
+    """The more findings wait on it, the larger it is drawn."""
+    mark = badge("not_assessed", 3.5)
+    size = f"""(3 + min(sqrt(coalesce("findings", 0)), 5)) * {ZOOM}"""
+    text = """wordwrap(concat("missing", ' (' || "findings" || ')'), 30)"""
+    label = LabelStyle(text, BLUE, STATION, size=7, priority=2)
+    return style([StyleRule(tr("To supply or mend"), strokes=(mark._replace(expressions={"size": size}),))], [label])
 
 
 def by_km() -> str:

@@ -4,6 +4,7 @@ from ...i18n import tr
 from ...rules.terms import choices, verdict_legends
 from .qml import LabelStyle, Stroke, StyleRule, style
 from .strokes import (
+    CLOSE,
     DARK_RED,
     INK,
     OVERVIEW,
@@ -60,7 +61,7 @@ def signals() -> str:
         StyleRule(tr("Not yet placed on a track"), '"bearing" IS NULL', (marker("circle", INK, 2.2),)),
         StyleRule(tr("Verdict"), children=tuple(verdicts)),
     ]
-    by_scale = f"if(@map_scale <= {SECTION}, {_NAME_AND_KM}, {_NAME})"
+    by_scale = f"if(@map_scale <= {STATION}, {_NAME_AND_KM}, {_NAME})"
     labels = [
         LabelStyle(
             by_scale,
@@ -74,7 +75,7 @@ def signals() -> str:
             leader=True,
         ),
         LabelStyle(
-            f"if(@map_scale <= {STATION}, {_NAME_AND_KM}, {_NAME})",
+            f"if(@map_scale <= {CLOSE}, {_NAME_AND_KM}, {_NAME})",
             INK,
             SECTION,
             """"verdict" IS NOT 'fail'""",

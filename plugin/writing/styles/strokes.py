@@ -1,6 +1,7 @@
 """The colours and strokes that the styles share. Everything has a white edge, to read over a photograph."""
 
 from base64 import b64encode
+from collections.abc import Mapping
 
 from .qml import Stroke, rgba
 
@@ -10,10 +11,10 @@ INK, GREY, WHITE = "#1c1c1c", "#666666", "#ffffff"
 DARK_RED, DARK_AMBER, DARK_GREEN = "#a82a00", "#7a5500", "#006146"  # for text
 
 # The smallest scales at which things are drawn.
-CLOSE, STATION, SECTION, OVERVIEW = 3_000, 7_500, 30_000, 300_000
+DETAIL, CLOSE, STATION, SECTION, OVERVIEW = 1_500, 3_000, 7_500, 30_000, 300_000
 
 # Symbols shrink as the map zooms out.
-ZOOM = f"if(@map_scale <= {STATION}, 1, if(@map_scale <= {SECTION}, 0.8, 0.65))"
+ZOOM = f"if(@map_scale <= {CLOSE}, 1, if(@map_scale <= {SECTION}, 0.8, 0.65))"
 # To the driver's right 1, to the left -1.
 SIDE = """CASE WHEN "side" = 'left' THEN -1 WHEN "side" = 'right' THEN 1 ELSE 0 END"""
 
@@ -88,6 +89,16 @@ def beside_track(stroke: Stroke, aside: float, ahead: float, *, turn: bool) -> S
             f"with_variable('a', {angle}, with_variable('x', {x}, with_variable('y', {y}, {turned})))"
         )
     return stroke._replace(expressions=expressions)
+
+
+def title_in(column: str, titles: Mapping[str, str]) -> str:
+    """An expression for the name of the code in a column. Any other value stays as it is."""
+    pairs = ", ".join(_quoted(text) for pair in titles.items() for text in pair)
+    return f"""coalesce(map_get(map({pairs}), coalesce("{column}", '')), "{column}")"""
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
 def away_from_track() -> str:

@@ -1,8 +1,24 @@
 """The railway and its surroundings, kept quiet so that signals and findings stand out."""
 
 from ...i18n import tr
+from ...titles import value_titles
 from .qml import LabelStyle, StyleRule, style
-from .strokes import CLOSE, GREY, INK, OVERVIEW, SECTION, STATION, WHITE, area, cased, line, marker, path, picture
+from .strokes import (
+    CLOSE,
+    GREY,
+    INK,
+    OVERVIEW,
+    SECTION,
+    STATION,
+    WHITE,
+    area,
+    cased,
+    line,
+    marker,
+    path,
+    picture,
+    title_in,
+)
 
 _EARTH = "#a08562"
 
@@ -44,7 +60,8 @@ def points() -> str:
         StyleRule(tr("Buffer stop"), """"kind" = 'buffer_stop'""", (marker("square", INK, 1.8),)),
         StyleRule(tr("Other point"), "ELSE", (marker("circle", WHITE, 1.6, INK),)),
     )
-    label = LabelStyle('coalesce("id", "kind")', GREY, CLOSE, size=7, priority=1)
+    kind = title_in("kind", value_titles("kind", "points"))
+    label = LabelStyle(f"""coalesce("name", "id", {kind})""", GREY, CLOSE, size=7, priority=1)
     return style([StyleRule(tr("Points"), children=rules, within=SECTION)], [label])
 
 
