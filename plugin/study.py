@@ -20,7 +20,7 @@ from .placing.proposal import propose
 from .placing.remedies import Remedy, find_remedies
 from .placing.trials import Trials
 from .placing.windows import windows_of
-from .problems import InputError, Problems
+from .problems import DataNeed, InputError, Problems
 from .progress import UNWATCHED, Progress
 from .reading.checked_schedule import read_schedule
 from .reading.importing import import_file
@@ -127,6 +127,8 @@ class Study:
         self._unlisted: list[str] = []  # what the last check could not say of the equipment
         self.kept = KeptFindings(self.checker)
         self.remedies: list[Remedy] = []  # of the last whole check
+        self.needs: list[tuple[DataNeed, int]] = []  # these two are of the last result
+        self.unchecked: list[str] = []
 
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         if rules:
@@ -196,10 +198,11 @@ class Study:
         facts |= setting_facts(self.settings)
         lines = [*news, *(summary.of_findings(findings, self.rulebook.id) if "findings" in layers else ())]
         if "findings" in layers:
-            needs = data_needs(findings, self.layout, self.settings.station_length)
-            layers["data_needs"] = data_needs_layer(needs, self.plane)
+            self.needs = data_needs(findings, self.layout, self.settings.station_length)
+            layers["data_needs"] = data_needs_layer(self.needs, self.plane)
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
+            self.unchecked = untold
             facts["checksums"] = checksum_lines(self.inputs)
             facts["not_checked"] = " ".join(untold) or None
             lines += untold

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
@@ -26,7 +27,7 @@ from ..plugin.progress import Cancelled, Progress
 from ..plugin.project.background.job import RunReport, read_inputs
 from ..plugin.project.background.runner import InternalError, in_python_thread
 from ..plugin.project.layers.origins import Origin
-from ..plugin.project.layers.result_layers import NOISY, load_layers, refresh_layers
+from ..plugin.project.layers.result_layers import NOISY, hide_redrawn, load_layers, refresh_layers
 from ..plugin.rules.verdict import Verdict
 from ..plugin.settings import Settings
 from . import parameters
@@ -117,6 +118,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except InputError as error:
             self._refusal = str(error)  # raised here, it would reach a script as "There were errors"
         self._load = arguments.flag("LOAD")
+        self._redrawn = [layer.id() for name in ("SIGNALS", "TRACKS") for layer in _open_layers(arguments, name)]
         return True
 
     def processAlgorithm(
@@ -153,6 +155,8 @@ class Algorithm(QgsProcessingAlgorithm):
             if self._load and not feedback.isCanceled():  # after a cancel it may be another project
                 is_temporary = Path(report.file).is_relative_to(QgsProcessingUtils.tempFolder())
                 load_layers(project, report.file, report.rows, self.displayName() if is_temporary else "", self.hidden)
+                if report.rows.get("signals") and "findings" in report.rows:
+                    hide_redrawn(project, (layer for key, layer in project.mapLayers().items() if key in self._redrawn))
                 if is_temporary:
                     feedback.pushWarning(tr("The output is a temporary file, which QGIS deletes when it closes."))
             else:
@@ -221,6 +225,16 @@ class StudyAlgorithm(Algorithm):
         from ..plugin import study
 
         return study.COMMANDS[self.command](inputs, progress)
+
+
+def _open_layers(arguments: Arguments, name: str) -> Iterator[QgsMapLayer]:
+    """Those of a parameter's values that are layers already."""
+    for value in arguments.each(name):
+        layer = (
+            QgsProcessingUtils.mapLayerFromString(value, arguments.context, False) if isinstance(value, str) else value
+        )
+        if isinstance(layer, QgsMapLayer):
+            yield layer
 
 
 def progress_of(feedback: QgsProcessingFeedback) -> Progress:

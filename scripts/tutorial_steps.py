@@ -48,12 +48,12 @@ def go_through(folder):
     me.wait_for_check()
 
     me.click_finding("RO-W", "distant_distance")
-    me.click(me.findings.fix)
+    me.click(me.findings.apply)
     me.wait_for_check()
     shoot("fixed", me.panel)
 
     me.click_finding("RO-2", "protection")
-    me.click(me.findings.fix)
+    me.click(me.findings.apply)
     me.wait_for_check()
 
     me.click_finding("GA-2", "sighting")

@@ -50,7 +50,7 @@ def test_qgis_checks_without_geopandas(tmp_path):
     qgis.utils.reloadPlugin("signal_siting")
     assert not any("geopandas" in item.text() for item in iface.messageBar().items())
     window.findChild(QAction, "signalsiting_demo").trigger()
-    wait_for(lambda: project.mapLayersByName("findings"))
+    wait_for(lambda: project.mapLayersByName("Findings"))
 
     import processing
     layers = {layer.source().rpartition("inputs.gpkg|layername=")[2]: layer for layer in project.mapLayers().values()}

@@ -15,7 +15,9 @@ from qgis.PyQt.QtCore import QEvent, QObject, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QDialog
 
 from ..i18n import tr
-from .messages import tell
+from ..project.layers.origins import open_layers
+from ..project.layers.result_layers import give_titles
+from .messages import tell, tell_of_document
 
 Values = dict[str, Any]
 
@@ -51,6 +53,7 @@ class AlgorithmDialogs(QObject):
         dialog = processing.createAlgorithmDialog(algorithm_id, values or {})
         sip.transferto(dialog, dialog.parent())
         _Lifetime(dialog, then)
+        dialog.algorithmFinished.connect(self._show_output)
         _bring_forward(dialog)
 
     def close(self) -> None:
@@ -59,6 +62,15 @@ class AlgorithmDialogs(QObject):
             if not sip.isdeleted(task):
                 task.waitForFinished()
         sip.delete(self)
+
+    def _show_output(self, succeeded: bool, outputs: Values) -> None:
+        """Only for a dialog: a script finds the layers under their names in the file, and wants no message."""
+        if not (succeeded and (file := outputs.get("OUTPUT"))):
+            return
+        if file.lower().endswith(".gpkg"):
+            give_titles(open_layers(QgsProject.instance(), file))
+        else:
+            tell_of_document(self._iface, file)
 
     def _close_all(self) -> list[QgsTask]:
         """Returns the runs, which are cancelled but may not have ended."""

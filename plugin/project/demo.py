@@ -17,7 +17,8 @@ from ..i18n import tr
 from ..inputs import CHECK_INPUTS, Inputs
 from ..problems import InputError
 from ..progress import Progress
-from .layers.result_layers import add_layer, group_of, load_layers
+from ..titles import layer_title
+from .layers.result_layers import add_layer, give_titles, group_of, load_layers
 
 if TYPE_CHECKING:
     from .setup import Setup
@@ -52,6 +53,7 @@ def load_inputs(project: QgsProject, sources: dict[str, str]) -> dict[str, QgsMa
         project.setCrs(terrain.crs())
     # The results draw the signals and the tracks again.
     layers = load_layers(project, inputs, dict.fromkeys(files, 1), tr("Demo: inputs"), hidden=("signals", "tracks"))
+    give_titles(layers.items())
     add_layer(project, group_of(project, inputs), terrain, -1)
     return layers | {"terrain": terrain}
 
@@ -65,7 +67,7 @@ def setup_of(inputs: Inputs, layers: dict[str, QgsMapLayer]) -> "Setup":
 
 
 def _hillshade(file: str) -> QgsRasterLayer:
-    layer = QgsRasterLayer(file, "terrain", "gdal")
+    layer = QgsRasterLayer(file, layer_title("terrain"), "gdal")
     layer.setRenderer(QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45))
     layer.resampleFilter().setZoomedInResampler(QgsBilinearRasterResampler())
     layer.resampleFilter().setZoomedOutResampler(QgsBilinearRasterResampler())

@@ -18,7 +18,7 @@ from .editing.signals_layer import add_value_lists
 from .layers.input_guessing import guess_layers, is_result
 from .layers.input_watcher import InputWatcher
 from .layers.origins import open_layers, origin_of
-from .layers.result_layers import grey_out, load_layers, refresh_layers, restore
+from .layers.result_layers import give_titles, grey_out, hide_redrawn, load_layers, refresh_layers, restore
 from .setup import LayerLink, Setup
 
 if TYPE_CHECKING:
@@ -222,7 +222,12 @@ class ProjectState(QObject):
 
     def _show(self, checked: check_run.CheckOutcome) -> None:
         self.checked, self.is_current, self._is_check_due = checked, True, False
-        load_layers(self.project, checked.report.file, checked.report.rows, tr("Results"))
+        before = set(self.project.mapLayers())
+        layers = load_layers(self.project, checked.report.file, checked.report.rows, tr("Results"))
+        added = {name: layer for name, layer in layers.items() if layer.id() not in before}
+        give_titles(added.items())
+        if "signals" in added:
+            hide_redrawn(self.project, (layer for role, layer in self._inputs() if role in ("signals", "tracks")))
         self.setup.written = checked.report.file
         self.setup.store(self.project)
         # An earlier schedule that serves as the input shows the verdicts of its own day.

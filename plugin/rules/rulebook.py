@@ -12,7 +12,6 @@ from typing import Any
 from ..i18n import tr
 from ..problems import InputError
 from ..settings import Settings
-from ..track.trackside import HOLDING_KINDS
 from . import BUILT_IN, rule_types
 from . import rulebook_keys as keys
 from .board_types import BoardRule, examine_boards, is_whole_board, read_boards
@@ -57,7 +56,7 @@ def _rules(value: Any, name: str) -> dict[str, rule_types.Rule]:
 
 def _fouling() -> rule_types.Fouling:
     """It holds under every rulebook, whether or not that has a clause for it."""
-    kinds = tuple(kind for kind in rule_types.KINDS if kind in HOLDING_KINDS)
+    kinds = ("main", "combined", "second_category", "crossing", "stop")  # all at which a train may have to wait
     return rule_types.Fouling(id="fouling", clause=tr("good practice"), kinds=kinds, derogation=False)
 
 

@@ -5,6 +5,7 @@ import time
 import qgis.utils
 from qgis.core import QgsApplication, QgsPointXY, QgsProject
 from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
+from qgis.PyQt.QtGui import QTextCursor
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QDockWidget
 
@@ -81,11 +82,20 @@ class Designer:
         return next(one for one in self.state.checked.findings if (one.signal, one.rule) == (signal, rule))
 
     def click_finding(self, signal, rule):
-        view, table = self.findings.list, self.findings.table
-        index = table.index(table.shown.index(self.finding(signal, rule)), 1)
+        view, tree, finding = self.findings.list, self.findings.tree, self.finding(signal, rule)
+        index = tree.index_of(next(row for row in tree.rows() if row.finding is finding and not row.children))
         view.scrollTo(index)
         QTest.mouseClick(view.viewport(), LEFT, PLAIN, view.visualRect(index).center())
         self.pause(100)
+
+    def click_link(self, page, text):
+        self.panel.pages.setCurrentWidget(page if self.panel.pages.indexOf(page) >= 0 else self.findings)
+        page.moveCursor(QTextCursor.MoveOperation.Start)
+        assert page.find(text), page.toPlainText()
+        page.moveCursor(QTextCursor.MoveOperation.Left)
+        self.pause()
+        QTest.mouseClick(page.viewport(), LEFT, PLAIN, page.cursorRect().center() + QPoint(4, 0))
+        self.pause()
 
     def key(self, key, modifiers=PLAIN):
         QTest.keyClick(QApplication.focusWidget(), key, modifiers)

@@ -53,7 +53,8 @@ def metres_of(feature):
 
 
 def result(me, name):
-    (layer,) = (one for one in me.project.mapLayersByName(name) if "results" in one.source())
+    source = f"results.gpkg|layername={name}"
+    (layer,) = (one for one in me.project.mapLayers().values() if one.source().endswith(source))
     return layer
 
 

@@ -20,7 +20,7 @@ def propose(me, folder):
     run_and_adopt(me)
     me.wait_for_check()
     assert me.state.setup.layers["tracks"] == tracks
-    assert me.panel.inputs.boxes["tracks"][0].currentText() == "tracks"
+    assert me.panel.inputs.boxes["tracks"][0].currentText() == "Tracks"
     assert me.state.checked.signals and Path("proposal.gpkg").is_file()
 
 
@@ -34,9 +34,11 @@ def check_and_export(me, folder):
     me.menu("panel")
     check(me)
     assert len(me.state.checked.signals) == 96
-    worst = me.findings.table.shown[0]
+    rows = list(me.findings.tree.rows())
+    assert all(len({one.name for one in row.children}) == len(row.children) for row in rows if len(row.key) == 2)
+    worst = next(one for one in me.findings.tree.shown if one.signal)
     me.click_finding(worst.signal, worst.rule)
-    assert me.canvas_controller.focus.signal.id == worst.signal
+    assert me.canvas_controller.selection.signal.id == worst.signal
     me.controller.commands["export"].trigger()
     file = run_and_close(me)["OUTPUT"]
     wait_until_gone(me)

@@ -42,6 +42,7 @@ def test_a_run_outlives_its_closed_dialog(me):
     close(*dialogs())
     me.wait_for(Path("work/schedule.xlsx").is_file)
     wait_until_gone(me)
+    assert f'<a href="{Path("work/schedule.xlsx").resolve().as_uri()}">schedule.xlsx</a> is ready.' in me.messages()
 
     me.menu("check")
     (dialog,) = dialogs()

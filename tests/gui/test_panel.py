@@ -6,7 +6,6 @@ from pathlib import Path
 import qgis.utils
 from qgis.core import QgsApplication, QgsGeometry
 from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from ..project.samples import memory, point
@@ -41,14 +40,16 @@ def test_a_finding_is_filtered_shown_and_fixed(me):
     signals = load(me)["signals"]
     check(me)
     assert me.panel.width() <= 380 and me.window.height() <= 740
-    table = me.findings.table
+    table = me.findings.tree
     assert "pass" not in {one.verdict for one in table.shown}
     me.click(me.findings.verdicts["pass"])
     assert len(table.shown) == len(me.state.checked.findings)
-    header = me.findings.list.header()
-    QTest.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(header.sectionPosition(3) + 20, 8))
-    assert [one.rule for one in table.shown] == sorted(one.rule for one in table.shown)
-    me.pick(me.findings.rules, "sighting")
+    assert [(row.name, row.figure) for row in table.rows()][:3] == [
+        ("Open line", ""),
+        ("D", "11+000"),
+        ("Warning distance → M", "−200 m"),
+    ]
+    me.pick(me.findings.rules, "Sighting")
     assert {one.signal for one in table.shown} == {"D", "M"}
     me.findings.search.setFocus()
     me.type("12+000")
@@ -72,9 +73,12 @@ def test_a_finding_is_filtered_shown_and_fixed(me):
     me.key(Qt.Key.Key_Left)
     assert me.canvas_controller.overlay.sight.eye == 51
 
-    me.click(me.findings.fix)
+    preview = me.canvas_controller.overlay.remedy_updater.preview
+    assert 799 <= preview.signal.position.s <= 800.001 and not signals.isModified()
+    me.click(me.findings.apply)
+    assert me.canvas_controller.overlay.remedy_updater.preview is None
     assert 799 <= metres_of(row(signals, "D")) <= 800.001
-    assert not me.findings.fix.isEnabled()
+    assert not me.findings.apply.isEnabled()
     me.wait_for_check()
     assert me.findings.finding.verdict == "pass"
     me.canvas.setFocus()
@@ -95,7 +99,7 @@ def test_a_table_by_km_is_fixed_in_a_column_that_the_user_chose(me):
     dialog.accept()
     check(me)
     me.click_finding("D", "distant_distance")
-    me.click(me.findings.fix)
+    me.click(me.findings.apply)
     assert 10.799 <= row(signals, "D")["where"] <= 10.8
     me.wait_for_check()
     assert me.finding("D", "distant_distance").verdict == "pass"
@@ -127,7 +131,7 @@ def test_any_change_greys_the_results(me):
         assert is_in_colour(me) and me.controller.commands["export"].isEnabled()
         change()
         me.wait_for(lambda: "out of date" in me.panel.status.text())
-        assert not (me.findings.table.is_current or me.findings.detail.isEnabled())
+        assert not (me.findings.tree.is_current or me.findings.detail.isEnabled())
         assert not (is_in_colour(me) or me.controller.commands["export"].isEnabled())
 
     me.click(me.panel.check)
@@ -191,7 +195,7 @@ def test_a_saved_project_reopens_from_another_folder(me):
     assert me.project.write(str(Path("work/line.qgz").resolve()))
     me.iface.newProject()
     me.pause()
-    assert not (me.findings.table.shown or me.state.setup.settings or me.panel.tool.isChecked())
+    assert not (me.findings.tree.shown or me.state.setup.settings or me.panel.tool.isChecked())
     qgis.utils.reloadPlugin("signal_siting")
     shutil.move("work", "moved")
 
@@ -270,7 +274,7 @@ def test_a_proposal_leaves_the_guessed_inputs_as_they_were(me):
     me.menu("place")
     run_and_close(me, TRACKS=layers["tracks"].id(), OUTPUT=str(Path("work/first.gpkg").resolve()))
     wait_until_gone(me)
-    assert me.project.mapLayersByName("centrelines")
+    assert me.project.mapLayersByName("Centrelines")
     assert me.state.setup.present(me.project, "tracks") == [layers["tracks"]]
 
     me.controller.commands["place"].trigger()

@@ -64,7 +64,7 @@ def reopen_without_temporary_files(me):
 def test_signals_placed_on_an_import_last_and_the_import_can_be_kept(me):
     import_with_the_default_output(me)
     me.menu("panel")
-    assert me.panel.warning.isVisible() and "tracks" in me.panel.warning.text()
+    assert me.panel.warning.isVisible() and "Tracks" in me.panel.warning.text()
     check(me)
     me.click(me.panel.create)
     take_tool(me, 2000)
@@ -85,14 +85,14 @@ def test_signals_placed_on_an_import_last_and_the_import_can_be_kept(me):
 @by_hand
 def test_editing_an_import_warns_without_the_panel(me):
     import_with_the_default_output(me)
-    (posts,) = me.project.mapLayersByName("km_posts")
+    (posts,) = me.project.mapLayersByName("Km posts")
     count = len(rows(posts))
     posts.startEditing()
     posts.deleteFeature(1)
     keep(me, offer(me))
     assert me.controller is None and posts.isEditable()
     reopen_without_temporary_files(me)
-    assert len(rows(*me.project.mapLayersByName("km_posts"))) == count - 1
+    assert len(rows(*me.project.mapLayersByName("Km posts"))) == count - 1
 
 
 @by_hand

@@ -9,9 +9,10 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
 from ...i18n import tr
+from ...placing.remedies import Remedy, RemedyKind
 from ...project.layers.origins import open_layers
-from ...project.open_study import shifted
-from ...project.signal_selection import PreviewUpdater, SignalSelection
+from ...project.move_preview import MovePreviewer
+from ...project.signal_selection import SignalSelection
 from ...project.state import ProjectState
 from ...rules.finding import Finding
 from ...track.addresses import NoSuchPlace
@@ -36,7 +37,7 @@ class CanvasController(QObject):
         super().__init__(parent)
         self._iface, self._state, self._canvas = iface, state, iface.mapCanvas()
         self.selection = SignalSelection(state, self)
-        self.overlay = Overlay(self._canvas, state, self.selection, hover_updater := PreviewUpdater(state, self))
+        self.overlay = Overlay(self._canvas, state, self.selection, self)
         state.signals_changed.connect(self._follow_signals)
         self.tool = SignalTool(self._canvas, state, self.selection, self.overlay)
         self.views = SignalViews(iface.mainWindow(), self._canvas, state, self.selection, self.overlay)
@@ -44,8 +45,10 @@ class CanvasController(QObject):
         self.views.hide()
         self._has_offered_views = False
         self._zoom = QTimer(self, singleShot=True, interval=0, timeout=self._zoom_to_finding)
-        for changed in (state.changed, self.selection.changed, hover_updater.changed, self._canvas.mapCanvasRefreshed):
-            changed.connect(self._repaint)
+        for source in (state, self.selection, self.overlay.hover_updater, self.overlay.remedy_updater):
+            source.changed.connect(self._repaint)
+        self._canvas.mapCanvasRefreshed.connect(self._repaint)
+        state.outdated.connect(self._forget_remedy)
         self.tool.km_typed.connect(self.ask_km)
         self.tool.form_wanted.connect(self._open_form)
         self.tool.edited.connect(self._activate_signals_layer)
@@ -53,6 +56,7 @@ class CanvasController(QObject):
         self._canvas.selectionChanged.connect(self._follow_selection)
 
     def close(self) -> None:
+        self._state.outdated.disconnect(self._forget_remedy)
         self._canvas.unsetMapTool(self.tool)
         self.selection.close()
         self._iface.removeDockWidget(self.views)
@@ -81,11 +85,23 @@ class CanvasController(QObject):
             return
         if places:
             self.show_place(next((at for at in places if at.line == line), places[0]).point(), _AROUND_A_KM)
+            # The locator bar gives the keyboard back to whatever had it before, once this has returned.
+            QTimer.singleShot(0, self._canvas.setFocus)
 
-    def apply_fix(self, finding: Finding) -> None:
-        open_study = self._state.open_study
-        if open_study and finding.fix_shift and (signal := open_study.layout.signals.get(finding.fix_signal or "")):
-            self.tool.put(shifted(signal, finding.fix_shift), tr("Move {signal}", signal=signal.title))
+    def preview_remedy(self, remedy: Remedy | None) -> None:
+        open_study, changed = self._state.open_study, remedy.changed if remedy else None
+        self.overlay.to_clear = remedy.obstruction if remedy else None
+        self.overlay.remedy_updater.update_from(
+            MovePreviewer(open_study.study, changed.id).previews(changed) if open_study and changed else None
+        )
+
+    def apply_remedy(self, remedy: Remedy) -> None:
+        if (changed := remedy.changed) and self._state.is_settled:
+            titles = {
+                RemedyKind.SHIFT: tr("Move {signal}", signal=changed.title),
+                RemedyKind.REPEATER: tr("Place {signal}", signal=changed.title),
+            }
+            self.tool.put(changed, titles.get(remedy.kind) or tr("Change {signal}", signal=changed.title))
 
     def ask_km(self, typed: str = "") -> None:
         dialog = KmDialog(self.views, self._state, self.tool, self.selection.signal, typed)
@@ -106,6 +122,8 @@ class CanvasController(QObject):
         points = [signal.position.point()[None]] if signal else []
         if finding and finding.stretch and self._state.is_current:
             points.append(finding.stretch.polyline())
+        if remedy := self.overlay.remedy_updater.preview:
+            points.append(remedy.signal.position.point()[None])
         if points and projection:
             projection.zoom_to(np.concatenate(points), _CLOSEST)
 
@@ -144,6 +162,9 @@ class CanvasController(QObject):
             self._canvas.unsetMapTool(self.tool)
         elif self._canvas.mapTool() is self.tool and not self._state.refusal:
             self._state.open()
+
+    def _forget_remedy(self) -> None:
+        self.preview_remedy(None)
 
     def _repaint(self) -> None:
         self.overlay.update()

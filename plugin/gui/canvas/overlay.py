@@ -2,7 +2,7 @@
 
 import numpy as np
 from qgis.gui import QgsMapCanvas, QgsMapCanvasItem
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QObject, QRectF
 from qgis.PyQt.QtGui import QPainter, QPolygonF
 
 from ...drawings import LIGHT
@@ -15,6 +15,7 @@ from ...project.state import ProjectState
 from ...rules.finding import Finding
 from ...rules.verdict import Verdict
 from ...sight.long_section import SightLine
+from ...sight.view import Obstruction
 from ...track.trackside import Signal
 from ...writing.styles.strokes import DARK_GREEN, GREY, INK, VERMILION, WHITE
 from ..panel.widgets import smaller
@@ -26,18 +27,19 @@ from .symbols import ScreenSignal
 
 _HIGHLIGHT = "#ffd900"
 _MOST_LINES, _MOST_NAMES = 4, 150
+_SAME_KM = 250  # pixels
 
 
 class Overlay(QgsMapCanvasItem):
     """Draws over the map what is in no layer: the selected signal, its windows, its view, and the km ticks."""
 
-    def __init__(
-        self, canvas: QgsMapCanvas, state: ProjectState, selection: SignalSelection, hover_updater: PreviewUpdater
-    ) -> None:
+    def __init__(self, canvas: QgsMapCanvas, state: ProjectState, selection: SignalSelection, owner: QObject) -> None:
         super().__init__(canvas)
         self._canvas, self._state, self._selection = canvas, state, selection
         self.finding: Finding | None = None  # whose stretch is highlighted
-        self.hover_updater = hover_updater  # on the signal that a click would place
+        self.hover_updater = PreviewUpdater(state, owner)  # on the signal that a click would place
+        self.remedy_updater = PreviewUpdater(state, owner)  # on a signal as the chosen remedy would leave it
+        self.to_clear: Obstruction | None = None  # by the chosen remedy
         self.hovered: Signal | None = None
         self.sight: SightLine | None = None  # from where the long section and the driver's view look
         self.is_editing = False
@@ -95,6 +97,12 @@ class Overlay(QgsMapCanvasItem):
             self._km_ticks(canvas, taken + self._labels())
         for shown in filter(None, (preview, self.hover_preview)):
             self._view_of(canvas, shown)
+        if (remedy := self.remedy_updater.preview) and state.is_current and not state.is_dragging:
+            self._remedy(canvas, remedy)
+        if self.to_clear and state.is_current and not state.is_dragging:
+            x, y = self._pixels(self.to_clear.xy[None])[0].tolist()
+            canvas.disc(x, y, 12, None, WHITE, 4)
+            canvas.disc(x, y, 12, None, DARK_GREEN, 2)
         if self.sight and preview and preview.sighting:
             line = self._pixels(np.array((self.sight.eye_xy, preview.sighting.views[0].lamp)))
             symbols.cased(canvas, line, LIGHT.of_state(self.sight.state), 1.2, dashed=True)
@@ -120,6 +128,14 @@ class Overlay(QgsMapCanvasItem):
                     text = end.km.text(0)
                     symbols.haloed(canvas, text, symbols.beside(canvas, text, middle, across, 16), DARK_GREEN, taken)
 
+    def _remedy(self, canvas: Canvas, preview: MovePreview) -> None:
+        mast = self._mast(preview.signal)
+        if self._open_study and (now := self._open_study.layout.signals.get(preview.signal.id)):
+            symbols.arrow(canvas, self._mast(now), mast, DARK_GREEN)
+        self._view_of(canvas, preview)
+        if not self.is_editing:  # the tool has a note of its own
+            self._tag(canvas, preview)
+
     def _all_signals(self, canvas: Canvas, taken: list[QRectF]) -> None:
         """Without verdicts, in place of the schedule's layer, which is off while it is out of date."""
         masts = [mast for mast in self._view()[1] if mast.signal.id != self._selection.signal_id]
@@ -131,12 +147,15 @@ class Overlay(QgsMapCanvasItem):
             symbols.haloed(canvas, name, symbols.beside(canvas, name, mast.head, outward, 9), INK, taken)
 
     def _km_ticks(self, canvas: Canvas, taken: list[QRectF]) -> None:
+        written: dict[str, np.ndarray] = {}
         for pixel, across, label in self._view()[0]:
             size = 7 if label else 3.5
             tick = [(pixel - size * across).tolist(), (pixel + size * across).tolist()]
             canvas.line(tick, WHITE, 2.2)
             canvas.line(tick, INK, 1.2 if label else 0.8)
-            if label:
+            # Lines that run side by side often share their km.
+            if label and (label not in written or np.hypot(*(pixel - written[label])) > _SAME_KM):
+                written[label] = pixel
                 symbols.haloed(canvas, label, symbols.beside(canvas, label, pixel, across, 10), GREY, taken)
 
     def _labels(self) -> list[QRectF]:
@@ -158,20 +177,24 @@ class Overlay(QgsMapCanvasItem):
         mast = self._mast(preview.signal)
         if preview is not self.hover_preview:
             symbols.ring(canvas, mast, COLOURS[preview.verdict], 2)
-        if preview is self.hover_preview or self._state.is_dragging or not self._state.is_current:
+        if preview is not self._selection.preview or self._state.is_dragging or not self._state.is_current:
             symbols.signal_symbol(canvas, mast, INK)
 
     def _tag(self, canvas: Canvas, preview: MovePreview) -> None:
-        signal, misses = preview.signal, preview.misses
+        if self._open_study is None:
+            return
+        signal, misses, study = preview.signal, preview.misses, self._open_study.study
         name = titles_of("kind")[signal.kind] if preview is self.hover_preview else signal.title
         title = heading(canvas.shortened(name, 10 * canvas.em), preview)
+        if preview is self.remedy_updater.preview:
+            title = tr("With the remedy: {signal}", signal=title)
         listed = misses[:_MOST_LINES] or [one for one in [preview.sighting] if one]
-        lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id)) for one in listed]
+        lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id, study)) for one in listed]
         if len(misses) > _MOST_LINES:
             lines.append((None, tr("and {count} more", count=len(misses) - _MOST_LINES)))
         if preview.obstacle:
             lines.insert(0, (None, preview.obstacle))
-        if self._selection.windows == [] and preview is not self.hover_preview and preview.own:
+        if self._selection.windows == [] and preview is self._selection.preview and preview.own:
             lines.append((None, tr("It has no permitted window near here.")))
         mast = self._mast(signal)
         if canvas.rect.contains(*mast.pixel.tolist()):

@@ -71,6 +71,17 @@ def ring(canvas: Canvas, mast: ScreenSignal, colour: str, weight: float) -> None
     canvas.disc(x, y, _RING, None, colour, weight)
 
 
+def arrow(canvas: Canvas, start: ScreenSignal, end: ScreenSignal, colour: str) -> None:
+    """From the ring around one signal to the ring around the other, if there is room between them."""
+    tail, tip = ((mast.foot + mast.head) / 2 for mast in (start, end))
+    if (length := float(np.hypot(*(tip - tail)))) < 2.6 * _RING:
+        return
+    way = (tip - tail) / length
+    tail, tip, across = tail + _RING * way, tip - _RING * way, np.array((-way[1], way[0]))
+    cased(canvas, np.array((tail, tip - 8 * way)), colour, 1.6, dashed=True)
+    canvas.area(np.array((tip, tip - 11 * way + 5 * across, tip - 11 * way - 5 * across)).tolist(), colour, WHITE, 1)
+
+
 def haloed(canvas: Canvas, text: str, middle: np.ndarray, colour: str, taken: list[QRectF]) -> None:
     """Left out if it would cover one of `taken`, which it joins."""
     width, painter = canvas.width(text), canvas.painter

@@ -22,12 +22,13 @@ from ...rules.finding import Finding
 from ...track.km import Km
 from ..algorithm_dialogs import AlgorithmDialogs
 from ..icons import icon
-from ..messages import TITLE, tell, tell_failure
+from ..messages import TITLE, in_qgis_terms, tell, tell_failure
 from ..temporary_work import TemporaryWork
 from .dock_and_buttons import Panel
 from .widgets import select
 
 if TYPE_CHECKING:
+    from ...placing.remedies import Remedy
     from ..canvas.controller import CanvasController
 
 _WIDTH = 380
@@ -56,8 +57,10 @@ class PanelController(QObject):
         panel.create.clicked.connect(self.create_signals)
         panel.kind.activated.connect(self._take_kind)
         panel.findings.chosen.connect(self._show_finding)
-        panel.findings.fix_wanted.connect(lambda finding: self._with_canvas(lambda canvas: canvas.apply_fix(finding)))
-        panel.notes.place_chosen.connect(lambda xy: self._with_canvas(lambda canvas: canvas.show_place(xy)))
+        panel.findings.remedy_chosen.connect(self._preview_remedy)
+        panel.findings.remedy_wanted.connect(lambda remedy: self._with_canvas(lambda one: one.apply_remedy(remedy)))
+        for page in (panel.needs, panel.notes):
+            page.place_chosen.connect(lambda xy: self._with_canvas(lambda canvas: canvas.show_place(xy)))
         state.failed.connect(self._tell_failure)
         state.changed.connect(self._follow)
         state.load()
@@ -190,7 +193,7 @@ class PanelController(QObject):
             if state.open_study and self.canvas_controller:
                 then(self.canvas_controller)
             elif state.refusal:
-                tell(self._iface, state.refusal, Qgis.MessageLevel.Warning)
+                tell(self._iface, in_qgis_terms(state.refusal), Qgis.MessageLevel.Warning)
 
     def _with_canvas(self, then: "Callable[[CanvasController], None]") -> None:
         self.state.open()
@@ -218,6 +221,10 @@ class PanelController(QObject):
     def _show_finding(self, finding: Finding | None, by_user: bool) -> None:
         if self.canvas_controller:
             self.canvas_controller.show_finding(finding, by_user)
+
+    def _preview_remedy(self, remedy: "Remedy | None") -> None:
+        if self.canvas_controller:
+            self.canvas_controller.preview_remedy(remedy)
 
     def _tell_failure(self, error: Exception) -> None:
         tell_failure(self._iface, error)

@@ -5,16 +5,17 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QFrame, QMenu, QProgressBar, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from ...i18n import tr
+from ...project.background.check_run import CheckOutcome
 from ...project.state import ProjectState
 from ...rules.verdict import Verdict, worst
 from ...writing.styles.strokes import AMBER, GREY, VERMILION
 from ..icons import icon
-from ..messages import TITLE
+from ..messages import TITLE, in_qgis_terms
 from ..temporary_work import TemporaryWork
 from ..wording import COLOURS, titles_of
 from .findings_page import FindingsPage
 from .inputs_page import InputsPage
-from .notes_page import NotesPage
+from .notes_page import NeedsPage, NotesPage
 from .settings_page import SettingsPage
 from .widgets import NarrowComboBox, button, plain_label, row, scrolling, smaller
 
@@ -66,12 +67,16 @@ class Panel(QgsDockWidget):
         self.keys.setContentsMargins(4, 0, 4, 0)
 
         self.findings, self.inputs = FindingsPage(state), InputsPage(state)
-        self.settings, self.notes = SettingsPage(state), NotesPage(state)
+        self.settings, self.needs, self.notes = SettingsPage(state), NeedsPage(state), NotesPage(state)
         self.pages = QTabWidget(usesScrollButtons=False, elideMode=Qt.TextElideMode.ElideRight)
         self.pages.addTab(scrolling(self.inputs), tr("Inputs"))
         self.pages.addTab(self.settings, tr("Settings"))
         self.pages.addTab(self.findings, tr("Findings"))
+        self.pages.addTab(self.needs, tr("Needs"))
         self.pages.addTab(self.notes, "")
+        self.pages.tabBar().setStyleSheet("QTabBar::tab { padding: 4px 6px; }")
+        for page in (self.findings, self.needs, self.notes):
+            page.setting_chosen.connect(self._show_setting)
 
         layout = QVBoxLayout(body := QWidget())
         layout.setContentsMargins(2, 2, 2, 2)
@@ -94,6 +99,10 @@ class Panel(QgsDockWidget):
         offered = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextBesideIcon, autoRaise=True)
         offered.setDefaultAction(action)
         self._offered.insertWidget(self._offered.count() - 1, offered)
+
+    def _show_setting(self, name: str) -> None:
+        self.pages.setCurrentWidget(self.settings)
+        self.settings.go_to(name)
 
     def _progressed(self, percent: float) -> None:
         self.progress.setValue(round(percent))
@@ -127,7 +136,7 @@ class Panel(QgsDockWidget):
         if state.is_busy:
             return tr("Checking…"), AMBER
         if state.refusal:
-            return state.refusal, VERMILION
+            return in_qgis_terms(state.refusal), VERMILION
         if not state.setup.layers.get("tracks"):
             return tr("Choose the layer of the tracks, or open the demo from the plugin's menu."), GREY
         if self._lacks_signals():
@@ -135,15 +144,25 @@ class Panel(QgsDockWidget):
         if state.is_dragging:
             return tr("Release to put the signal there, or press Esc."), AMBER
         if state.is_current and state.checked:
-            counts = state.checked.signal_verdicts
-            text = tr(
-                "Signals: {fail} fail, {unknown} not assessed, {warning} warning, {ok} pass.",
-                fail=counts[Verdict.FAIL],
-                unknown=counts[Verdict.NOT_ASSESSED],
-                warning=counts[Verdict.WARNING],
-                ok=counts[Verdict.PASS],
-            )
-            return text, COLOURS[worst(counts)]
+            return _verdict_line(state.checked)
         if state.setup.written:
             return tr("The results are out of date: press Check."), AMBER
         return tr("Look over the inputs, then press Check."), GREY
+
+
+def _verdict_line(checked: CheckOutcome) -> tuple[str, str]:
+    counts = checked.signal_verdicts
+    parts = [
+        tr(
+            "Signals: {fail} fail, {unknown} not assessed, {warning} warning, {ok} pass.",
+            fail=counts[Verdict.FAIL],
+            unknown=counts[Verdict.NOT_ASSESSED],
+            warning=counts[Verdict.WARNING],
+            ok=counts[Verdict.PASS],
+        )
+    ]
+    if unchecked := len(checked.signals) - counts.total():
+        parts.append(tr("Not checked: {count}.", count=unchecked))
+    if lacking := sum(one.verdict is Verdict.FAIL and not one.signal for one in checked.findings):
+        parts.append(tr("Entries and track ends that fail: {count}.", count=lacking))
+    return " ".join(parts), COLOURS[worst(one.verdict for one in checked.findings)]

@@ -10,12 +10,13 @@ from qgis.core import QgsProject, QgsVectorLayer
 
 from ...i18n import tr
 from ...inputs import CHECK_INPUTS
-from ...problems import InputError, Problem
+from ...problems import DataNeed, InputError, Problem
 from ...progress import Progress
 from ...reading.fields.input_fields import ROLES
 from ...reading.fields.name_matching import match_columns
 from ...rules.finding import Finding
 from ...rules.verdict import Verdict
+from ...settings import Settings
 from ..layers.origins import is_file, open_layers
 from ..layers.snapshots import LayerSnapshot, source_of, terrain_of
 from ..setup import Setup
@@ -36,6 +37,9 @@ class CheckOutcome:
     problems: list[Problem]
     signals: "dict[str, tuple[str, Km | None]]"  # by id: what it is called, and where it stood
     remedies: "list[Remedy]"
+    needs: list[tuple[DataNeed, int]]  # each with the number of findings that wait on it
+    unchecked: list[str]
+    settings: Settings
 
     @cached_property
     def signal_verdicts(self) -> Counter[Verdict]:
@@ -85,7 +89,16 @@ def run(
     layers, findings = study.checked(progress.part(0.3, 0.9))
     report = destination.write(study.result("check", layers, findings), progress.part(0.9, 1))
     signals = {one.id: (one.title, one.position.km) for one in study.layout.signals.values()}
-    return OpenStudy(study), CheckOutcome(report, findings, list(study.survey.problems), signals, study.remedies)
+    return OpenStudy(study), CheckOutcome(
+        report,
+        findings,
+        list(study.survey.problems),
+        signals,
+        study.remedies,
+        study.needs,
+        study.unchecked,
+        study.settings,
+    )
 
 
 def _source(layer: QgsVectorLayer, role: str, chosen: dict[str, str]) -> str | LayerSnapshot:

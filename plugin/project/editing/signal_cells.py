@@ -8,6 +8,7 @@ from qgis.core import QgsField, QgsFields
 from ...data.input_layer import InputLayer
 from ...data.survey import facing
 from ...reading.fields import value_synonyms
+from ...reading.fields.cell_parser import FACTORS
 from ...reading.fields.column_synonyms import split_header
 from ...track.km import Km
 from ...track.network import Position
@@ -37,6 +38,11 @@ def cells_of(signal: Signal, table: InputLayer, fields: QgsFields) -> dict[str, 
     if column := table.matched.get("km"):
         cells[column] = at.km and _km_cell(at.km, fields.field(column), table)
     return cells
+
+
+def length_cell(metres: float | None, column: str) -> float | None:
+    """In the unit that the column's name states."""
+    return None if metres is None else round(metres / FACTORS["m"].get(split_header(column)[1] or "m", 1.0), 3)
 
 
 def id_column(table: InputLayer) -> str | None:

@@ -1,6 +1,7 @@
 """Edits to the signals layer, each one step of QGIS's undo."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, cast
@@ -9,13 +10,14 @@ import numpy as np
 from qgis.core import QgsFields, QgsGeometry, QgsPointXY, QgsVectorLayer, QgsVectorLayerUtils
 
 from ...data.input_layer import InputLayer
-from ...i18n import tr
+from ...i18n import tr, translatable
 from ...problems import InputError
 from ...track.trackside import Signal
 from ..open_study import OpenStudy
-from .signal_cells import cells_of, id_column
+from .signal_cells import cells_of, id_column, length_cell
 
 _SAME_PLACE = 0.6  # m; a column of whole metres can hold no better
+_SAME_LENGTH = 0.02  # m, of a height or an offset
 _BORROWED = (QgsFields.FieldOrigin.OriginJoin, QgsFields.FieldOrigin.OriginExpression)
 
 
@@ -78,8 +80,10 @@ class SignalEditor:
 
     def _put(self, signal: Signal, point: np.ndarray | None, title: str) -> Signal:
         layer, feature_id = self._layer, self._open_study.feature_of(signal)
-        cells, borrowed = self._cells(signal)
+        lengths = self._changed_lengths(signal)
         with self._step(title):
+            self._add_columns(name for name, metres in lengths.items() if metres is not None)
+            cells, borrowed = self._cells(signal, lengths)
             shape = QgsGeometry() if point is None else self._shape(point, feature_id)
             if feature_id is None:
                 before = set(layer.allFeatureIds())
@@ -90,13 +94,43 @@ class SignalEditor:
                 self._require(point is None or layer.changeGeometry(feature_id, shape))
                 self._require(not cells or layer.changeAttributeValues(feature_id, cells))
             self._open_study.reread(layer, self._chosen)
-            return self._as_read(signal, feature_id, borrowed)
+            read = self._as_read(signal, feature_id, borrowed)
+            for name, metres in lengths.items():
+                if metres is not None and abs((getattr(read, name) or math.inf) - metres) > _SAME_LENGTH:
+                    raise self._cannot_hold(self._table.matched.get(name, name), metres)
+            return read
 
-    def _cells(self, signal: Signal) -> tuple[dict[int, Any], list[str]]:
+    def _changed_lengths(self, signal: Signal) -> dict[str, float | None]:
+        """Its height and offset, where they are new. An offset that is only drawn stays so."""
+        old = self._open_study.layout.signals.get(signal.id) if signal.row is not None else None
+        values = {} if signal.row is None else self._table.rows[signal.row].values
+        lengths = {}
+        if signal.height != (old.height if old else None):
+            lengths["height"] = signal.height
+        is_drawn = self._layer.isSpatial() and "offset" not in values
+        if signal.offset != (old.offset if old else None) and not is_drawn:
+            lengths["offset"] = signal.offset
+        return lengths
+
+    def _add_columns(self, names: Iterable[str]) -> None:
+        """Those that the layer lacks."""
+        if lacking := [name for name in names if name not in self._table.matched]:
+            # By way of a layer, since the constructor of a field differs between Qt 5 and Qt 6.
+            pattern = QgsVectorLayer("None?" + "&".join(f"field={name}:double" for name in lacking), "", "memory")
+            for field in pattern.fields():
+                self._require(self._layer.addAttribute(field))
+            self._open_study.reread(self._layer, self._chosen)
+
+    def _cannot_hold(self, column: str, value: object) -> InputError:
+        text = translatable("The column {column} of {layer} cannot hold {value}, so nothing was changed.")
+        return InputError(tr(text, column=column, layer=self._layer.name(), value=value))
+
+    def _cells(self, signal: Signal, lengths: Mapping[str, float | None]) -> tuple[dict[int, Any], list[str]]:
         """By field index, in each field's type; and the joined and virtual columns, which are left as they are."""
         fields, matched = self._layer.fields(), self._table.matched
         cells, borrowed = {}, []
-        for column, cell in cells_of(signal, self._table, fields).items():
+        measures = {matched[name]: length_cell(lengths[name], matched[name]) for name in lengths if name in matched}
+        for column, cell in (cells_of(signal, self._table, fields) | measures).items():
             index = fields.indexOf(column)
             if fields.fieldOrigin(index) in _BORROWED:
                 borrowed.append(column)
@@ -105,13 +139,7 @@ class SignalEditor:
                 cells[index] = cell if cell is None else fields.at(index).convertCompatible(cell)
             except ValueError:
                 if column not in (matched.get("line"), matched.get("track")):
-                    text = tr(
-                        "The column {column} of {layer} cannot hold {value}, so nothing was changed.",
-                        column=column,
-                        layer=self._layer.name(),
-                        value=cell,
-                    )
-                    raise InputError(text) from None
+                    raise self._cannot_hold(column, cell) from None
                 cells[index] = None  # the place may tell without them
         return cells, borrowed
 

@@ -9,6 +9,7 @@ from ...data.result_fields import LAYERS
 from ...inputs import CHECK_INPUTS
 from ...reading.fields.input_fields import ROLES
 from ...reading.fields.name_matching import match_columns, match_layers
+from ...titles import layer_title
 from .origins import origin_of
 
 _SHAPES = {
@@ -67,7 +68,7 @@ def _fits(layer: QgsMapLayer, role: str) -> bool:
 
 
 def _is_named(layer: QgsMapLayer, role: str) -> bool:
-    return _names(role, [layer.name()])
+    return layer.name() == layer_title(role) or _names(role, [layer.name()])
 
 
 def _has_word(layer: QgsMapLayer, role: str) -> bool:

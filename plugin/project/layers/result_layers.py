@@ -5,27 +5,33 @@ QGIS without the plugin. A grey paint effect would look better, but QGIS can han
 """
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 from qgis.core import QgsLayerTree, QgsLayerTreeGroup, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QSignalBlocker
 
 from ...data.layer_names import usual_name
+from ...titles import layer_title
+from ..temporary import is_written_by_us
+from .input_guessing import is_result
 from .origins import Origin, open_layers
 
 # From the top of the legend. Any other layer comes last.
 _ORDER = (
-    *("signals", "boards", "located", "measured", "obstructions", "input_problems", "points", "km_posts", "switches"),
-    *("sight_lines", "findings", "braking", "windows", "approaches", "centrelines", "tracks", "keep_clear"),
-    *("equipment", "routes", "stations"),
-    *("obstacles", "gradients", "cant", "aspects", "derogations", "run"),
+    *("changes", "signals", "equipment", "boards", "remedies", "located", "measured", "obstructions", "data_needs"),
+    *("input_problems", "points", "km_posts", "switches", "sight_lines", "findings", "braking", "windows"),
+    *("approaches", "routes", "centrelines", "tracks", "keep_clear", "obstacles", "stations"),
+    *("gradients", "cant", "aspects", "derogations", "run"),
 )
-NOISY = frozenset({"approaches", "equipment", "routes", "switches", "input_problems"})
+NOISY = frozenset({"approaches", "equipment", "routes", "switches", "input_problems", "data_needs", "remedies"})
 _FILE = "signal_siting/file"
 
 _WAS = "signal_siting/before_greying"
-_JUDGED = ("signals", "boards", "findings", "sight_lines", "obstructions", "approaches", "windows", "input_problems")
+_JUDGED = (
+    *("signals", "equipment", "boards", "remedies", "findings", "sight_lines", "obstructions", "approaches"),
+    *("windows", "routes", "input_problems", "data_needs"),
+)
 _FADED = 0.15
 
 
@@ -38,9 +44,28 @@ def load_layers(
         if rows[name] and name not in layers:
             layers[name] = QgsVectorLayer(str(Origin(file, name)), name, "ogr")
             group = group_of(project, file, title)
-            above = [node for node in group.children() if _rank(node.name()) <= _rank(name)]
+            tables = {group.findLayer(layer): table for table, layer in open_layers(project, file)}
+            above = [node for node in group.children() if _rank(tables.get(node, "")) <= _rank(name)]
             add_layer(project, group, layers[name], len(above), usual_name(name) not in hidden)
     return layers
+
+
+def give_titles(layers: Iterable[tuple[str, QgsVectorLayer]]) -> None:
+    """To those of ours that still go by the name that they have in the file."""
+    for name, layer in layers:
+        if layer.name() == name and is_written_by_us(layer):
+            layer.setName(layer_title(usual_name(name)))
+
+
+def hide_redrawn(project: QgsProject, inputs: Iterable[QgsMapLayer]) -> None:
+    """An import has our styles, so the results would draw and label its signals and tracks a second time."""
+    for layer in inputs:
+        if (
+            is_written_by_us(layer)
+            and not is_result(layer)
+            and (node := project.layerTreeRoot().findLayer(layer)) is not None
+        ):
+            node.setItemVisibilityChecked(False)
 
 
 def refresh_layers(project: QgsProject, file: str, names: Collection[str]) -> dict[str, QgsVectorLayer]:
@@ -113,7 +138,7 @@ def grey_out(project: QgsProject, file: str) -> None:
     """The schedule is switched off, for its symbols would stand where the signals no longer do."""
     for name, layer in open_layers(project, file):
         node = project.layerTreeRoot().findLayer(layer)
-        if name not in _JUDGED or layer.customProperty(_WAS) or node is None:
+        if usual_name(name) not in _JUDGED or layer.customProperty(_WAS) or node is None:
             continue
         is_switched_off = name == "signals" and node.itemVisibilityChecked()
         was = {"opacity": layer.opacity(), "labelled": layer.labelsEnabled(), "shown": is_switched_off}

@@ -19,7 +19,7 @@ from ...track.plane import Plane
 from ..output_layer import Output, layer_of
 from .row_geometry import drawn
 
-_ASSUMED = (
+ASSUMED = (
     *("eye_height", "eye_offset", "lamp_height", "lamp_offset", "formation"),
     *("tunnel_half_width", "tunnel_height", "obstacle_height"),
 )
@@ -61,7 +61,7 @@ def setting_facts(settings: Settings) -> dict[str, object]:
 
 
 def assumptions(settings: Settings) -> str:
-    figures = ", ".join(decimal(f"{name} {getattr(settings, name):g} m") for name in _ASSUMED)
+    figures = ", ".join(decimal(f"{name} {getattr(settings, name):g} m") for name in ASSUMED)
     return tr("Assumed, since no regulation gives them: {figures}.", figures=figures)
 
 

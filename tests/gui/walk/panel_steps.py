@@ -53,12 +53,14 @@ def act_on_finding(me, work, chance):
     yield ""
     yield from me.turn_to("Findings")
     need(is_usable(view) and view.model().rowCount() > 0)
-    index = view.model().index(chance.randrange(min(fails, view.model().rowCount())), 1)
+    station = view.model().index(0, 0)
+    signal = view.model().index(chance.randrange(min(fails, view.model().rowCount(station))), 0, station)
+    index = chance.choice((station, signal, view.model().index(0, 0, signal)))
     view.scrollTo(index)
     yield from me.click(view.viewport(), view.visualRect(index).center())
-    chosen = chance.choice(need(buttons(me.panel, "Apply the fix", "Derogation…", "Withdraw the derogation")))
+    chosen = chance.choice(need(buttons(me.panel, "Apply", "Derogation…", "Withdraw the derogation")))
     yield title_of(chosen)
-    work.allowed.add("edit" if title_of(chosen) == "Apply the fix" else "withdraw")
+    work.allowed.add("edit" if title_of(chosen) == "Apply" else "withdraw")
     yield from me.click(chosen)
 
 
@@ -101,7 +103,7 @@ def _choose(me, role, layer):
 @step(2)
 def choose_signals(me, work, chance):
     need(me.has_panel)
-    temporary = [one for one in me.project.mapLayersByName("signals") if "/tmp/processing_" in one.source()]
+    temporary = [one for one in me.project.mapLayersByName("Signals") if "/tmp/processing_" in one.source()]
     layer = chance.choice([None, *me.project.mapLayersByName("survey — signals") * 2, *temporary[:2]])
     yield "none" if layer is None else layer.name()
     yield from _choose(me, "signals", layer)
