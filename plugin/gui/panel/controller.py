@@ -22,17 +22,24 @@ from ...rules.finding import Finding
 from ...track.km import Km
 from ..algorithm_dialogs import AlgorithmDialogs
 from ..icons import icon
-from ..messages import TITLE, tell, tell_failure
+from ..messages import TITLE, in_qgis_terms, tell, tell_failure
 from ..temporary_work import TemporaryWork
 from .dock_and_buttons import Panel
 from .widgets import select
 
 if TYPE_CHECKING:
+    from ...placing.remedies import Remedy
     from ..canvas.controller import CanvasController
 
 _WIDTH = 380
 # The algorithms that the panel fills in, and what each one's file is called.
-_OUTPUTS = {"place": "proposal.gpkg", "fix": "mended.gpkg", "export": "schedule.xlsx", "report": "report.pdf"}
+_OUTPUTS = {
+    "place": "proposal.gpkg",
+    "fix": "mended.gpkg",
+    "export": "schedule.xlsx",
+    "report": "report.pdf",
+    "plan": "plan.pdf",
+}
 
 
 class PanelController(QObject):
@@ -56,8 +63,10 @@ class PanelController(QObject):
         panel.create.clicked.connect(self.create_signals)
         panel.kind.activated.connect(self._take_kind)
         panel.findings.chosen.connect(self._show_finding)
-        panel.findings.fix_wanted.connect(lambda finding: self._with_canvas(lambda canvas: canvas.apply_fix(finding)))
-        panel.notes.place_chosen.connect(lambda xy: self._with_canvas(lambda canvas: canvas.show_place(xy)))
+        panel.findings.remedy_chosen.connect(self._preview_remedy)
+        panel.findings.remedy_wanted.connect(lambda remedy: self._with_canvas(lambda one: one.apply_remedy(remedy)))
+        for page in (panel.needs, panel.notes):
+            page.place_chosen.connect(lambda xy: self._with_canvas(lambda canvas: canvas.show_place(xy)))
         state.failed.connect(self._tell_failure)
         state.changed.connect(self._follow)
         state.load()
@@ -92,6 +101,9 @@ class PanelController(QObject):
     def go_to(self, km: Km, line: str | None) -> None:
         self._with_canvas(lambda canvas: canvas.go_to(km, line))
 
+    def show_plan(self) -> None:
+        self._with_canvas(lambda canvas: canvas.show_plan())
+
     def create_signals(self) -> bool:
         state, project = self.state, self.state.project
         try:
@@ -115,6 +127,7 @@ class PanelController(QObject):
             values["DEROGATIONS"] = f"{setup.written}|layername=derogations"
         return values | {
             "RULEBOOK": setup.rulebook or BUILT_IN[0],
+            "POINT_CLOUD": setup.point_cloud or None,
             "RULEBOOK_FILE": setup.rulebook_file or None,
             "SET": "; ".join(f"{name}={value}" for name, value in setup.settings.items()),
             "FIELD": "; ".join(columns),
@@ -133,6 +146,7 @@ class PanelController(QObject):
         panel.menu.addSeparator()
         views = panel.menu.addAction(icon("sighting"), tr("Long section and driver's view"))
         views.triggered.connect(lambda: self._with_canvas(lambda canvas: canvas.views.setUserVisible(True)))
+        panel.menu.addAction(icon("plan"), tr("Station plan")).triggered.connect(self.show_plan)
         self._options = {
             "automatic": panel.menu.addAction(tr("Check again after every change")),
             "ticks": panel.menu.addAction(tr("Km ticks along the track")),
@@ -190,7 +204,7 @@ class PanelController(QObject):
             if state.open_study and self.canvas_controller:
                 then(self.canvas_controller)
             elif state.refusal:
-                tell(self._iface, state.refusal, Qgis.MessageLevel.Warning)
+                tell(self._iface, in_qgis_terms(state.refusal), Qgis.MessageLevel.Warning)
 
     def _with_canvas(self, then: "Callable[[CanvasController], None]") -> None:
         self.state.open()
@@ -218,6 +232,10 @@ class PanelController(QObject):
     def _show_finding(self, finding: Finding | None, by_user: bool) -> None:
         if self.canvas_controller:
             self.canvas_controller.show_finding(finding, by_user)
+
+    def _preview_remedy(self, remedy: "Remedy | None") -> None:
+        if self.canvas_controller:
+            self.canvas_controller.preview_remedy(remedy)
 
     def _tell_failure(self, error: Exception) -> None:
         tell_failure(self._iface, error)
