@@ -8,7 +8,16 @@ import pytest
 
 pytest.importorskip("qgis.core")
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsField,
+    QgsFillSymbol,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtGui import QImage
 
 from signal_siting.plugin.problems import InputError
@@ -102,3 +111,45 @@ def test_a_refused_or_cancelled_report_leaves_the_old_file(run, tmp_path):
 def test_layouts_are_refused_outside_the_main_thread(qgis_app):
     with ThreadPoolExecutor() as pool, pytest.raises(InputError, match="main thread"):
         pool.submit(require_main_thread).result()
+
+
+@needs_poppler
+def test_the_plan_is_printed_on_sheets_of_its_own_size_with_a_title_block(run, tmp_path):
+    control = {"PROJECT_NAME": "Valley line", "DRAWING": "V-17", "REVISION": "C", "DATE": "1 May 2031"}
+    outputs = run("plan", line() | control, OUTPUT=str(tmp_path / "plan.pdf"))
+    (page,) = pages_of(outputs["OUTPUT"])
+    assert outputs["PAGES"] == 1 and all(text in page for text in (*control.values(), "D – M: 1000 m"))
+    assert "(A3)" in subprocess.run(["pdfinfo", outputs["OUTPUT"]], capture_output=True, text=True).stdout
+
+
+@needs_poppler
+def test_a_report_of_one_signal_marks_its_changes_and_takes_its_photograph(run, tmp_path):
+    earlier, given = run("check", line(), OUTPUT=str(tmp_path / "a.gpkg"))["OUTPUT"], line()
+    picture = QImage(300, 200, QImage.Format.Format_RGB32)
+    picture.fill(0xFF00FF)
+    picture.save(str(tmp_path / "site.png"))
+    source = given["SIGNALS"].dataProvider()
+    source.addAttributes([QgsField(name, QVariant.String) for name in ("Foto", "remarks")])
+    given["SIGNALS"].updateFields()
+    photo, remarks = (given["SIGNALS"].fields().indexOf(name) for name in ("Foto", "remarks"))
+    source.changeAttributeValues(
+        {1: {photo: str(tmp_path / "site.png"), remarks: "Mind the <cable>."}, 2: {photo: "gone.jpg"}}
+    )
+    source.changeGeometryValues({1: QgsGeometry.fromPointXY(QgsPointXY(X, Y + 700))})
+    outputs = run("report", given, ONLY_SIGNALS="D", EARLIER_ISSUE=earlier)
+    text = " ".join(pages_of(outputs["OUTPUT"]))
+    assert "covers only D. Signals: 1 of 2" in text and "Sighting form of M" not in text
+    assert text.count("from km 11+000.0 to 10+700") == 2 and "Verdict: was Fail" in text
+    assert "Mind the <cable>." in text
+    images = subprocess.run(["pdfimages", "-list", outputs["OUTPUT"]], capture_output=True, text=True).stdout
+    assert "300 200" in " ".join(images.split())
+    assert "The photograph gone.jpg is missing" in " ".join(pages_of(run("report", given, ONLY_SIGNALS="M")["OUTPUT"]))
+    with pytest.raises(QgsProcessingException, match="no station Nowhere"):
+        run("report", given, ONLY_STATIONS="Nowhere")
+
+
+def test_compare_counts_the_changes(run, tmp_path):
+    old = run("check", line(), OUTPUT=str(tmp_path / "a.gpkg"))["OUTPUT"]
+    (given := line())["SIGNALS"].dataProvider().changeAttributeValues({1: {0: "D2"}})
+    new = run("check", given, OUTPUT=str(tmp_path / "b.gpkg"))["OUTPUT"]
+    assert run("compare", {"OLD": old, "NEW": new})["CHANGES_COUNT"] == 2

@@ -1,15 +1,19 @@
 import csv
+import hashlib
+import re
 import sqlite3
 import sys
 from contextlib import closing
 from dataclasses import replace
+from itertools import combinations, takewhile
 
 import geopandas as gpd
 import openpyxl
 import pytest
 from pytest import approx
+from shapely.geometry import LineString, Point, box
 
-from signal_siting.plugin import i18n, study
+from signal_siting.plugin import demo, i18n, study
 from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import Cancelled, Progress
@@ -98,6 +102,57 @@ def test_the_drawing_has_a_layer_for_each_kind_and_symbols_that_face_their_train
     assert {"1+000.0", '=HYPERLINK("x") % %d \\ U+0041'} <= set(read.Text)
     assert read[read.Layer == "CENTRELINES"].length.sum() == approx(4000)
     assert approx(1000, abs=0.1) in list(read[read.Layer == "FAILING"].length)
+
+
+def test_a_signal_is_a_block_with_attributes_at_its_elevation(tmp_path):
+    given = inputs()
+    sloping = given.tracks.set_geometry([LineString([(0, 0, 100), (4000, 0, 140)])], crs=given.tracks.crs)
+    study.check(replace(given, tracks=sloping)).write(tmp_path / "checked.gpkg")
+    found = entities(exported(tmp_path / "checked.gpkg", "out.dxf"))
+    first = next(number for number, one in enumerate(found) if one[0] == "INSERT")
+    attributes = {one[2]: one[1] for one in takewhile(lambda one: one[0] == "ATTRIB", found[first + 1 :])}
+    assert float(found[first][30]) == approx(110)
+    assert attributes.items() >= {"ID": "D", "KM": "1+000.0", "ELEVATION": "110", "VERDICT": "fail"}.items()
+
+
+def test_labels_on_adjacent_tracks_keep_clear_of_one_another_and_of_the_tracks(tmp_path):
+    crs, levels = inputs().tracks.crs, [4.5 * number for number in range(6)]
+    tracks = gpd.GeoDataFrame(geometry=[LineString([(0, y), (2000, y)]) for y in levels], crs=crs)
+    rows = [(f"Departure {y} {way}", way, Point(1000, y)) for y in levels for way in ("increasing", "decreasing")]
+    masts = gpd.GeoDataFrame(rows, columns=["id", "direction", "geometry"], crs=crs).assign(kind="main", side="left")
+    study.check(Inputs(tracks=tracks, signals=masts)).write(tmp_path / "checked.gpkg")
+    shown = [
+        one
+        for one in entities(exported(tmp_path / "checked.gpkg", "out.dxf"))
+        if (one[0] == "TEXT" and one[8] != "NOTES") or (one[0] == "ATTRIB" and one[70] == "0" and one[1])
+    ]
+    assert sum(one[1].startswith("Departure") and one[0] == "ATTRIB" for one in shown) == 12
+    # No letter of Arial is narrower than 0.3 of the height of its capitals, and these texts average over 0.55.
+    boxes = [
+        box(x, y, x + 0.55 * height * len(one[1]), y + height)
+        for one in shown
+        for x, y, height in [[float(one[code]) for code in (10, 20, 40)]]
+    ]
+    assert not [pair for pair in combinations(boxes, 2) if pair[0].intersects(pair[1])]
+    assert not [one for one in boxes if tracks.intersects(one).any()]
+
+
+def test_the_workbook_has_the_new_layers_and_names_in_place_of_identifiers(tmp_path):
+    demo.run(tmp_path / "demo.gpkg").write(tmp_path / "demo.gpkg")
+    book = openpyxl.load_workbook(exported(tmp_path / "demo.gpkg", "out.xlsx"))
+    assert {"Stations", "Routes", "Equipment", "Remedies"} <= set(book.sheetnames)
+    facts = {row[3]: row[1] for row in book["Run"].values}
+    checksum = hashlib.sha256((tmp_path / "demo-terrain.tif").read_bytes()).hexdigest()
+    assert f"{checksum}  {tmp_path / 'demo-terrain.tif'}" in facts["checksums"].splitlines()
+    cells = [cell for sheet in book if sheet.title != "Run" for row in sheet.values for cell in row]
+    cells += [facts["assumptions"], *(row[0] for row in book["Run"].values)]
+    assert {word for cell in cells if isinstance(cell, str) for word in re.findall(r"[a-z]+_[a-z_]+", cell)} == set()
+
+
+def test_a_layer_of_the_users_is_not_taken_for_ours(checked):
+    with closing(sqlite3.connect(checked)) as database, database:
+        database.execute("UPDATE gpkg_contents SET description = '' WHERE table_name = 'routes'")
+    assert "Routes" not in openpyxl.load_workbook(exported(checked, "out.xlsx")).sheetnames
 
 
 def test_degrees_are_drawn_in_utm_and_turned_to_its_north(tmp_path):

@@ -130,7 +130,9 @@ def _tracks_of(one: _Projected, start: PlanNode | None, end: PlanNode | None) ->
     first_run, last_run = one.runs_from(0) or [0], one.runs_from(last) or [last]
     if not (start and end):
         return [_track(one, first_run if start else last_run, low, high, start, end)]
-    if first_run is last_run or (high - low <= _BRIDGED and abs(start.x - end.x) > _TAIL):
+    # Inside a loop of the line the nearest place on the axis leaps, and with it the x.
+    is_short = high - low <= _BRIDGED and _TAIL < abs(start.x - end.x) < _FASTEST * (high - low)
+    if first_run is last_run or is_short:
         return [_track(one, first_run if first_run is last_run else [0, last], low, high, start, end)]
     middle = float(one.along[first_run[-1]] + one.along[last_run[0]]) / 2
     return [_track(one, first_run, low, middle, start, None), _track(one, last_run, middle, high, None, end)]

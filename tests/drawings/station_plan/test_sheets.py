@@ -1,0 +1,103 @@
+"""What a sheet says of a railway whose figures are known."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from signal_siting.plugin.track.km import Km
+from signal_siting.plugin.track.profile import Profile
+
+from ...lines import Railway, grade, loop, post, straight, track
+from .plans import added_crossings, drawings, sheets, texts
+
+
+def passing_loop(drawn=1, **more):
+    tracks = track(straight(0, 3000)[::drawn], speed=120, track="1"), track(loop(1000, 2000), speed=60, track="2")
+    return Railway(*tracks, **{"posts": [post(0, 0), post(3, 3000)]} | more)
+
+
+def place_of(sheet, text):
+    return next((one.x, one.y) for one in sheet.figure.texts if one.text == text)
+
+
+@pytest.mark.parametrize("drawn", [1, -1])
+def test_the_km_grow_to_the_right_and_signals_stand_on_their_own_side(drawn):
+    railway = passing_loop(drawn)
+    east, west = railway.signal("E", "main", 1800, 4.5), railway.signal("W", "main", 1200, eastward=False)
+    sheet = sheets(railway.signalling(east, west))[0]
+    (east_x, east_y), (west_x, west_y) = place_of(sheet, "E"), place_of(sheet, "W")
+    level = sorted(
+        {y for line in sheet.figure.lines if line.layer == "TRACKS" and line.width > 0.6 for _, y in line.points}
+    )
+    assert west_x < east_x
+    assert east_y < level[0] and west_y > level[-1]  # each is on its driver's left
+
+
+def test_a_station_has_its_distances_and_useful_lengths():
+    railway = passing_loop()
+    signals = railway.signal("A", "distant", 100), railway.signal("H", "main", 850), railway.signal("D", "main", 1900)
+    said = texts(sheets(railway.signalling(*signals))[0])
+    assert {"A – H: 750 m", "H – D: 1050 m", "150 m to SW1", "0+850.0", "SW1", "SW2", "1", "2", "120"} <= set(said)
+    # The loop leaves at 1 in 10, so the main track is 3.5 m from it at 35.2 m from each toe.
+    spacing = railway.signalling().settings.fouling_spacing
+    assert f"{math.floor(1000 - 2 * spacing * math.hypot(1, 10))} m" in said
+
+
+def test_a_platform_lies_between_its_ends():
+    railway = passing_loop()
+    ends = [railway.mark(f"P{x}", "platform_end", x) for x in (1400, 1600)]
+    before, after = railway.signal("B", "main", 1390), railway.signal("A", "main", 1610, eastward=False)
+    drawing = drawings(railway.signalling(before, after, marks=ends))[0]
+    (platform,) = (line for line in drawing.figure.lines if line.layer == "PLATFORMS")
+    assert [
+        drawing.schematic.scale.x_at(x) - drawing.schematic.straight.place(before.position).x
+        for x, _ in platform.points
+    ] == pytest.approx([10, 210], abs=0.5)
+
+
+def test_only_surveyed_gradients_are_given_in_figures():
+    railway = passing_loop(grades=[grade(0, 3000, 7.5)])
+    assert "+7.5" in texts(sheets(railway.signalling())[0], "RULER")
+    for one in railway.network.tracks:
+        one.profile = replace(one.profile, source="terrain")
+    said = texts(sheets(railway.signalling())[0], "RULER")
+    assert "+7.5" not in said and "not surveyed: only estimated from the terrain" in said
+    for one in railway.network.tracks:
+        one.profile = Profile.of_elevations("", np.array([0, one.length]), np.full(2, np.nan)).assuming(0.0075)
+    assert not {"+7.5", "−7.5"} & set(texts(sheets(railway.signalling())[0], "RULER"))
+
+
+def test_only_a_km_jump_that_a_post_states_is_given_in_figures():
+    railway = Railway(track(straight(0, 3000)), posts=[post(0, 0), post("1+700", 1500, back="1+500"), post(3, 2800)])
+    assert "1+500 = 1+700" in texts(sheets(railway.signalling(), stated_jumps=[Km(1500)])[0])
+    said = texts(sheets(railway.signalling())[0])
+    assert "km in doubt" in said and not [text for text in said if " = " in text]
+
+
+def test_a_signal_on_a_branch_that_turns_back_is_drawn_with_its_station():
+    angles = np.linspace(0, math.pi, 100)
+    branch = np.column_stack((2100 + 300 * np.sin(angles), 300 * np.cos(angles) - 300))
+    railway = Railway(track(straight(0, 5000)), track(loop(1000, 2000)), track([*branch, (500, -600)], line="B"))
+    home = railway.signal("H", "main", 2000, -600, function="home")
+    station = drawings(railway.signalling(home))[0]
+    assert station.signals == ["H"] and added_crossings(station.schematic) == []
+
+
+def test_a_track_with_no_switch_is_drawn_beside_the_station():
+    railway = Railway(track(straight(0, 3000)), track(loop(1000, 2000)), track(straight(0, 3000, -4), track="Down"))
+    assert "Down" in texts(sheets(railway.signalling())[0])
+
+
+def test_equipment_has_a_key_and_routes_a_table():
+    railway = passing_loop()
+    signalling = railway.signalling(railway.signal("H", "main", 850), railway.signal("D", "main", 1900, 4.5))
+    equipment = [
+        {"signal": "H", "kind": "plate", "text": "INT.", "need": "required"},
+        {"signal": "H", "kind": "rappel", "text": "60", "need": "optional"},
+    ]
+    route = {"signal": "H", "to": "D", "ends_at": "signal", "length": 1050.2, "diverging": True, "speed": 60.0}
+    sheet = sheets(signalling, equipment=equipment, routes=[route | {"switches": "SW1", "aspect": "R/G"}])[0]
+    assert {"[INT.] (E1)", "E1", "Rappel: 60"} <= set(texts(sheet))
+    assert texts(sheet, "ROUTES")[-7:] == ["H", "D", "1050.2", "yes", "60", "R/G", "SW1"]
