@@ -58,7 +58,7 @@ _EASTBOUND = (
     ("VA-1", "combined", "home", None, 2750),
     ("VA-3", "main", "departure", "1", 3830, "right"),
     ("VA-5", "main", "departure", "2", 3830),
-    ("BI-W", "distant", None, None, 6050),
+    ("BI-W", "distant", None, None, 6050),  # fault, where laspy can read the scan: trees hide it
     ("BI-1", "main", "home", None, 7080),
     ("RO-W", "distant", None, None, 13_020),  # fault: 1,130 m is too short at 130 km/h downhill
     ("RO-1", "combined", "home", None, 14_150),

@@ -12,6 +12,7 @@ from ..sight.long_section import LongSection, SectionObstacle, SightLine
 from ..sight.rays import Visibility
 from ..track.polyline import stretches
 from .canvas import Canvas, round_step
+from .cloud_colours import point_colour
 from .palette import LIGHT, Palette, mixed
 from .symbols import draw_obstruction
 from .wording import STATES, caption, cause_name, gradient_text, required_text, seen_text
@@ -59,6 +60,7 @@ class SectionDrawing:
             with canvas.clipped(plot):
                 self._ground(canvas, distance, ground)
                 self._structures(canvas)
+                self._scanned(canvas, sight)
                 for block in blocks:
                     self._block(canvas, block, sight)
                 self._rail(canvas)
@@ -127,6 +129,18 @@ class SectionDrawing:
                 name = tr("tunnel crown") if trait == "tunnel" else tr("bridge")
                 y = self._y(section.rail_at(middle) + (high or low)) + (-0.8 if high else 0.7) * canvas.em
                 canvas.label(name, [(self.x_of(middle), y)])
+
+    def _scanned(self, canvas: Canvas, sight: SightLine) -> None:
+        """One point for each square of the size in which it is drawn."""
+        distance, points = self.section.scanned(sight, self._low, self._high)
+        if not len(distance):
+            return
+        size, places = 0.16 * canvas.em, np.array(self._xy(distance, points.z - self.section.datum))
+        shown = np.unique(places // size, axis=0, return_index=True)[1]
+        for (x, y), colour, kind in zip(*(one[shown].tolist() for one in (places, *points[2:])), strict=True):
+            canvas.painter.fillRect(
+                QRectF(x - size / 2, y - size / 2, size, size), point_colour(canvas.palette, colour, kind)
+            )
 
     def _block(self, canvas: Canvas, block: SectionObstacle, sight: SightLine) -> None:
         palette = canvas.palette

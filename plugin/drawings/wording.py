@@ -13,6 +13,7 @@ STATES = {
 _CAUSES = {
     "profile": translatable("summit"),
     "terrain": translatable("ground"),
+    "point_cloud": translatable("point cloud"),
     "tunnel": translatable("tunnel"),
     "train": translatable("train on the next track"),
     "beam": translatable("outside the beam"),

@@ -47,7 +47,7 @@ def write_demo(folder: Path, progress: Progress) -> Inputs:
 
 def load_inputs(project: QgsProject, sources: dict[str, str]) -> dict[str, QgsMapLayer]:
     """Both are by the input's role."""
-    files = {role: source.partition("|")[0] for role, source in sources.items()}
+    files = {role: source.partition("|")[0] for role, source in sources.items() if role != "point_cloud"}
     terrain, inputs = _hillshade(files.pop("terrain")), files["tracks"]
     if not project.mapLayers():
         project.setCrs(terrain.crs())
@@ -63,7 +63,8 @@ def setup_of(inputs: Inputs, layers: dict[str, QgsMapLayer]) -> "Setup":
 
     links = {role: [LayerLink.to(layers[role])] if role in layers else [] for role in CHECK_INPUTS}
     settings = {name: str(value) for name, value in inputs.settings.items()}
-    return Setup(layers=links, settings=settings, output=str(inputs.earlier))
+    cloud = str(inputs.point_cloud[0]) if inputs.point_cloud else ""
+    return Setup(layers=links, point_cloud=cloud, settings=settings, output=str(inputs.earlier))
 
 
 def _hillshade(file: str) -> QgsRasterLayer:

@@ -62,7 +62,9 @@ class SightingForms:
             # The drawings give way, if that keeps the form on one sheet.
             spare = (LONG - FOOT - flow.y - (trial.y - TOP) - 3 * _GAP - LINE) / 2 if len(trial.sheets) == 1 else 0
             height = min(spare, _TALLEST) if spare >= _LOWEST else _TALLEST
-            _drawings(flow, study, LongSection(study.survey.scene, sighting.views[0], sighting.required), height)
+            _drawings(
+                flow, study, LongSection(study.survey.scene, sighting.views[0], sighting.required, study.layout), height
+            )
         else:
             flow.text(tr("The rulebook sets no sighting distance for this signal, so its view was not traced."))
         self._below_the_drawings(flow, signal, findings)

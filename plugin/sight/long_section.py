@@ -6,9 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..track.layout import Layout
 from ..track.network import Position
-from ..track.paths import TrackPath
-from ..track.polyline import stretches
+from ..track.paths import TrackPath, straight_on
+from ..track.polyline import as_complex, stretches
+from .alongside import signals_alongside
+from .cloud.packing import CloudPoints
+from .cloud.point_cloud import columns_of, with_neighbours
 from .obstacles import Obstacle
 from .rays import Visibility
 from .scene import Scene
@@ -16,6 +20,8 @@ from .tracing import Tracer
 from .view import Obstruction, View
 
 _SAMPLES = 400
+_BEYOND = 300.0  # how far past the signal the line is drawn
+_SLICE = 1.0  # the points of a cloud this near the line of sight, in plan, are shown
 _BLIND = 0.01  # an unknown gradient over less than this is rounding
 _SAME_GRADIENT = 0.05  # ‰
 _MOST_GRADES = 8  # more than this, and they are the bumps of a survey or the chords of a vertical curve
@@ -52,9 +58,14 @@ class SightLine(NamedTuple):
 class LongSection:
     """The long section of an approach: the rail, the ground, the obstacles and the lines of sight."""
 
-    def __init__(self, scene: Scene, view: View, required: float | None = None) -> None:
+    def __init__(self, scene: Scene, view: View, required: float | None = None, layout: Layout | None = None) -> None:
+        """`layout` gives the other signals, for the driver's view."""
         self.scene, self.view, self.required = scene, view, required
         approach, at = view.approach, view.signal.position
+        self.beyond = straight_on(at, _BEYOND).reversed()
+        self.route = TrackPath([*self.beyond.legs, *approach.legs])  # back from beyond the signal
+        around = signals_alongside(layout, self.route, scene.alongside) if layout else []
+        self.neighbours = [other for other in around if other.id != view.signal.id]
         self.length = approach.length
         self.lamp_height = view.signal.lamp_height(scene.settings)
         self.datum = float(at.track.profile.elevation(at.s))  # NaN if there is no elevation
@@ -119,6 +130,23 @@ class LongSection:
             bottom, top = extent_of(obstacle, ground[part], rail[part], self.datum)
             blocks.append(SectionObstacle(obstacle.id, shares[part] * sight.eye, bottom, top))
         return blocks
+
+    def scanned(self, sight: SightLine, low: float, high: float) -> tuple[np.ndarray, CloudPoints]:
+        """The cloud's points beside the line of sight, between two heights: their distances, and themselves."""
+        lamp, cloud = self.view.lamp, self.scene.cloud
+        if not cloud or np.isnan(self.datum):
+            return np.empty(0), CloudPoints.joined([])
+        line = np.linspace(lamp, sight.eye_xy, int(sight.eye) + 2)
+        columns = np.unique(with_neighbours(columns_of(line), 1), axis=0)
+        points = cloud.points_in(columns, *(np.full(len(columns), self.datum + height) for height in (low, high)))
+        local = as_complex(points.xy - lamp) / complex(*(sight.eye_xy - lamp))
+        near = (np.abs(local.imag) * np.hypot(*(sight.eye_xy - lamp)) <= _SLICE) & (np.abs(local.real - 0.5) <= 0.5)
+        return local.real[near] * sight.eye, points.take(near)
+
+    def seconds_to_go(self, eye: float) -> float | None:
+        """At the highest speed between there and the signal."""
+        speed = self.view.approach.cut(0, eye).top_speed()
+        return eye / (speed.high / 3.6) if speed.is_known else None
 
     def _ground(self, sight: SightLine, share: np.ndarray) -> np.ndarray:
         points = self.view.lamp + share[:, None] * (sight.eye_xy - self.view.lamp)

@@ -1,11 +1,14 @@
 """The surroundings of an approach as the driver sees them from one place."""
 
-from collections.abc import Iterator
+import heapq
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..track.polyline import left_of, unit
+from ..track.trackside import Signal
+from .cloud.dots import dots_along, foremost
 from .long_section import LongSection, SightLine
 from .surroundings import Surface, Surroundings
 
@@ -16,6 +19,8 @@ _HORIZON = 0.56  # of the way down the picture
 _LOOKS_AHEAD = 30.0
 _SLEEPERS_SEEN = 60.0
 _SUN = np.array((-0.45, -0.4, 0.8))
+
+_Projection = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
 class Patch(NamedTuple):
@@ -28,11 +33,35 @@ class Patch(NamedTuple):
     name: str | None
 
 
+class Dot(NamedTuple):
+    """One scanned point, as it appears in the driver's view."""
+
+    x: float
+    y: float
+    size: float
+    depth: float
+    colour: int
+    kind: int
+
+
+class OtherLamp(NamedTuple):
+    """The lamp of another signal, as it appears in the driver's view."""
+
+    x: float
+    y: float
+    size: float  # of a metre there
+    depth: float
+    signal: Signal
+    faces_the_driver: bool
+
+
 class PerspectiveFrame(NamedTuple):
     """What the driver sees from one place, ready to be painted."""
 
     sight: SightLine
-    patches: Iterator[Patch]  # the furthest first; a list of them would keep the garbage collector busy
+    # The furthest first. A list of them would keep the garbage collector busy.
+    patches: Iterator[Patch | Dot | OtherLamp]
+    others: list[OtherLamp]
     horizon: float
     lamp: np.ndarray
     metre: float  # as long as it looks at the lamp
@@ -47,9 +76,15 @@ class Perspective:
         corners = self.surroundings.faces.corners
         normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
         self._light = np.abs(normals @ _SUN) / np.maximum(np.linalg.norm(normals, axis=1), 1e-12)
+        cloud, route = section.scene.cloud, section.route
+        is_placed = not np.isnan(section.datum)
+        self._dots = dots_along(cloud, route.points(np.arange(0, route.length, 8.0))) if cloud and is_placed else None
 
-    def frame(self, eye: float, width: float, height: float) -> PerspectiveFrame:
-        """The driver looks between the track ahead and the lamp, widely enough to take in both."""
+    def frame(self, eye: float, width: float, height: float, close_up: float | None = None) -> PerspectiveFrame:
+        """The driver looks between the track ahead and the lamp, widely enough to take in both.
+
+        With `close_up`, the picture is centred on the lamp and shows that many metres across there.
+        """
         view, faces = self.section.view, self.surroundings.faces
         sight = self.section.sight(max(eye, NEAREST_EYE))
         to_lamp = view.lamp - sight.eye_xy
@@ -65,6 +100,9 @@ class Perspective:
         aside, above = np.abs(lamp[:2]) / lamp[2] * 1.5
         focal = min(width / 2 / max(_HALF_FIELD, aside), height * (1 - _HORIZON) / max(above, _HALF_FIELD / 3))
         centre = np.array((width / 2, height * _HORIZON))
+        if close_up:
+            focal = width / close_up * lamp[2]
+            centre = np.array((width, height)) / 2 - focal * lamp[:2] / lamp[2]
 
         def projected(points: np.ndarray) -> np.ndarray:
             return centre + focal * points[..., :2] / np.maximum(points[..., 2:], _NEAR_PLANE)
@@ -87,9 +125,39 @@ class Perspective:
             outlines[number] = projected(_before_the_eye(corners[number]))
         columns = (column[some].tolist() for column in (faces.surface, self._light, depth, faces.name))
         field = float(np.degrees(2 * np.arctan(width / 2 / focal)))
-        return PerspectiveFrame(
-            sight, map(Patch, outlines, *columns), centre[1], projected(lamp), focal / lamp[2], field
-        )
+
+        def in_the_picture(points: np.ndarray, metres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            """Which of these points are, and for each of those its x, y, size and depth."""
+            local = (points - origin) @ turn
+            (near,) = (local[:, 2] > NEAREST_EYE / 2).nonzero()
+            xy, size = projected(local[near]), metres[near] * focal / local[near, 2]
+            inside = ((xy > -size[:, None]) & (xy < (width, height) + size[:, None])).all(axis=1)
+            return near[inside], np.column_stack((xy, size, local[near, 2]))[inside]
+
+        others = self._other_lamps(in_the_picture, forward)
+        # A lamp is painted just after its own head.
+        layers = map(Patch, outlines, *columns), self._scanned(in_the_picture), others
+        patches = heapq.merge(*layers, key=lambda one: -one.depth + isinstance(one, OtherLamp))
+        return PerspectiveFrame(sight, patches, others, centre[1], projected(lamp), focal / lamp[2], field)
+
+    def _scanned(self, in_the_picture: _Projection) -> Iterator[Dot]:
+        if not self._dots:
+            return iter(())
+        points = self._dots.points
+        some, placed = in_the_picture(np.column_stack((points.xy, points.z - self.section.datum)), self._dots.metres)
+        kept = foremost(placed[:, :2], placed[:, 2], placed[:, 3])
+        kept = kept[(-placed[kept, 3]).argsort()]
+        return map(Dot, *placed[kept].T.tolist(), points.colour[some[kept]].tolist(), points.kind[some[kept]].tolist())
+
+    def _other_lamps(self, in_the_picture: _Projection, forward: np.ndarray) -> list[OtherLamp]:
+        lamps = self.surroundings.other_lamps
+        some, placed = in_the_picture(np.reshape(list(lamps.values()), (-1, 3)), np.ones(len(lamps)))
+        signals = [list(lamps)[number] for number in some]
+        found = [
+            OtherLamp(x, y, size, depth, signal, bool(signal.position.heading() @ forward > 0))
+            for (x, y, size, depth), signal in zip(placed.tolist(), signals, strict=True)
+        ]
+        return sorted(found, key=lambda one: -one.depth)
 
 
 def _before_the_eye(corners: np.ndarray) -> np.ndarray:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..track.paths import TrackPath, straight_on
 from ..track.polyline import counted, left_of, stretches, unit
+from ..track.trackside import Signal
+from .heads import head_of
 from .long_section import LongSection, extent_of, ground_levels
 from .obstacles import Obstacle
 
-_BEYOND = 300.0  # how far past the signal the line is drawn
 _STEP = 8.0
 _MOST_STATIONS = 160
 _OFF_FORMATION = np.array((1.0, 4, 9, 18, 35, 70, 130, 240))
@@ -53,8 +53,7 @@ class Surroundings:
 
     def __init__(self, section: LongSection) -> None:
         self._section, self._scene = section, section.scene
-        beyond = straight_on(section.view.signal.position, _BEYOND).reversed()
-        route = TrackPath([*beyond.legs, *section.view.approach.legs])
+        beyond, route = section.beyond, section.route
         self._step = max(_STEP, route.length / _MOST_STATIONS)
         changes = route.distances_of(lambda track: track.section_starts)
         along = np.union1d(np.arange(0, route.length, self._step), changes)
@@ -67,7 +66,10 @@ class Surroundings:
         self._own = {leg.track.index for leg in route.legs}
         self.has_unknown_ground = False
 
-        parts = [*self._land(), *self._tracks(), *self._obstacles(), *self._signal()]
+        self.other_lamps = self._other_lamps()
+        lamps = {section.view.signal: np.append(section.view.lamp, section.lamp_height)} | self.other_lamps
+        signals = [faces for signal, lamp in lamps.items() for faces in self._signal(signal, lamp)]
+        parts = [*self._land(), *self._tracks(), *self._obstacles(), *signals]
         faces = Faces(*map(np.concatenate, zip(*parts, strict=True)))
         known = np.isfinite(faces.corners).all(axis=(1, 2))
         self.faces = Faces(*(column[known] for column in faces))
@@ -197,21 +199,29 @@ class Surroundings:
         edges = start[edge, None] + step[edge, None] * shares[..., None]
         return edges[self._abreast(edges.mean(axis=1))[0] < _AROUND]
 
-    def _signal(self) -> Iterator[Faces]:
-        view, height = self._section.view, self._section.lamp_height
-        aside = left_of(view.signal.position.heading())
+    def _other_lamps(self) -> dict[Signal, np.ndarray]:
+        lamps, section = {}, self._section
+        for other in section.neighbours:
+            if head := head_of(other, section.view.approach, self._scene.settings):
+                xy = np.array((head.xy.real, head.xy.imag))
+                base = -section.datum if head.is_elevation else self._abreast(xy[None])[1][0]
+                lamps[other] = np.append(xy, base + head.height)
+        return lamps
+
+    def _signal(self, signal: Signal, lamp: np.ndarray) -> Iterator[Faces]:
+        settings, aside = self._scene.settings, left_of(signal.position.heading())
+        rail, top = lamp[2] - signal.lamp_height(settings), lamp[2] + settings.head_height / 2
 
         def board(middle: float, width: float, bottom: float, top: float) -> Faces:
-            ends = view.lamp + aside * np.array(((middle - width / 2,), (middle + width / 2,)))
-            return _faces(_wall(ends, bottom, top), Surface.SIGNAL)
+            ends = lamp[:2] + aside * np.array(((middle - width / 2,), (middle + width / 2,)))
+            return _faces(_wall(ends, bottom, top), Surface.SIGNAL, signal.id)
 
-        yield board(0, 0.7, max(height - 0.6, 0), height + 0.6)
-        if view.signal.side == "above":
-            reach = self._scene.settings.lamp_offset
-            yield board(reach / 2, reach, height + 0.6, height + 0.8)
-            yield board(reach, 0.2, 0, height + 0.8)
+        yield board(0, settings.head_width, max(top - settings.head_height, rail), top)
+        if signal.side == "above":
+            yield board(settings.lamp_offset / 2, settings.lamp_offset, top, top + 0.2)
+            yield board(settings.lamp_offset, 0.2, rail, top + 0.2)
         else:
-            yield board(0, 0.16, 0, height)
+            yield board(0, 0.16, rail, lamp[2])
 
 
 def _faces(corners: np.ndarray, surface: Surface, name: str | None = None, footing: np.ndarray | None = None) -> Faces:

@@ -225,17 +225,19 @@ def test_braking_starts_where_the_formula_says():
     assert (row.distance, row.start_km) == (approx(3 * v + v**2 / (2 * (0.7 - 9.81 * 0.015)), abs=0.1), "1+895.1")
 
 
-def test_the_demo_has_just_its_four_faults_and_each_has_a_fix(tmp_path):
+def test_the_demo_has_just_its_five_faults_and_each_has_a_fix(tmp_path):
+    pytest.importorskip("laspy")
     layers = demo.run(tmp_path / "demo.gpkg").layers
     failing = layers["findings"].query("verdict == 'fail'")
     assert set(zip(failing.signal, failing.rule, strict=True)) == {
         ("VA-W", "sighting"),
+        ("BI-W", "sighting"),
         ("GA-2", "sighting"),
         ("RO-W", "distant_distance"),
         ("RO-2", "protection"),
     }
     assert failing.fix_shift.notna().all()
-    assert list(schedule(layers).blocked_by[["VA-W", "GA-2"]]) == ["barn", "tunnel"]
+    assert list(schedule(layers).blocked_by[["VA-W", "BI-W", "GA-2"]]) == ["barn", "point_cloud", "tunnel"]
     assert layers["input_problems"].empty
     assert "not_assessed" not in set(layers["findings"].verdict)
 

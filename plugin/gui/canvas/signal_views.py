@@ -153,7 +153,8 @@ class SignalViews(QgsDockWidget):
         if preview and open_study:
             self.profile.notice = tr("The rulebook asks for no sighting distance of this signal.")
             if (sighting := preview.sighting) and self.isVisible():
-                self.section = LongSection(open_study.study.survey.scene, sighting.views[0], sighting.required)
+                study = open_study.study
+                self.section = LongSection(study.survey.scene, sighting.views[0], sighting.required, study.layout)
         section = self.section
         self.profile.drawing = SectionDrawing(section) if section else None
         if not self._state.is_dragging:  # it takes long enough to slow the drag

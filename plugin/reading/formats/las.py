@@ -19,6 +19,7 @@ from ...sight.cloud.packing import PointKind
 if TYPE_CHECKING:
     import laspy
 
+LIBRARIES = ("laspy", "lazrs")
 _CHUNK = 250_000  # points
 _LONGEST_RECORD = 1000  # bytes of one point
 _VLR_HEADER = 54
@@ -31,6 +32,7 @@ _KINDS[[2, 8, 9, 10, 11]] = PointKind.GROUND  # with its key points, water, rail
 _KINDS[[3, 4, 5]] = PointKind.VEGETATION
 _KINDS[[6, 17]] = PointKind.STRUCTURE
 _KINDS[[7, 13, 14, 18]] = _LEFT_OUT  # noise and wires
+_CLASSES = (1, 2, 5, 6)  # by PointKind, for writing
 
 
 class LasChunk(NamedTuple):
@@ -48,7 +50,7 @@ class LasFile:
 
     def __init__(self, path: Path, crs: str | None = None) -> None:
         """`crs` serves a file that has none."""
-        require_from_pip("laspy", "lazrs")
+        require_from_pip(*LIBRARIES)
         self.path, self.name = path, path.name
         with self._opened() as reader:
             header = reader.header
@@ -165,3 +167,19 @@ def _colours(points: "laspy.ScaleAwarePointRecord") -> np.ndarray:
     red, green, blue = (np.asarray(points[name]) for name in ("red", "green", "blue"))
     shift = 11 if (red | green | blue).max(initial=0) > 255 else 3
     return red >> shift << 10 | green >> shift << 5 | blue >> shift
+
+
+def write_laz(path: str, points: LasChunk, crs: str) -> None:
+    import laspy
+
+    header = laspy.LasHeader(version="1.4", point_format=7)
+    header.offsets, header.scales = np.floor([points.x.min(), points.y.min(), points.z.min()]), np.full(3, 0.01)
+    header.add_crs(CRS(crs))
+    las = laspy.LasData(header)
+    las.x, las.y, las.z = points[:3]
+    las.classification = np.array(_CLASSES)[points.kind]
+    las.red, las.green, las.blue = ((points.colour >> shift & 31) << 11 for shift in (10, 5, 0))
+    try:
+        las.write(path)
+    except OSError as error:
+        raise InputError(tr("{file} cannot be written: {cause}.", file=path, cause=error)) from error

@@ -1,0 +1,45 @@
+"""The points of a cloud as dots in a picture."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...track.polyline import firsts
+from .packing import TILE, CloudPoints
+from .point_cloud import PointCloud, columns_of, with_neighbours
+
+_MOST_OF_A_TILE = 4000
+_SIZES = (0.3, 0.9)  # metres across: in a dense cloud, and at most in a sparse one
+_MOST_DOTS = 12_000
+
+
+class Dots(NamedTuple):
+    """Scanned points, and how large each is drawn."""
+
+    points: CloudPoints
+    metres: np.ndarray
+
+
+def dots_along(cloud: PointCloud, line: np.ndarray) -> Dots:
+    """Of the tiles that a line passes, and those next to them. The sparser a tile, the larger its dots."""
+    tiles = np.unique(with_neighbours(columns_of(line) // TILE, 1), axis=0).tolist()
+    parts = [cloud.sample((east, north), _MOST_OF_A_TILE) for east, north in tiles if (east, north) in cloud.summaries]
+    sizes = [np.empty(0)]
+    for part in parts:
+        # How many points share a cube of 2 m tells how far apart they lie on what was scanned.
+        cubes = np.unique(np.column_stack((part.xy, part.z)) // 2, axis=0)
+        sizes.append(np.full(len(part.z), np.clip(2 * np.sqrt(len(cubes) / max(len(part.z), 1)), *_SIZES)))
+    return Dots(CloudPoints.joined(parts), np.concatenate(sizes))
+
+
+def foremost(places: np.ndarray, sizes: np.ndarray, depth: np.ndarray) -> np.ndarray:
+    """Of dots of about one size that nearly cover each other in the picture, the nearest. So painting stays quick."""
+    order, grain = depth.argsort(), 0.5
+    level = np.ceil(np.log2(np.maximum(sizes[order], 2))).astype(np.int64)
+    while True:
+        cells = (places[order] / (grain * 2.0 ** level[:, None])).astype(np.int64) & 0xFFFFF
+        keys = level << 40 | cells[:, 0] << 20 | cells[:, 1]
+        by_cell = keys.argsort(kind="stable")
+        if len(kept := order[by_cell[firsts(keys[by_cell])]]) <= _MOST_DOTS:
+            return kept
+        grain *= 1.4
