@@ -14,7 +14,7 @@ import shapely
 from osgeo import gdal
 from qgis.core import Qgis
 
-from . import loading, networks, referencing, sighting
+from . import loading, networks, point_cloud, referencing, sighting
 from .timing import Row
 
 PARTS = {
@@ -23,6 +23,7 @@ PARTS = {
     "national": networks.national_rows,
     "growth": networks.growth_rows,
     "mosaic": sighting.mosaic_rows,
+    "cloud": point_cloud.rows,
     "loading": loading.rows,
 }
 _PAGE = Path(__file__).resolve().parents[1] / "docs/performance.md"

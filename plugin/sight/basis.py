@@ -43,8 +43,6 @@ def tested_against(scene: Scene, view: View) -> list[str]:
         tested.append(tr("the tunnel's bore"))
     if scene.terrain and scene.terrain is not scene.cloud_terrain:
         tested.append(tr("terrain of {pixel:.3g} m pixels", pixel=scene.terrain.pixel))
-    if scene.cloud:
-        tested += _cloud_tested(scene.cloud, view)
     if Assumed.GROUND in view.assumed:
         tested.append(tr("ground assumed at rail level"))
     if scene.obstacles:
@@ -53,21 +51,23 @@ def tested_against(scene: Scene, view: View) -> list[str]:
         tested.append(tr("a train on the adjacent track"))
     if scene.settings.beam_angle:
         tested.append(tr("a beam of {angle:g}°", angle=scene.settings.beam_angle))
+    if scene.cloud:
+        tested.append(_cloud_tested(scene.cloud, view))
     return tested
 
 
-def _cloud_tested(cloud: PointCloud, view: View) -> list[str]:
+def _cloud_tested(cloud: PointCloud, view: View) -> str:
     """With its usual density along the track, where it has any points."""
     length = min(view.required, view.approach.length)
     density = cloud.density(view.approach.points(np.linspace(0, length, int(length / _DENSITY_STEP) + 2)))
     if not density.any():
-        return [tr("no point of the cloud, which does not cover this approach")]
+        return tr("but not the point cloud, which does not cover this approach")
     usual = float(np.median(density[density > 0]))
     told = [
         tr("a point cloud of {density} points/m²", density=figure(round(usual) if usual >= 10 else max(usual, 0.1)))
     ]
     if not density.all():
-        told.append(tr("which covers {length} m of the required view", length=round(length * (density > 0).mean())))
+        told.append(tr("over {length} m of the required view", length=round(length * (density > 0).mean())))
     if usual < _ENOUGH_FOR_A_MAST:
-        told.append(tr("which is too sparse to show a mast or other thin things"))
-    return [", ".join(told)]
+        told.append(tr("(too sparse to show a mast or other thin things)"))
+    return " ".join(told)

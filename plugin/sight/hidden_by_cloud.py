@@ -17,11 +17,13 @@ from .rays import Rays, Visibility
 # one point in a voxel, whose diagonal is 22 cm.
 POINT_RADIUS = 0.28
 OWN_HEAD = 1.0  # what the scan shows this near the lamp, in plan, is the signal itself
-_GAUGE_MARGIN = 0.3  # for a centreline that is a little off
+GAUGE_MARGIN = 0.4  # for a centreline that is a little off, and for the tallest European vehicles
 _RAIL_ABOVE_GROUND = (-0.6, 1.2)  # beyond these, the cloud and the profile do not agree
 _SAMPLES_AT_ONCE = 400_000
 _TRIED_FIRST = 6  # points for each line of sight. Nearly always one of them has width
 _WELL_SCANNED = 2.0  # points for each metre of a column's height
+_WELL_COVERED = 4  # points in a column of open ground
+_MIDDLE = 4  # of 3 by 3 columns
 
 
 class _Samples(NamedTuple):
@@ -119,24 +121,9 @@ class CloudNearby:
     def _doubt(self, rays: Rays, samples: _Samples) -> None:
         """A scan from the air shows roofs and crowns, and little or nothing of the walls and the bushes beneath."""
         corridor, cloud = self._corridor, self._cloud
-        along = samples.share * rays.distance[samples.ray]
-        _, lowest, highest, count = cloud.figures(samples.column)
-        highest = highest - corridor.scene.cleared.get("point_cloud", 0.0)
-        is_thin = count < _WELL_SCANNED * (highest - corridor.datum - corridor.rail_at(along))
-        is_beneath = (highest > samples.z) & (is_thin | (lowest > samples.z)) & (along > 2 * OWN_HEAD)
-        if corridor.has_tunnel:
-            is_beneath &= ~corridor.near_a_tunnel(along, 1.0)
-        samples, is_thin = samples.take(is_beneath), is_thin[is_beneath]
+        samples = self._beneath_unscanned(rays, samples)
         if not len(samples.ray):
             return
-        # Over a formation there is room for trains, and above that for whatever the scanner saw beneath.
-        above = samples.z - corridor.datum - formation_under(corridor, rays, samples.ray, samples.share)
-        is_open = above <= corridor.settings.train_height
-        (higher,) = ((above > corridor.settings.train_height) & ~is_thin).nonzero()
-        if len(higher):
-            around = cloud.figures_around(samples.column[higher])[ColumnFigure.LOWEST]
-            is_open[higher] = (around < samples.z[higher, None]).any(axis=1)
-        samples = samples.take(~is_open & ~under_a_deck(corridor, samples.column + 0.5, 1.0))
         columns, low, _ = _ranges(samples.column, samples.z, samples.z)
         points = cloud.points_in(columns, low, np.full(len(low), np.inf))
         # The highest point of each column stands for what is there.
@@ -146,6 +133,26 @@ class CloudNearby:
         pairs = _Pairs(samples.ray, samples.share, numbered(columns).searchsorted(numbered(samples.column)))
         covered = self._with_width(rays, points, pairs, np.ones(len(pairs.ray), bool))
         rays.doubt(pairs.ray[covered], pairs.share[covered], "beneath")
+
+    def _beneath_unscanned(self, rays: Rays, samples: _Samples) -> _Samples:
+        """Those that pass under a point, where the scanner saw too little to show that the way is open."""
+        corridor, cloud = self._corridor, self._cloud
+        along = samples.share * rays.distance[samples.ray]
+        top = cloud.figures(samples.column)[ColumnFigure.HIGHEST] - corridor.scene.cleared.get("point_cloud", 0.0)
+        is_beneath = (top > samples.z) & (along > 2 * OWN_HEAD)
+        if corridor.has_tunnel:
+            is_beneath &= ~corridor.near_a_tunnel(along, 1.0)
+        samples, height = samples.take(is_beneath), (top - corridor.datum - corridor.rail_at(along))[is_beneath]
+        _, lowest, highest, count = cloud.figures_around(samples.column, 1)
+        is_thin = count.max(axis=1) < _WELL_SCANNED * height
+        saw_below = lowest < samples.z[:, None]
+        # A column without a low point means little where the open ground beside it has few points too.
+        is_telling = ((highest < samples.z[:, None]) & (count >= _WELL_COVERED)).any(axis=1)
+        is_blind = np.where(is_telling, ~saw_below[:, _MIDDLE], ~saw_below.any(axis=1))
+        samples = samples.take(is_thin | is_blind)
+        above = samples.z - corridor.datum - formation_under(corridor, rays, samples.ray, samples.share)
+        is_open = above <= corridor.settings.train_height  # a formation has room for trains
+        return samples.take(~is_open & ~under_a_deck(corridor, samples.column + 0.5, 1.0))
 
     def _with_width(self, rays: Rays, points: CloudPoints, pairs: _Pairs, counts: np.ndarray) -> np.ndarray:
         """The pairs of the rays that have some point with width, less those whose point was found to have none.
@@ -162,7 +169,7 @@ class CloudNearby:
             point, first = np.unique(pairs.point[band], return_index=True)
             along = (pairs.share * rays.distance[pairs.ray])[band[first]]
             is_void[point] |= within_a_gauge(
-                corridor, points.xy[point], points.z[point] - corridor.datum, along, _GAUGE_MARGIN
+                corridor, points.xy[point], points.z[point] - corridor.datum, along, GAUGE_MARGIN
             )
             while len(band := band[~is_settled[pairs.ray[band]] & ~is_void[pairs.point[band]]]):
                 number = pairs.point[band[-1]]

@@ -17,6 +17,7 @@ _NEAR_PLANE = 0.5
 _HALF_FIELD = 0.27  # tangent: about 30° across
 _HORIZON = 0.56  # of the way down the picture
 _LOOKS_AHEAD = 30.0
+_LARGEST_DOT = 0.06  # of the picture's height, or one stray point near the eye would fill it
 _SLEEPERS_SEEN = 60.0
 _SUN = np.array((-0.45, -0.4, 0.8))
 
@@ -76,9 +77,7 @@ class Perspective:
         corners = self.surroundings.faces.corners
         normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
         self._light = np.abs(normals @ _SUN) / np.maximum(np.linalg.norm(normals, axis=1), 1e-12)
-        cloud, route = section.scene.cloud, section.route
-        is_placed = not np.isnan(section.datum)
-        self._dots = dots_along(cloud, route.points(np.arange(0, route.length, 8.0))) if cloud and is_placed else None
+        self._dots = None if np.isnan(section.datum) else dots_along(section.scene, section.route)
 
     def frame(self, eye: float, width: float, height: float, close_up: float | None = None) -> PerspectiveFrame:
         """The driver looks between the track ahead and the lamp, widely enough to take in both.
@@ -136,15 +135,16 @@ class Perspective:
 
         others = self._other_lamps(in_the_picture, forward)
         # A lamp is painted just after its own head.
-        layers = map(Patch, outlines, *columns), self._scanned(in_the_picture), others
+        layers = map(Patch, outlines, *columns), self._scanned(in_the_picture, _LARGEST_DOT * height), others
         patches = heapq.merge(*layers, key=lambda one: -one.depth + isinstance(one, OtherLamp))
         return PerspectiveFrame(sight, patches, others, centre[1], projected(lamp), focal / lamp[2], field)
 
-    def _scanned(self, in_the_picture: _Projection) -> Iterator[Dot]:
+    def _scanned(self, in_the_picture: _Projection, largest: float) -> Iterator[Dot]:
         if not self._dots:
             return iter(())
         points = self._dots.points
         some, placed = in_the_picture(np.column_stack((points.xy, points.z - self.section.datum)), self._dots.metres)
+        placed[:, 2] = np.minimum(placed[:, 2], largest)
         kept = foremost(placed[:, :2], placed[:, 2], placed[:, 3])
         kept = kept[(-placed[kept, 3]).argsort()]
         return map(Dot, *placed[kept].T.tolist(), points.colour[some[kept]].tolist(), points.kind[some[kept]].tolist())

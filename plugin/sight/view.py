@@ -32,7 +32,7 @@ UNKNOWNS = {
     "datum": translatable("a terrain model on the rail's height datum"),
     "error": translatable("a terrain model that agrees better with the rail"),
     "surface": translatable("the underside of what the terrain model shows over the track"),
-    "beneath": translatable("what lies beneath a roof or a crown in the point cloud"),
+    "beneath": translatable("what lies beneath a scanned roof or tree"),
     "cloud_datum": translatable("a profile that agrees with the ground of the point cloud"),
     "underside": translatable("the underside of an obstacle over the track"),
     "obstacle": translatable("the height of an obstacle"),

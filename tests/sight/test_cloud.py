@@ -117,8 +117,8 @@ def test_a_finding_says_how_dense_the_cloud_was_and_how_much_it_covered():
         return basis.tested_against(view.scene, view)[-1]
 
     assert told(lattice((690, 910), (-4, 4), 99.8, 0.25)) == "a point cloud of 16 points/m²"
-    assert "1 points/m², which is too sparse to show a mast" in told(BESIDE_THE_STRAIGHT)
-    assert "covers 100 m" in told(lattice((800, 920), (-8, 8), 99.8, 1))
+    assert "1 points/m² (too sparse to show a mast" in told(BESIDE_THE_STRAIGHT)
+    assert "over 100 m" in told(lattice((800, 920), (-8, 8), 99.8, 1))
     assert "does not cover" in told(lattice((0, 50), (-8, 8), 99.8, 1))
 
 

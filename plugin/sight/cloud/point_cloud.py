@@ -48,13 +48,13 @@ class PointCloud:
             found[:, own] = self.summaries[tile][:, north, east]
         return found
 
-    def figures_around(self, columns: np.ndarray) -> np.ndarray:
-        """[ColumnFigure, column, each of the 5 by 5 around it]"""
-        return self.figures(with_neighbours(columns, _AROUND)).reshape(len(ColumnFigure), len(columns), -1)
+    def figures_around(self, columns: np.ndarray, reach: int) -> np.ndarray:
+        """[ColumnFigure, column, each of the square around it]"""
+        return self.figures(with_neighbours(columns, reach)).reshape(len(ColumnFigure), -1, (2 * reach + 1) ** 2)
 
     def density(self, xy: np.ndarray) -> np.ndarray:
         """Points to the square metre around each place."""
-        return self.figures_around(columns_of(xy))[ColumnFigure.COUNT].mean(axis=1)
+        return self.figures_around(columns_of(xy), _AROUND)[ColumnFigure.COUNT].mean(axis=1)
 
     def points_in(self, columns: np.ndarray, low: np.ndarray, high: np.ndarray) -> CloudPoints:
         """At least those between two elevations in each column."""
