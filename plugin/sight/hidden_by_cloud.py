@@ -120,12 +120,11 @@ class CloudNearby:
 
     def _doubt(self, rays: Rays, samples: _Samples) -> None:
         """A scan from the air shows roofs and crowns, and little or nothing of the walls and the bushes beneath."""
-        corridor, cloud = self._corridor, self._cloud
         samples = self._beneath_unscanned(rays, samples)
         if not len(samples.ray):
             return
         columns, low, _ = _ranges(samples.column, samples.z, samples.z)
-        points = cloud.points_in(columns, low, np.full(len(low), np.inf))
+        points = self._cloud.points_in(columns, low, np.full(len(low), np.inf))
         # The highest point of each column stands for what is there.
         column = numbered(columns_of(points.xy))
         points = points.take(np.lexsort((-points.z, column)))
