@@ -3,7 +3,8 @@
 import re
 
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTreeView
+from qgis.PyQt.QtCore import QPoint
+from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTextBrowser, QTreeView
 
 from . import project
 from .step import step
@@ -64,11 +65,31 @@ def act_on_finding(me, work, chance):
     yield from me.click(chosen)
 
 
+@step(3)
+def rearrange_findings(me, work, chance):
+    view = me.panel.findChild(QTreeView)
+    yield (how := chance.choice(("By km", "Left", "Right", "Down", "End")))
+    yield from me.turn_to("Findings")
+    yield from me.click(button(me.panel, how)) if how == "By km" else me.keys(view, how)
+
+
+@step(3)
+def follow_link(me, work, chance):
+    need("Signals: " in me.status)
+    yield (page := chance.choice(("Findings", "Needs", "Notes")))
+    yield from me.turn_to(page)
+    for text in [one for one in me.panel.findChildren(QTextBrowser) if is_usable(one)]:
+        points = (QPoint(x, y) for y in range(4, text.viewport().height(), 12) for x in (20, 120, 250))
+        if links := [point for point in points if text.anchorAt(point)]:
+            yield from me.click(text.viewport(), chance.choice(links))
+
+
 @step(2)
 def change_setting(me, work, chance):
     (field,) = (one for one in me.panel.findChildren(QLineEdit) if one.toolTip() == "reaction_time")
     yield (text := str(chance.randint(1, 9)))
     yield from me.turn_to("Settings")
+    me.scroll_to(field)
     yield from me.click(field)
     yield from me.keys(field, "Ctrl+a")
     need(is_usable(field))
