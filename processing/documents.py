@@ -1,6 +1,5 @@
 """The algorithms whose output is a document to hand over."""
 
-import gc
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
@@ -24,7 +22,7 @@ from ..plugin.inputs import CHECK_INPUTS, DOCUMENT_OPTIONS, Inputs
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
 from ..plugin.project.background.runner import in_python_thread
-from ..plugin.report.main_thread import require_main_thread
+from ..plugin.report.background_layers import BackgroundLayers
 from ..plugin.settings import Settings
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, Work, progress_of
@@ -48,14 +46,6 @@ class DocumentAlgorithm(Algorithm):
         about = tr("The file to write. One of that name is replaced only once the new one is complete.")
         for parameter in (*self.own_parameters(), with_help(output, about)):
             self.addParameter(parameter)
-
-    def processAlgorithm(
-        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> dict[str, Any]:
-        try:
-            return super().processAlgorithm(values, context, feedback)
-        finally:
-            gc.collect()  # a study holds its terrain open until it is collected
 
     def carry_out(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -149,6 +139,13 @@ class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
         }
         return super().work(arguments)
 
+    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        work: Any = self._work
+        summary, pages = in_python_thread(work, progress)
+        for line in summary:
+            feedback.pushInfo(line)
+        return {"PAGES": pages}
+
 
 class PlanAlgorithm(ControlledAlgorithm):
     """Checks the signals and draws the schematic plan."""
@@ -169,13 +166,6 @@ class PlanAlgorithm(ControlledAlgorithm):
         options, writers = DocumentOptions.of(self._texts), {".pdf": write_pdf, **PLAN_WRITERS}
         return write_plan(inputs, self._destination.file, options, progress, writers)
 
-    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        work: Any = self._work
-        summary, pages = in_python_thread(work, progress)
-        for line in summary:
-            feedback.pushInfo(line)
-        return {"PAGES": pages}
-
 
 class ReportAlgorithm(ControlledAlgorithm):
     """Checks the signals and prints the PDF report."""
@@ -190,9 +180,6 @@ class ReportAlgorithm(ControlledAlgorithm):
     formats = translatable("PDF (*.pdf)")
     required = ("signals",)
 
-    def flags(self) -> Any:
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading  # layouts belong to the main thread
-
     def extra_parameters(self) -> Iterator[Parameter]:
         title = QgsProcessingParameterString("TITLE", tr("Title"), optional=True)
         yield with_help(title, tr("It heads the summary, and stands at the foot of every page."))
@@ -201,31 +188,29 @@ class ReportAlgorithm(ControlledAlgorithm):
         yield with_help(layers, tr("A survey map or a photograph, to lie under each form's map. The first is on top."))
         yield from super().extra_parameters()
 
+    def work(self, arguments: Arguments) -> Work:
+        context, project = arguments.context, arguments.context.project()
+        layers = [_layer(value, context) for value in arguments.each("BACKGROUND")]
+        self._background = BackgroundLayers(layers, context.transformContext())
+        self._title, self._home = arguments.text("TITLE") or "", project.homePath() if project else ""
+        return super().work(arguments)
+
     def study(self, inputs: Inputs, progress: Progress) -> Any:
         from ..plugin.documents import CheckedDesign, DocumentOptions
-
-        return CheckedDesign(inputs, DocumentOptions.of(self._texts), progress)
-
-    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        require_main_thread()
-        background = [_layer(value, arguments.context) for value in arguments.each("BACKGROUND")]
-        work: Any = self._work
-        design = in_python_thread(work, progress.part(0, 0.4))
-
         from ..plugin.report.document import print_report
         from ..plugin.summary import of_findings
 
-        pages = print_report(
-            design,
-            self._destination.file,
-            title=arguments.text("TITLE") or "",
-            background=background,
-            project=arguments.context.project(),
-            progress=progress.part(0.4, 1),
-        )
-        for line in of_findings(design.findings, design.study.rulebook.id):
-            feedback.pushInfo(line)
-        return {"PAGES": pages}
+        with self._background.taken_over():
+            design = CheckedDesign(inputs, DocumentOptions.of(self._texts), progress.part(0, 0.4))
+            pages = print_report(
+                design,
+                self._destination.file,
+                title=self._title,
+                background=self._background,
+                home=self._home,
+                progress=progress.part(0.4, 1),
+            )
+        return of_findings(design.findings, design.study.rulebook.id), pages
 
 
 def _schedule_file(name: str, title: str, optional: bool = False) -> Parameter:

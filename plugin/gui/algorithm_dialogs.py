@@ -70,7 +70,8 @@ class AlgorithmDialogs(QObject):
         if file.lower().endswith(".gpkg"):
             give_titles(open_layers(QgsProject.instance(), file))
         else:
-            tell_of_document(self._iface, file)
+            # Afterwards, or QGIS's own notice that the task is complete would cover it.
+            QTimer.singleShot(0, partial(tell_of_document, self._iface, file))
 
     def _close_all(self) -> list[QgsTask]:
         """Returns the runs, which are cancelled but may not have ended."""
@@ -155,7 +156,7 @@ def _task_of(dialog: QDialog) -> QgsProcessingAlgRunnerTask | None:
 
 
 def _is_running(dialog: QgsProcessingAlgorithmDialogBase) -> bool:
-    """In a task or in the main thread. A dialog that closes itself after its run leaves the button disabled."""
+    """Even before its task begins. A dialog that closes itself after its run leaves the button disabled."""
     is_started = not dialog.runButton().isEnabled() and getattr(dialog, "feedback", None) is not None
     return is_started or _task_of(dialog) is not None
 

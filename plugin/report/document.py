@@ -2,11 +2,8 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-
-from qgis.core import QgsMapLayer, QgsProject
 
 from ..documents import CheckedDesign
 from ..drawings.canvas import Canvas
@@ -17,8 +14,7 @@ from ..progress import UNWATCHED, Progress
 from ..rules.finding import Finding
 from ..writing.drafts import drafted
 from ..writing.handover.plan.sheets import PlanSheet
-from .background import require_crs
-from .main_thread import require_main_thread
+from .background_layers import BackgroundLayers
 from .pages import MM, Sheet
 from .printing import print_sheets
 from .sighting_form import SightingForms
@@ -30,19 +26,17 @@ def print_report(
     target: str | os.PathLike[str],
     *,
     title: str = "",
-    background: Sequence[QgsMapLayer] = (),
-    project: QgsProject | None = None,
+    background: BackgroundLayers | None = None,
+    home: str = "",
     progress: Progress = UNWATCHED,
 ) -> int:
-    """Write the PDF, and return its number of pages. Call it in the main thread, to which layouts belong.
+    """Write the PDF, and return its number of pages.
 
-    `background` lies under the forms' maps, the first on top.
+    `background` lies under the forms' maps, and the paths of photographs start from the folder `home`.
     """
-    require_main_thread()
-    target, title, project = Path(target), title or tr("Signal siting report"), project or QgsProject.instance()
+    target, title = Path(target), title or tr("Signal siting report")
     if target.suffix.lower() != ".pdf":
         raise InputError(tr("Cannot write {file}: the name of a report must end in .pdf.", file=target))
-    require_crs(background)
     signals = sorted(
         design.signals.values(),
         key=lambda one: (one.position.line or "", km.order() if (km := one.position.km) else (0, 0), one.id),
@@ -52,13 +46,13 @@ def print_report(
     by_signal: dict[str | None, list[Finding]] = defaultdict(list)
     for finding in findings:
         by_signal[finding.signal].append(finding)
-    with drafted(target, [*design.files, *(layer.source() for layer in background)]) as draft:
+    with drafted(target, [*design.files, *(background.sources if background else ())]) as draft:
         sheets = [*summary_sheets(design, findings, title), *map(_plan_page, design.sheets)]
-        forms = SightingForms(design, project.homePath())
+        forms = SightingForms(design, home)
         for signal in progress.part(0, 0.15, tr("Printing the report")).each(signals):
             if signal.id in by_signal:
                 sheets += forms.sheets(signal, by_signal[signal.id])
-        print_sheets(sheets, draft, title, design, background, project, progress.part(0.15, 1))
+        print_sheets(sheets, draft, title, design, background, progress.part(0.15, 1))
     return len(sheets)
 
 

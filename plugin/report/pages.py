@@ -16,6 +16,8 @@ from ..writing.handover.safe_text import printable
 from ..writing.handover.wording import vocabulary
 
 MM = 4  # units of the page
+DPI = 200  # of a raster background
+PIXELS = DPI / 25.4 / MM  # to a unit of the page
 SHORT, LONG = 210 * MM, 297 * MM
 MARGIN, TOP, FOOT = 14 * MM, 14 * MM, 16 * MM
 WIDTH = SHORT - 2 * MARGIN
@@ -43,10 +45,6 @@ class Cell(NamedTuple):
     bold: bool = False
     colour: str = ""
     badge: str | None = None  # a verdict
-
-
-def in_mm(rect: QRectF) -> QRectF:
-    return QRectF(*(value / MM for value in rect.getRect()))
 
 
 def verdict_cell(verdict: str | None) -> Cell:

@@ -1,6 +1,5 @@
 import shutil
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -8,11 +7,14 @@ import pytest
 
 pytest.importorskip("qgis.core")
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFillSymbol, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFillSymbol,
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
 from qgis.PyQt.QtGui import QImage
-
-from signal_siting.plugin.problems import InputError
-from signal_siting.plugin.report.main_thread import require_main_thread
 
 from ..project.samples import X, Y, line, memory
 
@@ -99,6 +101,6 @@ def test_a_refused_or_cancelled_report_leaves_the_old_file(run, tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("report.pdf", "old")]
 
 
-def test_layouts_are_refused_outside_the_main_thread(qgis_app):
-    with ThreadPoolExecutor() as pool, pytest.raises(InputError, match="main thread"):
-        pool.submit(require_main_thread).result()
+def test_no_document_keeps_the_window_waiting(provider):
+    in_the_main_thread = QgsProcessingAlgorithm.Flag.FlagNoThreading
+    assert [one.name() for one in provider.algorithms() if one.flags() & in_the_main_thread] == []

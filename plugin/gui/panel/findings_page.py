@@ -62,6 +62,7 @@ class FindingsPage(QWidget):
         self.detail.setMinimumHeight(3 * self.fontMetrics().height())
         self.remedies = NarrowComboBox()
         self.remedies.setToolTip(tr("The ways to mend it. The map shows what the chosen one would do."))
+        self.remedies.setPlaceholderText(tr("Remedies"))
         self._remedies: list[Remedy] = []
         self.apply = button(tr("Apply"), lambda: self.remedy_wanted.emit(self.remedy), icon=icon("fix"))
         self.derogate = button("", self._derogate, icon=icon("derogation"))
@@ -145,6 +146,7 @@ class FindingsPage(QWidget):
         self._remedies = [one for one in found if any(_key(mended) == _key(self.finding) for mended in one.mends)]
         self.remedies.clear()
         self.remedies.addItems([value_title("kind", one.kind, "remedies") for one in self._remedies])
+        self.remedies.setCurrentIndex(0)
         self._take_remedy()
 
     def _take_remedy(self) -> None:

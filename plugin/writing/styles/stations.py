@@ -15,7 +15,7 @@ def stations() -> str:
         StyleRule(tr("Junction"), "ELSE", (_tint(GREY, 0.1),)),
     ]
     text = f"""coalesce("name", concat({title_in("kind", value_titles("kind", "stations"))}, ' ', "id"))"""
-    name = LabelStyle(text, BLUE, OVERVIEW, size=10, bold=True, priority=6, outside_area=True, distance=4)
+    name = LabelStyle(text, BLUE, OVERVIEW, size=8.5, bold=True, priority=6, outside_area=True, distance=4)
     return style(rules, [name])
 
 
