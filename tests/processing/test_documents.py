@@ -1,6 +1,5 @@
 import shutil
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -14,14 +13,12 @@ from qgis.core import (
     QgsFillSymbol,
     QgsGeometry,
     QgsPointXY,
+    QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingFeedback,
 )
 from qgis.PyQt.QtCore import QVariant
 from qgis.PyQt.QtGui import QImage
-
-from signal_siting.plugin.problems import InputError
-from signal_siting.plugin.report.main_thread import require_main_thread
 
 from ..project.samples import X, Y, line, memory
 
@@ -108,11 +105,6 @@ def test_a_refused_or_cancelled_report_leaves_the_old_file(run, tmp_path):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("report.pdf", "old")]
 
 
-def test_layouts_are_refused_outside_the_main_thread(qgis_app):
-    with ThreadPoolExecutor() as pool, pytest.raises(InputError, match="main thread"):
-        pool.submit(require_main_thread).result()
-
-
 @needs_poppler
 def test_the_plan_is_printed_on_sheets_of_its_own_size_with_a_title_block(run, tmp_path):
     control = {"PROJECT_NAME": "Valley line", "DRAWING": "V-17", "REVISION": "C", "DATE": "1 May 2031"}
@@ -153,3 +145,8 @@ def test_compare_counts_the_changes(run, tmp_path):
     (given := line())["SIGNALS"].dataProvider().changeAttributeValues({1: {0: "D2"}})
     new = run("check", given, OUTPUT=str(tmp_path / "b.gpkg"))["OUTPUT"]
     assert run("compare", {"OLD": old, "NEW": new})["CHANGES_COUNT"] == 2
+
+
+def test_no_document_keeps_the_window_waiting(provider):
+    in_the_main_thread = QgsProcessingAlgorithm.Flag.FlagNoThreading
+    assert [one.name() for one in provider.algorithms() if one.flags() & in_the_main_thread] == []
