@@ -10,11 +10,13 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
 from ..plugin.i18n import tr, translatable
@@ -22,6 +24,8 @@ from ..plugin.inputs import CHECK_INPUTS, DOCUMENT_OPTIONS, Inputs
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
 from ..plugin.project.background.runner import in_python_thread
+from ..plugin.project.layers.input_guessing import is_result
+from ..plugin.reading.fields.name_matching import match_columns
 from ..plugin.report.background_layers import BackgroundLayers
 from ..plugin.settings import Settings
 from .arguments import Arguments
@@ -131,12 +135,16 @@ class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
             else:  # qgis_process keeps the name PROJECT for the QGIS project
                 key = "PROJECT_NAME" if name == "project" else name.upper()
                 yield with_help(QgsProcessingParameterString(key, tr(title), optional=True), tr(about))
+        selected = QgsProcessingParameterBoolean("ONLY_SELECTED", tr("Only the selected signals"), False)
+        yield with_help(selected, tr("Those selected in the signals layer or in a schedule. All are still checked."))
 
     def work(self, arguments: Arguments) -> Work:
         self._texts = {
             name: [str(one) for one in arguments.each("PROJECT_NAME" if name == "project" else name.upper())]
             for name in DOCUMENT_OPTIONS
         }
+        if arguments.flag("ONLY_SELECTED"):
+            self._texts["only_signals"] += _selected_signals(arguments)
         return super().work(arguments)
 
     def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
@@ -211,6 +219,24 @@ class ReportAlgorithm(ControlledAlgorithm):
                 progress=progress.part(0.4, 1),
             )
         return of_findings(design.findings, design.study.rulebook.id), pages
+
+
+def _selected_signals(arguments: Arguments) -> list[str]:
+    """After a check the map shows the schedule in place of the user's own layer, so either may have the selection."""
+    project, given = arguments.context.project(), arguments.one("SIGNALS")
+    own = QgsProcessingUtils.mapLayerFromString(given, arguments.context, False) if isinstance(given, str) else given
+    columns = {own: arguments.fields(CHECK_INPUTS)["signals"].get("id")} if isinstance(own, QgsVectorLayer) else {}
+    layers = project.mapLayers().values() if project else ()
+    columns |= {one: "id" for one in layers if is_result(one) and "sight_required" in one.fields().names()}
+    names = [
+        feature[column]
+        for layer, chosen in columns.items()
+        if (column := chosen or match_columns("signals", layer.fields().names()).get("id")) in layer.fields().names()
+        for feature in layer.getSelectedFeatures()
+    ]
+    if not names:
+        raise InputError(tr("No signal with an id is selected."))
+    return list(dict.fromkeys(f"{name:.15g}" if isinstance(name, float) else str(name).strip() for name in names))
 
 
 def _schedule_file(name: str, title: str, optional: bool = False) -> Parameter:

@@ -135,7 +135,11 @@ def test_a_report_of_one_signal_marks_its_changes_and_takes_its_photograph(run, 
     assert "Mind the <cable>." in text
     images = subprocess.run(["pdfimages", "-list", outputs["OUTPUT"]], capture_output=True, text=True).stdout
     assert "300 200" in " ".join(images.split())
-    assert "The photograph gone.jpg is missing" in " ".join(pages_of(run("report", given, ONLY_SIGNALS="M")["OUTPUT"]))
+    with pytest.raises(QgsProcessingException, match="No signal with an id is selected"):
+        run("report", given, ONLY_SELECTED=True)
+    given["SIGNALS"].selectByIds([2])
+    text = " ".join(pages_of(run("report", given, ONLY_SELECTED=True)["OUTPUT"]))
+    assert "covers only M." in text and "The photograph gone.jpg is missing" in text
     with pytest.raises(QgsProcessingException, match="no station Nowhere"):
         run("report", given, ONLY_STATIONS="Nowhere")
 

@@ -107,7 +107,7 @@ def test_the_drawing_has_a_layer_for_each_kind_and_symbols_that_face_their_train
 def test_a_signal_is_a_block_with_attributes_at_its_elevation(tmp_path):
     given = inputs()
     sloping = given.tracks.set_geometry([LineString([(0, 0, 100), (4000, 0, 140)])], crs=given.tracks.crs)
-    study.check(replace(given, tracks=sloping)).write(tmp_path / "checked.gpkg")
+    study.check(replace(given, tracks=sloping, gradients=None)).write(tmp_path / "checked.gpkg")
     found = entities(exported(tmp_path / "checked.gpkg", "out.dxf"))
     first = next(number for number, one in enumerate(found) if one[0] == "INSERT")
     attributes = {one[2]: one[1] for one in takewhile(lambda one: one[0] == "ATTRIB", found[first + 1 :])}
