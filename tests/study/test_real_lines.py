@@ -33,6 +33,7 @@ def imported(shared, file):
     [
         *(f"cases/{name}" for name in ("core", "sight", "rules", "files", "place")),
         "open-cases/stations",
+        "open-cases/survey",
         "open-cases/equipment",
     ],
 )
