@@ -1,6 +1,8 @@
 import math
 import sqlite3
 import struct
+import subprocess
+import sys
 from contextlib import closing
 
 import geopandas as gpd
@@ -245,3 +247,16 @@ def test_the_elevations_of_a_gpx_line_are_its_z(tmp_path, form):
     path.write_text(f'<?xml version="1.0"?><gpx version="1.1" creator="t">{form.format(points)}</gpx>')
     layer, messages = read(path, "tracks")
     assert "(9 44 300, 10 44 299)" in layer.rows[0].geometry.wkt and messages == []
+
+
+def test_one_bad_coordinate_in_geojson_loses_only_its_row(tmp_path):
+    bad = {"type": "LineString", "coordinates": [[1, 2], [3, "x"]]}
+    layer, messages = read(geojson(tmp_path / "t.geojson", [bad, LINE], epsg=32632), "tracks")
+    assert ([row.geometry for row in layer.rows], messages) == ([None, AXIS], ["t.geojson, row 1: it has no geometry."])
+
+
+def test_geos_does_not_speak_to_the_user(tmp_path):
+    (tmp_path / "t.csv").write_text('WKT\n"LINESTRING (0 0, 900 0)"\n"LINESTRING (0 0)"\n')
+    code = "import signal_siting as s; print(*s.measure('t.csv', 't.csv', crs='EPSG:3857')['input_problems'].message)"
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert "row 3: 'LINESTRING (0 0)' is not" in run.stdout and run.stderr == ""

@@ -116,7 +116,7 @@ def _by_osgeo(path: Path) -> Iterator["_Osgeo"]:
             if dataset is None:
                 raise _unreadable(path, failures[0] if failures else "")
             failures.clear()
-            file = _Osgeo(dataset)
+            file = _Osgeo(dataset, failures)
             stack.callback(delattr, file, "dataset")  # closes it, even while a traceback is held
             del dataset
             yield file
@@ -127,8 +127,8 @@ def _by_osgeo(path: Path) -> Iterator["_Osgeo"]:
 
 
 class _Osgeo:
-    def __init__(self, dataset: Any) -> None:
-        self.dataset = dataset
+    def __init__(self, dataset: Any, failures: list[str]) -> None:
+        self.dataset, self.failures = dataset, failures
 
     def names(self) -> list[str]:
         return [self.dataset.GetLayer(at).GetName() for at in range(self.dataset.GetLayerCount())]
@@ -172,6 +172,9 @@ class _Osgeo:
                 limits.check_table(name, len(keys), len(fields))
                 limits.check_bytes(name, size)
                 progress.reach(min(1.0, len(keys) / count) if count > 0 else 0.0)
+        # GeoJSON is parsed whole when it is opened. A later fault is one geometry's, whose row is reported.
+        if self.dataset.GetDriver().ShortName == "GeoJSON" and None in shapes:
+            self.failures.clear()
         crs = layer.GetSpatialRef()
         return RawLayer(
             name,

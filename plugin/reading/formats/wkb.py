@@ -1,6 +1,7 @@
 """WKB to shapely, for what shapely cannot read: M values and circular arcs."""
 
 import cmath
+import logging
 import math
 import struct
 from typing import NamedTuple
@@ -11,6 +12,9 @@ from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from ...i18n import tr
+
+# Shapely 1.8 logs GEOS's own words for each fault, and with no handler Python prints them. We say it in ours.
+logging.getLogger("shapely.geos").addHandler(logging.NullHandler())
 
 ARC_TOLERANCE = 0.01  # m between an arc and its chords
 FARTHEST = 1e9  # no grid has larger coordinates

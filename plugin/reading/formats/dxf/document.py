@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import math
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -59,10 +60,12 @@ class CadEntity:
 
 
 def to_number(text: str) -> float:
-    with suppress(ValueError):
-        # Some converters write the decimal comma of their locale.
-        if abs(value := float(text.replace(",", "."))) < FARTHEST * 1000:  # the unit may be the millimetre
-            return value
+    try:
+        value = float(text.replace(",", "."))  # some converters write the decimal comma of their locale
+    except ValueError:
+        value = math.nan
+    if abs(value) < FARTHEST * 1000:  # the unit may be the millimetre
+        return value
     raise BadEntity(tr("'{text}' is not a number", text=shown(text)))
 
 
