@@ -9,6 +9,7 @@ from ...data.result_fields import LAYERS
 from ...inputs import CHECK_INPUTS
 from ...reading.fields.input_fields import ROLES
 from ...reading.fields.name_matching import match_columns, match_layers
+from ...titles import layer_title
 from .origins import origin_of
 
 _SHAPES = {
@@ -58,7 +59,7 @@ def _is_drawn_by_a_run(layer: QgsMapLayer) -> bool:
 def _fits(layer: QgsMapLayer, role: str) -> bool:
     if role == "terrain":
         return isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
-    if not isinstance(layer, QgsVectorLayer):
+    if role == "point_cloud" or not isinstance(layer, QgsVectorLayer):
         return False
     if not layer.isSpatial():  # by km, or with its coordinates in columns
         return role != "tracks"
@@ -67,7 +68,7 @@ def _fits(layer: QgsMapLayer, role: str) -> bool:
 
 
 def _is_named(layer: QgsMapLayer, role: str) -> bool:
-    return _names(role, [layer.name()])
+    return layer.name() == layer_title(role) or _names(role, [layer.name()])
 
 
 def _has_word(layer: QgsMapLayer, role: str) -> bool:
