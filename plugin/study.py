@@ -142,12 +142,17 @@ class Study:
         masts = MastClearance(self.layout, self.signalling.infrastructure, no_go)
         return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts, self.kept)
 
+    def judged(self, progress: Progress) -> list[Finding]:
+        """All findings, with their fixes; and it renews `remedies`. After a move, only what that touches is redone."""
+        findings = self.findings(progress.part(0, 0.7, tr("Checking the signals")))
+        if not self.settings.skip_fixes:
+            findings = with_fixes(self.trials, findings, progress.part(0.7, 0.93, tr("Looking for fixes")))
+            self.remedies = find_remedies(self.trials, findings, progress.part(0.93, 1, tr("Looking for fixes")))
+        return findings
+
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
-        findings = self.findings(progress.part(0, 0.5, tr("Checking the signals")))
-        if not self.settings.skip_fixes:
-            findings = with_fixes(self.trials, findings, progress.part(0.5, 0.65, tr("Looking for fixes")))
-            self.remedies = find_remedies(self.trials, findings, progress.part(0.65, 0.7, tr("Looking for fixes")))
+        findings = self.judged(progress.part(0, 0.7))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
         zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
         railway = RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)

@@ -21,7 +21,7 @@ def drag_every_signal():
     from qgis.PyQt.QtWidgets import QApplication
 
     from signal_siting.plugin.gui.canvas.overlay import Overlay
-    from signal_siting.plugin.project.open_study import shifted
+    from signal_siting.plugin.placing.sliding import shifted
     from signal_siting.tests.gui.designer import Designer
 
     painted, paint = [], Overlay.paint

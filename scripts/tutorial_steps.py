@@ -21,7 +21,7 @@ def go_through(folder):
         assert picture.save(str(Path(folder, f"{name}.png")))
 
     def along(signal_id, metres):
-        from signal_siting.plugin.project.open_study import shifted
+        from signal_siting.plugin.placing.sliding import shifted
 
         return me.point_of(shifted(me.state.open_study.layout.signals[signal_id], metres).position)
 

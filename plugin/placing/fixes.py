@@ -1,5 +1,6 @@
 """The smallest move of a signal that mends all its fails and makes nothing else worse."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 from functools import cache
@@ -85,17 +86,13 @@ def _with_fix(finding: Finding, fix: Fix | None) -> Finding:
 
 
 def _smallest(trials: Trials, name: str, fails: list[Finding], progress: Progress) -> Fix | None:
-    signal, best = trials.layout.signals[name], None
-    search = _FixSearch(trials, signal, fails)
+    signal = trials.layout.signals[name]
     reach = max(0.0 if one.views else abs(one.margin or 0) for one in fails) + trials.settings.move_search
-    for back in (True, False):
-        slide = free_slide(trials.signalling, signal, back, reach)
-        metres = nearest(trials, slide, search.judge, 1, reach, progress).metres
-        if metres is not None and not search.holds_as_written(slide, metres):
-            metres = nearest(trials, slide, search.judge, metres + 1, reach, progress).metres
-        if metres is not None:
-            best, reach = Fix(slide.at(metres), -metres if back else metres, fails), metres - 1
-    return best
+    slides = [free_slide(trials.signalling, signal, back, reach) for back in (True, False)]
+    places = [look for slide in slides for look in slide.places()]
+    key = *((one.signal, one.rule, one.other) for one in fails), *(slide.path.length for slide in slides)
+    shift = trials.searched(key, signal, places, lambda: _FixSearch(trials, signal, fails).shift(slides, progress))
+    return None if shift is None else Fix(slides[shift > 0].at(abs(shift)), shift, fails)
 
 
 class _FixSearch:
@@ -103,14 +100,24 @@ class _FixSearch:
         self._trials, self._moves = trials, MoveJudge(trials, signal)
         self._fails = sorted(fails, key=lambda one: bool(one.views))  # sighting costs most
 
-    def judge(self, moved: Signal, about: Objection | None) -> Answer:
+    def shift(self, slides: list[Slide], progress: Progress) -> int | None:
+        best, limit = None, math.inf
+        for slide in slides:
+            metres = nearest(self._trials, slide, self._judge, 1, limit, progress).metres
+            if metres is not None and not self._holds_as_written(slide, metres):
+                metres = nearest(self._trials, slide, self._judge, metres + 1, limit, progress).metres
+            if metres is not None:
+                best, limit = -metres if slide.back else metres, metres - 1
+        return best
+
+    def _judge(self, moved: Signal, about: Objection | None) -> Answer:
         fails = [one for one in self._fails if not about or (one.signal, one.rule) == (about.owner, about.rule)]
         if objection := self._unmended(moved, fails):
             return Answer(objection)
         is_about_a_fail = about and any(about.is_about(Objection.of(one)) for one in fails)
         return Answer() if is_about_a_fail else self._moves(moved, about)
 
-    def holds_as_written(self, slide: Slide, metres: int) -> bool:
+    def _holds_as_written(self, slide: Slide, metres: int) -> bool:
         """A km is written to 0.1 m, which can be just enough to undo the fix."""
         moved = slide.at(metres)
         if not (scale := moved.position.track.scale):

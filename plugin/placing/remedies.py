@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from enum import StrEnum
+from functools import partial
 from itertools import count
 from typing import NamedTuple
 
@@ -70,11 +71,13 @@ def find_remedies(trials: Trials, findings: list[Finding], progress: Progress) -
     ):
         if signal.id in by_fix:
             remedies.append(_shift(signal, by_fix[signal.id]))
-        remedies += remedies_in_place(trials, signal, progress.unseen())
+        approaches = [one.stretch for one in trials.kept.of(signal.id) if one.views and one.stretch]
+        places = [look for approach in approaches for look in Look.along(approach, "repeater")]
+        remedies += trials.searched("remedies", signal, places, partial(_in_place, trials, signal, progress.unseen()))
     return remedies
 
 
-def remedies_in_place(trials: Trials, signal: Signal, progress: Progress) -> list[Remedy]:
+def _in_place(trials: Trials, signal: Signal, progress: Progress) -> list[Remedy]:
     """Those that leave the signal at its km."""
     fails = [one for one in trials.kept.of(signal.id) if one.verdict is Verdict.FAIL]
     hidden, on_the_wrong_side, misplaced = (

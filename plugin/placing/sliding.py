@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ..progress import Progress
 from ..signalling.danger_points import DANGER_POINTS
 from ..signalling.model import Signalling
+from ..track.layout_looks import Look
 from ..track.paths import Ending, TrackPath, straight_on
 from ..track.trackside import HOLDING_KINDS, Signal
 from .scan import Answer, Objection, scan
@@ -33,6 +34,10 @@ class Slide(NamedTuple):
     def at(self, metres: float) -> Signal:
         position = self.path.position(metres)
         return replace(self.signal, position=position.reversed() if self.back else position)
+
+    def places(self) -> list[Look]:
+        """All at which the signal can stand on it."""
+        return Look.along(self.path.reversed() if self.back else self.path, self.signal.kind)
 
 
 class Outcome(NamedTuple):

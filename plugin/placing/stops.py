@@ -111,7 +111,7 @@ class SlideStops:
     def _is_open_ground(self) -> bool:
         """Nothing stands free of the ground, so no lamp is hidden from an eye that sees one further on."""
         scene = self._trials.checker.scene
-        return not (scene.obstacles or scene.settings.adjacent_train or scene.settings.beam_angle)
+        return not (scene.obstacles or scene.cloud or scene.settings.adjacent_train or scene.settings.beam_angle)
 
     @cached_property
     def _of_the_traits(self) -> list[int]:

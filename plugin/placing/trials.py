@@ -1,9 +1,10 @@
 """Try a signal somewhere, and find what the checks object to."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeVar, cast
 
 from ..rules.checker import Checker
 from ..rules.derogations import Derogation
@@ -25,12 +26,15 @@ from ..rules.rule_types import (
 from ..rules.rulebook import Rulebook
 from ..rules.verdict import Verdict
 from ..sight.scene import Scene
+from ..signalling.kept_work import KeptWork
 from ..signalling.model import Signalling
 from ..signalling.routes import Route
 from ..track.layout_looks import Look
 from ..track.trackside import MAIN_KINDS, Signal
 from .mast_clearance import MastClearance
 from .scan import Objection
+
+Found = TypeVar("Found")
 
 _FAR_STEP = 20.0  # lengths are rounded up to this, so that a few checkers serve all signals
 
@@ -60,6 +64,7 @@ class Trials:
         linked = (rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and not rule.is_alone)
         self.between_signals = frozenset(rule.id for rule in linked) - self.visual
         self.sideways = self.rules_of(Side, SameSide, DoubleTrack, Mast)  # the tracks beside the signal decide them
+        self._searches: KeptWork[Hashable, object] = KeptWork(signalling)
         self._far_checkers: dict[float, Checker] = {}
         self.gradient_limits = _gradient_limits(rulebook)
         self._stopping = self.rules_of(StoppingPlace)
@@ -67,6 +72,13 @@ class Trials:
     def rules_of(self, *checks: type[Rule]) -> frozenset[str]:
         """The ids that this rulebook gives to these kinds of check."""
         return frozenset(rule.id for rule in self.rulebook.rules.values() if isinstance(rule, checks))
+
+    def searched(self, key: Hashable, signal: Signal, places: Collection[Look], search: Callable[[], Found]) -> Found:
+        """The result of a search that tries the signal at these places. It is kept until a change can alter it."""
+        if not self.kept.is_whole:
+            return search()
+        state = self.kept.state_at([Look.at(signal), *places])
+        return cast(Found, self._searches.result((key, signal.id, state), signal, search))
 
     def far_checker(self, length: float) -> Checker:
         """A quick checker that follows each view at least so far."""

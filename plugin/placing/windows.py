@@ -9,7 +9,6 @@ from ..progress import Progress
 from ..rules.checker import Checker
 from ..rules.finding import Finding
 from ..rules.verdict import Verdict, worst
-from ..track.layout_looks import Look
 from ..track.paths import TrackPath, joined
 from ..track.trackside import Signal
 from .moves import MoveJudge
@@ -52,7 +51,7 @@ def windows_of(trials: Trials, signal: Signal, progress: Progress) -> list[Windo
 
     stretches = [_Open(0, home + math.floor(behind.path.length), ahead.ended_by, behind.ended_by)]
     stretches = narrowing.permitted(stretches, judge.mast, stops.for_the_mast)
-    for question in judge.questions(Look.along(back.reversed(), signal.kind), [slide.at(0), slide.at(back.length)]):
+    for question in judge.questions(slide.places(), [slide.at(0), slide.at(back.length)]):
         checker = _looking_further(trials, signal) if question.part == (signal.id, trials.sighting) else None
         ask = partial(judge.ask, question, checker=checker)
         stretches = narrowing.permitted(stretches, ask, stops.of_rules(*question.part, question.looks))

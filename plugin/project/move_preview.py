@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 from ..placing.trials import Trials
 from ..placing.windows import Window, windows_of
 from ..progress import Progress
 from ..rules.finding import Finding, sighting_among
-from ..rules.verdict import Verdict, worst
+from ..rules.partial import CheckPart
+from ..rules.verdict import RANK, Verdict, worst
 from ..signalling.model import Signalling
 from ..study import Study
 from ..track.layout import Layout
-from ..track.trackside import SIGHTING_AIDS, Signal
+from ..track.layout_looks import Look
+from ..track.trackside import Signal
 
 
 class MovePreview(NamedTuple):
@@ -48,50 +49,46 @@ class MovePreviewer:
     def __init__(self, study: Study, signal_id: str) -> None:
         self._study, self._trials = study, study.trials
         self._original = study.layout.signals.get(signal_id)
-        self._failing_neighbours: set[str] = set()  # they are asked first
-        self._before: dict[str, dict[tuple, Verdict]] = {}
+        self._failing: set[CheckPart] = set()  # they are asked first
 
     def previews(self, signal: Signal) -> Iterator[MovePreview]:
-        """First on the signal alone, then with one more neighbour each time: a station throat has dozens."""
-        study, layout, room = self._study, self._study.layout, self._trials.masts
+        """First on the signal alone, then with one more check each time: a station throat has dozens of neighbours."""
+        study, trials = self._study, self._trials
         if signal.function_inferred and signal is not self._original:
             signal = replace(signal, function=None, function_inferred=False)
-        with self._trials.placed(signal):
+        later = trials.visual - trials.sighting  # what it is mistaken for: that costs views, and is never a fail
+        with trials.placed(signal):
             study.signalling.infer_functions([signal])
-            signal = layout.signals[signal.id]
-            own = study.checker.check(signal)
-        objection = room.objection(signal, room.clearance(self._original) if self._original else None)
+            signal = study.layout.signals[signal.id]
+            own = study.checker.check(signal, skip=later)
+        objection = trials.masts.objection(signal, trials.masts.clearance(self._original) if self._original else None)
         preview = MovePreview(signal, own, [], objection.message if objection else None, is_whole=False)
         yield preview
 
-        with self._trials.placed(signal):
-            names = dict.fromkeys([*self._trials.around(signal), *self._former_neighbours])
-        affects_sighting = any(one and one.kind in SIGHTING_AIDS for one in (signal, self._original))
-        for name in sorted(names, key=lambda name: name not in self._failing_neighbours):
+        places = [Look.at(one) for one in (signal, self._original) if one]
+        parts = trials.looking_at(self._original or signal, places, [signal])
+        for part in sorted(parts, key=lambda part: (part not in self._failing, part.rules <= trials.visual)):
             yield preview
-            with self._trials.placed(signal):
-                theirs = self._check(name, affects_sighting)
-            others = [one for one in theirs if one.other == signal.id or self._is_worse(one, affects_sighting)]
+            others = self._others(part, signal)
             if any(one.verdict is Verdict.FAIL for one in others):
-                self._failing_neighbours.add(name)
+                self._failing.add(part)
             preview = preview._replace(others=preview.others + others)
-        yield preview._replace(is_whole=True)
+        yield preview
+        with trials.placed(signal):
+            own = own + study.checker.check(signal, later)
+        yield preview._replace(own=own, is_whole=True)
 
-    @cached_property
-    def _former_neighbours(self) -> list[str]:
-        return self._trials.around(self._original) if self._original else []
-
-    def _is_worse(self, finding: Finding, sight: bool) -> bool:
-        if finding.verdict is Verdict.PASS:
-            return False
-        name = str(finding.signal)
-        if name not in self._before:
-            self._before[name] = {(one.rule, one.other): one.verdict for one in self._check(name, sight)}
-        before = self._before[name].get((finding.rule, finding.other), Verdict.PASS)
-        return worst((before, finding.verdict)) is not before
-
-    def _check(self, name: str, sight: bool) -> list[Finding]:
-        return self._trials.checker.check(self._study.layout.signals[name], skip=() if sight else self._trials.sighting)
+    def _others(self, part: CheckPart, signal: Signal) -> list[Finding]:
+        """Of a neighbour's findings, those that measure to the signal and those that its move makes worse."""
+        trials = self._trials
+        before = {(one.rule, one.other): one.verdict for one in trials.kept.of(part.signal)}
+        with trials.placed(signal):
+            after = trials.checker.check(trials.layout.signals[part.signal], part.rules)
+        return [
+            one
+            for one in after
+            if one.other == signal.id or RANK[one.verdict] < RANK[before.get((one.rule, one.other), Verdict.PASS)]
+        ]
 
 
 def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Window]:

@@ -1,7 +1,6 @@
 """An open study, kept in step with the signals layer. Once made, it belongs to the main thread."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 import numpy as np
 from pyproj import CRS
@@ -18,7 +17,6 @@ from ..study import Study
 from ..track.addresses import NoSuchPlace
 from ..track.km import Km
 from ..track.network import Position
-from ..track.paths import straight_on
 from ..track.trackside import Signal
 from .layers.snapshot_reader import read_features
 from .layers.snapshots import LayerSnapshot
@@ -44,7 +42,7 @@ class OpenStudy:
         features, problems = read_features(LayerSnapshot(layer, None, chosen.values()), UNWATCHED), Problems()
         table = read_layer(features, "signals", problems, fields=chosen)
         signals = find_signals(table, self.study.survey, problems, UNWATCHED)
-        for name in list(self.layout.signals):
+        for name in self.layout.signals.keys() - {signal.id for signal in signals}:
             self.layout.remove(name)
         for signal in signals:
             self.layout.put(signal)
@@ -104,10 +102,3 @@ class OpenStudy:
         labels = (row.label for row in self.table.rows) if self.table else ()
         # A derogation outlives its signal, and must not pass to a new one.
         return {*others, *self.layout.signals, *labels, *(derogation.signal for derogation in self.study.derogations)}
-
-
-def shifted(signal: Signal, metres: float) -> Signal:
-    """Positive in the direction of travel."""
-    route = straight_on(signal.position if metres > 0 else signal.position.reversed(), abs(metres))
-    end = route.position(route.length)
-    return replace(signal, position=end if metres > 0 else end.reversed())

@@ -43,6 +43,7 @@ class ProjectState(QObject):
         self.project, self.setup = project, Setup()
         self.checked: check_run.CheckOutcome | None = None
         self.is_current = False  # nothing has changed since that check began
+        self._is_rechecked = False  # only signals have changed since, and `checked` has followed them
         self.is_dragging = False  # a signal is being moved
         self.refusal: str | None = None
         self._open_study: OpenStudy | None = None
@@ -111,6 +112,11 @@ class ProjectState(QObject):
     @property
     def is_busy(self) -> bool:
         return self._runs.is_busy
+
+    @property
+    def has_current_findings(self) -> bool:
+        """They are those of the signals as they now stand, though the results' file may be older."""
+        return (self.is_current or self._is_rechecked) and not self.is_dragging
 
     @property
     def is_settled(self) -> bool:
@@ -255,7 +261,7 @@ class ProjectState(QObject):
         self._outdate()
 
     def _outdate(self) -> None:
-        self._is_run_outdated, self.is_current = True, False
+        self._is_run_outdated, self.is_current, self._is_rechecked = True, False, False
         self._interrupt()
         self.outdated.emit()
         self._announce_timer.start()  # not now: QGIS may be halfway through an edit, or through removing the layer
@@ -263,9 +269,16 @@ class ProjectState(QObject):
     def _announce(self) -> None:
         if not self.is_current:
             grey_out(self.project, self.setup.written)
+            self._recheck()
         self._check_later()
         self.signals_changed.emit()
         self.changed.emit()
+
+    def _recheck(self) -> None:
+        """Only what an edit of the signals touches. The whole check that follows renews the file."""
+        open_study = self.open_study if self.checked and self.setup.automatic and not self._watcher.is_behind else None
+        if self.checked and open_study and (checked := check_run.after_edit(self.checked, open_study.study)):
+            self.checked, self._is_rechecked = checked, True
 
     def _check_later(self) -> None:
         is_wanted = self._is_check_due or (self.setup.automatic and self.setup.written and not self.is_current)

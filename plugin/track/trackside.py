@@ -13,7 +13,6 @@ STOP_KINDS = MAIN_KINDS | {"second_category"}
 ROUTE_ENDS = MAIN_KINDS | {"stop"}
 HOLDING_ENDS = STOP_KINDS | {"stop"}
 HOLDING_KINDS = HOLDING_ENDS | {"crossing"}  # all at which a train may have to wait
-SIGHTING_AIDS = ("repeater", "attention")  # the only kinds that bear on how another signal is seen
 OPPOSITE = {"left": "right", "right": "left"}
 SWITCH_POINTS = ("toe", "fouling_point")
 NEAR_MISS = "near_miss"  # the kind of a mark where a track ends so near another that a switch may be meant

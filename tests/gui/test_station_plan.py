@@ -3,7 +3,7 @@
 from qgis.PyQt.QtCore import QPointF, Qt
 from qgis.PyQt.QtTest import QTest
 
-from signal_siting.plugin.project.open_study import shifted
+from signal_siting.plugin.placing.sliding import shifted
 
 from .window import by_hand
 

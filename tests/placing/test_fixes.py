@@ -1,11 +1,20 @@
+import random
+from dataclasses import replace
+
 import pandas as pd
+import pytest
 from pytest import approx
 
 from signal_siting import check
 from signal_siting.plugin import study
 from signal_siting.plugin.inputs import Inputs
+from signal_siting.plugin.placing.fixes import with_fixes
+from signal_siting.plugin.placing.remedies import find_remedies
+from signal_siting.plugin.placing.sliding import shifted
+from signal_siting.plugin.progress import UNWATCHED
 
 from ..layers import found, gradients, line, signals, station
+from .test_random_stations import Designer, disturbed
 
 HOME = {"function": "home"}
 
@@ -76,3 +85,29 @@ def test_a_window_names_the_rule_at_each_end():
 def test_a_window_says_when_something_within_it_is_not_assessed():
     inputs = line(6000) | {"gradients": None, "signals": signals(("Ad", "distant", 1400), ("A", "main", 2800))}
     assert set(study.windows(Inputs(**inputs)).layers["windows"].verdict) == {"not_assessed"}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_fixes_and_remedies_after_a_move_are_those_of_a_whole_new_search(seed):
+    def told(designer):
+        findings = with_fixes(designer.trials, designer.trials.kept.all(UNWATCHED), UNWATCHED)
+        remedies = find_remedies(designer.trials, findings, UNWATCHED)
+        return {(one.signal, one.rule, one.other, one.fix_signal, one.fix_shift) for one in findings} | {
+            one[:4] for one in remedies
+        }
+
+    rng, designer = random.Random(seed), disturbed(seed)
+    for _ in range(6):
+        told(designer)
+        signal = rng.choice(list(designer.layout.signals.values()))
+        designer.layout.put(replace(shifted(signal, rng.uniform(-150, 150)), side=rng.choice(("left", "right"))))
+        assert told(designer) == told(Designer(designer.station, *designer.layout.signals.values(), move_search=200))
+
+
+def test_a_move_far_away_searches_for_no_fix_again():
+    rows = signals(("Ad", "distant", 1000), ("A", "main", 2100), ("B", "main", 6000), ("C", "main", 9000))
+    opened = study.Study(Inputs(**line(12_000), signals=rows))
+    opened.judged(UNWATCHED)
+    opened.layout.put(shifted(opened.layout.signals["C"], 50))
+    opened.layout.listeners.append(lambda old, new: pytest.fail("a signal was tried at another place"))
+    assert {one.fix_shift for one in opened.judged(UNWATCHED)} == {None, -100}

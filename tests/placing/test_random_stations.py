@@ -8,6 +8,7 @@ import pytest
 from signal_siting.plugin.placing.fixes import with_fixes
 from signal_siting.plugin.placing.mast_clearance import MastClearance
 from signal_siting.plugin.placing.proposal import propose
+from signal_siting.plugin.placing.sliding import shifted
 from signal_siting.plugin.placing.trials import Trials
 from signal_siting.plugin.placing.windows import windows_of
 from signal_siting.plugin.problems import Problems
@@ -25,6 +26,7 @@ SEEDS = range(12)
 class Designer(Bench):
     def __init__(self, station, *signals, book=RFI, **settings):
         super().__init__(station.railway, *signals, book=book, marks=station.marks, max_axles=60, **settings)
+        self.station = station
         masts = MastClearance(self.layout, self.signalling.infrastructure)
         self.trials = Trials(self.signalling, self.checker.scene, self.checker.rulebook, [], masts)
 
@@ -45,12 +47,6 @@ class Designer(Bench):
                 )
                 found[mark.id, at] = {names[-1] for names in passed if names}
         return found
-
-
-def shifted(signal, metres):
-    path = straight_on(signal.position if metres > 0 else signal.position.reversed(), abs(metres))
-    end = path.position(path.length)
-    return replace(signal, position=end if metres > 0 else end.reversed())
 
 
 def disturbed(seed):

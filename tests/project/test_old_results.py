@@ -10,7 +10,7 @@ from qgis.core import QgsApplication, QgsProject, QgsTask, QgsVectorFileWriter, 
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QThread
 
-from signal_siting.plugin.project.open_study import shifted
+from signal_siting.plugin.placing.sliding import shifted
 from signal_siting.plugin.project.setup import LayerLink
 from signal_siting.plugin.project.state import ProjectState
 
@@ -87,6 +87,22 @@ def test_every_edit_in_a_transaction_counts(state, tmp_path):
         assert state.signals_layer.dataProvider().transaction() and not state.is_current
         assert verdict(state) == expected
     assert state.signals_layer.rollBack()
+
+
+def test_the_findings_follow_a_move_before_any_whole_check(state):
+    choose(state)
+    assert verdict(state) == "pass"
+    state.set_preference(automatic=True)
+    study, shown = state.open_study.study, []
+    state.changed.connect(lambda: shown.append(state.has_current_findings))
+    move(state, 150)
+    wait_for(lambda: shown)
+    (finding,) = (one for one in state.checked.findings if one.rule == "distant_distance")
+    assert (finding.verdict, finding.fix_shift, [one.value for one in state.checked.remedies]) == ("fail", -50, [-50])
+    assert all(shown) and not state.is_current and state.open_study.study is study
+    state.change(settings={"eye_height": "3"})
+    QCoreApplication.processEvents()
+    assert not state.has_current_findings
 
 
 def test_an_edit_to_a_joined_table_counts(state):

@@ -10,6 +10,7 @@ pytest.importorskip("qgis.core")
 from qgis.core import QgsField, QgsProcessingUtils, QgsProject, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 from qgis.PyQt.QtCore import QCoreApplication, QDir, QVariant
 
+from signal_siting.plugin.placing.sliding import shifted
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.project.background import check_run
@@ -18,7 +19,6 @@ from signal_siting.plugin.project.editing.signal_editor import SignalEditor
 from signal_siting.plugin.project.keeping import keep_file
 from signal_siting.plugin.project.layers.input_guessing import guess_layers
 from signal_siting.plugin.project.move_preview import MovePreviewer
-from signal_siting.plugin.project.open_study import shifted
 from signal_siting.plugin.project.setup import LayerLink, Setup
 from signal_siting.plugin.project.temporary import file_of, is_temporary_path, lasting_folder
 from signal_siting.plugin.track.trackside import Signal
@@ -196,7 +196,7 @@ def test_a_move_does_not_pass_until_every_neighbour_has_been_asked(project):
     main = open_study.layout.signals["M"]
     for metres, verdict in ((-5, "pass"), (-50, "fail")):
         *early, last = MovePreviewer(open_study.study, "M").previews(shifted(main, metres))
-        assert early and {preview.verdict for preview in early} == {None}
+        assert early[0].verdict is None and {preview.verdict for preview in early} <= {None, "fail"}
         assert [one.verdict for one in last.others if one.rule == "distant_distance"] == [verdict]
         assert open_study.layout.signals["M"] is main
     assert last.verdict == "fail"

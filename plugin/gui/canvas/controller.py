@@ -107,7 +107,7 @@ class CanvasController(QObject):
         )
 
     def apply_remedy(self, remedy: Remedy) -> None:
-        if (changed := remedy.changed) and self._state.is_settled:
+        if (changed := remedy.changed) and self._state.has_current_findings:
             titles = {
                 RemedyKind.SHIFT: tr("Move {signal}", signal=changed.title),
                 RemedyKind.REPEATER: tr("Place {signal}", signal=changed.title),
@@ -131,7 +131,7 @@ class CanvasController(QObject):
     def _zoom_to_finding(self) -> None:
         finding, signal, projection = self.overlay.finding, self.selection.signal, self.overlay.projection
         points = [signal.position.point()[None]] if signal else []
-        if finding and finding.stretch and self._state.is_current:
+        if finding and finding.stretch and self._state.has_current_findings:
             points.append(finding.stretch.polyline())
         if remedy := self.overlay.remedy_updater.preview:
             points.append(remedy.signal.position.point()[None])

@@ -88,7 +88,7 @@ class Overlay(QgsMapCanvasItem):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         canvas, state, preview = Canvas(painter, self.boundingRect(), LIGHT), self._state, self._selection.preview
         taken: list[QRectF] = []
-        if self.finding and self.finding.stretch and state.is_current and not state.is_dragging:
+        if self.finding and self.finding.stretch and state.has_current_findings:
             symbols.band(canvas, self._pixels(self.finding.stretch.polyline()), _HIGHLIGHT, 14, 0.55)
         self._windows(canvas, taken)
         if state.is_dragging or not state.is_current:
@@ -97,9 +97,9 @@ class Overlay(QgsMapCanvasItem):
             self._km_ticks(canvas, taken + self._labels())
         for shown in filter(None, (preview, self.hover_preview)):
             self._view_of(canvas, shown)
-        if (remedy := self.remedy_updater.preview) and state.is_current and not state.is_dragging:
+        if (remedy := self.remedy_updater.preview) and state.has_current_findings:
             self._remedy(canvas, remedy)
-        if self.to_clear and state.is_current and not state.is_dragging:
+        if self.to_clear and state.has_current_findings:
             x, y = self._pixels(self.to_clear.xy[None])[0].tolist()
             canvas.disc(x, y, 12, None, WHITE, 4)
             canvas.disc(x, y, 12, None, DARK_GREEN, 2)

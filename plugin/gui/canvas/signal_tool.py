@@ -10,9 +10,9 @@ from qgis.PyQt.QtGui import QKeyEvent
 from qgis.PyQt.QtWidgets import QApplication
 
 from ...i18n import tr
+from ...placing.sliding import shifted
 from ...problems import InputError
 from ...project.move_preview import MovePreviewer
-from ...project.open_study import shifted
 from ...project.signal_selection import SignalSelection
 from ...project.state import ProjectState
 from ...track.network import Position

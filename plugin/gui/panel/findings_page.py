@@ -94,7 +94,7 @@ class FindingsPage(QWidget):
     def _follow(self) -> None:
         if self._state.checked is not self._checked:
             self._take_check()
-        is_current = self._state.is_current and not self._state.is_dragging
+        is_current = self._state.has_current_findings
         self.tree.is_current = is_current
         self.list.viewport().update()
         for verdict, toggle in self.verdicts.items():
@@ -151,13 +151,13 @@ class FindingsPage(QWidget):
 
     def _take_remedy(self) -> None:
         self._describe()
-        self.remedy_chosen.emit(self.remedy if self._state.is_current else None)
+        self.remedy_chosen.emit(self.remedy if self._state.has_current_findings else None)
 
     def _describe(self) -> None:
         finding, is_settled = self.finding, self._state.is_settled
         is_allowed = bool(finding and finding.derogation)
-        self.remedies.setEnabled(bool(is_settled and self._remedies))
-        self.apply.setEnabled(bool(is_settled and self.remedy and self.remedy.changed))
+        self.remedies.setEnabled(bool(self._state.has_current_findings and self._remedies))
+        self.apply.setEnabled(bool(self._state.has_current_findings and self.remedy and self.remedy.changed))
         self.derogate.setEnabled(bool(is_settled and finding and (is_allowed or finding.verdict is Verdict.FAIL)))
         self.derogate.setText(tr("Withdraw the derogation") if is_allowed else tr("Derogation…"))
         if finding is None or (labels := self.labels) is None:

@@ -1,7 +1,7 @@
 """The panel's work in the background: opening a study, and checking it."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from ...i18n import tr
 from ...inputs import CHECK_INPUTS
 from ...problems import DataNeed, InputError, Problem
-from ...progress import Progress
+from ...progress import UNWATCHED, Progress
 from ...reading.fields.input_fields import ROLES
 from ...reading.fields.name_matching import match_columns
 from ...rules.finding import Finding
@@ -24,8 +24,11 @@ from .job import Destination, RunReport, read_inputs
 
 if TYPE_CHECKING:
     from ...placing.remedies import Remedy
+    from ...study import Study
     from ...track.km import Km
     from ..open_study import OpenStudy
+
+_MOST_AT_ONCE = 100  # signals that are checked again while the window waits
 
 
 @dataclass(frozen=True)
@@ -89,17 +92,31 @@ def run(
         return OpenStudy(study), None
     layers, findings = study.checked(progress.part(0.3, 0.9))
     report = destination.write(study.result("check", layers, findings), progress.part(0.9, 1))
-    signals = {one.id: (one.title, one.position.km) for one in study.layout.signals.values()}
     return OpenStudy(study), CheckOutcome(
         report,
         findings,
         list(study.survey.problems),
-        signals,
+        _whereabouts(study),
         study.remedies,
         study.needs,
         study.unchecked,
         study.settings,
     )
+
+
+def after_edit(checked: CheckOutcome, study: "Study") -> CheckOutcome | None:
+    """The findings, fixes and remedies once some signals have changed. None if that is left to a whole check."""
+    if not study.kept.is_whole or study.kept.due() > _MOST_AT_ONCE:
+        return None
+    try:
+        findings = study.judged(UNWATCHED)
+    except InputError:  # the terrain is read as it is needed, and the whole check will tell of it
+        return None
+    return replace(checked, findings=findings, signals=_whereabouts(study), remedies=study.remedies)
+
+
+def _whereabouts(study: "Study") -> "dict[str, tuple[str, Km | None]]":
+    return {one.id: (one.title, one.position.km) for one in study.layout.signals.values()}
 
 
 def _source(layer: QgsVectorLayer, role: str, chosen: dict[str, str]) -> str | LayerSnapshot:

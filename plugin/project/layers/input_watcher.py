@@ -26,6 +26,7 @@ class InputWatcher(QObject):
         self._connections: list[QMetaObject.Connection] = []
         self._stamps: dict[str, list[tuple[int, int]]] = {}  # by layer: its files, when it was last reloaded
         self._roles: set[tuple[str, str]] = set()  # each file, with the input that it serves
+        self.is_behind = False  # a file has changed since `files`, and its layer may still show the old rows
         self._files = QFileSystemWatcher(self)
         self._files.fileChanged.connect(self._tell_of_file)
 
@@ -41,7 +42,8 @@ class InputWatcher(QObject):
                 self._connections += [signal.connect(partial(self._tell, role)) for signal in signals]
 
     def files(self, layers: Iterable[tuple[str, QgsMapLayer]], rulebook: str = "") -> None:
-        """InputWatcher the files behind the layers, and have each layer show its file as it now is."""
+        """Watch the files behind the layers, and have each layer show its file as it now is."""
+        self.is_behind = False
         stored = [(role, each, _files_of(each)) for role, layer in layers for each in with_joined(layer)]
         self._roles = {(file, role) for role, _, files in stored for file in files} | {(rulebook, "")}
         if watched := self._files.files():
@@ -66,6 +68,7 @@ class InputWatcher(QObject):
         self._changed(role)
 
     def _tell_of_file(self, changed: str) -> None:
+        self.is_behind = True
         for role in [role for file, role in self._roles if file == changed]:
             self._changed(role)
 

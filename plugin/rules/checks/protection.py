@@ -42,6 +42,7 @@ def protection(subject: SignalContext, rule: Protection) -> Iterator[Finding]:
     if "toe" in rule.points:
         yield from _past_its_entry(subject, rule, need)
     may_miss_a_switch = NEAR_MISS in subject.layout.mark_kinds and not set(SWITCH_POINTS).isdisjoint(rule.points)
+    measured = set()  # most routes through a throat start alike
     for route in subject.onward:
         if may_miss_a_switch and need:
             yield from _before_near_misses(subject, rule, need, route.path)
@@ -52,7 +53,9 @@ def protection(subject: SignalContext, rule: Protection) -> Iterator[Finding]:
                 return
         elif marks:
             for distance, mark in marks:
-                yield _before(subject, rule, need, route.path, distance, mark)
+                if (distance, mark.position, mark.id) not in measured:
+                    measured.add((distance, mark.position, mark.id))
+                    yield _before(subject, rule, need, route.path, distance, mark)
                 if not mark.maybe_flyover:
                     break
         else:
