@@ -62,6 +62,7 @@ class FindingsPage(QWidget):
         self.detail.setMinimumHeight(3 * self.fontMetrics().height())
         self.remedies = NarrowComboBox()
         self.remedies.setToolTip(tr("The ways to mend it. The map shows what the chosen one would do."))
+        self.remedies.setPlaceholderText(tr("Remedies"))
         self._remedies: list[Remedy] = []
         self.apply = button(tr("Apply"), lambda: self.remedy_wanted.emit(self.remedy), icon=icon("fix"))
         self.derogate = button("", self._derogate, icon=icon("derogation"))
@@ -93,7 +94,7 @@ class FindingsPage(QWidget):
     def _follow(self) -> None:
         if self._state.checked is not self._checked:
             self._take_check()
-        is_current = self._state.is_current and not self._state.is_dragging
+        is_current = self._state.has_current_findings
         self.tree.is_current = is_current
         self.list.viewport().update()
         for verdict, toggle in self.verdicts.items():
@@ -145,17 +146,18 @@ class FindingsPage(QWidget):
         self._remedies = [one for one in found if any(_key(mended) == _key(self.finding) for mended in one.mends)]
         self.remedies.clear()
         self.remedies.addItems([value_title("kind", one.kind, "remedies") for one in self._remedies])
+        self.remedies.setCurrentIndex(0)
         self._take_remedy()
 
     def _take_remedy(self) -> None:
         self._describe()
-        self.remedy_chosen.emit(self.remedy if self._state.is_current else None)
+        self.remedy_chosen.emit(self.remedy if self._state.has_current_findings else None)
 
     def _describe(self) -> None:
         finding, is_settled = self.finding, self._state.is_settled
         is_allowed = bool(finding and finding.derogation)
-        self.remedies.setEnabled(bool(is_settled and self._remedies))
-        self.apply.setEnabled(bool(is_settled and self.remedy and self.remedy.changed))
+        self.remedies.setEnabled(bool(self._state.has_current_findings and self._remedies))
+        self.apply.setEnabled(bool(self._state.has_current_findings and self.remedy and self.remedy.changed))
         self.derogate.setEnabled(bool(is_settled and finding and (is_allowed or finding.verdict is Verdict.FAIL)))
         self.derogate.setText(tr("Withdraw the derogation") if is_allowed else tr("Derogation…"))
         if finding is None or (labels := self.labels) is None:
