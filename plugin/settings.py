@@ -120,7 +120,11 @@ class Settings:
     )
     short_track: float = _number(250.0, "m", 0, 2000, translatable("A dead-end track under this length is short"))
     crossing_gap: float = _number(
-        500.0, "m", 20, 5000, translatable("Level crossings this close share a signal, where no clause says")
+        500.0,
+        "m",
+        20,
+        5000,
+        translatable("Level crossings this close share a signal, where the braking distance is unknown"),
     )
     crossing_reach: float = _number(
         100.0, "m", 1, 2000, translatable("A signal this near its level crossing is as near as it can be")
@@ -130,6 +134,7 @@ class Settings:
     sighting_time: float | None = _number(None, "s", 0.1, 60, translatable("Time for which a signal must be in view"))
 
     block_length: float | None = _number(None, "m", 100, 100_000, translatable("Longest block section to propose"))
+    common_departures: bool = _switch(translatable("Propose one departure signal for all the tracks to an exit"))
     shunting_signals: bool = _switch(translatable("Propose a dwarf signal where a yard or spur joins a train's track"))
     move_search: float = _number(
         500.0,
@@ -168,6 +173,9 @@ class Settings:
     mast_spacing: float = _number(50.0, "m", 5, 200, translatable("Distance between catenary masts"))
     board_distance: float = _number(
         200.0, "m", 10, 5000, translatable("A warning board before what it warns of, where no clause says")
+    )
+    close_obstacle: float = _number(
+        1.5, "m", 0, 20, translatable("An obstacle this near the rail is marked, where no clause says")
     )
     all_boards: bool = _switch(translatable("Also place the boards that the rulebook gives only on request"))
     whistle_time: float = _number(15.0, "s", 1, 120, translatable("Running time from a whistle board to its point"))

@@ -133,11 +133,14 @@ class Study:
         return self.kept.all(progress) + self.checker.check_layout()
 
     @cached_property
-    def trials(self) -> Trials:
+    def no_go(self) -> list[NamedSpan]:
         survey, layer = self.survey, self.survey.layer("no_go")
-        no_go = read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
-        masts = MastClearance(self.layout, self.signalling.infrastructure, no_go)
-        return Trials(self.signalling, survey.scene, self.rulebook, self.derogations, masts, self.kept)
+        return read_no_go(layer, survey.network, survey.addresses, survey.problems) if layer else []
+
+    @cached_property
+    def trials(self) -> Trials:
+        masts = MastClearance(self.layout, self.signalling.infrastructure, self.no_go)
+        return Trials(self.signalling, self.survey.scene, self.rulebook, self.derogations, masts, self.kept)
 
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
@@ -146,8 +149,7 @@ class Study:
             findings = with_fixes(self.trials, findings, progress.part(0.5, 0.65, tr("Looking for fixes")))
             self.remedies = find_remedies(self.trials, findings, progress.part(0.65, 0.7, tr("Looking for fixes")))
         progress = progress.part(0.7, 1, tr("Drawing the results"))
-        zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
-        railway = RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)
+        railway = self.railway_facts()
         equipment, self._unlisted = list_equipment(railway, progress.unseen())
         return self.schedule(findings, progress.part(0, 0.6)) | {
             "remedies": remedies_layer(self.remedies, self.plane, self.settings),
@@ -155,16 +157,18 @@ class Study:
             "routes": routes_layer(railway, progress.part(0.63, 0.7)),
             "equipment": equipment_layer(equipment, self.plane, self.settings, progress.unseen()),
             "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
-            "boards": self.boards(progress.part(0.8, 0.95)),
+            "boards": self.boards(railway, progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
         }, findings
 
-    def boards(self, progress: Progress) -> PackedLayer:
-        survey = self.survey
-        found = place_boards(
-            self.signalling, survey.scene, self.rulebook, self._restrictions, survey.problems, progress.part(0, 0.5)
-        )
+    def railway_facts(self) -> RailwayFacts:
+        """With the signals as they now stand."""
+        zones = [NamedSpan(one.kind, *stretch) for one in self._restrictions for stretch in one.stretches]
+        return RailwayFacts(CheckContext(self.signalling, self.survey.scene, self.rulebook), zones)
+
+    def boards(self, railway: RailwayFacts, progress: Progress) -> PackedLayer:
+        found = place_boards(railway, self._restrictions, self.no_go, self.survey.problems, progress.part(0, 0.5))
         return boards_layer(found, self.plane, self.settings, progress.part(0.5, 1))
 
     def windows(self, progress: Progress) -> PackedLayer:
@@ -201,6 +205,8 @@ class Study:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
             facts["not_checked"] = " ".join(untold) or None
             lines += untold
+        if "boards" in layers:
+            lines.append(tr("What the rulebook does not cover is listed in the manual, in docs/not-covered.md."))
         lines.append(assumptions(self.settings))
         failed = any(finding.verdict is Verdict.FAIL for finding in findings)
         return _result(command, self.inputs, self.survey, layers, lines, facts, failed)

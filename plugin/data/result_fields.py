@@ -231,6 +231,7 @@ LAYERS: dict[str, LayerSchema] = {
         _SIDE,
         _BEARING,
         ResultField("serves", "text", translatable("The signal, point or stretch that the board belongs to")),
+        _NEED,
         _CLAUSE,
         _MESSAGE,
     ),

@@ -3,7 +3,8 @@
 import math
 
 from ..i18n import tr
-from ..rules.rule_types import CrossingGroup, Protection
+from ..rules.checks.crossing_signals import is_covered_by_station
+from ..rules.rule_types import BeforeCrossing, CrossingGroup, OwnSignal, Protection
 from ..rules.verdict import Verdict
 from ..track.network import Position
 from ..track.paths import straight_on
@@ -28,12 +29,17 @@ def add_crossing_signals(draft: ProposalDraft) -> None:
 def _is_covered(draft: ProposalDraft, at: Position) -> bool:
     """On every approach it is the first crossing after a crossing's signal, or one of those that that covers."""
     kinds = ("crossing", *MAIN_KINDS)
+    rules = draft.trials.rulebook.rules.values()
+    station_covers = any(rule.station_covers for rule in rules if isinstance(rule, OwnSignal))
+    asked = {name for kind in (Protection, CrossingGroup, BeforeCrossing) for name in draft.trials.rules_of(kind)}
     for path, signal, _ in draft.signalling.routes.to_place(at, kinds, draft.settings.route_search):
+        if signal and station_covers and is_covered_by_station(draft.signalling, signal, at):
+            continue
         if not signal or signal.kind != "crossing":
             return False
-        edge = draft.layout.marks_on(path, ("level_crossing",))[-1][0]
-        findings = draft.checker.check(signal, draft.trials.rules_of(Protection) | draft.trials.rules_of(CrossingGroup))
+        *earlier, (edge, _) = draft.layout.marks_on(path, ("level_crossing",))
+        findings = draft.checker.check(signal, asked)
         covering = (one for one in findings if one.verdict is not Verdict.NOT_ASSESSED)
-        if not any(one.stretch and one.stretch.length >= edge - 0.1 for one in covering):
+        if earlier and not any(one.stretch and one.stretch.length >= edge - 0.1 for one in covering):
             return False
     return True

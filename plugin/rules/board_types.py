@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 from ..i18n import tr, translatable
 from . import rulebook_keys as keys
-from .conditions.vocabulary import signal_functions, signal_kinds
+from .conditions import vocabulary
+from .conditions.vocabulary import ZONES, ConditionalRow, signal_kinds
 from .rulebook_keys import Mistake, key
 
 KINDS = (
@@ -14,7 +15,8 @@ KINDS = (
     *("shunting_limit", "shunting_stop", "indicator_post", "no_home", "line_speed", "gradient", "kilometre"),
     *("hectometre", "speed_warning", "speed_start", "speed_end", "stop_warning", "stop", "worksite", "worksite_end"),
     *("pantograph_warning", "pantograph_lower", "pantograph_raise", "neutral_section", "neutral_section_end"),
-    *("warning_countdown", "rack", "marked", "other"),
+    *("warning_countdown", "rack", "marked", "cab_signalling", "cancel", "catenary", "crossing", "direction"),
+    *("fouling_marker", "indicator", "post", "station_limit", "stopping", "switch_signal", "zone", "other"),
 )
 # For each kind of row in the table of restrictions, what a board can be measured from.
 RESTRICTION_SUBJECTS = {
@@ -23,30 +25,27 @@ RESTRICTION_SUBJECTS = {
     "worksite": ("worksite", "worksite_end", "beside_worksite"),
     "lowered_pantograph": ("lowered_pantograph", "lowered_pantograph_end"),
     "neutral_section": ("neutral_section", "neutral_section_end"),
+    **{kind: (kind, f"{kind}_end") for kind in ZONES},
 }
 SUBJECTS = (
     *("signal", "level_crossing", "signalled_crossing", "halt", "platform_end", "shunting_limit", "yard_exit"),
-    *("station_without_home", "speed_drop", "speed_rise", "rack_start", "rack_end"),
+    *("station_without_home", "speed_drop", "speed_rise", "rack_start", "rack_end", "point", "covered_crossing"),
+    *("entry", "station_track", "served_track", "switch", "branching_toe", "fouling_point", "track_end"),
+    *("cab_start", "cab_end"),
     *(subject for subjects in RESTRICTION_SUBJECTS.values() for subject in subjects),
 )
-FACTS = (
-    *("announced", "barriers", "barrier_signal", "before_second_category", "close", "double_track", "dwarf"),
-    *("electrified", "has_home", "in_station", "one_place", "side_departure", "side_track"),
-)
-
-_facts = keys.list_of(keys.one_of(FACTS))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class BoardRule:
+class BoardRule(ConditionalRow):
     """What every board of a rulebook has."""
 
     about: ClassVar[str]
-    name: str = key(keys.text)  # that of its table
-    clause: str = key(keys.translated)
-    note: str | None = key(keys.text, default=None)
     kind: str = key(keys.one_of(KINDS), translatable("Kind of board"))
     text: str | None = key(keys.text, translatable("Written on it"), None)
+    need: str = key(vocabulary.need, translatable("Required or optional"), "required")
+    on_request: bool = key(keys.flag, translatable("It is placed only with the setting all_boards"), False)
+    side: str | None = key(keys.one_of(("left", "right")), translatable("It stands on this side"), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -55,10 +54,11 @@ class Measured(BoardRule):
 
     subject: str | None = key(keys.one_of(SUBJECTS), translatable("Measured back from"), None)
     before: str | None = key(keys.text, translatable("Measured back from this board"), None)
-    kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"), ())
-    functions: tuple[str, ...] = key(signal_functions, translatable("Only with one of these functions"), ())
-    only: tuple[str, ...] = key(_facts, translatable("Only if all of these hold"), ())
-    unless: tuple[str, ...] = key(_facts, translatable("Not if one of these holds"), ())
+    point: str | None = key(keys.text, translatable("The kind of point"), None)
+    once: bool = key(keys.flag, translatable("One board serves both directions"), False)
+    reverse: bool = key(keys.flag, translatable("It is for the trains that go the other way"), False)
+    abreast: bool = key(keys.flag, translatable("The other track of a double line has one too"), False)
+    arrows: bool = key(keys.flag, translatable("It has an arrow if a switch lies before its stretch"), False)
     only_above: float | None = keys.speed(translatable("Only above this line speed"), None)
     signal_beyond: float | None = keys.metres(translatable("Only if the last main signal is further off"), None)
     outside: str | None = key(keys.text, translatable("Not between this board and what it announces"), None)
@@ -77,6 +77,7 @@ class AtDistance(Measured):
 
     about = translatable("The board stands at a set distance.")
     distance: float | None = keys.metres(translatable("Distance"), None)  # None: the regulation's is lost
+    assumed: bool = key(keys.flag, translatable("Without a distance, the setting board_distance gives it"), False)
     fast_distance: float | None = keys.metres(translatable("Distance on a faster line"), None)
     speed_above: float | None = keys.speed(translatable("Faster is above this speed in rank A"), None)
     speed_b_above: float | None = keys.speed(translatable("Faster is above this speed in rank B"), None)
@@ -95,8 +96,8 @@ class AtRunningTime(Measured):
     """A board at the distance that a train runs in a set time."""
 
     about = translatable("The board stands as far off as a train runs in the setting `whistle_time`, within limits.")
-    least: float = keys.metres(translatable("Least distance"))
-    most: float = keys.metres(translatable("Greatest distance"))
+    least: float = keys.metres(translatable("Least distance"), 0.0)
+    most: float | None = keys.metres(translatable("Greatest distance"), None)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -128,6 +129,14 @@ class InsideHome(BoardRule):
     kinds: tuple[str, ...] = key(signal_kinds, translatable("Kinds of signal"))
     distance: float = keys.metres(translatable("Distance from the signal"))
     plus_train: bool = key(keys.flag, translatable("The longest train's length is added"), False)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TurnOff(BoardRule):
+    """A board on each track by which a train avoids what it was warned of."""
+
+    about = translatable("The board stands beyond each facing switch by which a warned train avoids the stretch.")
+    after: str = key(keys.text, translatable("The warning board"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -168,7 +177,9 @@ class NearObstacles(BoardRule):
     """A mark on each obstacle near the rail."""
 
     about = translatable("An obstacle close to the rail is marked.")
-    distance: float = key(keys.number(0, 20), translatable("Closer than this to the rail's inner edge"), unit="m")
+    distance: float | None = key(
+        keys.number(0, 20), translatable("Closer than this to the rail's inner edge"), None, "m"
+    )
     gauge: float = key(keys.number(0, 3), translatable("Track gauge"), unit="m")
 
 
@@ -179,6 +190,7 @@ PLACES: dict[str, type[BoardRule]] = {
     "rule": AtRule,
     "series": Series,
     "inside_home": InsideHome,
+    "turn_off": TurnOff,
     "blind_curves": BlindCurves,
     "tunnels": Tunnels,
     "kilometres": Kilometres,
@@ -204,6 +216,10 @@ def read_boards(value: Any, name: str) -> dict[str, BoardRule]:
         if isinstance(board, Measured):
             _examine_measured(board, where, earlier)
             enabled &= board.before is None or board.before in boards
+        elif isinstance(board, TurnOff):
+            if board.after not in earlier:
+                raise keys.wrong(f"{where}.after", board.after, tr("the name of a board further up"))
+            enabled &= board.after in boards
         if enabled:
             boards[own] = board
         earlier.append(own)
@@ -239,6 +255,10 @@ def _examine_measured(board: Measured, name: str, earlier: list[str]) -> None:
             raise keys.wrong(f"{name}.{own}", other, tr("the name of a board further up"))
     if board.subject == "signal" and not board.kinds:
         raise keys.absent(f"{name}.kinds")
+    if board.subject == "point" and not board.point:
+        raise keys.absent(f"{name}.point")
+    for own in ("point", "once"):
+        needs(own, board.subject == "point", 'subject = "point"')
     for own in ("kinds", "functions"):
         needs(own, board.subject == "signal", 'subject = "signal"')
     for own in ("closest", "higher_waits"):
@@ -249,7 +269,7 @@ def _examine_measured(board: Measured, name: str, earlier: list[str]) -> None:
             needs(own, board.fast_distance is not None, "fast_distance")
         if board.fast_distance is not None and board.fast_distance < (board.distance or 0):
             raise keys.wrong(f"{name}.fast_distance", board.fast_distance, tr("no less than {key}", key="distance"))
-    if isinstance(board, AtRunningTime) and board.most < board.least:
+    if isinstance(board, AtRunningTime) and board.most is not None and board.most < board.least:
         raise keys.wrong(f"{name}.most", board.most, tr("no less than {key}", key="least"))
     if isinstance(board, Series) and (board.count or 0) > _MOST_IN_A_SERIES:
         raise keys.wrong(f"{name}.count", board.count, tr("at most {most}", most=_MOST_IN_A_SERIES))

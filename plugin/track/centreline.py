@@ -20,6 +20,7 @@ class Traits(NamedTuple):
     electrified: bool | None = None
     cab_signalling: bool | None = False
     category: str | None = None
+    speed_c: float | None = None
     block_system: str | None = None
     assumed: frozenset[str] = frozenset()  # those of the above that a setting gives
 

@@ -203,6 +203,7 @@ def _more_demanding(kept: Traits, dropped: Traits) -> Traits:
         return [value for traits in (kept, dropped) if (value := getattr(traits, name)) is not None]
 
     greatest: dict = {
-        name: max(known(name), default=None) for name in ("speed", "speed_b", "tunnel", "electrified", "cab_signalling")
+        name: max(known(name), default=None)
+        for name in ("speed", "speed_b", "speed_c", "tunnel", "electrified", "cab_signalling")
     }
     return kept._replace(**greatest, category=min(known("category"), default=None), track=kept.track or dropped.track)

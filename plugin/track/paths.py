@@ -155,7 +155,7 @@ class TrackPath:
     def top_speed(self) -> Range:
         """Of any train, whatever its rank."""
         traits = self.traits()
-        rank_b = max(one.speed_b or 0.0 for one in traits)
+        rank_b = max(max(one.speed_b or 0.0, one.speed_c or 0.0) for one in traits)
         return Range(*(max(speed, rank_b) for speed in highest_speed(traits)))
 
     def gradient(self) -> Range:
@@ -362,7 +362,7 @@ class _Step:
             for section in step.leg.track.sections_over(*step.leg.span) if step.leg.length > _NEGLIGIBLE else ():
                 one = section.traits
                 speed, has_no_speed = max(speed, one.speed or 0.0), has_no_speed or one.speed is None
-                if (kind := (one.speed_b, one.category, one.cab_signalling)) not in kinds:
+                if (kind := (one.speed_b, one.speed_c, one.category, one.cab_signalling)) not in kinds:
                     kinds |= {kind}
             step._met = met = _Met(speed, has_no_speed, kinds)
         return met

@@ -3,10 +3,13 @@
 from signal_siting.plugin.placing.boards import place_boards
 from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.rules.checks.context import CheckContext
+from signal_siting.plugin.rules.conditions.circumstances import RailwayFacts
 from signal_siting.plugin.rules.rulebook import load_rulebook
 from signal_siting.plugin.settings import Settings
 from signal_siting.plugin.sight.obstacles import Obstacles
 from signal_siting.plugin.sight.scene import Scene
+from signal_siting.plugin.track.spans import NamedSpan
 
 from ..lines import Railway, grade, post, straight, track
 
@@ -35,15 +38,21 @@ def junction(speed=100, branch_speed=100, service=None):
 
 
 class Boards:
-    def __init__(self, railway, *signals, marks=(), rows=(), obstacles=None, book="rfi-2005", **settings):
+    """`all` leaves out the km posts and fouling markers, which every line has."""
+
+    def __init__(self, railway, *signals, marks=(), rows=(), obstacles=None, no_go=(), book="rfi-2005", **settings):
         settings, problems = Settings().changed(settings), Problems()
         scene = Scene(railway.network, settings, obstacles=obstacles and Obstacles(obstacles))
-        signalling = railway.signalling(*signals, marks=marks)
-        self.all = place_boards(signalling, scene, load_rulebook(book), rows, problems, UNWATCHED)
+        signalling = railway.signalling(*signals, marks=marks, settings=settings)
+        zones = [NamedSpan(row.kind, *stretch) for row in rows for stretch in row.stretches]
+        self.facts = RailwayFacts(CheckContext(signalling, scene, load_rulebook(book)), zones)
+        placed = place_boards(self.facts, rows, no_go, problems, UNWATCHED)
+        self._placed = placed
+        self.all = [board for board in placed if board.rule.kind not in ("kilometre", "fouling_marker")]
         self.messages = [problem.message for problem in problems]
 
     def of(self, name):
-        return [board for board in self.all if board.rule.name == name]
+        return [board for board in self._placed if board.rule.name == name]
 
     def on_the_axis(self, name, way, y):
         """For trains that run east (1) or west (-1), by x."""

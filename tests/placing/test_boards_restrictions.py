@@ -198,7 +198,8 @@ def test_from_the_table_to_the_layer():
         ("odd kind", "picnic", "3+000", "3+100"),
     ]
     study = Study(Inputs(tracks=tracks, restrictions=pd.DataFrame(rows, columns=["id", "kind", "km_from", "km_to"])))
-    layer = as_frame(study.boards(UNWATCHED))
+    layer = as_frame(study.boards(study.railway_facts(), UNWATCHED))
+    layer = layer[layer["kind"] != "kilometre"]
     assert set(layer.serves) == {"stop"}
     warnings = layer[layer.kind == "stop_warning"]
     assert warnings[["km", "direction", "side", "clause"]].values.tolist() == [

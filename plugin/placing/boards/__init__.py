@@ -1,6 +1,6 @@
 """Boards: where the rulebook puts them, given the signals as they now stand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from ...problems import Problems
 from ...progress import Progress
@@ -13,11 +13,11 @@ from ...rules.board_types import (
     Measured,
     NearObstacles,
     Tunnels,
+    TurnOff,
 )
-from ...rules.rulebook import Rulebook
-from ...sight.scene import Scene
-from ...signalling.model import Signalling
-from . import lineside, measuring, shunting, whistling
+from ...rules.conditions.circumstances import Circumstances, RailwayFacts
+from ...track.spans import NamedSpan
+from . import lineside, measuring, shunting, turn_offs, whistling
 from .board import Board, each_once
 from .context import BoardContext
 from .restrictions import Restriction, Restrictions
@@ -25,19 +25,20 @@ from .subjects import PERMANENT
 
 
 def place_boards(
-    signalling: Signalling,
-    scene: Scene,
-    rulebook: Rulebook,
+    railway: RailwayFacts,
     restrictions: Sequence[Restriction],
+    no_go: Iterable[NamedSpan],
     problems: Problems,
     progress: Progress,
 ) -> list[Board]:
-    site = BoardContext(signalling, scene, rulebook, progress.unseen())
+    site = BoardContext(railway, no_go, progress.unseen())
     temporary = Restrictions(site, restrictions, problems)
     placed: dict[str, list[Board]] = {}
-    for rule in progress.each(rulebook.boards.values()):
+    for rule in progress.each(railway.rulebook.boards.values()):
         placed[rule.name] = []
-        found = _measured(site, rule, temporary, placed) if isinstance(rule, Measured) else _along_the_line(site, rule)
+        if rule.on_request and not railway.settings.all_boards:
+            continue
+        found = _measured(site, rule, temporary, placed) if isinstance(rule, Measured) else _others(site, rule, placed)
         for board in found:
             progress.stop_if_cancelled()
             placed[rule.name].append(board)
@@ -46,6 +47,8 @@ def place_boards(
             for board in placed[rule.name]:
                 progress.stop_if_cancelled()
                 measuring.check_view(site, board)
+            if rule.arrows:
+                turn_offs.add_arrows(site, placed[rule.name])
     site.omissions.report(problems)
     return [board for boards in placed.values() for board in boards]
 
@@ -64,10 +67,24 @@ def _measured(
             yield from measuring.measured(site, rule, anchor)
 
 
-def _along_the_line(site: BoardContext, rule: BoardRule) -> Iterator[Board]:
+def _others(site: BoardContext, rule: BoardRule, placed: dict[str, list[Board]]) -> Iterator[Board]:
+    """Their conditions are asked where they stand."""
+    for board in _along_the_line(site, rule, placed):
+        signal = site.layout.signals[board.serves[0]] if isinstance(rule, InsideHome) else None
+        holds, missing = Circumstances(site.railway, board.at, signal).meets(rule)
+        if holds:
+            board.side = rule.side or board.side
+            yield board
+        elif missing:
+            site.omissions.lacking(missing, rule, ", ".join(board.serves) or rule.name, board.at)
+
+
+def _along_the_line(site: BoardContext, rule: BoardRule, placed: dict[str, list[Board]]) -> Iterator[Board]:
     match rule:
         case InsideHome():
             yield from each_once(shunting.inside_homes(site, rule))
+        case TurnOff():
+            yield from each_once(turn_offs.cancelling_boards(site, rule, placed[rule.after]))
         case BlindCurves():
             yield from whistling.blind_curves(site, rule)
         case Tunnels():

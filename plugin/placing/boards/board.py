@@ -1,5 +1,6 @@
 """A board, what it is measured from, and the account of those that could not be placed."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -8,9 +9,11 @@ from typing import NamedTuple
 from ...i18n import tr
 from ...problems import Problems
 from ...rules.board_types import BoardRule, Series
+from ...rules.conditions.circumstances import Answer
 from ...track.network import Position
 from ...track.paths import TrackPath
 from ...track.trackside import Signal
+from .stretches import Cover
 
 _ONE_PLACE = 10.0  # like boards this close are one board
 _NAMED = 10
@@ -24,6 +27,7 @@ class Spot(NamedTuple):
     why: str
     text: str | None = None
     close: bool = False  # brought forward by an earlier restriction
+    room: float = math.inf  # it cannot stand this far back
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -37,10 +41,11 @@ class BoardAnchor:
     speed: float = 0.0  # that a train may have there, in km/h
     signal: Signal | None = None
     onward: TrackPath | None = None  # to where braking ends, if that is further on
-    facts: Mapping[str, bool | None] = field(default_factory=dict)
+    facts: Mapping[str, Answer] = field(default_factory=dict)
     origin: Position | None = None  # for a board as an anchor: where the first of the chain was measured from
     adjust: Callable[[Spot], Spot | None] | None = None
     called: str | None = None  # in messages, if not by what it serves
+    cover: Cover | None = None  # the stretch that it is the start of
 
     @property
     def name(self) -> str:

@@ -49,6 +49,11 @@ def _spot(back: TrackPath, anchor: BoardAnchor, distance: float, why: str = "") 
 
 
 def _at_distance(site: BoardContext, rule: AtDistance, anchor: BoardAnchor) -> Found:
+    if rule.distance is None and rule.assumed:
+        distance = site.settings.board_distance
+        why = tr("Assumed: {figures}.", figures=decimal(f"board_distance {distance:g} m"))
+        yield from (_spot(back, anchor, distance, why) for back in _back(anchor, distance))
+        return
     if rule.distance is None:
         yield tr("the key boards.{name}.distance in the rulebook", name=rule.name)
         return
@@ -56,7 +61,9 @@ def _at_distance(site: BoardContext, rule: AtDistance, anchor: BoardAnchor) -> F
         spot = _spot(back, anchor, rule.distance)
         if rule.fast_distance and rule.speed_above is not None:
             speed, limit_b = back.speed(), rule.speed_b_above
-            in_rank_b = limit_b is not None and any((traits.speed_b or 0) > limit_b for traits in back.traits())
+            in_rank_b = limit_b is not None and any(
+                max(t.speed_b or 0, t.speed_c or 0) > limit_b for t in back.traits()
+            )
             is_fast = in_rank_b or speed.low > rule.speed_above
             applies = not rule.fast_on_right_only or site.side(back.position(spot.distance).reversed()) == "right"
             if applies and (is_fast or not speed.is_known):
@@ -69,9 +76,13 @@ def _longer(missing: str | None) -> str:
 
 
 def _at_running_time(settings: Settings, rule: AtRunningTime, anchor: BoardAnchor) -> Found:
-    for back in _back(anchor, rule.most):
+    most = rule.most or max((anchor.at.traits.speed or 0) / 3.6 * settings.whistle_time, rule.least)
+    if not most:
+        yield unknown("speed")
+        return
+    for back in _back(anchor, math.ceil(most)):
         speed = back.speed()
-        distance = math.ceil(round(min(max(speed.high / 3.6 * settings.whistle_time, rule.least), rule.most), 1))
+        distance = math.ceil(round(min(max(speed.high / 3.6 * settings.whistle_time, rule.least), most), 1))
         why = tr("Assumed: {time:g} s at {speed} (whistle_time).", time=settings.whistle_time, speed=speed_text(speed))
         yield _spot(back, anchor, distance, why if speed.is_known else _longer(unknown("speed")))
 
@@ -122,7 +133,8 @@ def _series(site: BoardContext, rule: Series, anchor: BoardAnchor) -> Found:
             if distance >= room or beyond_buffer or last.back.position(distance).traits.service in FOR_SHUNTING:
                 break
             spot = _spot(last.back, anchor, distance - anchor.setback) if number else last
-            yield spot._replace(why=f"{spot.why} {assumption}".strip(), text=str(number + 1) if rule.numbered else "")
+            text = str(number + 1) if rule.numbered else ""
+            yield spot._replace(why=f"{spot.why} {assumption}".strip(), text=text, room=room)
 
 
 def _room(site: BoardContext, back: TrackPath, anchor: BoardAnchor) -> float:

@@ -74,7 +74,8 @@ def gradients(site: BoardContext, rule: Gradients) -> Iterator[Board]:
 def near_obstacles(site: BoardContext, rule: NearObstacles) -> Iterator[Board]:
     if not site.scene.obstacles:
         return
-    reach, index = rule.distance + rule.gauge / 2, site.network.index
+    distance = site.settings.close_obstacle if rule.distance is None else rule.distance
+    reach, index = distance + rule.gauge / 2, site.network.index
     corners = np.concatenate((index.start, index.start + index.step))
     obstacles = site.scene.obstacles.around(np.array((corners.min(axis=0) - reach, corners.max(axis=0) + reach)))
     for start in range(0, len(obstacles), _OBSTACLES_AT_ONCE):
@@ -88,7 +89,7 @@ def near_obstacles(site: BoardContext, rule: NearObstacles) -> Iterator[Board]:
             track, obstacle = site.network.tracks[line], some[own]
             at = Position(track, float(near.along[number]), track.scale.sense if track.scale else 1)
             gap = round(float(near.distance[number]) - rule.gauge / 2, 3)
-            if gap < rule.distance and _is_beside(site, obstacle, at):
+            if gap < distance and _is_beside(site, obstacle, at):
                 side = "left" if cross(at.heading(), points[near.point[number]] - at.point()) > 0 else "right"
                 why = tr("The obstacle is {gap:.2f} m from the rail.", gap=gap)
                 yield Board(

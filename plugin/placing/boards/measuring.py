@@ -1,15 +1,19 @@
 """Boards that are measured back from something."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...i18n import figure, tr
-from ...rules.board_types import Measured
+from ...rules.board_types import AtDistance, Measured, Series
+from ...rules.conditions.circumstances import Circumstances
+from ...rules.conditions.place_facts import last_signals
 from ...rules.required_distance import unknown
 from ...sight.view import UNKNOWNS, look
-from ...track.paths import Ending, TrackPath, walk
-from ...track.trackside import Signal
+from ...track.neighbours import second_lines
+from ...track.paths import Ending, TrackPath, straight_on, walk
+from ...track.trackside import STOP_KINDS, Signal
 from .board import Board, BoardAnchor, Spot
-from .context import BoardContext, unknown_fact
+from .context import BoardContext
 from .distances import spots
 from .stretches import Cover, CoveredPiece
 
@@ -18,18 +22,73 @@ _APPROACH = 500.0  # the line speed at a board is the highest over this length b
 
 
 def measured(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterator[Board]:
-    if (doubt := _wanted(site, rule, anchor)) is None:
+    here = site.circumstances(anchor)
+    if (doubt := _wanted(site, rule, anchor, here)) is None:
         return
+    for own in _turned(site, rule, anchor):
+        for spot in _clear_spots(site, rule, own):
+            at = spot.back.position(spot.distance).reversed()
+            if "announced" in rule.unless and site.is_announced_by(spot.back.cut(0, spot.distance)):
+                continue
+            text = here.written(rule.text) if rule.text else own.text if spot.text is None else spot.text
+            side, message = rule.side or site.side(at, own.signal), f"{spot.why} {doubt}".strip()
+            yield Board(rule, at, side, text or None, (own.serves,), message, own, spot)
+
+
+def _turned(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterator[BoardAnchor]:
+    """As the keys `reverse` and `abreast` ask."""
+    if rule.reverse:
+        at = straight_on(anchor.at.reversed(), anchor.setback).position(anchor.setback)
+        anchor = replace(anchor, at=at, setback=0.0) if anchor.setback > 0 else replace(anchor, at=anchor.at.reversed())
+    yield anchor
+    for other in site.railway.shared.beside(anchor.at, site.settings.track_spacing) if rule.abreast else ():
+        if second_lines(anchor.at, [other], site.settings):
+            yield replace(anchor, at=other.position)
+
+
+def _clear_spots(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterator[Spot]:
+    """A board that marks a place stays there. Any other is moved back, so that its distance still holds."""
+    stays = (isinstance(rule, AtDistance) and rule.distance == 0) or (isinstance(rule, Series) and rule.on_masts)
+    last: tuple[Spot, float] | None = None  # of a row: the last board, and how far back it came to stand
     for found in spots(site, rule, anchor):
         if isinstance(found, str):
             site.omissions.lacking(found, rule, anchor.serves, anchor.at)
         elif (spot := anchor.adjust(found) if anchor.adjust else found) and _fits(site, rule, anchor, spot):
-            at = spot.back.position(spot.distance).reversed()
-            if "announced" in rule.unless and site.is_announced_by(spot.back.cut(0, spot.distance)):
-                continue
-            text = rule.text or (anchor.text if spot.text is None else spot.text) or None
-            message = f"{spot.why} {doubt}".strip()
-            yield Board(rule, at, site.side(at, anchor.signal), text, (anchor.serves,), message, anchor, spot)
+            push = 0.0
+            if last and last[0].back is spot.back:  # it keeps at least half its spacing
+                push = max(last[1] + (spot.distance - last[0].distance) / 2 - spot.distance, 0.0)
+            moved = [spot] if stays or spot.close else _moved_clear(site, rule, anchor, spot, push)
+            last = spot, max((one.distance for one in moved), default=spot.distance + push)
+            yield from moved
+
+
+def _moved_clear(site: BoardContext, rule: Measured, anchor: BoardAnchor, spot: Spot, push: float) -> list[Spot]:
+    there = spot.back.position(spot.distance)
+    name = site.taken.name_at(there)
+    if not (name or push):
+        return [spot]
+    reach = min(site.settings.move_search, spot.room - spot.distance)
+    barred, first, ways = site.signalling.routes.barred, spot.back.cut(0, spot.distance), []
+    for lead in walk(there, push, barred=barred) if push else [first.cut(first.length, first.length)]:
+        start = lead.position(lead.length)
+        if lead.ending is Ending.REACH or not push:
+            further = site.taken.ways_off(start, reach - push, barred) if site.taken.name_at(start) else [None]
+            ways += [TrackPath([*first.legs, *lead.legs, *(one.legs if one else ())]) for one in further]
+    if ways and push < reach:
+        return [_moved(spot, way, name) for way in ways]
+    cause = tr("Some boards find no place clear of switches, roads and no-go stretches.")
+    site.omissions.add(cause, rule, anchor.serves, there)
+    note = tr("It stands in the way of {name}: no clear place is near.", name=name)
+    return [] if isinstance(rule, Series) else [spot._replace(why=f"{spot.why} {note}")]
+
+
+def _moved(spot: Spot, back: TrackPath, name: str | None) -> Spot:
+    shift = figure(back.length - spot.distance)
+    if name:
+        why = tr("From there it is moved {shift} m back, clear of {name}.", shift=shift, name=name)
+    else:
+        why = tr("From there it is moved {shift} m back, with the board after it.", shift=shift)
+    return spot._replace(back=back, distance=back.length, why=f"{spot.why} {why}")
 
 
 def as_anchor(board: Board) -> BoardAnchor:
@@ -46,6 +105,7 @@ def as_anchor(board: Board) -> BoardAnchor:
         facts=facts,
         origin=first.origin or first.at,
         called=name,
+        cover=first.cover,
     )
 
 
@@ -87,17 +147,14 @@ def _look(site: BoardContext, board: Board, target: Signal, back: TrackPath, req
         board.message = f"{board.message} {told}".strip()
 
 
-def _wanted(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> str | None:
+def _wanted(site: BoardContext, rule: Measured, anchor: BoardAnchor, here: Circumstances) -> str | None:
     """None if no board is to be placed; else what is to be said of the choice, if anything."""
-    missing = []
-    for names, expected in ((rule.only, True), (rule.unless, False)):
-        for name in names:
-            if (holds := site.fact(name, anchor)) is None:
-                missing.append(unknown_fact(name) or unknown("edge"))
-            elif holds != expected:
-                return None
+    holds, lacking = here.meets(rule)
+    if not (holds or lacking):
+        return None
+    missing = [lacking] if lacking else []
     if rule.signal_beyond is not None:
-        found = site.last_signals(anchor.origin or anchor.at, site.settings.route_search)
+        found = last_signals(site.railway, anchor.origin or anchor.at, site.settings.route_search, STOP_KINDS)
         if not any(signal and round(path.length, 1) > rule.signal_beyond for path, signal, _ in found):
             if all(ending is not Ending.EDGE for _, _, ending in found):
                 return None

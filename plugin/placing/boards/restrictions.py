@@ -9,6 +9,8 @@ from itertools import groupby, pairwise
 from ...i18n import figure, tr
 from ...problems import Problems
 from ...rules.board_types import RESTRICTION_SUBJECTS, Measured
+from ...rules.conditions.circumstances import Answer
+from ...rules.conditions.place_facts import is_side_track
 from ...rules.required_distance import unknown
 from ...track.neighbours import neighbours, second_lines
 from ...track.network import Position, Track
@@ -42,8 +44,10 @@ class Restrictions:
         rules = [rule for rule in site.rulebook.boards.values() if isinstance(rule, Measured)]
         self._closest = max((rule.closest or 0.0 for rule in rules), default=0.0)
         self._facts = {one: self._facts_of(one) for one in restrictions}
+        rows = (*site.rulebook.boards.values(), *site.rulebook.equipment.values())
+        asked = {fact for row in rows for fact in (*row.only, *row.unless)}
         for one in restrictions:
-            if not any(rule.subject in RESTRICTION_SUBJECTS[one.kind] for rule in rules):
+            if f"in_{one.kind}" not in asked and not any(r.subject in RESTRICTION_SUBJECTS[one.kind] for r in rules):
                 message = tr(
                     "The rulebook {book} has no boards for the kind {kind}.", book=site.rulebook.id, kind=one.kind
                 )
@@ -63,9 +67,8 @@ class Restrictions:
                     continue
                 places = self._beside(cover, at) if subject == "beside_worksite" else [at]
                 for place in places:
-                    yield BoardAnchor(
-                        place.reversed() if subject.endswith("_end") else place, one.id, facts=self._facts[one]
-                    )
+                    facing = place.reversed() if subject.endswith("_end") else place
+                    yield BoardAnchor(facing, one.id, facts=self._facts[one], cover=cover)
 
     def _of_speeds(self, rule: Measured) -> Iterator[BoardAnchor]:
         """The end for one direction is the start for the other."""
@@ -97,6 +100,7 @@ class Restrictions:
                     speed=one.speed or 0,
                     facts=facts,
                     adjust=adjust,
+                    cover=self._slow,
                 )
             elif near := [met for met in others if met and met.distance < together]:
                 if near[0].distance > TOUCHING and one.id < near[0].piece.owner.id:
@@ -155,11 +159,13 @@ class Restrictions:
             self._site.omissions.lacking(unknown("edge"), rule, one.id, at)
         return True
 
-    def _facts_of(self, one: Restriction) -> dict[str, bool | None]:
+    def _facts_of(self, one: Restriction) -> dict[str, Answer]:
         middles = (Position(track, (low + high) / 2) for track, low, high in one.stretches)
         return {
-            "side_track": all(map(self._site.is_side_track, middles)),
+            "side_track": all(is_side_track(self._site.railway, at) for at in middles),
             "one_place": all(low == high for _, low, high in one.stretches),
+            "name": one.id,
+            "speed": one.speed,
         }
 
     def _report_gap(self, one: Restriction, met: Met[Restriction]) -> None:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 from ...i18n import figure, tr
 from ...rules.board_types import InsideHome
+from ...rules.conditions.place_facts import in_station, is_home
 from ...rules.required_distance import setting, unknown
 from ...track.paths import Ending, straight_on, walk
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
 from .board import Board
-from .context import BoardContext, is_home
+from .context import BoardContext
 
 
 def inside_homes(site: BoardContext, rule: InsideHome) -> Iterator[Board]:
@@ -35,10 +36,12 @@ def _room(site: BoardContext, signal: Signal) -> float | None:
     """Up to the first switch. None unless it is the last signal before a station whose limit is not given."""
     path = straight_on(signal.position, site.settings.station_length)
     marks = site.layout.marks_on(path, (*SWITCH_POINTS, "shunting_limit"))
-    station = next((gap for gap, mark in marks if mark.node in site.station_of), None)
+    station = next((gap for gap, mark in marks if mark.node in site.railway.station_of), None)
     if station is None or any(mark.kind == "shunting_limit" and gap <= station for gap, mark in marks):
         return None
     met = site.layout.signals_on(path.cut(0, station))
-    if any(other is not signal and other.kind in STOP_KINDS for _, other in met) or site.in_station(signal.position):
+    if any(other is not signal and other.kind in STOP_KINDS for _, other in met) or in_station(
+        site.railway, signal.position
+    ):
         return None
     return marks[0][0]

@@ -1,33 +1,62 @@
-"""The permanent things that boards are measured from: signals, crossings, halts, stations, changes of speed."""
+"""The permanent things that boards are measured from: signals, points, crossings, changes of the line."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from ...i18n import tr
 from ...rules.board_types import Measured
+from ...rules.checks.crossing_signals import ONE_CROSSING
+from ...rules.conditions.circumstances import Answer
 from ...rules.required_distance import unknown
-from ...track.centreline import FOR_SHUNTING, Traits
+from ...track.centreline import Traits
 from ...track.network import Position
 from ...track.paths import Ending, TrackPath, straight_on, walk
-from ...track.trackside import SWITCH_POINTS, Mark, Signal
+from ...track.trackside import Mark, Signal
+from . import station_subjects
 from .board import BoardAnchor, place_name
-from .context import BoardContext, is_home
+from .context import BoardContext
 
-_ONE_CROSSING = 20.0  # a road's two carriageways and its footpath are often a point each
 _LONGEST_PLATFORM = 600.0
-_ASIDE = 0.01  # off a node, so that a walk keeps to the leg that it starts on
 
 
 def signals(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     for signal in site.layout.signals.values():
-        if signal.kind in rule.kinds and (not rule.functions or signal.function in rule.functions):
-            facts = {}
-            if signal.kind == "crossing":
-                barriers = {mark.barriers for _, mark in _crossings_ahead(site, signal)}
-                facts["barriers"] = barriers.pop() if len(barriers) == 1 else None
-            yield BoardAnchor(signal.position, signal.id, signal=signal, facts=facts)
+        if signal.kind in rule.kinds:
+            yield BoardAnchor(signal.position, signal.id, signal=signal)
+
+
+def points(site: BoardContext, rule: Measured, kind: str | None = None) -> Iterator[BoardAnchor]:
+    """Each point of a kind, for each direction that it concerns. The kind may be one of the user's own."""
+    kind = kind or rule.point or ""
+    for mark in site.layout.marks:
+        if mark.kind == kind == "rack_start" and mark.both_ways:
+            site.omissions.lacking(tr("the direction in which the rack section starts"), rule, mark.id, mark.position)
+        elif mark.kind == kind:
+            for at in mark.approaches[: 1 if rule.once else None]:
+                link, along = site.signalling.links.at(at)
+                behind = site.layout.marks_on(link.path.cut(along - _LONGEST_PLATFORM, along), (kind,))
+                ahead = site.layout.marks_on(link.path.cut(along, along + _LONGEST_PLATFORM), (kind,))
+                facts: dict[str, Answer] = {"name": mark.name or mark.id, "length": mark.length}
+                for name, near in (("first", behind), ("last", ahead)):
+                    facts[name] = all(other.id == mark.id for _, other in near)
+                yield BoardAnchor(at, mark.id, facts=facts)
+
+
+def rack_ends(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
+    """Where it starts for one direction it ends for the other."""
+    return (replace(anchor, at=anchor.at.reversed()) for anchor in points(site, rule, "rack_start"))
+
+
+def covered_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
+    """Each level crossing that a crossing's own signal covers, with its number among them."""
+    for signal in site.layout.signals.values():
+        for path, marks in site.railway.profile(signal).crossings if signal.kind == "crossing" else ():
+            for number, mark in enumerate(marks, 1):
+                at = path.position(path.distance_to(mark.position))
+                yield BoardAnchor(at, mark.id, setback=mark.setback, facts={"number": number, "crossings": len(marks)})
 
 
 def signalled_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
@@ -49,22 +78,18 @@ def level_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]
     for found in met.values():
         groups: list[list[tuple[float, Mark, Position]]] = []
         for one in sorted(found, key=lambda one: one[0]):
-            if not groups or one[0] - groups[-1][0][0] > _ONE_CROSSING:
+            if not groups or one[0] - groups[-1][0][0] > ONE_CROSSING:
                 groups.append([])
             groups[-1].append(one)
         for group in groups:
             _, mark, at = group[0]
             barriers = {other.barriers for _, other, _ in group}
-            facts = {"barriers": False if False in barriers else None if None in barriers else True}
+            facts: dict[str, Answer] = {"barriers": False if False in barriers else None if None in barriers else True}
+            facts["name"] = mark.name or mark.id
             # All its boards show one km: that on the line's reference track.
             places = [one for _, other, _ in group for one in on_tracks[other.id] if one.line == at.line]
             km = min(places, key=lambda one: (one.track.scale.rank if one.track.scale else 0, one.s)).km
             yield BoardAnchor(at, mark.id, km and km.text(0), mark.setback, facts=facts)
-
-
-def halts(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
-    for mark, at in _approaches(site, "halt"):
-        yield BoardAnchor(at, mark.id)
 
 
 def platform_ends(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
@@ -88,37 +113,6 @@ def platform_ends(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
             yield BoardAnchor(half.position(half.length), mark.id)
 
 
-def shunting_limits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
-    """One post, facing the moves that come from the nearer switch."""
-
-    def switch_behind(at: Position) -> float:
-        path = straight_on(at.reversed(), site.settings.station_length)
-        return next((gap for gap, _ in site.layout.marks_on(path, SWITCH_POINTS)), site.settings.station_length)
-
-    for mark in site.layout.marks:
-        if mark.kind == "shunting_limit":
-            yield BoardAnchor(min(mark.approaches, key=switch_behind), mark.id)
-
-
-def yard_exits(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
-    for mark in site.layout.marks:
-        if mark.kind == "fouling_point" and mark.at_node and mark.position.traits.service in FOR_SHUNTING:
-            beyond = (path.position(path.length).traits for path in walk(mark.position, 1.0))
-            if any(not traits.service for traits in beyond):
-                yield _before_switch(mark)
-
-
-def stations_without_home(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
-    for station in site.stations:
-        bare = [entry for entry in station.entries if not _is_behind_a_home(site, entry.mark)]
-        for entry in bare:
-            anchor = replace(_before_switch(entry.mark), facts={"has_home": len(bare) < len(station.entries)})
-            if entry.link.reverse.path.ending is Ending.EDGE and entry.link.path.length < site.settings.station_gap / 2:
-                site.omissions.lacking(unknown("edge"), rule, anchor.serves, anchor.at)  # it may be just beyond
-            else:
-                yield anchor
-
-
 def speed_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
     falls = rule.subject == "speed_drop"
     for at, before, after in _joints(site):
@@ -128,48 +122,50 @@ def speed_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
             if falls:
                 site.omissions.lacking(unknown("speed"), rule, place_name(at), at)
         elif (after.speed < before.speed) == falls:
-            text = "/".join(f"{speed:g}" for speed in (after.speed, after.speed_b) if speed)
+            text = "/".join(f"{speed:g}" for speed in (after.speed, after.speed_b, after.speed_c) if speed)
             yield BoardAnchor(at, place_name(at), text, speed=after.speed)
 
 
-def racks(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
-    """Where it starts for one direction it ends for the other."""
-    for mark in site.layout.marks:
-        if mark.kind == "rack_start" and mark.both_ways:
-            site.omissions.lacking(tr("the direction in which the rack section starts"), rule, mark.id, mark.position)
-        elif mark.kind == "rack_start":
-            yield BoardAnchor(mark.position if rule.subject == "rack_start" else mark.position.reversed(), mark.id)
+def cab_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
+    """On the running lines. A gap is short if cab signalling is back within a station's length."""
+    starts = rule.subject == "cab_start"
+    for at, before, after in _joints(site):
+        is_change = (before.cab_signalling, after.cab_signalling) == (not starts, starts)
+        if is_change and not (before.service or after.service):
+            gap = straight_on(at.reversed() if starts else at, site.settings.station_length)
+            is_short = any(traits.cab_signalling for traits in gap.traits())
+            yield BoardAnchor(at, place_name(at), facts={"short_gap": is_short})
 
 
 PERMANENT: dict[str, Callable[[BoardContext, Measured], Iterator[BoardAnchor]]] = {
     "signal": signals,
+    "point": points,
     "level_crossing": level_crossings,
     "signalled_crossing": signalled_crossings,
-    "halt": halts,
+    "covered_crossing": covered_crossings,
+    "halt": partial(points, kind="halt"),
     "platform_end": platform_ends,
-    "shunting_limit": shunting_limits,
-    "yard_exit": yard_exits,
-    "station_without_home": stations_without_home,
     "speed_drop": speed_changes,
     "speed_rise": speed_changes,
-    "rack_start": racks,
-    "rack_end": racks,
+    "cab_start": cab_changes,
+    "cab_end": cab_changes,
+    "rack_start": partial(points, kind="rack_start"),
+    "rack_end": rack_ends,
+    "shunting_limit": station_subjects.shunting_limits,
+    "yard_exit": station_subjects.yard_exits,
+    "entry": station_subjects.entries,
+    "station_without_home": station_subjects.stations_without_home,
+    "station_track": station_subjects.station_tracks,
+    "served_track": station_subjects.served_tracks,
+    "switch": station_subjects.switches,
+    "branching_toe": station_subjects.branching_toes,
+    "fouling_point": station_subjects.fouling_points,
+    "track_end": station_subjects.track_ends,
 }
 
 
 def _approaches(site: BoardContext, kind: str) -> Iterator[tuple[Mark, Position]]:
     return ((mark, at) for mark in site.layout.marks if mark.kind == kind for at in mark.approaches)
-
-
-def _before_switch(mark: Mark) -> BoardAnchor:
-    at = straight_on(mark.position.reversed(), _ASIDE).position(_ASIDE).reversed()
-    called = tr("the fouling point of {name}", name=mark.id) if mark.kind == "fouling_point" else None
-    return BoardAnchor(at, mark.id, setback=mark.setback - _ASIDE, called=called)
-
-
-def _is_behind_a_home(site: BoardContext, switch: Mark) -> bool:
-    found = site.last_signals(_before_switch(switch).at, site.settings.station_length)
-    return any(signal and is_home(signal) for _, signal, _ in found)
 
 
 def _crossings_ahead(site: BoardContext, signal: Signal) -> list[tuple[TrackPath, Mark]]:

@@ -83,7 +83,7 @@ def _is_blind(site: BoardContext, rule: BlindCurves, track: Track, middles: np.n
             if view.possible < rule.view and view.blocked_by not in ("beam", "train"):
                 return True
             missing = missing or view.missing
-    if missing:
+    if missing and rule.need == "required":
         at = Position(track, float(middles[0]))
         site.omissions.lacking(tr(UNKNOWNS[missing]), rule, place_name(at), at)
     return False

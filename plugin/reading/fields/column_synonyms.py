@@ -39,6 +39,7 @@ _FIELDS = {
     "speed": f"{_SPEED}, {_speed_of('A')}, maxspeed, line speed, speed limit, rango A, velocità di linea,"
     "Höchstgeschwindigkeit, vitesse maximale",
     "speed_b": f"{_speed_of('B')}, rango B",
+    "speed_c": f"{_speed_of('C')}, rango C",
     "tunnel": "galleria, in galleria, souterrain",
     "bridge": "ponte, viadotto, Brücke, pont",
     "service": "siding, servizio, Nebengleis, voie de service",

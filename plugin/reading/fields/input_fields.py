@@ -66,6 +66,7 @@ _STRETCH = (
 _ENDS = ("km_from", "km_to")
 _SPEED = InputField("speed", "number", translatable("Highest speed, for rank A"), "km/h", (1, 600))
 _SPEED_B = InputField("speed_b", "number", translatable("Highest speed, for rank B"), "km/h", (1, 600))
+_SPEED_C = InputField("speed_c", "number", translatable("Highest speed, for rank C"), "km/h", (1, 600))
 _DIRECTION = _choice("direction", value_synonyms.DIRECTION, translatable("Direction of the trains that it applies to"))
 _SIDE = _choice("side", value_synonyms.SIDE, translatable("Side of the track, as the driver sees it"))
 _OFFSET = translatable("Distance from the centreline")
@@ -79,6 +80,7 @@ ROLES: Mapping[str, InputDefinition] = {
             _TRACK,
             _SPEED,
             _SPEED_B,
+            _SPEED_C,
             _flag("tunnel", translatable("In a tunnel"), value_synonyms.TUNNEL),
             _flag("bridge", translatable("On a bridge"), value_synonyms.BRIDGE),
             _flag("electrified", translatable("Electrified"), value_synonyms.ELECTRIFIED),
@@ -178,7 +180,7 @@ ROLES: Mapping[str, InputDefinition] = {
         geometry=_ANY,
     ),
     "tunnels": InputDefinition((_ID, _NAME, *_STRETCH), geometry=("line",), by_km=_ENDS),
-    "speeds": InputDefinition((*_STRETCH, _SPEED, _SPEED_B), required=(*_ENDS, "speed")),
+    "speeds": InputDefinition((*_STRETCH, _SPEED, _SPEED_B, _SPEED_C), required=(*_ENDS, "speed")),
     "cant": InputDefinition(
         (
             _LINE,

@@ -150,6 +150,17 @@ RESTRICTION_KIND = Vocabulary(
         "lowered_pantograph": "abbassamento archetti, archetti abbassati, pantografi abbassati, Senkstrecke,"
         "baissez panto",
         "neutral_section": "tratto neutro, Schutzstrecke, section neutre, section de séparation",
+        "fog": "nebbia, Nebel, brouillard",
+        "freight_only": "solo merci, nur Güterverkehr, fret seul",
+        "rockfall": "caduta massi, zona caduta massi, Steinschlag, chute de pierres",
+        "restricted_bridge": "ponte con restrizioni, ponte",
+        "tramway": "zona tranvie, Strassenbahnbereich, zone de tramway",
+        "voltage_change": "cambio di tensione, Systemwechsel, changement de tension",
+        "snow_obstacle": "ostacolo per lo sgombero della neve, Schneeräumhindernis",
+        "groundwater": "acque sotterranee, Grundwasserschutzzone, eaux souterraines",
+        "maintenance_sector": "settore di manutenzione, Erhaltungsbezirk",
+        "continuous_signing": "segnalazione continua, durchgehende Signalisierung",
+        "crossing_chain": "concatenamento, Verkettung",
     }
 )
 

@@ -27,7 +27,7 @@ _POINTS = frozenset(POINT_KIND.ours)
 _SIGNALS = frozenset(SIGNAL_KIND.ours)
 _OF_A_LOST_TRACK = frozenset({TRACK, *SWITCH_POINTS})
 # A speed, a category or cab signalling that cannot be read is unknown in the track itself, and needs only a name.
-_OF_TRACK_FIELDS = dict.fromkeys(("speed", "speed_b", "category", "cab_signalling"), SPEED) | {
+_OF_TRACK_FIELDS = dict.fromkeys(("speed", "speed_b", "speed_c", "category", "cab_signalling"), SPEED) | {
     "tunnel": TUNNEL,
     "bridge": TUNNEL,
     "electrified": "portal",

@@ -23,6 +23,7 @@ _SAME_BORE = 6.0  # and serves the nearest track, and any this little further of
 _MAST_REACH = 3.0  # an area this near a centreline is where a mast would stand
 _STEP = 5.0
 _PARALLEL = 0.8
+_HIGHER_RANKS = ("speed_b", "speed_c")
 
 
 def stretches_of(
@@ -75,12 +76,10 @@ def apply_speeds(layer: InputLayer, network: Network, addresses: Addresses, prob
             if len(here) > 1 and high - low > 1:
                 message = tr("It overlaps row {other}: the higher speed is used.", other=here[0].label)
                 report(problems, layer, here[1], message, track.points((low + high) / 2))
-            known = all("speed" in row.values and "speed_b" not in row.unreadable for row in here)
+            known = all("speed" in row.values and row.unreadable.isdisjoint(_HIGHER_RANKS) for row in here)
             speeds = {"speed": max(row.values["speed"] for row in here) if known else None}
-            if "speed_b" in layer.matched:
-                speeds["speed_b"] = max(
-                    (row.values["speed_b"] for row in here if "speed_b" in row.values), default=None
-                )
+            for rank in layer.matched.keys() & _HIGHER_RANKS:
+                speeds[rank] = max((row.values[rank] for row in here if rank in row.values), default=None)
             track.restate(low, high, **speeds)
 
 

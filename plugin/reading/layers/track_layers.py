@@ -65,7 +65,7 @@ def _traits(row: InputRow, settings: Settings) -> Traits:
     values = {name: getattr(settings, name) for name in ("speed", "category", "cab_signalling", "block_system")}
     values.update((name, row.values[name]) for name in Traits._fields if name in row.values)
     values.update(dict.fromkeys(row.unreadable & {"speed", "category", "cab_signalling", "block_system"}))
-    if row.unreadable & {"speed_b", "category"}:  # either might have made it the faster category
+    if row.unreadable & {"speed_b", "speed_c", "category"}:  # each might have made it the faster category
         values["speed"] = None
     if "tunnel" in row.unreadable:  # the narrower view
         values["tunnel"] = True

@@ -4,10 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...i18n import figure, tr
+from ...signalling.model import Signalling
 from ...track.network import Position
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
-from ...track.trackside import HOLDING_KINDS, Mark, called
+from ...track.trackside import HOLDING_KINDS, MAIN_KINDS, Mark, Signal, called
+from ..braking import braking_need
 from ..finding import Finding
+from ..required_distance import finite
 from ..rule_types import BeforeCrossing, CrossingGroup, OwnSignal
 from ..unknowns import unknown
 from ..verdict import Verdict
@@ -26,11 +29,17 @@ def covered_crossings(subject: SignalContext, path: TrackPath) -> list[tuple[flo
             if within is not None and found[0][1].barriers is not False:
                 if round(distance - found[0][0], 1) > within:
                     break
-            elif round(distance - found[-1][0], 1) > subject.settings.crossing_gap:
+            elif round(distance - found[-1][0], 1) > _widest_gap(subject, path.cut(found[-1][0], distance)):
                 break
         if not found or distance - found[-1][0] > ONE_CROSSING:
             found.append((distance, mark))
     return found
+
+
+def _widest_gap(subject: SignalContext, between: TrackPath) -> float:
+    """Crossings share a signal if a train could not stop between them; where that is unknown, a setting says."""
+    need = braking_need(between.position(between.length), subject.settings, between)
+    return finite(need.high) or subject.settings.crossing_gap
 
 
 def before_crossing(subject: SignalContext, rule: BeforeCrossing) -> Iterator[Finding]:
@@ -65,7 +74,7 @@ def own_signal(shared: CheckContext, rule: OwnSignal) -> Iterator[Finding]:
     for mark in shared.layout.marks:
         if mark.kind == "level_crossing" and mark.own_signal and not mark.position.traits.service:
             for at in mark.approaches:
-                approaches[mark.id] += [(*one, mark) for one in cover_of(shared, at, rule)]
+                approaches[mark.id] += [(*one, mark) for one in _cover_of(shared, at, rule)]
     for found in filter(None, approaches.values()):
         worst = (rule.miss, Verdict.NOT_ASSESSED, Verdict.PASS)
         verdict, path, mark = min(found, key=lambda one: worst.index(one[0]))
@@ -81,7 +90,17 @@ def own_signal(shared: CheckContext, rule: OwnSignal) -> Iterator[Finding]:
         yield Finding(None, rule.id, rule.clause, verdict, message, mark.id, stretch=stretch, missing=missing)
 
 
-def cover_of(shared: CheckContext, at: Position, rule: OwnSignal) -> Iterator[tuple[Verdict, TrackPath]]:
+def is_covered_by_station(signalling: Signalling, last: Signal, crossing: Position) -> bool:
+    """Whether the crossing lies between a station's signals: inside a home signal, for trains of either direction."""
+    if last.kind not in MAIN_KINDS:
+        return False
+    if last.function == "home" or signalling.stations.at(crossing):
+        return True
+    opposing = signalling.routes.to_place(crossing.reversed(), MAIN_KINDS, signalling.settings.station_length)
+    return last.function == "departure" and any(one.signal and one.signal.function == "home" for one in opposing)
+
+
+def _cover_of(shared: CheckContext, at: Position, rule: OwnSignal) -> Iterator[tuple[Verdict, TrackPath]]:
     """On each approach to a level crossing, whether the last signal covers it."""
     signalling, settings = shared.signalling, shared.settings
     for path, signal, ending in signalling.routes.to_place(at, HOLDING_KINDS, settings.route_search):
@@ -92,8 +111,7 @@ def cover_of(shared: CheckContext, at: Position, rule: OwnSignal) -> Iterator[tu
             last = shared.layout.marks_on(path, ("level_crossing",))[-1:]
             is_covered = bool(covered and last) and last[0][0] - covered[-1][0] <= ONE_CROSSING
         elif signal:
-            is_inside = signal.function == "home" or signalling.stations.at(at) is not None
-            is_covered = rule.station_covers and is_inside
+            is_covered = rule.station_covers and is_covered_by_station(signalling, signal, at)
         elif ending is Ending.EDGE and path.length < settings.crossing_gap:
             yield Verdict.NOT_ASSESSED, path
             continue

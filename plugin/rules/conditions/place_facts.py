@@ -69,9 +69,9 @@ def _crossing_signal(here: "Circumstances") -> bool:
     return all(one.signal and one.signal.kind == "crossing" for one in found)
 
 
-def _behind_permissive(here: "Circumstances") -> bool:
+def _barrier_permissive(here: "Circumstances") -> bool:
     railway = here.railway
-    if here.at.traits.block_system != "automatic":
+    if here.at.traits.block_system != "automatic" or not here.answer("barriers"):
         return False
     found = last_signals(railway, here.at, railway.settings.route_search, STOP_KINDS | {"crossing"})
     return all(one.signal and railway.profile(one.signal).is_plain_block for one in found)
@@ -112,7 +112,7 @@ OF_PLACES: dict[str, Callable[["Circumstances"], "Answer"]] = {
     "manual_block": partial(_block_system, "manual"),
     "barrier_signal": lambda here: bool(here.answer("barriers") and here.answer("crossing_signal")),
     "before_second_category": _before_second_category,
-    "behind_permissive": _behind_permissive,
+    "barrier_permissive": _barrier_permissive,
     "cab_signalling": lambda here: here.at.traits.cab_signalling,
     "crossing_signal": _crossing_signal,
     "double_track": lambda here: bool(lines_beside(here.railway, here.at)),

@@ -72,14 +72,14 @@ def _higher_speeds(own: SignalProfile, railway: "RailwayFacts") -> str:
 
 
 def _crossings(own: SignalProfile) -> int:
-    return max(map(len, own.crossings), default=0)
+    return max((len(marks) for _, marks in own.crossings), default=0)
 
 
 def _barriers(own: SignalProfile, railway: "RailwayFacts") -> bool | None:
     """Of the first level crossing beyond a crossing's own signal."""
     if own.signal.kind != "crossing":
         return False
-    found = {marks[0].barriers for marks in own.crossings if marks}
+    found = {marks[0].barriers for _, marks in own.crossings if marks}
     return found.pop() if len(found) == 1 else None
 
 

@@ -9,7 +9,7 @@ from ...signalling.roles import BLOCK, DEPARTURE, HOME, INTERMEDIATE
 from ...signalling.route_facts import route_facts
 from ...signalling.routes import Route
 from ...signalling.stations import Station, StationTrack
-from ...track.paths import NO_TRAIN_BEYOND, Ending
+from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ...track.trackside import HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS, Mark, Signal
 from ..aspects import CLEAR, STOP, table_of_route
 from ..braking import braking_need, missing_settings
@@ -172,12 +172,12 @@ class SignalProfile:
         return sorted({one.speed for one in self.routes if one.speed})
 
     @cached_property
-    def crossings(self) -> list[list[Mark]]:
+    def crossings(self) -> list[tuple[TrackPath, list[Mark]]]:
         """The level crossings that it covers, on each route."""
         if self.signal.kind not in HOLDING_KINDS or "level_crossing" not in self.subject.layout.mark_kinds:
             return []
         routes = self._signalling.routes.ahead(self.signal, HOLDING_KINDS)
-        return [[mark for _, mark in covered_crossings(self.subject, one.path)] for one in routes]
+        return [(path, [mark for _, mark in covered_crossings(self.subject, path)]) for path, _, _ in routes]
 
     @cached_property
     def row(self) -> tuple[int, int]:

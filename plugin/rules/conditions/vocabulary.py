@@ -21,7 +21,7 @@ ZONES = (
 FACTS_OF_ZONES = (*(f"in_{kind}" for kind in (*ZONES, "speed_restriction")), "before_rockfall")
 FACTS_OF_PLACES = (
     *("announced", "automatic_block", "axle_counter_block", "barrier_signal", "before_second_category"),
-    *("behind_permissive", "cab_signalling", "crossing_signal", "double_track", "electrified", "entering"),
+    *("barrier_permissive", "cab_signalling", "crossing_signal", "double_track", "electrified", "entering"),
     *("has_home", "in_station", "manual_block", "side_track", "system_n", "tunnel"),
 )
 FACTS_OF_SIGNALS = (
@@ -33,7 +33,7 @@ FACTS_OF_SIGNALS = (
 )
 FACTS_OF_ROUTES = ("dead_end", "limited", "short", "short_track")
 # Only what a board is measured from knows these.
-FACTS_OF_SUBJECTS = ("barriers", "close", "first", "one_place", "short_gap", "spur", "trap")
+FACTS_OF_SUBJECTS = ("barriers", "close", "first", "last", "one_place", "short_gap", "spur", "trap")
 FACTS = tuple(sorted((*FACTS_OF_ZONES, *FACTS_OF_PLACES, *FACTS_OF_SIGNALS, *FACTS_OF_ROUTES, *FACTS_OF_SUBJECTS)))
 
 NUMBERS = (

@@ -49,6 +49,7 @@ def _rows(track: Track, boards: list[Board], offset: float) -> Rows:
             "direction": board.at.direction,
             "side": board.side,
             "serves": ", ".join(board.serves) or None,
+            "need": rule.need,
             "clause": rule.clause,
             "message": f"{board.message} {tr(rule.note) if rule.note else ''}".strip() or None,
             "geometry": point,

@@ -56,6 +56,18 @@ _PLATES = {
     "neutral_section_end": (translatable("End of neutral section"), _DIAMOND, BLUE, path("M-2-3v6h4v-6", WHITE)),
     "rack": (translatable("Rack board"), _WIDE, WHITE, path("M-6 2l2-4 2 4 2-4 2 4 2-4 2 4", INK, 1.3)),
     "marked": (translatable("Marked obstacle"), _SQUARE, AMBER, path("M-7 0l7-7M-7 7L7-7M0 7l7-7", INK, 2.2)),
+    "cab_signalling": (translatable("Cab signalling board"), _SQUARE, BLUE, path("M-4 0h7M0-3l3 3-3 3", WHITE)),
+    "cancel": (translatable("Cancelling board"), _ROUND, WHITE, path("M-4 4L4-4")),
+    "catenary": (translatable("Catenary board"), _DIAMOND, WHITE, path("M1-4L-2 0h4L-1 4")),
+    "crossing": (translatable("Level-crossing board"), _WIDE, WHITE, path("M-5-1.8H5M-5 1.8H5")),
+    "direction": (translatable("Direction board"), _WIDE, WHITE, path("M0 3.5V0L-4-3M0 0l4-3")),
+    "fouling_marker": (translatable("Fouling marker"), "M-6-2H6V2H-6z", WHITE, ""),
+    "indicator": (translatable("Indicator"), _TALL, WHITE, path("M0-3.5v.1M0 3.5v.1", INK, 3)),
+    "post": (translatable("Marker post"), "M-2-5h4V5h-4z", AMBER, ""),
+    "station_limit": (translatable("Station limit"), _SQUARE, WHITE, solid("M-4-4L4 0-4 4z")),
+    "stopping": (translatable("Stopping board"), _SQUARE, WHITE, path("M-7 0H7M0-7V7")),
+    "switch_signal": (translatable("Switch signal"), disc(4.5), WHITE, path("M0-2.5v5")),
+    "zone": (translatable("Start or end of a zone"), _WIDE, WHITE, path("M-4-3v6M4-3v6M-4 0h8")),
 }
 
 
