@@ -36,13 +36,18 @@ SUBJECTS = (
 )
 
 
+def _text(value: Any, name: str) -> str:
+    """An empty one leaves the board blank, where it would show its subject's km or speed."""
+    return "" if value == "" else keys.text(value, name)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BoardRule(ConditionalRow):
     """What every board of a rulebook has."""
 
     about: ClassVar[str]
     kind: str = key(keys.one_of(KINDS), translatable("Kind of board"))
-    text: str | None = key(keys.text, translatable("Written on it"), None)
+    text: str | None = key(_text, translatable("Written on it"), None)
     need: str = key(vocabulary.need, translatable("Required or optional"), "required")
     on_request: bool = key(keys.flag, translatable("It is placed only with the setting all_boards"), False)
     side: str | None = key(keys.one_of(("left", "right")), translatable("It stands on this side"), None)

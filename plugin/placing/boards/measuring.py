@@ -30,7 +30,8 @@ def measured(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterato
             at = spot.back.position(spot.distance).reversed()
             if "announced" in rule.unless and site.is_announced_by(spot.back.cut(0, spot.distance)):
                 continue
-            text = here.written(rule.text) if rule.text else own.text if spot.text is None else spot.text
+            text = own.text if spot.text is None else spot.text
+            text = text if rule.text is None else here.written(rule.text)
             side, message = rule.side or site.side(at, own.signal), f"{spot.why} {doubt}".strip()
             yield Board(rule, at, side, text or None, (own.serves,), message, own, spot)
 

@@ -48,11 +48,12 @@ def _number(own: SignalProfile, railway: "RailwayFacts") -> int:
 
 def _track_fixes_direction(own: SignalProfile, railway: "RailwayFacts") -> bool:
     """Each departure signal that it leads to has one line ahead, and they do not all have the same."""
-    departures = [one for one in own.following if DEPARTURE in one.functions and one.directions]
-    if any(len(one.directions) > 1 for one in departures):
-        return False
-    ends = (one.directions[0][0].path for one in departures)
-    return len({path.position(min(path.length, railway.settings.station_gap)).line for path in ends}) > 1
+    lines = [
+        frozenset(route.path.position(railway.settings.station_gap).line for route in onward)
+        for one in own.following
+        if DEPARTURE in one.functions and (onward := [route for route in one.routes if not route.is_dead_end])
+    ]
+    return all(len(one) == 1 for one in lines) and len(set(lines) - {frozenset({None})}) > 1
 
 
 def _heads(own: SignalProfile, railway: "RailwayFacts") -> str:

@@ -41,7 +41,8 @@ class SignalledRoute:
             return False, None
         near = self.path.cut(0, self.switches[-1][0] + self._subject.settings.station_gap)
         facts = route_facts(self._subject.layout, near)
-        return facts.diverging, facts.speed
+        is_assumed = any(one.speed == facts.speed and "speed" in one.assumed for one in near.traits())
+        return facts.diverging, None if is_assumed else facts.speed  # the setting is the line's speed, not a turnout's
 
     @property
     def is_diverging(self) -> bool:
@@ -60,8 +61,6 @@ class SignalledRoute:
         steps = self._aspects.steps(signal.signal_system or self._subject.settings.signal_system)
         if allowed is None:
             return min(self._aspects.speeds)
-        if allowed > max(steps) and allowed >= (signal.position.traits.speed or math.inf):
-            return None
         return max((step for step in steps if step <= allowed), default=min(steps))
 
     @cached_property
@@ -134,7 +133,9 @@ class SignalProfile:
             return frozenset({HOME, signal.function or HOME})
         if signal.kind in MAIN_KINDS and signal.function in (BLOCK, INTERMEDIATE):
             standing = self.subject.standing
-            if standing.entry and self.subject.role.must_be([HOME]):
+            switches = (mark for route in self.routes for _, mark in route.switches)
+            only_sidings = signal.function == BLOCK and not any(map(self._signalling.joins_train_tracks, switches))
+            if standing.entry and not only_sidings and self.subject.role.must_be([HOME]):
                 return frozenset({signal.function, HOME})
             if signal.function == INTERMEDIATE:
                 starts_trains = standing.is_on_a_station_track or standing.is_at_a_platform
