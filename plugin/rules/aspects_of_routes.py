@@ -5,7 +5,6 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ..i18n import tr
-from ..signalling.routes import Route
 from ..track.trackside import MAIN_KINDS, Signal
 from .aspects import CLEAR, STOP
 from .conditions.circumstances import Circumstances, RailwayFacts
@@ -24,12 +23,10 @@ class RouteAspect(NamedTuple):
     message: str | None = None
 
 
-def route_aspect(railway: RailwayFacts, signal: Signal, route: Route) -> RouteAspect:
-    """`route` is one of those that the signalling gives for the signal."""
+def route_aspect(railway: RailwayFacts, signal: Signal, own: SignalledRoute) -> RouteAspect:
     if not (aspects := railway.rulebook.route_aspects):
         return RouteAspect()
     profile = railway.profile(signal)
-    own = next(one for one in profile.routes if one.path is route.path)
     announcing = [one.signal for one in profile.preceding if one.subject.kind in aspects.announced_by]
     semaphore = any(one.semaphore for one in announcing)
     here = Circumstances(railway, signal.position, signal, own, {"onward": "", "table": ""})

@@ -337,7 +337,8 @@ def test_an_engineer_adds_a_board_before_a_kind_of_point_of_their_own(tmp_path):
 def test_an_older_rulebooks_own_board_may_have_the_name_of_a_new_one(tmp_path):
     (book := tmp_path / "mine.toml").write_text(
         'format = 1\nextends = "rfi-2005"\n'
-        'boards.stopping = { place = "distance", kind = "other", clause = "7", subject = "halt", distance = 30, text = "{H}" }'
+        '[boards.stopping]\nplace = "distance"\nkind = "other"\nclause = "7"\n'
+        'subject = "halt"\ndistance = 30\ntext = "{H}"'
     )
     line = single()
     assert Boards(line, marks=[line.mark("H", "halt", 3000)], book=book).texts("stopping") == {2970: "{H}"}

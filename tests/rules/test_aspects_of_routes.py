@@ -12,12 +12,9 @@ from .test_equipment import branch, facts_of, signalled, station
 def aspects(bench, signal):
     """By the signal at the route's end; else by the y at which it ends."""
     facts, own = facts_of(bench), bench.layout.signals[signal]
-    return {
-        route.signal.id if route.signal else round(route.path.position(route.path.length).point()[1]): route_aspect(
-            facts, own, route
-        )
-        for route in bench.signalling.routes_from(own)
-    }
+    routes = facts.profile(own).routes
+    ends = [one.end.id if one.end else round(one.path.position(one.path.length).point()[1]) for one in routes]
+    return {end: route_aspect(facts, own, route) for end, route in zip(ends, routes, strict=True)}
 
 
 def into_the_loop(speed, book=RFI, home="combined", **settings):

@@ -5,7 +5,7 @@ import pytest
 from signal_siting.plugin.rules.unchecked import unchecked_notes
 
 from ..lines import loop
-from .bench import CIRCUM, RFI, SWISS, Bench, graded, line, parallel, screen
+from .bench import BRAKES, CIRCUM, RFI, SWISS, Bench, graded, line, pair, parallel, screen
 from .test_equipment import signalled, station
 
 
@@ -94,3 +94,10 @@ def test_a_circumvesuviana_departure_signal_stands_beyond_the_stopping_point(x, 
     marks = [railway.mark("P", "stopping_point", 800)]
     bench = Bench(railway, railway.signal("X", "main", x, function="departure"), marks=marks, book=CIRCUM)
     assert bench.one("X", "departure").verdict == verdict
+
+
+@pytest.mark.parametrize(("gap", "system", "expected"), [(145, "L", ["fail"]), (146, "L", []), (145, "N", [])])
+def test_a_swiss_short_run_leaves_room_to_stop_from_40(gap, system, expected):
+    """22.2 m of reaction and 123.5 m of braking."""
+    bench = pair(line(), "combined", "main", gap, book=SWISS, signal_system=system, **BRAKES)
+    assert [one.verdict for one in bench.all("A", "short_run")] == expected

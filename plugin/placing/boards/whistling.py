@@ -53,6 +53,9 @@ def _why_whistle(site: BoardContext, rule: Tunnels, at: Position) -> str | None:
 
 def blind_curves(site: BoardContext, rule: BlindCurves) -> Iterator[Board]:
     """Only where a line of sight of that length leaves the formation can anything beside the track hide the line."""
+    scene = site.scene
+    if rule.need == "optional" and not (scene.obstacles or (scene.terrain and not scene.is_coarse)):
+        return  # a coarse terrain is too weak a reason for a board that no clause demands
     half, formation = rule.view / 2, site.settings.formation
     for track in site.network.tracks:
         s = np.arange(half, track.length - half, _STEP)

@@ -16,6 +16,7 @@ from .signal_profile import SignalledRoute, SignalProfile, fastest
 if TYPE_CHECKING:
     from .circumstances import Answer, RailwayFacts
 
+_GRAVITY = 9.81
 _LETTER_AND_NUMBER = re.compile(r"[A-Za-z] ?\d+|\d+ ?[A-Za-z]")
 
 
@@ -132,6 +133,19 @@ def _before_rockfall(own: SignalProfile, railway: "RailwayFacts") -> bool:
     return any(kind == "rockfall" for route in own.routes for _, kind in railway.zones.on(route.path))
 
 
+def _short_run_too_short(own: SignalProfile, railway: "RailwayFacts") -> bool:
+    """Whether the next signal is surely too near to stop at from the speed of a short run."""
+    settings, aspects = railway.settings, railway.rulebook.route_aspects
+    if not (aspects and aspects.short_track_speed and settings.deceleration and settings.reaction_time is not None):
+        return False
+    for route in (one for one in own.routes if one.end):
+        speed = min(aspects.short_track_speed, route.path.top_speed().low) / 3.6
+        rate = settings.deceleration + _GRAVITY * route.path.gradient().high / 1000
+        if rate <= 0 or round(route.path.length, 1) < round(speed * settings.reaction_time + speed**2 / (2 * rate), 1):
+            return True
+    return False
+
+
 def _tracks(own: SignalProfile, railway: "RailwayFacts") -> str:
     return ", ".join(sorted({one.link.middle.traits.track or "?" for one in own.served_tracks}))
 
@@ -167,6 +181,7 @@ OF_SIGNALS: dict[str, Callable[[SignalProfile, "RailwayFacts"], "Answer"]] = {
     "serves_through_track": lambda own, railway: any(
         not is_side_track(railway, one.link.middle) for one in own.served_tracks
     ),
+    "short_run_too_short": _short_run_too_short,
     "side_departure": _side_departure,
     "simple_station": _simple_station,
     "standing_start": lambda own, _: bool(own.signal.standing_start),

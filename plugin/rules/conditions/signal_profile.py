@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ...signalling.links import Link
 from ...signalling.roles import BLOCK, DEPARTURE, HOME, INTERMEDIATE
-from ...signalling.route_facts import route_facts
+from ...signalling.route_facts import RouteFacts, route_facts
 from ...signalling.routes import Route
 from ...signalling.stations import Station, StationTrack
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
@@ -35,12 +35,16 @@ class SignalledRoute:
         return sorted(((gap + mark.setback, mark) for gap, mark in marks), key=lambda one: one[0])
 
     @cached_property
+    def facts(self) -> RouteFacts:
+        return route_facts(self._subject.layout, self.path)
+
+    @cached_property
     def _turnouts(self) -> tuple[bool, float | None]:
         """Whether it diverges, and at what speed. A slow stretch far beyond the switches is for the boards to show."""
         if not self.switches:
             return False, None
         near = self.path.cut(0, self.switches[-1][0] + self._subject.settings.station_gap)
-        facts = route_facts(self._subject.layout, near)
+        facts = self.facts if near is self.path else route_facts(self._subject.layout, near)
         is_assumed = any(one.speed == facts.speed and "speed" in one.assumed for one in near.traits())
         return facts.diverging, None if is_assumed else facts.speed  # the setting is the line's speed, not a turnout's
 
@@ -177,8 +181,14 @@ class SignalProfile:
         """The level crossings that it covers, on each route."""
         if self.signal.kind not in HOLDING_KINDS or "level_crossing" not in self.subject.layout.mark_kinds:
             return []
-        routes = self._signalling.routes.ahead(self.signal, HOLDING_KINDS)
-        return [(path, [mark for _, mark in covered_crossings(self.subject, path)]) for path, _, _ in routes]
+        paths = [self._as_far_as_it_covers(route.path) for route in self.routes]
+        return [(path, [mark for _, mark in covered_crossings(self.subject, path)]) for path in paths]
+
+    def _as_far_as_it_covers(self, path: TrackPath) -> TrackPath:
+        """Up to the next signal at which a train may have to wait."""
+        met = self.subject.layout.signals_on(path)
+        ends = (gap for gap, other in met if other.kind in HOLDING_KINDS and other.id != self.signal.id)
+        return path.cut(0, next(ends, path.length))
 
     @cached_property
     def row(self) -> tuple[int, int]:
@@ -188,7 +198,9 @@ class SignalProfile:
     def _in_a_row(self, way: int, passed: frozenset[Signal]) -> int:
         if not (function := self._plural_function):
             return 0
-        routes = self.subject.onward if way > 0 else self._signalling.routes.behind(self.signal, STOP_KINDS)
+        routes = self.subject.onward if way > 0 else self.subject.earlier
+        if way < 0 and any(one.signal and one.signal.kind not in STOP_KINDS for one in routes):  # look past the distant
+            routes = self._signalling.routes.to_place(self.signal.position, STOP_KINDS, self._settings.station_length)
         near = {one.signal for one in routes if one.path.length <= self._settings.station_length} - passed
         others = (self._of(signal) for signal in near if signal)
         alike = [one for one in others if one._plural_function == function and one.station is self.station]

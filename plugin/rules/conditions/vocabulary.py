@@ -20,16 +20,16 @@ ZONES = (
 )
 FACTS_OF_ZONES = (*(f"in_{kind}" for kind in (*ZONES, "speed_restriction")), "before_rockfall")
 FACTS_OF_PLACES = (
-    *("announced", "automatic_block", "axle_counter_block", "barrier_signal", "before_second_category"),
-    *("barrier_permissive", "cab_signalling", "crossing_signal", "double_track", "electrified", "entering"),
+    *("announced", "automatic_block", "axle_counter_block", "barrier_permissive", "barrier_signal"),
+    *("before_second_category", "cab_signalling", "crossing_signal", "double_track", "electrified", "entering"),
     *("has_home", "in_station", "manual_block", "side_track", "system_n", "tunnel"),
 )
 FACTS_OF_SIGNALS = (
     *("after_distant", "always_diverging", "among_lights", "at_entry", "at_junction", "before_common"),
     *("before_departure", "before_home", "combined", "common", "dwarf", "has_side", "hidden_from_stop", "high"),
     *("inner", "letter_and_number", "named", "on_right", "outer", "protects_switch", "reached_straight", "repeated"),
-    *("semaphore", "serves_through_track", "side_departure", "simple_station", "standing_start", "track_between"),
-    *("track_fixes_direction",),
+    *("semaphore", "serves_through_track", "short_run_too_short", "side_departure", "simple_station"),
+    *("standing_start", "track_between", "track_fixes_direction"),
 )
 FACTS_OF_ROUTES = ("dead_end", "limited", "short", "short_track")
 # Only what a board is measured from knows these.

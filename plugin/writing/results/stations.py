@@ -9,9 +9,8 @@ from shapely.geometry import MultiLineString, MultiPolygon, Polygon
 from ...progress import Progress
 from ...rules.aspects_of_routes import route_aspect
 from ...rules.conditions.circumstances import RailwayFacts
+from ...rules.conditions.signal_profile import SignalledRoute
 from ...signalling.model import Signalling
-from ...signalling.route_facts import route_facts
-from ...signalling.routes import Route
 from ...signalling.stations import Station
 from ...track.network import Position
 from ...track.paths import Ending
@@ -47,17 +46,16 @@ def routes_layer(railway: RailwayFacts, progress: Progress) -> PackedLayer:
     rows = [
         _route_row(signalling, signal, route) | route_aspect(railway, signal, route)._asdict()
         for signal in progress.part(0, 0.6).each(mains)
-        for route in signalling.routes_from(signal)
-        if route.ending is not Ending.MERGED
+        for route in railway.profile(signal).routes
     ]
     return drawn_along("routes", rows, signalling.layout.network, progress.part(0.6, 1))
 
 
-def _route_row(signalling: Signalling, signal: Signal, route: Route) -> dict[str, Any]:
-    facts, station = route_facts(signalling.layout, route.path), signalling.station_of(signal)
+def _route_row(signalling: Signalling, signal: Signal, route: SignalledRoute) -> dict[str, Any]:
+    facts, station = route.facts, signalling.station_of(signal)
     return {
         "signal": signal.id,
-        "to": route.signal.id if route.signal else None,
+        "to": route.end.id if route.end else None,
         "ends_at": _ENDS_AT[route.ending],
         "station": station.title if station else None,
         "length": round(route.path.length, 1),
