@@ -1,6 +1,5 @@
 """The algorithms whose output is a document to hand over."""
 
-import gc
 from collections.abc import Iterator
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -8,15 +7,16 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from qgis.core import (
     QgsMapLayer,
     QgsProcessing,
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
     QgsProcessingUtils,
+    QgsVectorLayer,
 )
 
 from ..plugin.i18n import tr, translatable
@@ -24,7 +24,9 @@ from ..plugin.inputs import CHECK_INPUTS, DOCUMENT_OPTIONS, Inputs
 from ..plugin.problems import InputError
 from ..plugin.progress import Progress
 from ..plugin.project.background.runner import in_python_thread
-from ..plugin.report.main_thread import require_main_thread
+from ..plugin.project.layers.input_guessing import is_result
+from ..plugin.reading.fields.name_matching import match_columns
+from ..plugin.report.background_layers import BackgroundLayers
 from ..plugin.settings import Settings
 from .arguments import Arguments
 from .base import Algorithm, StudyAlgorithm, Work, progress_of
@@ -48,14 +50,6 @@ class DocumentAlgorithm(Algorithm):
         about = tr("The file to write. One of that name is replaced only once the new one is complete.")
         for parameter in (*self.own_parameters(), with_help(output, about)):
             self.addParameter(parameter)
-
-    def processAlgorithm(
-        self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> dict[str, Any]:
-        try:
-            return super().processAlgorithm(values, context, feedback)
-        finally:
-            gc.collect()  # a study holds its terrain open until it is collected
 
     def carry_out(
         self, values: dict[str, Any], context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -141,13 +135,24 @@ class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
             else:  # qgis_process keeps the name PROJECT for the QGIS project
                 key = "PROJECT_NAME" if name == "project" else name.upper()
                 yield with_help(QgsProcessingParameterString(key, tr(title), optional=True), tr(about))
+        selected = QgsProcessingParameterBoolean("ONLY_SELECTED", tr("Only the selected signals"), False)
+        yield with_help(selected, tr("Those selected in the signals layer or in a schedule. All are still checked."))
 
     def work(self, arguments: Arguments) -> Work:
         self._texts = {
             name: [str(one) for one in arguments.each("PROJECT_NAME" if name == "project" else name.upper())]
             for name in DOCUMENT_OPTIONS
         }
+        if arguments.flag("ONLY_SELECTED"):
+            self._texts["only_signals"] += _selected_signals(arguments)
         return super().work(arguments)
+
+    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        work: Any = self._work
+        summary, pages = in_python_thread(work, progress)
+        for line in summary:
+            feedback.pushInfo(line)
+        return {"PAGES": pages}
 
 
 class PlanAlgorithm(ControlledAlgorithm):
@@ -169,13 +174,6 @@ class PlanAlgorithm(ControlledAlgorithm):
         options, writers = DocumentOptions.of(self._texts), {".pdf": write_pdf, **PLAN_WRITERS}
         return write_plan(inputs, self._destination.file, options, progress, writers)
 
-    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        work: Any = self._work
-        summary, pages = in_python_thread(work, progress)
-        for line in summary:
-            feedback.pushInfo(line)
-        return {"PAGES": pages}
-
 
 class ReportAlgorithm(ControlledAlgorithm):
     """Checks the signals and prints the PDF report."""
@@ -190,9 +188,6 @@ class ReportAlgorithm(ControlledAlgorithm):
     formats = translatable("PDF (*.pdf)")
     required = ("signals",)
 
-    def flags(self) -> Any:
-        return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading  # layouts belong to the main thread
-
     def extra_parameters(self) -> Iterator[Parameter]:
         title = QgsProcessingParameterString("TITLE", tr("Title"), optional=True)
         yield with_help(title, tr("It heads the summary, and stands at the foot of every page."))
@@ -201,31 +196,47 @@ class ReportAlgorithm(ControlledAlgorithm):
         yield with_help(layers, tr("A survey map or a photograph, to lie under each form's map. The first is on top."))
         yield from super().extra_parameters()
 
+    def work(self, arguments: Arguments) -> Work:
+        context, project = arguments.context, arguments.context.project()
+        layers = [_layer(value, context) for value in arguments.each("BACKGROUND")]
+        self._background = BackgroundLayers(layers, context.transformContext())
+        self._title, self._home = arguments.text("TITLE") or "", project.homePath() if project else ""
+        return super().work(arguments)
+
     def study(self, inputs: Inputs, progress: Progress) -> Any:
         from ..plugin.documents import CheckedDesign, DocumentOptions
-
-        return CheckedDesign(inputs, DocumentOptions.of(self._texts), progress)
-
-    def write(self, arguments: Arguments, progress: Progress, feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        require_main_thread()
-        background = [_layer(value, arguments.context) for value in arguments.each("BACKGROUND")]
-        work: Any = self._work
-        design = in_python_thread(work, progress.part(0, 0.4))
-
         from ..plugin.report.document import print_report
         from ..plugin.summary import of_findings
 
-        pages = print_report(
-            design,
-            self._destination.file,
-            title=arguments.text("TITLE") or "",
-            background=background,
-            project=arguments.context.project(),
-            progress=progress.part(0.4, 1),
-        )
-        for line in of_findings(design.findings, design.study.rulebook.id):
-            feedback.pushInfo(line)
-        return {"PAGES": pages}
+        with self._background.taken_over():
+            design = CheckedDesign(inputs, DocumentOptions.of(self._texts), progress.part(0, 0.4))
+            pages = print_report(
+                design,
+                self._destination.file,
+                title=self._title,
+                background=self._background,
+                home=self._home,
+                progress=progress.part(0.4, 1),
+            )
+        return of_findings(design.findings, design.study.rulebook.id), pages
+
+
+def _selected_signals(arguments: Arguments) -> list[str]:
+    """After a check the map shows the schedule in place of the user's own layer, so either may have the selection."""
+    project, given = arguments.context.project(), arguments.one("SIGNALS")
+    own = QgsProcessingUtils.mapLayerFromString(given, arguments.context, False) if isinstance(given, str) else given
+    columns = {own: arguments.fields(CHECK_INPUTS)["signals"].get("id")} if isinstance(own, QgsVectorLayer) else {}
+    layers = project.mapLayers().values() if project else ()
+    columns |= {one: "id" for one in layers if is_result(one) and "sight_required" in one.fields().names()}
+    names = [
+        feature[column]
+        for layer, chosen in columns.items()
+        if (column := chosen or match_columns("signals", layer.fields().names()).get("id")) in layer.fields().names()
+        for feature in layer.getSelectedFeatures()
+    ]
+    if not names:
+        raise InputError(tr("No signal with an id is selected."))
+    return list(dict.fromkeys(f"{name:.15g}" if isinstance(name, float) else str(name).strip() for name in names))
 
 
 def _schedule_file(name: str, title: str, optional: bool = False) -> Parameter:
