@@ -161,7 +161,14 @@ def _signals() -> list[dict]:
 
 
 def _points() -> list[dict]:
+    rows: list[dict] = []
+    for name, (start, end) in zip(("Valle", "Rocca"), _STATIONS, strict=True):
+        middle = (start + end) / 2
+        rows.append({"id": name, "kind": "station", "geometry": Point(MAIN.point(middle))})
+        ends = [Point(MAIN.point(middle + half, left)) for left in (0, 5) for half in (-125, 125)]
+        rows += [{"id": f"{name} {n}", "kind": "platform_end", "geometry": at} for n, at in enumerate(ends, 1)]
     return [
+        *rows,
         {"id": "PL 1", "kind": "level_crossing", "width": 8.0, "barriers": True, "geometry": Point(MAIN.point(2830))},
         {"id": "Quarry", "kind": "buffer_stop", "geometry": Point(BRANCH.xy[-1])},
     ]

@@ -16,7 +16,8 @@ from ...i18n import tr
 from ...inputs import Inputs
 
 SHORT_CHECKSUM = 16  # digits, where there is no room for all
-_COMPANIONS = {".shp": (".dbf", ".prj"), ".tab": (".dat", ".map"), ".mif": (".mid",)}
+# Files that hold a part of the data. Saved edits to an open GeoPackage wait in its log.
+_COMPANIONS = {".gpkg": (".gpkg-wal",), ".shp": (".dbf", ".prj"), ".tab": (".dat", ".map"), ".mif": (".mid",)}
 
 
 class InputRecord(NamedTuple):
@@ -52,32 +53,37 @@ def input_records(inputs: Inputs) -> tuple[InputRecord, ...]:
     """A file has its SHA-256, which anyone can verify. A layer that was handed over in memory has that of its rows."""
     own_rulebook = [("rulebook", inputs.rulebook)] if inputs.rulebook and Path(inputs.rulebook).is_file() else []
     given: list[tuple[str, Source]] = [*inputs.given(), *own_rulebook]
-    return tuple(InputRecord(role, *found) for role, source in given for found in _checksums(source))
+    return tuple(InputRecord(role, *found) for role, source in given for found in _checksums(role, source))
 
 
 def checksum_lines(inputs: Inputs) -> str:
     """As sha256sum writes them."""
-    return "\n".join(
-        dict.fromkeys(f"{one.checksum or '?'}  {one.name.partition('|')[0]}" for one in input_records(inputs))
-    )
+    return "\n".join(dict.fromkeys(f"{one.checksum or '?'}  {one.name}" for one in input_records(inputs)))
 
 
-def _checksums(source: Source) -> Iterator[tuple[str, str | None]]:
+def _checksums(role: str, source: Source) -> Iterator[tuple[str, str | None]]:
     if isinstance(source, Features):
+        name = _named(role, source) if isinstance(source, os.PathLike) else source.name
         rows = repr((source.crs, source.columns)).encode(errors="replace")
-        yield source.name, hashlib.sha256(rows + b"".join(shape or b"" for shape in source.wkb or ())).hexdigest()
+        digest = hashlib.sha256(rows + b"".join(shape or b"" for shape in source.wkb or ()))
+        yield tr("{name}, as QGIS has its rows", name=name), digest.hexdigest()
     elif isinstance(source, pd.DataFrame):
         cells = [[getattr(cell, "wkb", cell) for cell in row] for row in source.itertuples(index=False)]
         yield type(source).__name__, hashlib.sha256(repr((list(source), cells)).encode(errors="replace")).hexdigest()
+    elif (path := Path(os.fspath(source).partition("|")[0])).is_dir():
+        listing = "".join(f"{_of_file(file)}  {file.name}\n" for file in sorted(path.iterdir()) if file.is_file())
+        yield str(path), hashlib.sha256(listing.encode(errors="replace")).hexdigest()
     else:
-        path = Path(os.fspath(source).partition("|")[0])
-        if path.is_dir():
-            others = sorted(file for file in path.iterdir() if file.is_file())
-        else:
-            yield os.fspath(source), _of_file(path)
-            suffixes = _COMPANIONS.get(path.suffix.lower(), ())
-            others = [path.with_suffix(one.upper() if path.suffix.isupper() else one) for one in suffixes]
-        yield from ((str(file), _of_file(file)) for file in others if file.is_file())
+        yield _named(role, source), _of_file(path)
+        for suffix in _COMPANIONS.get(path.suffix.lower(), ()):
+            file = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+            if file.is_file() and file.stat().st_size:
+                yield str(file), _of_file(file)
+
+
+def _named(role: str, source: str | os.PathLike[str]) -> str:
+    """The layer is named only if it is not the one that would be taken anyway."""
+    return os.fspath(source).removesuffix(f"|layername={role}")
 
 
 def _of_file(path: Path) -> str | None:

@@ -124,6 +124,7 @@ def vocabulary(layer: str = "signals") -> dict[str, dict[str | None, str]]:
     words |= {"route": shown, "second_shows": shown, "ends_at": route_ends()}
     words |= {"layer": {name: layer_title(name) for name in (*ABOUT, *LAYERS)} | {"proposal": tr("Proposal")}}
     words |= {"kind": board_legends()} if layer == "boards" else {}
+    words |= {"text": value_titles("screen")} if layer == "equipment" else {}
     found: dict[str, dict[str | None, str]] = {field: dict(each.items()) for field, each in words.items() if each}
     if "verdict" in found:
         found["verdict"][None] = tr("Not checked")
