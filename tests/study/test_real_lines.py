@@ -35,6 +35,7 @@ def imported(shared, file):
         "open-cases/stations",
         "open-cases/survey",
         "open-cases/equipment",
+        "open-cases/files",
     ],
 )
 def test_reference_cases(shared, group):
