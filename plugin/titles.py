@@ -52,7 +52,7 @@ _RULES = {
 }
 
 _SETTINGS = {
-    "speed": translatable("Line speed"),
+    "speed": translatable("Speed of the line"),
     "gradient": translatable("Gradient"),
     "ground": translatable("Ground"),
     "category": translatable("Line category"),

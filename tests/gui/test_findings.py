@@ -38,7 +38,7 @@ def test_a_lower_lamp_is_previewed_and_applied_to_a_layer_that_has_no_heights(me
     updater = me.canvas_controller.overlay.remedy_updater
     me.wait_for(lambda: updater.preview.is_whole)
     assert updater.preview.sighting.verdict == "pass" and not signals.isModified()
-    assert "Lower its lamp" in me.findings.detail.toPlainText()
+    assert "Lower its lamp" in me.findings.remedy_note.text()
     me.click(me.findings.apply)
     assert 4.0 <= row(signals, "M")["height"] < 4.5 and not row(signals, "D")["height"]
     me.wait_for_check()
@@ -71,17 +71,17 @@ def test_a_need_leads_to_its_place_and_to_its_assumption(me):
 
     me.click_link(me.panel.needs, "1 (")
     assert abs(me.canvas.center().x() - X) < 1 and me.canvas.extent().height() < 500
-    me.click_link(me.panel.needs, "Assume: Line speed")
+    me.click_link(me.panel.needs, "Assume: Speed of the line")
     assert QApplication.focusWidget() is me.panel.settings.editors["speed"]
     me.type("130")
     me.key(Qt.Key.Key_Return)
     me.wait_for_check()
-    assert "Line speed" not in me.panel.needs.toPlainText()
+    assert "Speed of the line" not in me.panel.needs.toPlainText()
 
     me.panel.pages.setCurrentWidget(me.findings)
     me.click_finding("D", "distant_distance")
     assert me.findings.finding.verdict == "fail"
-    me.click_link(me.findings.detail, "Line speed = 130 km/h")
+    me.click_link(me.findings.detail, "Speed of the line = 130 km/h")
     assert me.panel.pages.currentWidget() is me.panel.settings
 
 

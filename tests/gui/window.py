@@ -43,7 +43,7 @@ QTimer.singleShot(0, main)
 """
 
 
-def in_window(folder, steps, theme="default", seconds=240):
+def in_window(folder, steps, theme="default", seconds=240, language="en"):
     """Fail unless `steps` run to their end. They have iface, window, project and wait_for; `folder` is their home."""
     program = shutil.which("qgis")
     if not (program and os.environ.get("DISPLAY")):
@@ -63,6 +63,7 @@ def in_window(folder, steps, theme="default", seconds=240):
     offline = Path(__file__).parents[1] / "release" / "offline.ini"
     environment |= {"GDAL_PAM_ENABLED": "NO", "QGIS_GLOBAL_SETTINGS_FILE": str(offline)}
     command = [program, "--nologo", "--noversioncheck", "--profiles-path", folder, "--code", folder / "steps.py"]
+    command += ["--lang", language]
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=seconds + 60)
     outcome = folder / "outcome.txt"
     assert outcome.exists(), done.stderr

@@ -94,7 +94,7 @@ class Overlay(QgsMapCanvasItem):
         if state.is_dragging or not state.is_current:
             self._all_signals(canvas, taken)
         if state.setup.ticks:
-            self._km_ticks(canvas, taken + self._labels())
+            self._km_ticks(canvas, taken)
         for shown in filter(None, (preview, self.hover_preview)):
             self._view_of(canvas, shown)
         if (remedy := self.remedy_updater.preview) and state.has_current_findings:
@@ -147,23 +147,26 @@ class Overlay(QgsMapCanvasItem):
             symbols.haloed(canvas, name, symbols.beside(canvas, name, mast.head, outward, 9), INK, taken)
 
     def _km_ticks(self, canvas: Canvas, taken: list[QRectF]) -> None:
-        written: dict[str, np.ndarray] = {}
+        labels = self._labels()
+        taken = taken + [box for _, box in labels]
+        written = {text.removesuffix(".0"): np.array((box.x(), box.y())) for text, box in labels}
         for pixel, across, label in self._view()[0]:
             size = 7 if label else 3.5
             tick = [(pixel - size * across).tolist(), (pixel + size * across).tolist()]
             canvas.line(tick, WHITE, 2.2)
             canvas.line(tick, INK, 1.2 if label else 0.8)
-            # Lines that run side by side often share their km.
+            # Lines that run side by side often share their km, and a km post has a label of its own.
             if label and (label not in written or np.hypot(*(pixel - written[label])) > _SAME_KM):
                 written[label] = pixel
                 symbols.haloed(canvas, label, symbols.beside(canvas, label, pixel, across, 10), GREY, taken)
 
-    def _labels(self) -> list[QRectF]:
-        """Where the layers' own labels are, which matter more than a tick's."""
+    def _labels(self) -> list[tuple[str, QRectF]]:
+        """The layers' own labels and their places, which matter more than a tick's."""
         results, to_pixel = self._canvas.labelingResults(), self._canvas.getCoordinateTransform().transform
         labels = results.labelsWithinRect(self._canvas.extent()) if results else ()
         return [
-            QPolygonF([to_pixel(corner).toQPointF() for corner in one.cornerPoints]).boundingRect() for one in labels
+            (one.labelText, QPolygonF([to_pixel(corner).toQPointF() for corner in one.cornerPoints]).boundingRect())
+            for one in labels
         ]
 
     def _view_of(self, canvas: Canvas, preview: MovePreview) -> None:
@@ -188,7 +191,7 @@ class Overlay(QgsMapCanvasItem):
         title = heading(canvas.shortened(name, 10 * canvas.em), preview)
         if preview is self.remedy_updater.preview:
             title = tr("With the remedy: {signal}", signal=title)
-        listed = misses[:_MOST_LINES] or [one for one in [preview.sighting] if one]
+        listed = misses[:_MOST_LINES] or [one for one in [self._of_interest(preview)] if one]
         lines: list[tuple[Verdict | None, str]] = [(one.verdict, in_brief(one, signal.id, study)) for one in listed]
         if len(misses) > _MOST_LINES:
             lines.append((None, tr("and {count} more", count=len(misses) - _MOST_LINES)))
@@ -200,6 +203,13 @@ class Overlay(QgsMapCanvasItem):
         if canvas.rect.contains(*mast.pixel.tolist()):
             along = mast.pixel + np.array([0, *range(-240, 241, 15)])[:, None] * mast.ahead
             symbols.tag(canvas, title, lines, COLOURS[preview.verdict], along)
+
+    def _of_interest(self, preview: MovePreview) -> Finding | None:
+        """What to quote where everything passes: the finding that a remedy is for, else the view."""
+        if preview is self.remedy_updater.preview and (chosen := self.finding):
+            alike = (one for one in (*preview.own, *preview.others) if one.rule == chosen.rule)
+            return next((one for one in alike if (one.signal, one.other) == (chosen.signal, chosen.other)), None)
+        return preview.sighting
 
     def _view(self) -> tuple[list[Tick], list[ScreenSignal]]:
         if self.projection is None or self._ticks is None:

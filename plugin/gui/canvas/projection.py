@@ -33,7 +33,8 @@ class Projection:
 
     def to_pixels(self, xy: np.ndarray) -> np.ndarray:
         origin, axes = self._screen()
-        return (self.to_map(xy) - origin) @ np.linalg.inv(axes)
+        (a, b), (c, d) = axes.tolist()  # inverted by hand: LAPACK waits for its threads, which a busy machine delays
+        return (self.to_map(xy) - origin) @ np.array(((d, -b), (-c, a))) / (a * d - b * c)
 
     def from_pixels(self, pixels: np.ndarray) -> np.ndarray:
         origin, axes = self._screen()

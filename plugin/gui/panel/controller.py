@@ -146,7 +146,9 @@ class PanelController(QObject):
         panel.menu.addSeparator()
         views = panel.menu.addAction(icon("sighting"), tr("Long section and driver's view"))
         views.triggered.connect(lambda: self._with_canvas(lambda canvas: canvas.views.setUserVisible(True)))
-        panel.menu.addAction(icon("plan"), tr("Station plan")).triggered.connect(self.show_plan)
+        self.plan_action = panel.menu.addAction(icon("plan"), tr("Station plan"))
+        self.plan_action.triggered.connect(self.show_plan)
+        panel.offer(self.plan_action, tr("Plan"))
         self._options = {
             "automatic": panel.menu.addAction(tr("Check again after every change")),
             "ticks": panel.menu.addAction(tr("Km ticks along the track")),

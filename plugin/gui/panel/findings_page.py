@@ -23,7 +23,7 @@ from .finding_labels import FindingLabels
 from .findings_tree import FindingsTree
 from .findings_view import FindingsView
 from .linked_text import LinkedText
-from .widgets import NarrowComboBox, button, row, select
+from .widgets import NarrowComboBox, button, plain_label, row, select
 
 if TYPE_CHECKING:
     from ...placing.remedies import Remedy
@@ -60,7 +60,7 @@ class FindingsPage(QWidget):
         self.list = FindingsView(self.tree)
         self.detail = LinkedText()
         self.detail.setMinimumHeight(3 * self.fontMetrics().height())
-        self.remedies = NarrowComboBox()
+        self.remedies, self.remedy_note = NarrowComboBox(), plain_label()
         self.remedies.setToolTip(tr("The ways to mend it. The map shows what the chosen one would do."))
         self.remedies.setPlaceholderText(tr("Remedies"))
         self._remedies: list[Remedy] = []
@@ -70,13 +70,14 @@ class FindingsPage(QWidget):
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(self.list)
         splitter.addWidget(self.detail)
-        splitter.setSizes([1700, 1000])
+        splitter.setSizes([1600, 1000])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
         layout.addLayout(row(self.search, self.by_km, stretched=self.search))
         layout.addLayout(row(*self.verdicts.values(), self.rules, stretched=self.rules))
         layout.addWidget(splitter, 1)
+        layout.addWidget(self.remedy_note)
         layout.addLayout(row(self.remedies, self.apply, self.derogate, stretched=self.remedies))
 
         self.search.textChanged.connect(self._filter)
@@ -156,6 +157,11 @@ class FindingsPage(QWidget):
     def _describe(self) -> None:
         finding, is_settled = self.finding, self._state.is_settled
         is_allowed = bool(finding and finding.derogation)
+        self.remedy_note.setText(in_words(self._remedy_text(finding, self.labels)) if finding and self.labels else "")
+        self.remedy_note.setVisible(bool(self.remedy_note.text()))
+        self.remedy_note.setEnabled(self._state.has_current_findings)
+        for widget in (self.remedies, self.apply):
+            widget.setVisible(not is_allowed)
         self.remedies.setEnabled(bool(self._state.has_current_findings and self._remedies))
         self.apply.setEnabled(bool(self._state.has_current_findings and self.remedy and self.remedy.changed))
         self.derogate.setEnabled(bool(is_settled and finding and (is_allowed or finding.verdict is Verdict.FAIL)))
@@ -165,15 +171,14 @@ class FindingsPage(QWidget):
             return
         name = labels.signal(finding.signal) if finding.signal else labels.place(finding)
         title = html.escape(f"{verdict_title(finding.verdict)} · {name} · {labels.subject(finding)}")
-        texts = (finding.message, self._remedy_text(finding, labels))
-        lines = [html.escape(in_words(text)) for text in texts if text]
+        lines = [html.escape(in_words(finding.message))]
         if finding.rests_on:
             settings = labels.checked.settings
             links = (
                 self.detail.link(setting_with_value(one, settings), partial(self.setting_chosen.emit, one))
                 for one in finding.rests_on
             )
-            lines.insert(1, tr("It rests on the assumptions: {settings}.", settings=", ".join(links)))
+            lines.append(tr("It rests on the assumptions: {settings}.", settings=", ".join(links)))
         clause = tr("Clause {clause}", clause=finding.clause)
         self.detail.show_paragraphs((f"<b>{title}</b>", *lines, f"<i>{html.escape(clause)}</i>"), gap=3)
 

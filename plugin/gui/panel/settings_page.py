@@ -1,7 +1,7 @@
 """The panel's page of settings. One that is left empty has the rulebook's value, or else the default."""
 
 from dataclasses import Field, fields
-from functools import partial
+from functools import cache, partial
 
 from qgis.gui import QgsFilterLineEdit
 from qgis.PyQt.QtCore import Qt
@@ -82,7 +82,7 @@ class SettingsPage(QWidget):
     def _fill(self) -> None:
         setup = self._state.setup
         try:
-            usual = Settings().changed(load_rulebook(setup.rulebook_file or setup.rulebook or BUILT_IN[0]).settings)
+            usual = _usual(setup.rulebook_file) if setup.rulebook_file else _built_in(setup.rulebook or BUILT_IN[0])
         except InputError:  # the check says why
             usual = Settings()
         for name, editor in self.editors.items():
@@ -116,3 +116,10 @@ class SettingsPage(QWidget):
         for name, widgets in self._rows.items():
             for widget in widgets:
                 widget.setVisible(text.casefold() in f"{name} {widgets[0].text()} {widgets[3].text()}".casefold())
+
+
+def _usual(rulebook: str) -> Settings:
+    return Settings().changed(load_rulebook(rulebook).settings)
+
+
+_built_in = cache(_usual)  # only a user's own file can change

@@ -29,6 +29,7 @@ from .strokes import (
     path,
     picture,
     title_in,
+    with_decimal_mark,
 )
 
 # Beside the track, on the driver's left, so that the two directions do not cover each other.
@@ -78,7 +79,7 @@ def findings() -> str:
         StyleRule(legends["warning"], warning, _stretch(AMBER, 0.7, "2.4;1"), within=SECTION),
         StyleRule(legends["fail"], fail, _stretch(VERMILION, 0.9)),
     ]
-    text = f"concat({title_in('rule', rule_titles())}, {_MEASURED})"
+    text = f"concat({title_in('rule', rule_titles())}, {with_decimal_mark(_MEASURED)})"
     labels = [
         LabelStyle(text, DARK_RED, OVERVIEW // 2, fail, size=7.5, bold=True, priority=8, along_line=True, distance=3.8),
         LabelStyle(text, DARK_AMBER, CLOSE, warning, size=7.5, priority=5, along_line=True, distance=3.8),
@@ -102,7 +103,8 @@ def obstructions() -> str:
         StyleRule(tr("Ends the view"), "ELSE", (marker("circle", PURPLE, 1.5),), within=CLOSE),
     ]
     cause = title_in("blocked_by", value_titles("blocked_by"))
-    text = f"""concat({cause}, ' +' || round("excess", 1) || ' m')"""
+    excess = with_decimal_mark('round("excess", 1)')
+    text = f"concat({cause}, ' +' || {excess} || ' m')"
     return style(rules, [LabelStyle(text, PURPLE, STATION, short, bold=True, priority=6)])
 
 
@@ -112,7 +114,8 @@ def remedies() -> str:
         StyleRule(titles[kind], f""""kind" = '{kind}'""", (picture(ring, path(sign), size=4, edge=DARK_GREEN),))
         for kind, sign in _REMEDY_SIGNS.items()
     )
-    text = f"""concat("signal", ': ', {title_in("kind", titles)}, ' (' || round("value", 2) || ' m)')"""
+    value = with_decimal_mark('round("value", 2)')
+    text = f"""concat("signal", ': ', {title_in("kind", titles)}, ' (' || {value} || ' m)')"""
     label = LabelStyle(text, DARK_GREEN, CLOSE, size=7, priority=3, leader=True, distance=2)
     return style([StyleRule(tr("Remedies"), children=rules, within=SECTION)], [label])
 

@@ -3,6 +3,7 @@
 from base64 import b64encode
 from collections.abc import Mapping
 
+from ...i18n import decimal
 from .qml import Stroke, rgba
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -95,6 +96,11 @@ def title_in(column: str, titles: Mapping[str, str]) -> str:
     """An expression for the name of the code in a column. Any other value stays as it is."""
     pairs = ", ".join(_quoted(text) for pair in titles.items() for text in pair)
     return f"""coalesce(map_get(map({pairs}), coalesce("{column}", '')), "{column}")"""
+
+
+def with_decimal_mark(figures: str) -> str:
+    """That expression, with the decimal mark of the user's language."""
+    return f"replace({figures}, '.', '{decimal('.')}')"
 
 
 def _quoted(text: str) -> str:

@@ -7,7 +7,7 @@ from . import project
 from .step import step
 from .user import button, buttons, is_usable, need, title_of
 
-_ALGORITHMS = ("check", "check", "place", "fix", "windows", "sighting", "check_inputs", "export", "import")
+_ALGORITHMS = ("check", "check", "place", "fix", "windows", "sighting", "check_inputs", "export", "import", "plan")
 _MOST_DIALOGS = 2
 
 

@@ -4,7 +4,7 @@ import re
 
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QPoint
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit, QTextBrowser, QTreeView
+from qgis.PyQt.QtWidgets import QComboBox, QDockWidget, QGraphicsView, QLineEdit, QTextBrowser, QTreeView
 
 from . import project
 from .step import step
@@ -82,6 +82,21 @@ def follow_link(me, work, chance):
         points = (QPoint(x, y) for y in range(4, text.viewport().height(), 12) for x in (20, 120, 250))
         if links := [point for point in points if text.anchorAt(point)]:
             yield from me.click(text.viewport(), chance.choice(links))
+
+
+@step(2)
+def use_station_plan(me, work, chance):
+    found = button(me.panel, "Plan")
+    yield ""
+    yield from me.click(found)
+    yield 50
+    dock = me.window.findChild(QDockWidget, "SignalSitingStationPlan")
+    if is_usable(dock):  # not if the inputs were refused, or are still being read
+        view = dock.findChild(QGraphicsView).viewport()
+        yield from me.click(view, QPoint(chance.randrange(view.width()), view.height() // 2))
+        if chance.random() < 0.5 and is_usable(dock):
+            yield "close it"
+            yield from me.call(dock.close)
 
 
 @step(2)
