@@ -4,9 +4,10 @@ from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QImage
-from qgis.PyQt.QtWidgets import QApplication, QDialogButtonBox
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
 from signal_siting.tests.gui.designer import Designer
+from signal_siting.tests.gui.dialogs import dialogs, run_and_close, wait_until_gone
 
 
 def go_through(folder):
@@ -28,12 +29,14 @@ def go_through(folder):
     me.menu("demo")
     me.wait_for_check()
     shoot("demo")
-    for number, name in enumerate(("inputs", "settings", "findings", "notes")):
+    for number, name in enumerate(("inputs", "settings", "findings", "needs", "notes")):
         me.panel.pages.setCurrentIndex(number)
         shoot(name, me.panel)
     me.panel.pages.setCurrentWidget(me.findings)
+    me.window.findChild(QDockWidget, "Layers").hide()
 
     me.click_finding("VA-W", "sighting")
+    me.wait_for(lambda: me.canvas_controller.overlay.remedy_updater.preview.is_whole)
     shoot("finding")
 
     me.click(me.panel.tool)
@@ -47,12 +50,16 @@ def go_through(folder):
     me.release(back)
     me.wait_for_check()
 
+    me.iface.actionPan().trigger()
+    me.canvas_controller.views.close()
+
     me.click_finding("RO-W", "distant_distance")
     me.click(me.findings.apply)
     me.wait_for_check()
-    shoot("fixed", me.panel)
 
     me.click_finding("RO-2", "protection")
+    me.wait_for(lambda: me.canvas_controller.overlay.remedy_updater.preview.is_whole)
+    shoot("remedy")
     me.click(me.findings.apply)
     me.wait_for_check()
 
@@ -60,14 +67,15 @@ def go_through(folder):
     me.answer(lambda dialog: (dialog.setTextValue("D-17"), dialog.accept()))
     me.click(me.findings.derogate)
     me.wait_for_check()
-    assert not me.state.checked.signal_verdicts["fail"]
+    # BI-W fails only where laspy can read the demo's point cloud.
+    assert {one.signal for one in me.state.checked.findings if one.verdict == "fail"} <= {"BI-W"}
     me.activate(me.window)
-    shoot("derogation")
+    shoot("derogation", me.panel)
 
+    me.click(me.panel.tool)
     me.locate("km 5+400")
     me.pause(2000)
     centre = me.canvas.center()
-    me.canvas.setFocus()
     me.key(Qt.Key.Key_Escape)
     me.move((centre.x(), centre.y()))
     shoot("place")
@@ -78,12 +86,20 @@ def go_through(folder):
     shoot("by-km", dialog)
     me.key(Qt.Key.Key_Escape)
 
-    def print_report(dialog):
-        dialog.setParameters(dialog.createProcessingParameters() | {"OUTPUT": str(Path(folder, "report.pdf"))})
-        shoot("report", dialog)
-        dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok).click()
-        me.wait_for(Path(folder, "report.pdf").exists)
-        dialog.close()
+    me.activate(me.window)
+    me.iface.actionPan().trigger()
 
-    me.answer(print_report)
-    me.controller.commands["report"].trigger()
+    me.controller.plan_action.trigger()
+    stations = me.canvas_controller.plan.stations
+    me.wait_for(stations.count)
+    me.window.resizeDocks([me.canvas_controller.plan], [380], Qt.Orientation.Vertical)
+    me.panel.close()
+    me.pause(300)
+    me.pick(stations, "Rocca")
+    shoot("plan")
+
+    me.controller.commands["plan"].trigger()
+    (dialog,) = dialogs()
+    run_and_close(me, **dialog.createProcessingParameters() | {"OUTPUT": str(Path(folder, "plan.pdf"))})
+    wait_until_gone(me)
+    assert any("plan.pdf" in text for text in me.messages())
