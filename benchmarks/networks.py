@@ -8,28 +8,31 @@ from pathlib import Path
 from statistics import fmean
 
 from .railways import Plan, Railway
-from .timing import Row, Run, command_line, in_own_process
+from .timing import Row, Run, Sources, against_the_release, command_line, in_own_process
 
 NATIONAL = Plan(20_000)
-_SECONDS, _MEGABYTES = 120, 2000
+_OF_THE_RELEASE, _MEGABYTES = 1.25, 2000
 _GROWTH = 12
 _CANCEL = 1.0
 
 
-def national_rows(folder: Path) -> Iterator[Row]:
+def national_rows(folder: Path, sources: Sources) -> Iterator[Row]:
     railway = Railway(NATIONAL)
-    files, size = railway.write(folder / "national"), _size(railway)
-    # It has no peer to take turns with, and a shared host's speed varies.
-    runs = [_check(files, folder) for _ in range(3)]
-    (best, run, worst), memory = sorted(runs, key=lambda one: one.wall), max(one.memory for one in runs)
-    ours = f"{run.wall:.0f} s (the middle of three runs, from {best.wall:.0f} to {worst.wall:.0f} s), {memory:.0f} MB"
-    met = run.wall <= _SECONDS and memory <= _MEGABYTES
-    yield Row(f"A network of {size}, of which {_failing(run)} fail", ours, "", "120 s, 2 GB", met)
+    files, output = railway.write(folder / "national"), folder / "checked.gpkg"
+    run = _check(files, folder)
+    first = sources.first_release and command_line("check", files, output, release=sources.first_release)
+    work = f"`check` of {_size(railway)}, of which {_failing(run)} fail"
+    yield against_the_release(work, run, first, f"at most {_OF_THE_RELEASE} times as long", _OF_THE_RELEASE)
+    theirs = f"first release {first.memory:.0f} MB" if first else ""
+    yield Row("Its memory", f"{run.memory:.0f} MB", theirs, "2 GB", run.memory <= _MEGABYTES)
 
+
+def cancel_rows(folder: Path) -> Iterator[Row]:
+    files = Railway(NATIONAL).write(folder / "national")
     code = "from signal_siting.benchmarks.cancelling import main; main(*sys.argv[1:])"
     waits, freeing = in_own_process(code, json.dumps(files), folder / "cancelled.gpkg").answer()
     for stage, seconds in waits.items():
-        yield Row(f"Cancel in that run: {stage.lower()}", f"{seconds:.2f} s at worst", "", "1 s", seconds <= _CANCEL)
+        yield Row(stage, f"{seconds:.2f} s at worst", "", "1 s", seconds <= _CANCEL)
     yield Row("Giving back its memory, once it has stopped", f"{freeing:.2f} s")
 
 
@@ -60,9 +63,7 @@ def growth_rows(folder: Path) -> Iterator[Row]:
 
 
 def _check(files: Mapping[str, object], folder: Path) -> Run:
-    run = command_line("check", files, folder / "checked.gpkg")
-    (folder / "checked.gpkg").unlink()
-    return run
+    return command_line("check", files, folder / "checked.gpkg")
 
 
 def _size(railway: Railway) -> str:

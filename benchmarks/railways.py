@@ -19,7 +19,7 @@ from shapely.geometry import LineString, Point, box
 CRS = "EPSG:32632"
 ORIGIN = np.array((500_000.0, 5_000_000.0))
 
-_STEP = 25.0  # between vertices
+STEP = 25.0  # between vertices
 _SECTION = 5300
 _LOOP = (2300, 3000)  # within its section
 _CROSSOVERS = ((2175, 2250), (3125, 3050))
@@ -48,9 +48,9 @@ class Axis:
     """The centreline of a line's first track."""
 
     def __init__(self, start: np.ndarray, headings: np.ndarray) -> None:
-        steps = _STEP * np.column_stack((np.cos(headings), np.sin(headings)))
+        steps = STEP * np.column_stack((np.cos(headings), np.sin(headings)))
         self.x, self.y = np.ascontiguousarray((start + np.vstack(((0, 0), np.cumsum(steps, axis=0)))).T)
-        self.s = _STEP * np.arange(len(self.x))
+        self.s = STEP * np.arange(len(self.x))
         self.headings = np.concatenate((headings[:1], (headings[1:] + headings[:-1]) / 2, headings[-1:]))
 
     def at(self, s: np.ndarray | float, left: np.ndarray | float = 0.0) -> np.ndarray:
@@ -58,7 +58,7 @@ class Axis:
         return np.array((x - left * np.sin(heading), y + left * np.cos(heading))).T
 
     def between(self, start: float, end: float, left: float = 0.0) -> np.ndarray:
-        return self.at(np.arange(start, end + 1, _STEP), left)
+        return self.at(np.arange(start, end + 1, STEP), left)
 
 
 class Railway:
@@ -118,14 +118,14 @@ class Railway:
         """Three curves to a section: two at random, and one that turns back towards the guide."""
         xy, headings = guide(0), []
         heading = math.atan2(*(guide(_SECTION) - xy)[::-1])
-        s = np.arange(0, _SECTION, _STEP)
+        s = np.arange(0, _SECTION, STEP)
         for number in range(sections):
             towards = math.atan2(*(guide((number + 2) * _SECTION) - xy)[::-1])
             first, second = self.random.uniform(-0.5, 0.5, 2)
             back = np.clip((towards - heading - first - second + math.pi) % math.tau - math.pi, -1.2, 1.2)
             turned = np.repeat(heading + np.cumsum((0, first, second, back)), 2)[1:-1]
             headings.append(np.interp(s, np.ravel(_CURVES), turned))
-            xy = xy + _STEP * np.array((np.cos(headings[-1]).sum(), np.sin(headings[-1]).sum()))
+            xy = xy + STEP * np.array((np.cos(headings[-1]).sum(), np.sin(headings[-1]).sum()))
             heading = turned[-1]
         return Axis(guide(0), np.concatenate(headings))
 
@@ -143,7 +143,7 @@ class Railway:
         return knots, level + np.append(0, np.cumsum(np.diff(knots) * gradients / 1000))
 
     def _loop(self, line: str, track: str, axis: Axis, zero: float, left: float) -> None:
-        s = np.arange(_LOOP[0], _LOOP[1] + 1, _STEP)
+        s = np.arange(_LOOP[0], _LOOP[1] + 1, STEP)
         aside = np.interp(s, (s[0], s[2], s[-3], s[-1]), (0, _TO_THE_LOOP, _TO_THE_LOOP, 0))
         self._track(line, f"{track}a", 60, axis.at(zero + s, left + (-aside if left else aside)))
 
@@ -170,7 +170,7 @@ class Railway:
         return self.random.uniform(550, 790) if is_short else self.random.uniform(1210, 1300)
 
     def _branch(self, line: str, trunk: Axis, junction: float, level: float) -> None:
-        turn = np.interp(np.arange(0, _BRANCH, _STEP), (-_STEP / 2, 400), (0, 0.9))
+        turn = np.interp(np.arange(0, _BRANCH, STEP), (-STEP / 2, 400), (0, 0.9))
         axis = Axis(trunk.at(junction), np.interp(junction, trunk.s, trunk.headings) + turn)
         self._track(line, "1", 70, axis.between(0, _BRANCH))
         self._reference(line, axis, round(level, 2))

@@ -26,7 +26,7 @@ def rows(folder: Path) -> Iterator[Row]:
     railway = Railway(Plan(20, one_line=True))
     files = railway.write(folder / "hills")
     terrain = folder / "hills.tif"
-    _write_hills(terrain, Study(Inputs(**files)))
+    write_hills(terrain, Study(Inputs(**files)))
     study = Study(Inputs(**files, terrain=terrain, settings={"sight_search": _RADIUS}))
     scene, signals = study.survey.scene, list(study.layout.signals.values())
     masts = study.plane.unproject(np.array([signal.mast(study.settings) for signal in signals])).tolist()
@@ -95,7 +95,7 @@ def _strays(to_eyes: np.ndarray, study: Study) -> bool:
     return bool(np.abs(to_eyes @ (-north, east)).max() > study.settings.formation)
 
 
-def _write_hills(path: Path, study: Study) -> None:
+def write_hills(path: Path, study: Study) -> None:
     """The ground follows the line, and rises and falls by a few metres around it: cuttings and banks."""
     track = max(study.layout.network.tracks, key=lambda track: track.length)
     xy, level = study.plane.unproject(track.xy), track.profile.elevation(track.s)

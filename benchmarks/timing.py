@@ -5,6 +5,7 @@ import subprocess  # nosec B404
 import sys
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 # The peak that getrusage gives for a child is never less than its parent's size, so the child reads its own.
@@ -22,6 +23,13 @@ class Row(NamedTuple):
     peers: str = ""
     target: str = ""
     met: bool | None = None  # None where there is no target, or no peer to judge it by
+
+
+class Sources(NamedTuple):
+    """What a part may use besides the inputs that it makes up. It leaves out the figures for which one is absent."""
+
+    first_release: Path | None  # the folder that holds its `signal_siting`
+    real_networks: Path | None
 
 
 class Run(NamedTuple):
@@ -46,14 +54,29 @@ def side_by_side(works: Mapping[str, Callable[[], object]], rounds: int = 5) -> 
     return best
 
 
-def in_own_process(code: str, *arguments: object) -> Run:
+def in_own_process(code: str, *arguments: object, release: Path | None = None) -> Run:
+    """`release` is the folder that holds another `signal_siting`, to be run in place of this one."""
     start = time.perf_counter()
-    command = [sys.executable, "-P", "-c", f"import sys, time\nstarted = 0\n{code}\n{_TELL_COST}", *map(str, arguments)]
+    code = f"import sys, time\nsys.path[:0] = {[str(release)] if release else []}\nstarted = 0\n{code}\n{_TELL_COST}"
+    command = [sys.executable, "-P", "-c", code, *map(str, arguments)]
     lines = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout.splitlines()  # nosec B603
     cpu, starting, kilobytes = map(float, lines.pop().split())
     return Run(cpu, starting, time.perf_counter() - start, kilobytes * 1024 / 1e6, "\n".join(lines))
 
 
-def command_line(command: str, files: Mapping[str, object], output: object) -> Run:
+def command_line(
+    command: str, files: Mapping[str, object], output: Path, *more: str, release: Path | None = None
+) -> Run:
+    """From the files to a new GeoPackage."""
+    output.unlink(missing_ok=True)
     options = [part for role, file in files.items() for part in ("--" + role.replace("_", "-"), file)]
-    return in_own_process(_COMMAND_LINE, command, *options, "-o", output)
+    return in_own_process(_COMMAND_LINE, command, *options, *more, "-o", output, release=release)
+
+
+def against_the_release(work: str, ours: Run, first: Run | None, target: str, most: float) -> Row:
+    """`most` is the share of the first release's time that the target allows."""
+    if not first:
+        return Row(work, f"{ours.cpu:.1f} s", "", target)
+    share = ours.cpu / first.cpu
+    ratio = f"{1 / share:.1f} times faster" if share < 1 else f"{share:.2f} times as long"
+    return Row(work, f"{ours.cpu:.1f} s, {ratio}", f"first release {first.cpu:.1f} s", target, share <= most)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import TypeVar, cast
 
@@ -92,18 +92,9 @@ class Trials:
         scene = replace(self.quick_checker.scene, cleared=dict(cleared))
         return Checker(self.signalling, scene, self.rulebook, self._derogations)
 
-    @contextmanager
-    def placed(self, signal: Signal) -> Iterator[None]:
+    def placed(self, signal: Signal) -> AbstractContextManager[None]:
         """The signal is in the layout, in place of any with its id, for as long as this lasts."""
-        old = self.layout.signals.get(signal.id)
-        self.layout.put(signal)
-        try:
-            yield
-        finally:
-            if old:
-                self.layout.put(old)
-            else:
-                self.layout.remove(signal.id)
+        return self.layout.trying(signal)
 
     def earlier(self, signal: Signal) -> list[Signal]:
         """Those that a train passes from the last main signal on. Their findings may measure to this one."""

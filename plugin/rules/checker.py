@@ -27,8 +27,6 @@ from .terms import term
 from .unknowns import unknown
 from .verdict import Verdict
 
-_BATCH = 100  # signals that go through one rule before the next, which keeps its code in the processor's caches
-
 # The worst finding so far, by rule id and other object. Several tables of a rulebook may share an id.
 _Governing = dict[tuple[str, str | None], Finding]
 
@@ -103,22 +101,7 @@ class Checker:
 
     def check_all(self, rules: Collection[str] | None, progress: Progress) -> list[Finding]:
         """The findings of `check` for each signal in turn."""
-        signals = list(self.layout.signals.values())
-        asked = [rule for rule in self._signal_rules if rules is None or rule.id in rules]
-        found = []
-        for start in range(0, len(signals), _BATCH):
-            batch: dict[SignalContext, _Governing] = {
-                SignalContext(self._shared, one): {} for one in signals[start : start + _BATCH]
-            }
-            for number, rule in enumerate(asked):
-                progress.reach((start + len(batch) * number / len(asked)) / len(signals))
-                for subject, governing in batch.items():
-                    if subject.signal.kind in rule.kinds:
-                        progress.stop_if_cancelled()
-                        self._apply(rule, subject, governing)
-            for subject, governing in batch.items():
-                found += self._derogated(subject.signal, governing)
-        return found
+        return [finding for one in progress.each(self.layout.signals.values()) for finding in self.check(one, rules)]
 
     def check_layout(self, rules: Collection[str] | None = None) -> list[Finding]:
         """The findings that belong to no signal."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..track.paths import TrackPath
-from ..track.polyline import as_complex, as_pairs, distinct, within_unit
+from ..track.polyline import as_complex, as_pairs
 from ..track.trackside import Signal
 from .bores import bore_along
 from .eye import lean_along
@@ -135,7 +135,7 @@ class Corridor:
     def pierce(self, rays: Rays, ray: np.ndarray) -> Piercings:
         distance, to_eye, heading = rays.distance[ray], rays.to_eye[ray], self.headings
         forward = to_eye @ np.array((heading.real, heading.imag))
-        share = within_unit(self._ahead / np.maximum(forward, 1e-9))
+        share = np.clip(self._ahead / np.maximum(forward, 1e-9), 0, 1)
         left = share * (to_eye @ np.array((-heading.imag, heading.real))) - self._aside
         offset = np.abs(left)
         least = np.where(distance > _SHORT, _GLANCING * np.hypot(*to_eye.T), -np.inf)
@@ -172,7 +172,7 @@ class Corridor:
         turns = steps[1:] * steps[:-1].conj()
         corners = self._vertices[1:-1][np.abs(turns.imag) > _CORNER * np.abs(turns)]
         ends = self._portals if self.has_tunnel else [*self.approach.starts, self.approach.length]
-        return distinct(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, ends)))
+        return np.unique(np.concatenate((np.arange(0, self.approach.length, _SECTION_STEP), corners, knots, ends)))
 
     def _in_tunnel(self) -> np.ndarray:
         """A portal is part of its tunnel."""

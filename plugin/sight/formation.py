@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..track.polyline import firsts, within_unit
+from ..track.polyline import firsts
 from ..track.profile import HEADROOM
 from .corridor import Corridor, Piercings
 from .rays import Rays, confirmed
@@ -72,7 +72,7 @@ class NearbyTracks:
     def widths(self) -> np.ndarray | None:
         """How far the formation surely runs unbroken to the right and to the left; None if no track widens it."""
         corridor, formation, found = self._corridor, self._corridor.settings.formation, self._found
-        share = within_unit(-found.start.real / (found.step.real + 1e-12))
+        share = np.clip(-found.start.real / (found.step.real + 1e-12), 0, 1)
         nearest = found.start + share * found.step  # to the cross-section
         side, middle = (nearest.imag > 0).astype(int), np.abs(nearest.imag)
         half = np.sqrt(np.maximum(formation**2 - nearest.real**2, 0))

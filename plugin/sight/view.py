@@ -10,7 +10,7 @@ import numpy as np
 
 from ..i18n import translatable
 from ..track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
-from ..track.polyline import cross, distinct, dot, stretches
+from ..track.polyline import cross, dot, stretches
 from ..track.trackside import Signal
 from .heads import Head
 from .rays import Assumed, Rays, Visibility
@@ -157,7 +157,7 @@ def _traced(scene: Scene, signal: Signal, approach: TrackPath, required: float, 
     tracer = Tracer(scene, signal, approach, heads)
     step = min(_EYE_STEP, max(scene.terrain.pixel * 2, 0.5)) if scene.terrain else _EYE_STEP
     step = min(step, _EYE_STEP_IN_A_CLOUD) if scene.cloud else step
-    distances = distinct(np.concatenate((np.arange(step, length, step), (min(required, length) or length, length))))
+    distances = np.unique(np.concatenate((np.arange(step, length, step), (min(required, length) or length, length))))
     if tracer.outlines and len(middles := tracer.outlines.middles()):
         distances = np.union1d(distances, _aimed_through(middles, tracer, distances))
     rays = tracer.trace(distances, required)

@@ -49,7 +49,7 @@ class _Part(NamedTuple):
 @dataclass(slots=True)
 class _Kept:
     signal: Signal
-    changes: int  # of the layout, when this was last found to hold
+    version: int  # of the layout, when this was last found to hold
     routes: list[Route]
     looks: Collection[Look]
     onward: _Onward | None = None
@@ -93,7 +93,7 @@ class RouteTable:
 
     def _answer(self, signal: Signal, search: _Search) -> list[Route]:
         kept = self._kept.get((signal.id, search))
-        if not kept or kept.signal is not signal or kept.changes != self._layout.changes:
+        if not kept or kept.signal is not signal or kept.version != self._layout.version:
             with self._layout.noting_looks() as looks:
                 kept = self._kept[signal.id, search] = self._renewed(signal, search, kept)
             kept.looks = tuple(looks)
@@ -106,7 +106,7 @@ class RouteTable:
         link = self._links.at(start)[0]
         own = self._along(link, start, search, wanted)
         if own.signal or own.path.ending is not Ending.TARGET:
-            return _Kept(signal, self._layout.changes, [self._route(*own, search)], ())
+            return _Kept(signal, self._layout.version, [self._route(*own, search)], ())
         onward, parts, by_path = self._beyond(link, search), dict[Link, _Part](), {}
         earlier = old.by_path or {} if old and old.signal is signal and old.onward is onward else {}
         for path in onward.paths:
@@ -115,14 +115,14 @@ class RouteTable:
                 end = self._links.starting_at(path.legs[-1].last)
                 last = parts[end] = parts.get(end) or self._along(end, end.start, search, wanted)
                 if not last.signal and last.path.ending is Ending.TARGET:  # only the signal itself, as round a ring
-                    return _Kept(signal, self._layout.changes, self._plainly(start, search, wanted, self._reach), ())
+                    return _Kept(signal, self._layout.version, self._plainly(start, search, wanted, self._reach), ())
             route = earlier.get(path)
             is_same = route and route.signal is (last and last.signal)
             by_path[path] = route if route and is_same else self._joined(own, path, last, search)
         routes = list(by_path.values())
         if sum(route.ending is Ending.REACH for route in routes) > 1:  # some may part only beyond the reach
             routes = list({tuple(route.path.legs): route for route in routes}.values())
-        return _Kept(signal, self._layout.changes, routes, (), onward, by_path)
+        return _Kept(signal, self._layout.version, routes, (), onward, by_path)
 
     def _along(self, link: Link, start: Position, search: _Search, wanted: Callable[[Signal], bool]) -> _Part:
         """To the first signal that is wanted; else to the end of the link, which is its target if it leads on."""

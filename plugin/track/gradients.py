@@ -10,7 +10,7 @@ from ..i18n import tr
 from ..problems import Problems
 from .km import Km
 from .network import Track
-from .polyline import distinct, stretches
+from .polyline import stretches
 from .profile import Profile
 from .scale import KmScale, km_arrays
 
@@ -60,7 +60,7 @@ class GradientTable:
         reach = [(low, high)]
         if scale.borrowed:  # a nameless track is only known to share the line's gradients where it runs beside it
             reach = [(min(t), max(t)) for t in scale.sense * np.array(scale.abreast).reshape(-1, 2)]
-        t = distinct(np.array([low, high, *np.ravel(reach), *(at for _, *ends in rows for at in ends)]))
+        t = np.unique(np.array([low, high, *np.ravel(reach), *(at for _, *ends in rows for at in ends)]))
         slope = self._slopes(t, rows, track, scale)
         if scale.borrowed:
             middle = (t[1:] + t[:-1]) / 2
@@ -74,7 +74,7 @@ class GradientTable:
         curves = [
             curve for curve in _vertical_curves(t, slope, rows) if low - curve.half < curve.at < high + curve.half
         ]
-        knots = distinct(np.concatenate([t, *(_curve_knots(at, half) for at, half, _ in curves)]))
+        knots = np.unique(np.concatenate([t, *(_curve_knots(at, half) for at, half, _ in curves)]))
         knots = knots[(knots >= low) & (knots <= high)]
         rise, blind, datum = (np.interp(knots, t, values) for values in (rise, blind, datum))
         for at, half, change in curves:

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from operator import itemgetter
 from typing import Generic, TypeVar
 
@@ -58,7 +59,8 @@ class Layout:
         self.mark_kinds = {mark.kind for mark in self.marks}
         self.signals: dict[str, Signal] = {}
         self.listeners: list[Listener] = []
-        self.changes = 0  # how many times a signal was put or removed
+        self._versions = count()
+        self.version = next(self._versions)  # it is the same only while the signals are
         self._looks: set[Look] | None = None
         self._marks: dict[tuple[str, ...], dict[Track, _InOrder[Mark]]] = {}  # by the kinds that were asked for
         self._signals: dict[tuple[Track, int], _InOrder[Signal]] = defaultdict(_InOrder)
@@ -73,6 +75,23 @@ class Layout:
 
     def remove(self, signal_id: str) -> None:
         self._change(self.signals.pop(signal_id), None)
+
+    @contextmanager
+    def trying(self, signal: Signal) -> Iterator[None]:
+        """The signal is in the layout, in place of any with its id, for as long as this lasts."""
+        old, before = self.signals.get(signal.id), self.version
+        self.put(signal)
+        during = self.version
+        try:
+            yield
+        finally:
+            is_only_change = self.version == during
+            if old:
+                self.put(old)
+            else:
+                self.remove(signal.id)
+            if is_only_change:
+                self.version = before
 
     @contextmanager
     def noting_looks(self) -> Iterator[set[Look]]:
@@ -146,6 +165,6 @@ class Layout:
             self._signals[old.position.track, old.position.way].remove(old)
         if new:
             self._signals[new.position.track, new.position.way].add(new)
-        self.changes += 1
+        self.version = next(self._versions)
         for listener in self.listeners:
             listener(old, new)

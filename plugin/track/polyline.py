@@ -101,7 +101,7 @@ def distances_to(points: np.ndarray, xy: np.ndarray) -> np.ndarray:
     """From each of a few points to the nearest point of a line."""
     line = as_complex(xy)
     steps, gaps = line[1:] - line[:-1], as_complex(points)[:, None] - line[:-1]
-    gaps -= within_unit((gaps * (steps.conj() / np.maximum(np.abs(steps) ** 2, 1e-18))).real) * steps
+    gaps -= np.clip((gaps * (steps.conj() / np.maximum(np.abs(steps) ** 2, 1e-18))).real, 0, 1) * steps
     return np.sqrt((gaps.real**2 + gaps.imag**2).min(axis=1))
 
 
@@ -118,17 +118,6 @@ def as_pairs(points: np.ndarray) -> np.ndarray:
 def within(value: float, low: float, high: float) -> float:
     """Three times as quick as `min` and `max`."""
     return low if value < low else high if value > high else value
-
-
-def within_unit(shares: np.ndarray) -> np.ndarray:
-    """np.clip to 0 and 1, which is slow to start before numpy 1.25."""
-    return np.minimum(np.maximum(shares, 0.0), 1.0)
-
-
-def distinct(values: np.ndarray) -> np.ndarray:
-    """np.unique, which is slow to start too."""
-    values = np.sort(values, kind="stable")  # which is quick on sorted lists put together
-    return values[firsts(values)]
 
 
 def firsts(values: np.ndarray) -> np.ndarray:

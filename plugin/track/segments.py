@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..progress import UNWATCHED, Progress
-from .polyline import as_complex, as_pairs, counted, cross, least_of_each, within_unit
+from .polyline import as_complex, as_pairs, counted, cross, least_of_each
 
 CELL = 32.0
 _COLUMN = 1 << 32
@@ -182,7 +182,7 @@ class SegmentIndex:
     def _measure(self, points: np.ndarray, point: np.ndarray, segment: np.ndarray, radius: float) -> Near:
         x, y = points[:, 0][point] - self._x[segment], points[:, 1][point] - self._y[segment]
         dx, dy = self._dx[segment], self._dy[segment]
-        share = within_unit((x * dx + y * dy) / self._squared[segment])
+        share = np.clip((x * dx + y * dy) / self._squared[segment], 0, 1)
         squared = (x - share * dx) ** 2 + (y - share * dy) ** 2
         (close,) = (squared <= radius * radius).nonzero()
         return self.places(point[close], segment[close], share[close], np.sqrt(squared[close]))

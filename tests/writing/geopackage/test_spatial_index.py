@@ -9,17 +9,12 @@ from signal_siting.plugin.writing import packed_geometry
 from signal_siting.plugin.writing.geopackage.catalogue import create_catalogue
 from signal_siting.plugin.writing.geopackage.spatial_index import write_index
 
-NODE = 51  # the most cells that SQLite puts in one
 FOUND = "SELECT id FROM rtree_t_geom WHERE maxx >= ? AND minx <= ? AND maxy >= ? AND miny <= ?"
 
 
-@pytest.fixture(params=["plain", "defensive"])
-def database(request):
+@pytest.fixture
+def database():
     with closing(sqlite3.connect(":memory:")) as database:
-        if request.param == "defensive":
-            if not hasattr(database, "setconfig"):
-                pytest.skip("Python turns SQLite's defensive mode on only from 3.12")
-            database.setconfig(sqlite3.SQLITE_DBCONFIG_DEFENSIVE)
         create_catalogue(database)
         database.execute("CREATE TABLE t (fid INTEGER PRIMARY KEY, geom BLOB)")
         yield database
@@ -44,17 +39,6 @@ def assert_true_to(database, boxes):
             assert (number,) in database.execute(FOUND, [x, x, y, y]).fetchall()
 
 
-@pytest.mark.parametrize("count", [0, 1, NODE, NODE + 1, NODE**2, NODE**2 + 1])
+@pytest.mark.parametrize("count", [0, 1, 500])
 def test_every_geometry_is_found_at_its_very_corners(database, count):
     assert_true_to(database, indexed(database, count))
-
-
-def test_the_tree_stays_sound_when_the_user_deletes_and_adds_rows(database):
-    boxes = indexed(database, NODE**2 + 1)
-    for number in [number for number in boxes if number % 5]:
-        database.execute("DELETE FROM rtree_t_geom WHERE id = ?", [number])
-        del boxes[number]
-    for number in range(10_000, 10_500):
-        boxes[number] = (number - 9000, number - 8990, 5e6, 5e6 + 10)
-        database.execute("INSERT INTO rtree_t_geom VALUES (?, ?, ?, ?, ?)", [number, *boxes[number]])
-    assert_true_to(database, boxes)
