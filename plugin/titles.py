@@ -52,7 +52,7 @@ _RULES = {
 }
 
 _SETTINGS = {
-    "speed": translatable("Line speed"),
+    "speed": translatable("Speed of the line"),
     "gradient": translatable("Gradient"),
     "ground": translatable("Ground"),
     "category": translatable("Line category"),
@@ -62,8 +62,10 @@ _SETTINGS = {
     "short_track": translatable("Short dead-end track"),
     "crossing_gap": translatable("Gap between level crossings"),
     "crossing_reach": translatable("Signal near its level crossing"),
+    "common_departures": translatable("Propose common departure signals"),
     "shunting_signals": translatable("Propose shunting signals"),
     "board_distance": translatable("Distance of a warning board"),
+    "close_obstacle": translatable("Close obstacle"),
     "all_boards": translatable("All boards"),
     "eye_height": translatable("Eye height"),
     "eye_offset": translatable("Eye offset"),

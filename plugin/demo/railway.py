@@ -58,7 +58,7 @@ _EASTBOUND = (
     ("VA-1", "combined", "home", None, 2750),
     ("VA-3", "main", "departure", "1", 3830, "right"),
     ("VA-5", "main", "departure", "2", 3830),
-    ("BI-W", "distant", None, None, 6050),
+    ("BI-W", "distant", None, None, 6050),  # fault, where laspy can read the scan: trees hide it
     ("BI-1", "main", "home", None, 7080),
     ("RO-W", "distant", None, None, 13_020),  # fault: 1,130 m is too short at 130 km/h downhill
     ("RO-1", "combined", "home", None, 14_150),
@@ -161,7 +161,16 @@ def _signals() -> list[dict]:
 
 
 def _points() -> list[dict]:
+    rows: list[dict] = []
+    for name, (start, end) in zip(("Valle", "Rocca"), _STATIONS, strict=True):
+        middle = (start + end) / 2
+        rows.append({"id": name, "kind": "station", "geometry": Point(MAIN.point(middle))})
+        ends = [Point(MAIN.point(middle + half, left)) for left in (0, 5) for half in (-125, 125)]
+        rows += [{"id": f"{name} {n}", "kind": "platform_end", "geometry": at} for n, at in enumerate(ends, 1)]
     return [
+        *rows,
         {"id": "PL 1", "kind": "level_crossing", "width": 8.0, "barriers": True, "geometry": Point(MAIN.point(2830))},
         {"id": "Quarry", "kind": "buffer_stop", "geometry": Point(BRANCH.xy[-1])},
+        {"id": "Valle", "kind": "station", "geometry": Point(MAIN.point(3400))},
+        {"id": "Rocca", "kind": "station", "geometry": Point(MAIN.point(14_900))},
     ]

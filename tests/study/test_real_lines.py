@@ -33,7 +33,9 @@ def imported(shared, file):
     [
         *(f"cases/{name}" for name in ("core", "sight", "rules", "files", "place")),
         "open-cases/stations",
+        "open-cases/survey",
         "open-cases/equipment",
+        "open-cases/files",
     ],
 )
 def test_reference_cases(shared, group):

@@ -53,6 +53,9 @@ def _why_whistle(site: BoardContext, rule: Tunnels, at: Position) -> str | None:
 
 def blind_curves(site: BoardContext, rule: BlindCurves) -> Iterator[Board]:
     """Only where a line of sight of that length leaves the formation can anything beside the track hide the line."""
+    scene = site.scene
+    if rule.need == "optional" and not (scene.obstacles or (scene.terrain and not scene.is_coarse)):
+        return  # a coarse terrain is too weak a reason for a board that no clause demands
     half, formation = rule.view / 2, site.settings.formation
     for track in site.network.tracks:
         s = np.arange(half, track.length - half, _STEP)
@@ -83,7 +86,7 @@ def _is_blind(site: BoardContext, rule: BlindCurves, track: Track, middles: np.n
             if view.possible < rule.view and view.blocked_by not in ("beam", "train"):
                 return True
             missing = missing or view.missing
-    if missing:
+    if missing and rule.need == "required":
         at = Position(track, float(middles[0]))
         site.omissions.lacking(tr(UNKNOWNS[missing]), rule, place_name(at), at)
     return False
