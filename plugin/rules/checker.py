@@ -123,7 +123,9 @@ class Checker:
             finding.rests_on = rests_on(finding, rule)
             if self._has_near_misses:
                 finding = doubted(finding, rule, self.layout)
-                if isinstance(rule, rule_types.Side | rule_types.DoubleTrack) and subject.second_lines:
+                if isinstance(rule, rule_types.Side | rule_types.DoubleTrack) and _rests_on_double_track(
+                    finding, subject
+                ):
                     finding = beside_a_near_miss(finding, subject.signal.position, subject.beside, self.layout)
             if subject.signal.axis_track and finding.verdict in (Verdict.FAIL, Verdict.WARNING):
                 finding = between_two_tracks(finding, self.layout)
@@ -155,6 +157,12 @@ def _applies(rule: rule_types.SignalRule, subject: SignalContext) -> bool:
         and not (rule.unless and any(getattr(signal, flag) for flag in rule.unless))
         and (not rule.functions or subject.role.may_be(rule.functions))
     )
+
+
+def _rests_on_double_track(finding: Finding, subject: SignalContext) -> bool:
+    """A signal on the left that passes would pass on a single line too."""
+    is_usual = finding.verdict is Verdict.PASS and subject.signal.side == "left"
+    return not is_usual and bool(subject.second_lines)
 
 
 def _by_its_role(finding: Finding, rule: rule_types.SignalRule, subject: SignalContext) -> Finding:

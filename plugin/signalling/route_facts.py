@@ -22,7 +22,7 @@ class RouteFacts(NamedTuple):
 def route_facts(layout: Layout, path: TrackPath) -> RouteFacts:
     marks = [mark for _, mark in layout.marks_on(path, SWITCH_POINTS) if mark.at_node]
     toes = {mark.node: mark for way in (path.reversed(), path) for _, mark in layout.marks_on(way, ("toe",))}
-    switches = list(dict.fromkeys(toes[mark.node].id for mark in marks if mark.node in toes))
+    switches = list(dict.fromkeys(toes[mark.node].name or toes[mark.node].id for mark in marks if mark.node in toes))
     turnouts = _turnouts(path, [toe for toe in toes.values() if toe.at_node])
     limits = [toe.speed for toe in turnouts if toe.speed]
     # A crossover is no more than its two turnouts, so theirs is its speed.

@@ -31,7 +31,8 @@ def test_where_a_double_line_becomes_single_the_home_signal_of_the_single_line_e
 def test_given_toes_make_a_station_with_entries_on_a_single_axis():
     layers = check(**line(10_000), signals=signals(("H", "main", 4801, {"function": "home"})), points=points(*TOES))
     assert entries(layers) == ["fail", "fail"] and list(layers["stations"].kind) == ["station"]
-    assert (found(layers, "H", "protection").verdict, found(layers, "H", "protection").actual) == ("fail", -1)
+    assert list(layers["findings"].query("rule == 'protection' and other == 't1'").actual) == [-1]
+    assert list(layers["signals"].verdict) == ["fail"]
     proposed = place(**line(10_000), points=points(*TOES))
     assert sorted(proposed["signals"].query("function == 'home'").chainage) == [4700, 5700]
 

@@ -33,7 +33,7 @@ def test_the_schedule_holds_the_mast_and_the_worst_verdict():
 
 def test_a_schedule_is_a_valid_input_that_keeps_the_users_fields(tmp_path):
     inputs, first, second = line(6000, SECOND_TRACK), tmp_path / "first.gpkg", tmp_path / "second.gpkg"
-    rows = signals(*PAIR, ("B", "main", 3000, {"track": "2"}), ("Sh", "shunting", 500))
+    rows = signals(*PAIR, ("B", "main", 3000, {"track": "2"}), ("Sh", "telephone", 500))
     rows = rows.assign(Località="Forlì", fid="007", verdict="mine", track=rows.track.fillna("1"))
     before = check(**inputs, signals=rows, output=first)["signals"]
     again = check(**inputs, signals=first, output=second)
@@ -96,10 +96,10 @@ def test_nothing_passes_across_a_signal_that_could_not_be_read(flaw):
 
 
 def test_a_kind_that_is_plainly_another_thing_is_told_once_and_doubts_nothing():
-    rows = signals(("Ad", "distant", 800), ("X", "marmotta", 1300), ("Y", "marmotta", 1400), ("A", "main", 2100))
+    rows = signals(("Ad", "distant", 800), ("X", "telefono", 1300), ("Y", "telefono", 1400), ("A", "main", 2100))
     layers = check(**line(6000), signals=rows, points=points(((2150, 0), {"id": "P", "kind": "level_crosing"})))
     assert found(layers, "Ad", "distant_distance").verdict == "pass"
-    assert "marmotta (2)" in problems(layers, "signals")[None] and "level_crossing" in problems(layers, "points")["P"]
+    assert "telefono (2)" in problems(layers, "signals")[None] and "level_crossing" in problems(layers, "points")["P"]
 
 
 @pytest.mark.parametrize(
@@ -306,7 +306,7 @@ def test_a_near_miss_doubts_what_a_route_through_it_could_change(far_end, doubte
     rows = signals(("Ad", "distant", 500), ("A", "main", 2100, {"function": "block"}))
     findings = check(**line(6000, ([(2000, 1), (far_end, 101)], {"line": "B"})), signals=rows)["findings"]
     unsure = findings[findings.missing == "whether two tracks join"]
-    assert set(zip(unsure.signal, unsure.rule, strict=True)) == doubted
+    assert set(zip(unsure.signal, unsure.rule, strict=True)) == doubted | {(None, "home_signal")}
 
 
 def test_a_tunnel_drawn_for_one_track_leaves_the_next_in_the_open():
