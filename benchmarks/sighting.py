@@ -2,24 +2,44 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import mean
 
+import geopandas as gpd
 import numpy as np
 from osgeo import gdal
+from shapely.geometry import LineString, Point
 
+from ..plugin.demo.alignment import DemoAlignment
 from ..plugin.inputs import Inputs
+from ..plugin.placing.fixes import with_fixes
+from ..plugin.progress import UNWATCHED
 from ..plugin.reading.formats.raster import write_geotiff
 from ..plugin.rules.checker import Checker
+from ..plugin.sight.cloud.point_cloud import with_neighbours
 from ..plugin.sight.view import look
 from ..plugin.study import Study
 from ..plugin.track.paths import straight_on
-from .railways import CRS, Plan, Railway
+from ..plugin.track.polyline import groups
+from .railways import CRS, ORIGIN, Plan, Railway
 from .timing import Row, command_line, side_by_side
 
 _PIXEL, _RADIUS = 2.0, 400.0
 _TILE = 2048  # pixels
 _FLAT = 1.1
+_FORMATION, _SLOPE, _EARTHWORKS = 4.0, 1.5, 30.0  # half widths, and the run of a slope for each metre of its rise
+_WINDING = 16_000
+_ONLY_SIGHTING = """title = "Sighting alone"
+[rules.sighting]
+check = "sighting"
+clause = "1"
+kinds = ["main"]
+basis = "time"
+[settings]
+sighting_time = 7.2
+"""
 
 
 def rows(folder: Path) -> Iterator[Row]:
@@ -33,10 +53,7 @@ def rows(folder: Path) -> Iterator[Row]:
     gdal.UseExceptions()
     dataset = gdal.Open(str(terrain))
     band = dataset.GetRasterBand(1)
-
-    def viewsheds() -> None:
-        for x, y in masts:
-            gdal.ViewshedGenerate(band, "MEM", "", [], x, y, 4.5, 2.5, 255, 0, 0, 0, 0, gdal.GVM_Edge, _RADIUS)
+    viewsheds = partial(_viewsheds, band, masts)
 
     def views() -> list:
         return [look(scene, one, straight_on(one.position.reversed(), _RADIUS), _RADIUS / 2) for one in signals]
@@ -60,6 +77,45 @@ def rows(folder: Path) -> Iterator[Row]:
     view, viewshed = (times[name] / len(bends) * 1000 for name in ("view", "peer"))
     work = f"Sighting, only the {len(bends)} whose lines of sight leave the formation"
     yield _against(work, view, viewshed, f"`gdal.ViewshedGenerate` {viewshed:.2f} ms", 2)
+    yield _winding_row(folder)
+
+
+def _winding_row(folder: Path) -> Row:
+    """Curves of 300 m radius in a cutting, with short straights between them, where most signals need a fix."""
+    curves = [(start, start + 350, 300 * (-1) ** number) for number, start in enumerate(range(0, _WINDING, 500))]
+    line, places = DemoAlignment(ORIGIN, -0.6, _WINDING, curves), np.arange(700, _WINDING - 700, 330)
+    rail = LineString(np.column_stack((line.xy, 200 + 0.005 * line.s)))
+    fields = {"kind": "main", "direction": "forward", "side": "left", "geometry": list(map(Point, line.point(places)))}
+    inputs = Inputs(
+        tracks=gpd.GeoDataFrame({"speed": [100]}, geometry=[rail], crs=CRS),
+        signals=gpd.GeoDataFrame(fields, crs=CRS),
+        rulebook=folder / "sighting.toml",
+    )
+    (folder / "sighting.toml").write_text(_ONLY_SIGHTING)
+    _write_hills(folder / "cutting.tif", Study(inputs), 3.0, 7.0)
+    study = Study(replace(inputs, terrain=folder / "cutting.tif"))
+    masts = study.plane.unproject(
+        np.array([one.mast(study.settings) for one in study.layout.signals.values()])
+    ).tolist()
+    dataset = gdal.Open(str(folder / "cutting.tif"))
+    studies = [Study(study.inputs) for _ in range(3)]  # new ones, which have kept nothing
+
+    def judge(study: Study) -> list:
+        return with_fixes(study.trials, study.findings(UNWATCHED), UNWATCHED)
+
+    works = {"peer": partial(_viewsheds, dataset.GetRasterBand(1), masts), "ours": lambda: judge(studies.pop())}
+    peer, ours = (seconds / len(masts) * 1000 for seconds in side_by_side(works, rounds=3).values())
+    fails = [one for one in judge(study) if one.verdict == "fail"]
+    fixed = sum(one.fix_shift is not None for one in fails)
+    work = (
+        f"A winding line in a cutting, for each signal with its fix ({len(fails)} of {len(masts)} fail; {fixed} fixes)"
+    )
+    return _against(work, ours, peer, f"`gdal.ViewshedGenerate` {peer:.2f} ms", 5)
+
+
+def _viewsheds(band: gdal.Band, masts: list[list[float]]) -> None:
+    for x, y in masts:
+        gdal.ViewshedGenerate(band, "MEM", "", [], x, y, 4.5, 2.5, 255, 0, 0, 0, 0, gdal.GVM_Edge, _RADIUS)
 
 
 def mosaic_rows(folder: Path) -> Iterator[Row]:
@@ -95,15 +151,28 @@ def _strays(to_eyes: np.ndarray, study: Study) -> bool:
     return bool(np.abs(to_eyes @ (-north, east)).max() > study.settings.formation)
 
 
-def _write_hills(path: Path, study: Study) -> None:
-    """The ground follows the line, and rises and falls by a few metres around it: cuttings and banks."""
-    track = max(study.layout.network.tracks, key=lambda track: track.length)
+def _write_hills(path: Path, study: Study, relief: float = 5.0, above: float = 0.0) -> None:
+    """The ground rises and falls around the line, and comes to the formation in cuttings and banks."""
+    network = study.layout.network
+    track = max(network.tracks, key=lambda track: track.length)
     xy, level = study.plane.unproject(track.xy), track.profile.elevation(track.s)
     low, high = xy.min(axis=0) - 2 * _RADIUS, xy.max(axis=0) + 2 * _RADIUS
     x, y = np.meshgrid(np.arange(low[0], high[0], _PIXEL), np.arange(high[1], low[1], -_PIXEL), sparse=True)
     axis = int(np.argmax(high - low))
     order = np.argsort(xy[:, axis])
-    heights = np.interp((x, y)[axis], xy[order, axis], level[order]) + 5 * np.sin(x / 170) * np.cos(y / 130)
+    heights = (
+        np.interp((x, y)[axis], xy[order, axis], level[order]) + relief * np.sin(x / 170) * np.cos(y / 130) + above
+    )
+
+    along = np.concatenate([one.points(np.arange(0, one.length, 8 * _PIXEL)) for one in network.tracks])
+    pixels = ((study.plane.unproject(along) - (low[0], high[1])) / (_PIXEL, -_PIXEL)).astype(int)
+    column, row = np.unique(with_neighbours(pixels, int(_EARTHWORKS / _PIXEL)), axis=0).T
+    centres = np.column_stack((x[0, column] + _PIXEL / 2, y[row, 0] - _PIXEL / 2))
+    near = network.index.nearest(study.plane.project(centres, study.plane.crs), _EARTHWORKS)
+    for number, own in groups(near.line):
+        rail, slope = network.tracks[number].profile.elevation(near.along[own]), near.distance[own] - _FORMATION
+        cells, room = (row[near.point[own]], column[near.point[own]]), np.maximum(slope, 0) / _SLOPE
+        heights[cells] = np.clip(heights[cells], rail - room, rail + room)
     write_geotiff(str(path), heights, (low[0], _PIXEL, 0, high[1], 0, -_PIXEL), CRS)
 
 

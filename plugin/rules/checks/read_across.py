@@ -40,14 +40,14 @@ def read_across(subject: SignalContext, rule: ReadAcross) -> Iterator[Finding]:
     back = straight_on(signal.position.reversed(), 2 * reach)
     for risk in (_nearer_the_line, _seen_first):
         for rival in rivals:
-            if found := risk(subject, rival, back):
+            if (found := risk(subject, rival, back)) and not _is_on_a_route(subject, rival.signal):
                 told, rests_on = found
                 yield subject.finding(rule, rule.miss, told, stretch=back.cut(0, reach).reversed(), rests_on=rests_on)
                 return
 
 
 def _rivals(subject: SignalContext, rule: ReadAcross, reach: float) -> list[_Rival]:
-    """The like signals that face the same way on tracks beside this one, and that its trains do not pass."""
+    """The like signals that face the same way on tracks beside this one."""
     signal, settings = subject.signal, subject.settings
     before = straight_on(signal.position.reversed(), reach).reversed()
     path = TrackPath([*before.legs, *straight_on(signal.position, reach).legs])
@@ -71,10 +71,12 @@ def _rivals(subject: SignalContext, rule: ReadAcross, reach: float) -> list[_Riv
         )
         if is_beside and dot(heading, other.position.heading()) > _PARALLEL:
             rivals.append(_Rival(other, other.mast(settings), path.position(distance), distance - before.length))
-    if not rivals:
-        return []
-    passed = {route.signal.id for route in (*subject.onward, *subject.earlier) if route.signal}
-    return [rival for rival in rivals if rival.signal.id not in passed]
+    return rivals
+
+
+def _is_on_a_route(subject: SignalContext, other: Signal) -> bool:
+    """Then it is the driver's own next signal, or the last one."""
+    return any(route.signal and route.signal.id == other.id for route in (*subject.onward, *subject.earlier))
 
 
 def _nearer_the_line(subject: SignalContext, rival: _Rival, back: TrackPath) -> tuple[str, tuple[str, ...]] | None:

@@ -161,7 +161,9 @@ def _search(subject: SignalContext, need: RequiredDistance) -> float:
 
 def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: RequiredDistance) -> Finding:
     """Another signal's head can cause a fail only if the places of both lamps were surveyed."""
-    heads = heads_in_the_way(subject.signal, approach, subject.shared.signals_alongside(approach), subject.settings)
+    # A head that can give only a warning matters only within the required distance.
+    within = approach if is_surveyed(subject.signal) else approach.cut(0, _length(need))
+    heads = heads_in_the_way(subject.signal, within, subject.shared.signals_alongside(within), subject.settings)
     surveyed = tuple(head for head in heads if head.is_surveyed and is_surveyed(subject.signal))
     finding = _judge_among(subject, rule, approach, need, surveyed)
     if len(surveyed) == len(heads) or finding.verdict is not Verdict.PASS:
