@@ -6,10 +6,10 @@ from functools import cached_property
 
 from ...signalling.links import Link
 from ...signalling.roles import BLOCK, DEPARTURE, HOME, INTERMEDIATE
-from ...signalling.route_facts import route_facts
+from ...signalling.route_facts import RouteFacts, route_facts
 from ...signalling.routes import Route
 from ...signalling.stations import Station, StationTrack
-from ...track.paths import NO_TRAIN_BEYOND, Ending
+from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
 from ...track.trackside import HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS, Mark, Signal
 from ..aspects import CLEAR, STOP, table_of_route
 from ..braking import braking_need, missing_settings
@@ -35,13 +35,18 @@ class SignalledRoute:
         return sorted(((gap + mark.setback, mark) for gap, mark in marks), key=lambda one: one[0])
 
     @cached_property
+    def facts(self) -> RouteFacts:
+        return route_facts(self._subject.layout, self.path)
+
+    @cached_property
     def _turnouts(self) -> tuple[bool, float | None]:
         """Whether it diverges, and at what speed. A slow stretch far beyond the switches is for the boards to show."""
         if not self.switches:
             return False, None
         near = self.path.cut(0, self.switches[-1][0] + self._subject.settings.station_gap)
-        facts = route_facts(self._subject.layout, near)
-        return facts.diverging, facts.speed
+        facts = self.facts if near is self.path else route_facts(self._subject.layout, near)
+        is_assumed = any(one.speed == facts.speed and "speed" in one.assumed for one in near.traits())
+        return facts.diverging, None if is_assumed else facts.speed  # the setting is the line's speed, not a turnout's
 
     @property
     def is_diverging(self) -> bool:
@@ -60,8 +65,6 @@ class SignalledRoute:
         steps = self._aspects.steps(signal.signal_system or self._subject.settings.signal_system)
         if allowed is None:
             return min(self._aspects.speeds)
-        if allowed > max(steps) and allowed >= (signal.position.traits.speed or math.inf):
-            return None
         return max((step for step in steps if step <= allowed), default=min(steps))
 
     @cached_property
@@ -134,7 +137,9 @@ class SignalProfile:
             return frozenset({HOME, signal.function or HOME})
         if signal.kind in MAIN_KINDS and signal.function in (BLOCK, INTERMEDIATE):
             standing = self.subject.standing
-            if standing.entry and self.subject.role.must_be([HOME]):
+            switches = (mark for route in self.routes for _, mark in route.switches)
+            only_sidings = signal.function == BLOCK and not any(map(self._signalling.joins_train_tracks, switches))
+            if standing.entry and not only_sidings and self.subject.role.must_be([HOME]):
                 return frozenset({signal.function, HOME})
             if signal.function == INTERMEDIATE:
                 starts_trains = standing.is_on_a_station_track or standing.is_at_a_platform
@@ -172,12 +177,18 @@ class SignalProfile:
         return sorted({one.speed for one in self.routes if one.speed})
 
     @cached_property
-    def crossings(self) -> list[list[Mark]]:
+    def crossings(self) -> list[tuple[TrackPath, list[Mark]]]:
         """The level crossings that it covers, on each route."""
         if self.signal.kind not in HOLDING_KINDS or "level_crossing" not in self.subject.layout.mark_kinds:
             return []
-        routes = self._signalling.routes.ahead(self.signal, HOLDING_KINDS)
-        return [[mark for _, mark in covered_crossings(self.subject, one.path)] for one in routes]
+        paths = [self._as_far_as_it_covers(route.path) for route in self.routes]
+        return [(path, [mark for _, mark in covered_crossings(self.subject, path)]) for path in paths]
+
+    def _as_far_as_it_covers(self, path: TrackPath) -> TrackPath:
+        """Up to the next signal at which a train may have to wait."""
+        met = self.subject.layout.signals_on(path)
+        ends = (gap for gap, other in met if other.kind in HOLDING_KINDS and other.id != self.signal.id)
+        return path.cut(0, next(ends, path.length))
 
     @cached_property
     def row(self) -> tuple[int, int]:
@@ -187,7 +198,9 @@ class SignalProfile:
     def _in_a_row(self, way: int, passed: frozenset[Signal]) -> int:
         if not (function := self._plural_function):
             return 0
-        routes = self.subject.onward if way > 0 else self._signalling.routes.behind(self.signal, STOP_KINDS)
+        routes = self.subject.onward if way > 0 else self.subject.earlier
+        if way < 0 and any(one.signal and one.signal.kind not in STOP_KINDS for one in routes):  # look past the distant
+            routes = self._signalling.routes.to_place(self.signal.position, STOP_KINDS, self._settings.station_length)
         near = {one.signal for one in routes if one.path.length <= self._settings.station_length} - passed
         others = (self._of(signal) for signal in near if signal)
         alike = [one for one in others if one._plural_function == function and one.station is self.station]
