@@ -8,8 +8,11 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QColor, QImage, QPainter, QPalette
 
 from signal_siting.plugin.drawings import DARK, LIGHT, DriversView, Palette, PlanDrawing, SectionDrawing
+from signal_siting.plugin.sight.long_section import LongSection
+from signal_siting.plugin.sight.perspective import Dot, Perspective
 
-from ..lines import Railway, arc, grade, track
+from ..lines import Railway, arc, grade, straight, track
+from ..sight.clouds import cloud_of, lattice, view_in
 from ..sight.scenes import block
 from ..sight.test_long_section import curve, level_line, section_of
 
@@ -76,3 +79,28 @@ def test_the_palette_follows_the_theme():
     for base, ink in (("#1b1e20", DARK.ink), ("#fcfcfc", LIGHT.ink)):
         theme.setColor(QPalette.ColorRole.Base, QColor(base))
         assert (Palette.of(theme).paper, Palette.of(theme).ink) == (base, ink)
+
+
+def test_a_scanned_hedge_is_drawn_in_the_section_and_in_the_drivers_view():
+    def dots(*scanned):
+        railway = Railway(track(straight(0, 1000), speed=90), grades=[grade(0, 1000, 0, 100)])
+        cloud = cloud_of(lattice((620, 920), (-8, 8), 99.8, 1), *scanned)
+        view = view_in(cloud, railway, railway.signal("S", "main", 900))
+        section = LongSection(view.scene, view, 200)
+        patches = Perspective(section).frame(60, 700, 340).patches
+        drawn = where(painted(lambda on: SectionDrawing(section).paint(on, RECT)), LIGHT.faint).sum()
+        return sum(isinstance(one, Dot) for one in patches), drawn
+
+    (none, bare), (some, drawn) = dots(), dots(lattice((860, 890), 2.9, (100, 102)))
+    assert none == 0 < some and drawn > bare + 200
+
+
+def test_the_drivers_view_shows_the_other_signals_where_they_stand_and_the_seconds_to_go():
+    railway = Railway(track(straight(0, 1000), speed=90), track(straight(0, 1000, -5), "M"), grades=[grade(0, 1000, 0)])
+    own, other = railway.signal("S", "main", 900), railway.signal("O", "main", 900, -5, side="right")
+    section = section_of(railway, own)
+    section = LongSection(section.scene, section.view, 200, railway.layout(own, other))
+    frame = Perspective(section).frame(200, 700, 340)
+    (lamp,) = frame.others
+    assert (lamp.signal, lamp.faces_the_driver, section.seconds_to_go(200)) == (other, True, approx(8))
+    assert (lamp.x - frame.lamp[0]) / frame.metre == approx(2.5 + 5 + 2.5, abs=0.05)

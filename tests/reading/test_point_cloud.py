@@ -129,3 +129,17 @@ def test_a_check_fails_behind_a_scanned_hedge_and_the_remedy_cuts_it(tmp_path):
     assert found(layers, "A", "sighting").verdict == "fail"
     assert layers["signals"].blocked_by.tolist() == ["point_cloud"]
     assert "clear" in layers["remedies"].kind.tolist()
+
+
+@pytest.mark.parametrize(("name", "version"), [("a.las", "1.4"), ("a.laz", "1.4"), ("b.laz", "1.2")])
+def test_a_damaged_header_or_chunk_table_is_refused_or_read_and_never_crashes(tmp_path, name, version):
+    whole = write_las(tmp_path / name, WALL, crs=CRS(32632), version=version).read_bytes()
+    first_point, random, refused = int.from_bytes(whole[96:100], "little"), np.random.default_rng(0), 0
+    places = np.r_[4:227, first_point - 60 : first_point + 8, len(whole) - 16 : len(whole)]
+    for place in random.choice(places, 40):
+        (file := tmp_path / f"{place}-{name}").write_bytes(whole[:place] + b"\xff" + whole[place + 1 :])
+        try:
+            read(file)
+        except InputError as error:
+            refused += file.name in str(error)
+    assert refused

@@ -1,6 +1,5 @@
 """LAS, LAZ and COPC files, read through laspy a chunk at a time."""
 
-import math
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +21,8 @@ if TYPE_CHECKING:
 LIBRARIES = ("laspy", "lazrs")
 _CHUNK = 250_000  # points
 _LONGEST_RECORD = 1000  # bytes of one point
+_COARSEST = 1000.0  # step of a coordinate
+_LARGEST_LAZ_CHUNK = 5_000_000  # points; 50,000 is usual
 _VLR_HEADER = 54
 _VERTICAL_CRS, _VERTICAL_UNIT = 4096, 4099  # keys of GeoTIFF
 _METRES = {9001: 1.0, 9002: 0.3048, 9003: 1200 / 3937}  # by the EPSG code of a unit
@@ -51,15 +52,16 @@ class LasFile:
     def __init__(self, path: Path, crs: str | None = None) -> None:
         """`crs` serves a file that has none."""
         require_from_pip(*LIBRARIES)
-        self.path, self.name = path, path.name
+        self.path, self.name, self._in_parallel = path, path.name, False
         with self._opened() as reader:
             header = reader.header
         self.count = int(header.point_count)
         self.bounds = np.array((header.mins[:2], header.maxs[:2]))
-        figures = (*header.scales, *header.offsets)
-        if not (all(map(math.isfinite, figures)) and all(header.scales)) or header.point_format.size > _LONGEST_RECORD:
+        is_scaled = all(0 < abs(scale) <= _COARSEST for scale in header.scales) and np.isfinite(header.offsets).all()
+        if not is_scaled or header.point_format.size > _LONGEST_RECORD:
             raise self._damaged()
-        self._check_length(header)
+        with self._refusing():
+            self._check_length(header)
         try:
             self.crs = header.parse_crs() or CRS.from_user_input(crs)
         except (CRSError, ValueError):
@@ -84,12 +86,18 @@ class LasFile:
     def _opened(self) -> "Iterator[laspy.LasReader]":
         import laspy
 
-        try:
+        wanted = laspy.DecompressionSelection
+        fields = wanted.XY_RETURNS_CHANNEL | wanted.Z | wanted.CLASSIFICATION | wanted.FLAGS | wanted.RGB
+        backend = laspy.LazBackend.LazrsParallel if self._in_parallel else laspy.LazBackend.Lazrs
+        with self._refusing():
             self._check_signature()
-            wanted = laspy.DecompressionSelection
-            fields = wanted.XY_RETURNS_CHANNEL | wanted.Z | wanted.CLASSIFICATION | wanted.FLAGS | wanted.RGB
-            with laspy.open(self.path, decompression_selection=fields) as reader:
+            with laspy.open(self.path, laz_backend=backend, decompression_selection=fields) as reader:
                 yield reader
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
         except (InputError, GeneratorExit, KeyboardInterrupt, SystemExit):
             raise
         except OSError as error:
@@ -116,8 +124,10 @@ class LasFile:
 
     def _check_length(self, header: "laspy.LasHeader") -> None:
         """A LAZ file ends with a table of its chunks. lazrs would ask for as much memory as that table says."""
+        import lazrs
+
         size, start = self.path.stat().st_size, header.offset_to_point_data
-        if not header.are_points_compressed:
+        if not (header.are_points_compressed and self.count):
             if start + self.count * header.point_format.size > size:
                 raise self._cut_off()
             return
@@ -127,11 +137,16 @@ class LasFile:
             if table == -1:  # written to a stream: its place is in the last bytes
                 file.seek(size - 8)
                 table = int.from_bytes(file.read(8), "little", signed=True)
-            if self.count and not start < table <= size - 8:
+            if not start < table <= size - 8:
                 raise self._cut_off()
-            file.seek(max(table, 0) + 4)
-            if self.count and int.from_bytes(file.read(4), "little") > table - start:
+            file.seek(table + 4)
+            if int.from_bytes(file.read(4), "little") > table - start:
                 raise self._damaged()
+            file.seek(start)
+            chunks = lazrs.read_chunk_table(file, lazrs.LazVlr(header.vlrs.get("LasZipVlr")[0].record_data))
+        if sum(length for _, length in chunks) > table - start or sum(points for points, _ in chunks) < self.count:
+            raise self._damaged()
+        self._in_parallel = all(points <= _LARGEST_LAZ_CHUNK for points, _ in chunks)  # it holds whole chunks
 
     def _given(self, crs: str | None) -> CRS:
         try:
