@@ -27,7 +27,10 @@ def widenings(signals: Iterable[Signal], settings: Settings) -> dict[Track, list
     found: dict[Track, list[Widening]] = {}
     for signal in signals:
         track, s, way = signal.position
-        if signal.lamp_unknown or not track.section_at(s).traits.tunnel:
+        # A point that is drawn further off than any mast stands is a fault of the drawing, and no survey.
+        if signal.lamp_unknown or (signal.offset or 0) > settings.furthest_mast:
+            continue
+        if not track.section_at(s).traits.tunnel:
             continue
         reach = signal.offset + settings.head_width / 2 if signal.offset and signal.side in ("left", "right") else 0.0
         crown = signal.height + settings.head_height / 2 if signal.height else 0.0

@@ -39,7 +39,8 @@ def against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.
 
     def beyond_the_formation(some: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """One of these samples for each ray that is seen so far."""
-        some = some[rays.are(Visibility.SEEN)[ray[some]]]
+        if not len(some := some[rays.are(Visibility.SEEN)[ray[some]]]):
+            return some, np.empty(0)
         central = -np.abs(share[some] - ((start + stop) / 2)[line[some]])
         some = some[off_formation(corridor, rays, ray[some], share[some], central)]
         return ray[some], share[some]
@@ -48,7 +49,8 @@ def against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.
         rays.doubt(*beyond_the_formation(close[depth[close] > -too_low]), "error" if proves else "coarse")
     if terrain.may_be_a_surface:  # over the formation of another track
         above = close[(depth[close] > 0) & rays.are(Visibility.SEEN)[ray[close]]]
-        _doubt_beneath(corridor, rays, ray[above], share[above], terrain)
+        if len(above):
+            _doubt_beneath(corridor, rays, ray[above], share[above], terrain)
     if scene.is_level:
         (assumed,) = (is_unknown | (not proves)).nonzero()
         if len(assumed):

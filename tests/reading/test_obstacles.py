@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from pyproj import CRS
 from pytest import approx
 from shapely.geometry import LineString, MultiPolygon, Polygon
 
@@ -17,11 +18,11 @@ from ..lines import TRUE_GRID, Railway, grade, straight, track
 from ..sight.scenes import Grid
 
 
-def read(shape, ground=None, unreadable=(), **values):
+def read(shape, ground=None, unreadable=(), crs=TRUE_GRID, **values):
     """Beside a track at 100 m."""
     railway = Railway(track(straight(0, 1000)), grades=[grade(0, 1000, 0, 100)])
     row = InputRow(0, "1", values, shape, unreadable=frozenset(unreadable))
-    layer = InputLayer("obstacles", "walls", TRUE_GRID, [row], pd.DataFrame())
+    layer = InputLayer("obstacles", "walls", crs, [row], pd.DataFrame())
     terrain = ground and Terrain(Grid(ground, (2, 2)), railway.plane)
     found = read_obstacles(layer, railway.network, terrain, Settings(), railway.problems, UNWATCHED)
     return found, " ".join(railway.messages("obstacles"))
@@ -80,3 +81,9 @@ def test_a_sloping_top_is_never_lowered_and_raised_by_at_most_25_cm():
 def test_a_solid_with_a_floor_and_a_roof_reaches_to_its_roof():
     faces = [Polygon([(0, 10, z), (9, 10, z), (9, 19, z)]) for z in (100, 106)]
     assert max(one.top for one in read(MultiPolygon(faces))[0]) == 106
+
+
+def test_z_is_in_the_unit_of_the_crs():
+    feet = CRS.from_proj4("+proj=sterea +lat_0=45 +lon_0=10 +ellps=GRS80 +units=ft")
+    (one,), _ = read(wall(104 / 0.3048, 104 / 0.3048), crs=feet)
+    assert (one.top, one.top_is_elevation) == (approx(104), True)

@@ -81,6 +81,11 @@ def test_a_surveyed_mast_widens_the_bore_on_its_own_side():
     assert view_of(railway, outer).possible == approx(round_a_wall(3, lamp=-3.4), abs=1)
 
 
+def test_a_mast_drawn_far_off_its_track_widens_nothing():
+    railway = Railway(track(straight(0, 1000), tunnel=True), grades=LEVEL)
+    assert view_of(railway, railway.signal("S", "main", 900, offset=30)).blocked_by == "tunnel"
+
+
 def test_a_surveyed_lamp_raises_the_crown():
     railway = Railway(track(straight(0, 1000), tunnel=True), grades=LEVEL)
     assert view_of(railway, railway.signal("S", "main", 900, side="above", height=7)).seen == approx(400)

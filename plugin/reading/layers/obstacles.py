@@ -18,6 +18,7 @@ from ...sight.rays import Assumed
 from ...sight.spanning import opened_over_tracks
 from ...sight.terrain import Terrain
 from ...track.network import Network
+from .elevations import metres_per_z
 from .obstacles_in_3d import DrawnLevel, drawn_levels, level_pieces
 from .shapes import ShapePart, in_plane
 
@@ -52,6 +53,9 @@ def read_obstacles(
     progress: Progress,
 ) -> list[Obstacle]:
     shapes = in_plane(layer, network.plane, problems, progress.part(0, 0.5))
+    if layer.crs and (unit := metres_per_z(layer.crs)) != 1:
+        for line in (line for parts in shapes.values() for part in parts for line in part.lines):
+            line[:, 2:] *= unit
     rows = [(row, _extent(layer, row, problems)) for row in layer.rows if row.index in shapes]
     # A deck may be drawn along its underside, so only the Z of what stands on the ground is used.
     topless = {row.index: shapes[row.index] for row, one in rows if one.top is None and math.isinf(one.bottom)}

@@ -54,6 +54,8 @@ def read_signals(
         if offset is not None and offset < 0:
             report(problems, layer, row, tr("Its offset is negative: give a side, and an offset without a sign."))
             unreadable.add("offset")
+        if "dwarf" in unreadable and "height" not in values:
+            unreadable.add("height")
         offset = None if offset is None else abs(offset)
         if found.xy is None:
             at = _by_km(layer, row, options, problems)

@@ -162,18 +162,21 @@ def _search(subject: SignalContext, need: RequiredDistance) -> float:
 def _judge(subject: SignalContext, rule: Sighting, approach: TrackPath, need: RequiredDistance) -> Finding:
     """Another signal's head can cause a fail only if the places of both lamps were surveyed."""
     # A head that can give only a warning matters only within the required distance.
-    within = approach if is_surveyed(subject.signal) else approach.cut(0, _length(need))
-    heads = heads_in_the_way(subject.signal, within, subject.shared.signals_alongside(within), subject.settings)
+    heads = _heads(subject, subject.signal, approach if is_surveyed(subject.signal) else approach.cut(0, _length(need)))
     surveyed = tuple(head for head in heads if head.is_surveyed and is_surveyed(subject.signal))
     finding = _judge_among(subject, rule, approach, need, surveyed)
     if len(surveyed) == len(heads) or finding.verdict is not Verdict.PASS:
         return finding
-    assumed = _judge_among(subject, rule, approach, need, tuple(heads))
+    assumed = _judge_among(subject, rule, approach, need, heads)
     if assumed.verdict is Verdict.PASS:
         return finding
     note = tr("The place of one of the two lamps is only assumed, so this is a warning.")
     message = f"{assumed.message} {note}"
     return replace(assumed, verdict=Verdict.WARNING, message=message, missing=None, need=None, margin=None)
+
+
+def _heads(subject: SignalContext, signal: Signal, approach: TrackPath) -> tuple[Head, ...]:
+    return tuple(heads_in_the_way(signal, approach, subject.shared.signals_alongside(approach), subject.settings))
 
 
 def _judge_among(
@@ -303,7 +306,9 @@ def _repeated(subject: SignalContext, view: View, length: float) -> tuple[list[S
         if before > possible + _PRECISION or (signal.kind in STOP_KINDS and signal.id != subject.signal.id):
             break
         if signal.kind == "repeater":
-            own = subject.shared.view(signal, view.approach.cut(before, math.inf), max(length - before, 1.0))
+            further = view.approach.cut(before, math.inf)
+            heads = tuple(head for head in _heads(subject, signal, further) if head.is_surveyed and is_surveyed(signal))
+            own = subject.shared.view(signal, further, max(length - before, 1.0), heads)
             possible = max(possible, before + own.possible)
             if before <= sure + _PRECISION:
                 sure = max(sure, before + own.seen)
