@@ -33,7 +33,7 @@ def test_the_schedule_holds_the_mast_and_the_worst_verdict():
 
 def test_a_schedule_is_a_valid_input_that_keeps_the_users_fields(tmp_path):
     inputs, first, second = line(6000, SECOND_TRACK), tmp_path / "first.gpkg", tmp_path / "second.gpkg"
-    rows = signals(*PAIR, ("B", "main", 3000, {"track": "2"}), ("Sh", "telephone", 500))
+    rows = signals(*PAIR, ("B", "main", 3000, {"track": "2"}), ("Sh", "board", 500))
     rows = rows.assign(Località="Forlì", fid="007", verdict="mine", track=rows.track.fillna("1"))
     before = check(**inputs, signals=rows, output=first)["signals"]
     again = check(**inputs, signals=first, output=second)
@@ -300,7 +300,8 @@ def test_a_near_miss_is_not_hidden_by_a_nearer_track(others):
 
 
 @pytest.mark.parametrize(
-    ("far_end", "doubted"), [(1000, {("A", "sighting"), ("A", "announcement")}), (3000, {("Ad", "distant_distance")})]
+    ("far_end", "doubted"),
+    [(1000, {("A", "sighting"), ("A", "announcement")}), (3000, {("Ad", "distant_distance"), ("A", "side")})],
 )
 def test_a_near_miss_doubts_what_a_route_through_it_could_change(far_end, doubted):
     rows = signals(("Ad", "distant", 500), ("A", "main", 2100, {"function": "block"}))
