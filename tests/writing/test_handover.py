@@ -112,7 +112,7 @@ def test_a_signal_is_a_block_with_attributes_at_its_elevation(tmp_path):
     first = next(number for number, one in enumerate(found) if one[0] == "INSERT")
     attributes = {one[2]: one[1] for one in takewhile(lambda one: one[0] == "ATTRIB", found[first + 1 :])}
     assert float(found[first][30]) == approx(110)
-    assert attributes.items() >= {"ID": "D", "KM": "1+000.0", "ELEVATION": "110", "VERDICT": "fail"}.items()
+    assert attributes.items() >= {"ID": "D", "KM": "1+000.0", "ELEVATION": "110", "KIND": "distant"}.items()
 
 
 def test_labels_on_adjacent_tracks_keep_clear_of_one_another_and_of_the_tracks(tmp_path):

@@ -101,3 +101,10 @@ def test_equipment_has_a_key_and_routes_a_table():
     sheet = sheets(signalling, equipment=equipment, routes=[route | {"switches": "SW1", "aspect": "R/G"}])[0]
     assert {"[INT.] (E1)", "E1", "Rappel: 60"} <= set(texts(sheet))
     assert texts(sheet, "ROUTES")[-7:] == ["H", "D", "1050.2", "yes", "60", "R/G", "SW1"]
+
+
+def test_a_strip_shows_the_switch_at_which_its_two_tracks_meet():
+    railway = Railway(track(straight(0, 9000)), track([(3000, 0), (3045, 4.5), (9000, 4.5)]))
+    strips = [one for one in drawings(railway.signalling()) if not one.schematic.straight.scope.station]
+    double = next(one for one in strips if len(one.schematic.courses) > 1)
+    assert [text.text for text in double.figure.texts if text.layer == "SWITCH_TEXT"] == ["SW1"]

@@ -1,6 +1,6 @@
 """The line along which a drawing is pulled straight."""
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -15,6 +15,7 @@ _SMOOTHING = 8  # steps: the axis follows the line's curves, but not the kinks o
 _RUN_OUT = 1500.0  # straight on at each end, for the tracks that are longer than the reference track
 _WIDEST = 700.0
 _SERVICE_WEIGHT, _BORROWED_WEIGHT = 0.01, 0.5
+_RIVALS, _RIVAL_WEIGHT, _FAR = 20, 0.25, 100.0  # how many tracks may stand in for the first, of what weight; m
 
 
 class PlanAxis:
@@ -55,15 +56,15 @@ class PlanAxis:
 
 def reference_track(parts: list[LinkPart], switches: frozenset[int]) -> TrackPath:
     """The running track that has most of the drawing's switches and length, and what carries it straight on."""
-    weights: Counter[Track] = Counter()
+    weights: dict[Track, float] = defaultdict(float)
     spans: dict[Track, list[float]] = {}
     for part in parts:
         weight = (_SERVICE_WEIGHT if part.link.service else 1) * (1 + sum(node in switches for node in part.nodes)) ** 2
         for leg in part.path.legs:
             is_own = leg.track.scale and not leg.track.scale.borrowed
-            weights[leg.track] += leg.length * weight * (1 if is_own else _BORROWED_WEIGHT)  # type: ignore[assignment]
+            weights[leg.track] += leg.length * weight * (1 if is_own else _BORROWED_WEIGHT)
             spans.setdefault(leg.track, []).extend(leg.span)
-    track = max(weights, key=lambda one: (round(weights[one]), -one.index))
+    track = _most_central(sorted(weights, key=lambda one: (-round(weights[one]), one.index)), weights, parts)
     middle = Position(track, (min(spans[track]) + max(spans[track])) / 2, track.scale.sense if track.scale else 1)
     reach = sum(part.high - part.low for part in parts)
 
@@ -82,3 +83,15 @@ def reference_track(parts: list[LinkPart], switches: frozenset[int]) -> TrackPat
 
     legs = [*onward(middle.reversed()).reversed().legs, *onward(middle).legs]
     return TrackPath([leg for leg in legs if leg.length])
+
+
+def _most_central(tracks: list[Track], weights: dict[Track, float], parts: list[LinkPart]) -> Track:
+    """The first, unless it passes far from the bulk of the station, as a line that only crosses beneath it does."""
+    middles = np.array([part.link.middle.point() for part in parts])
+    rivals = [one for one in tracks[:_RIVALS] if weights[one] >= _RIVAL_WEIGHT * weights[tracks[0]]]
+
+    def remoteness(track: Track) -> float:
+        points = track.points(np.linspace(0, track.length, int(track.length / _FAR) * 2 + 2))
+        return max(float(np.hypot(*(middles[:, None] - points).T).min(axis=0).mean()), _FAR)
+
+    return min(rivals, key=remoteness)

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 from ....i18n import figure as figure_text
+from ....track.trackside import HOLDING_KINDS
 from ...styles.strokes import GREY
 from .content import PlanContent
 from .figure import Figure, shortened, text_width
 from .schematic import Schematic
 from .signals import SMALL, PlanSignal
 
+_MEASURED = {*HOLDING_KINDS, "distant", "repeater", "attention"}
 _ROW = 3.8
 _WIDEST_NAME = 24.0
 
@@ -31,7 +33,7 @@ def distance_rows(content: PlanContent, schematic: Schematic, signals: list[Plan
     dimensions = []
     for one in signals:
         routes = [(route.path, route.signal) for route in content.signalling.routes_from(one.signal) if route.signal]
-        if one.place.way == way and routes:
+        if one.place.way == way and one.signal.kind in _MEASURED and routes:
             path, target = min(routes, key=lambda route: (len({leg.track for leg in route[0].legs}), route[0].length))
             names = (shortened(signal.title, _WIDEST_NAME, SMALL) for signal in (one.signal, target))
             text = f"{' – '.join(names)}: {figure_text(path.length)} m"

@@ -1,5 +1,6 @@
 """The tracks of a drawing as lines that run from left to right between switches."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -120,7 +121,18 @@ def plan_tracks(scope: PlanScope, axis: PlanAxis) -> list[PlanTrack]:
         for number, sample in zip(one.part.nodes, (0, len(one.x) - 1), strict=True)
         if number in scope.nodes and one.runs_from(sample)
     }
+    nodes = _without_strays(nodes, scope)
     return [track for one in projected for track in _tracks_of(one, *(nodes.get(n or 0) for n in one.part.nodes))]
+
+
+def _without_strays(nodes: dict[int, PlanNode], scope: PlanScope) -> dict[int, PlanNode]:
+    """A switch whose neighbours are all left out goes with them."""
+    neighbours = defaultdict(set)
+    for start, end in (part.nodes for part in scope.parts):
+        if start in scope.nodes and end in scope.nodes:
+            neighbours[start].add(end)
+            neighbours[end].add(start)
+    return {n: node for n, node in nodes.items() if not neighbours[n] or neighbours[n] & nodes.keys()} or nodes
 
 
 def _tracks_of(one: _Projected, start: PlanNode | None, end: PlanNode | None) -> list[PlanTrack]:

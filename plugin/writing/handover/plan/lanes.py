@@ -14,7 +14,7 @@ from .graph import PlanEdge, PlanNode
 from .ordering import Item, TrackOrder
 
 _PARALLEL = 0.04
-_STRAYING = 8.0  # m
+_STRAYING, _ROOM_TO_BEND = 8.0, 130.0  # m. A bend in a throat would blur which way a diamond is crossed
 _LEAST_GAP = 1.0
 _ROUNDS = 12
 
@@ -55,7 +55,8 @@ def lane_heights(
                 _put_below(lane_of[node], lane_of[side[-1]], False)
     wishes = [(node, edge) for node in order.nodes for edge in _straight_through(node, rank, room)]
     for node, edge in sorted(wishes, key=lambda wish: (wish[0].kind in ("switch", "flyover"), *_claim(wish[1], rank))):
-        if rank(edge) != 1 or node.kind in ("end", "cut") or not _strays(lane_of[node], lane_of[edge]):
+        may_bend = rank(edge) == 1 and edge.length > _ROOM_TO_BEND and node.kind in ("switch", "flyover")
+        if not (may_bend and _strays(lane_of[node], lane_of[edge])):
             _join(lane_of, lane_of[node], lane_of[edge])
     lanes = list(dict.fromkeys(lane_of.values()))
     for lane in lanes:

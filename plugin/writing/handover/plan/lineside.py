@@ -16,6 +16,7 @@ from .symbols import PLATFORM, draw_point
 
 _NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform", "platform_end", "station", NEAR_MISS)
 _WORTH_FOULING_POINTS = 100.0  # m of clear track
+_ONE_ROAD = 8.0  # m
 _WIDEST = 40.0
 
 
@@ -33,11 +34,13 @@ class PlanPoint(NamedTuple):
 
 
 def plan_points(straight: StraightTracks) -> list[PlanPoint]:
-    points = [
-        PlanPoint(mark, straight.apart(place))
-        for mark in straight.signalling.layout.marks
-        if mark.kind not in _NOT_DRAWN and (place := straight.place(mark.position))
-    ]
+    points: list[PlanPoint] = []
+    for mark in straight.signalling.layout.marks:
+        if mark.kind not in _NOT_DRAWN and (place := straight.place(mark.position)):
+            # A road is often mapped with a point on each track, and each of them concerns both tracks.
+            same = (one.place for one in points if one.mark.kind == mark.kind == "level_crossing")
+            shared = next((one for one in same if one.edge is place.edge and abs(one.x - place.x) < _ONE_ROAD), None)
+            points.append(PlanPoint(mark, shared or straight.apart(place)))
     for link in dict.fromkeys(track.part.link for track in straight.tracks):
         for limit, along in zip((link.reverse.limit, link.limit), link.clear_span, strict=True):
             is_wanted = limit and limit.kind == "fouling_point" and link.clear_length >= _WORTH_FOULING_POINTS
@@ -55,7 +58,7 @@ def draw_platforms(figure: Figure, schematic: Schematic) -> None:
         for span in platforms[edge.track.part.link]:
             left, right = sorted(map(edge.track.x_at, span))
             if left < edge.right.x and right > edge.left.x and left < right:
-                figure.line("PLATFORMS", schematic.course(edge, left, right), PLATFORM, 3.4)
+                figure.line("PLATFORMS", schematic.course(edge, left, right), PLATFORM, 2.2)
 
 
 def _platforms(straight: StraightTracks) -> Iterator[tuple[Link, float, float]]:

@@ -6,7 +6,7 @@ given room to pass the nodes beside it, so no two edges can cross.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,9 @@ class Schematic:
         self._y = {item: top - height for item, height in heights.items()}
         self.height = max(self._y.values())
         self._run = float(np.interp(self.height, _HEIGHTS, _RUNS))
-        self.scale = SheetScale(self._scales(), [*self._along_edges(), *self._past_nodes()], least_width)
+        self.scale = SheetScale(
+            self._scales(), [*self._along_edges(), *self._past_nodes(), *self._between_ends()], least_width
+        )
         self.courses = {edge: self._ramped(edge) for edge in self.order.edges}
         self._straighten()
 
@@ -94,13 +96,13 @@ class Schematic:
         is_short = edge.length <= _LONGEST_DIAGONAL * (2 if link.clear_length < _NO_ROOM_TO_STAND else 1)
         if edge not in self._footprints and is_short and edge.left.left and edge.right.right:
             return 0.0
-        is_for_trains = link in self.straight.signalling.infrastructure.for_trains
+        is_for_trains = link.start not in self.straight.signalling.routes.barred
         is_tall = any(one.is_tall for one in self._footprints.get(edge, ()))
         return BESIDE_A_TRACK if is_tall or is_for_trains else _BESIDE_A_SIDING
 
     def _scales(self) -> list[tuple[float, float]]:
         nodes = self.order.nodes
-        switches = [node.x for node in nodes if node.kind == "switch"]
+        switches = [node.x for node in nodes if node.kind == "switch" and self.straight.scope.station]
         inner = [(switches[0], _STATION_SCALE), (switches[-1], _LINE_SCALE)] if switches else []
         return [(nodes[0].x, _LINE_SCALE), *inner, (nodes[-1].x, 0.0)]
 
@@ -130,6 +132,16 @@ class Schematic:
                     clear = self._y[node] - down * min(_PASSING, abs(self._y[node] - self._y[edge]))
                     yield RoomNeeded(edge.left.x, node.x, down * (self._y[edge.left] - clear) * self._run)
                     yield RoomNeeded(node.x, edge.right.x, down * (self._y[edge.right] - clear) * self._run)
+
+    def _between_ends(self) -> Iterator[RoomNeeded]:
+        """Two tracks that end and begin in one lane must not look like one."""
+        ends, starts = (
+            [node for node in self.order.nodes if not node.right],
+            [node for node in self.order.nodes if not node.left],
+        )
+        for end, start in product(ends, starts):
+            if abs(self._y[end] - self._y[start]) < _PASSING:
+                yield RoomNeeded(end.x, start.x, 2 * _PASSING)
 
     def _ramped(self, edge: PlanEdge) -> list[XY]:
         start, end, y = self.node_at(edge.left), self.node_at(edge.right), self._y[edge]

@@ -1,7 +1,7 @@
 """Which track goes on which drawing."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
@@ -104,14 +104,14 @@ def station_scope(signalling: Signalling, station: Station) -> PlanScope:
         if hull.holds(link) and signalling.station_of(signal) is station:
             hull.add(link, along - _PAST_A_SIGNAL, along + _PAST_A_SIGNAL)
     _add_neighbours(signalling, hull)
-    return PlanScope(hull.parts(), frozenset(nodes), station)
+    return _joined(signalling, hull, nodes, station)
 
 
 def strip_scope(signalling: Signalling, link: Link, low: float, high: float) -> PlanScope:
     hull = _Hull(signalling)
     hull.add(link, low, high)
     _add_neighbours(signalling, hull)
-    return PlanScope(hull.parts(), frozenset())
+    return _joined(signalling, hull, set(), None)
 
 
 def link_parts(signalling: Signalling, path: TrackPath) -> list[LinkPart]:
@@ -142,6 +142,16 @@ def line_scopes(signalling: Signalling, drawn: Iterable[LinkPart]) -> Iterator[P
                     shown[part.link].append((part.low, part.high))
 
 
+def _joined(signalling: Signalling, hull: _Hull, nodes: set[int], station: Station | None) -> PlanScope:
+    """With any other switch at which two of the tracks meet, or they would be cut off side by side."""
+    ends = Counter(node for part in hull.parts() for node in part.nodes if node)
+    others = {node for node, count in ends.items() if count > 1} - nodes
+    for link in signalling.links.both_ways if others else ():
+        if link.reverse.node in others:
+            hull.add(link, 0, min(_STEP, link.path.length / 2))
+    return PlanScope(hull.parts(), frozenset(nodes | others), station)
+
+
 def _add_neighbours(signalling: Signalling, hull: _Hull) -> None:
     """The other track of a double line belongs in the picture, as far as it runs beside a running line."""
     running = [part.path for part in hull.parts() if not part.link.service]
@@ -156,4 +166,8 @@ def _add_neighbours(signalling: Signalling, hull: _Hull) -> None:
                 beside[link].append(along)
     for link, places in beside.items():
         if hull.holds(link) or max(places) - min(places) > min(_WORTH_A_STRIP, max(0.8 * link.path.length, _STUB)):
-            hull.add(link, min(places), max(places))
+            hull.add(
+                link,
+                min(places) - _STEP * (min(places) < _STEP),
+                max(places) + _STEP * (max(places) > link.path.length - _STEP),
+            )

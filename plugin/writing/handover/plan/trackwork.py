@@ -69,10 +69,9 @@ def draw_tracks(figure: Figure, content: PlanContent, schematic: Schematic) -> N
         elif traits.bridge:
             for side in (-0.9, 0.9):
                 figure.line("STRUCTURES", [(x, y + side) for x, y in course], GREY)
-    for_trains = content.signalling.infrastructure.for_trains
     for edge, course, traits in parts:
         link = edge.track.part.link
-        width = SHUNTING if link not in for_trains else OTHER if link.service else RUNNING
+        width = SHUNTING if link.start in content.signalling.routes.barred else OTHER if link.service else RUNNING
         for node, way in ((edge.left, 1), (edge.right, -1)):
             if _passes_under(edge, node) and course[::way][0] == schematic.node_at(node):
                 course = _trimmed(course[::way])[::way]
