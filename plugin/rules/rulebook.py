@@ -73,7 +73,7 @@ class Rulebook:
     train: Train | None = key(keys.section(Train), default=None)
     rules: dict[str, rule_types.Rule] = key(_rules)
     boards: dict[str, BoardRule] = key(read_boards)
-    equipment: dict[str, EquipmentRule] = key(rows_of(EquipmentRule))
+    equipment: dict[str, EquipmentRule] = key(rows_of(EquipmentRule), default={})
     route_aspects: RouteAspects | None = key(keys.section(RouteAspects), default=None)
     aspects: Aspects | None = key(keys.section(Aspects), default=None)
     short_sections: ShortSections | None = key(keys.section(ShortSections), default=None)
@@ -99,7 +99,7 @@ def _load(path: Path, heirs: tuple[Path, ...]) -> tuple[Rulebook, dict[str, Any]
         own = _read(path)
         if (version := own.pop("format", FORMAT)) != FORMAT or isinstance(version, bool):
             raise keys.wrong("format", version, str(FORMAT))
-        inherited: dict[str, Any] = {"settings": {}, "boards": {}, "equipment": {}}
+        inherited: dict[str, Any] = {"settings": {}, "boards": {}}
         # A changed rulebook must not pass for the regulation itself.
         names = {"id": path.stem if path.parent == _FOLDER else path.name, "title": path.stem}
         if "extends" in own:

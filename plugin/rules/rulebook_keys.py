@@ -21,7 +21,8 @@ class Mistake(Exception):
 
 def key(reader: Reader, about: str = "", default: Any = MISSING, unit: str = "") -> Any:
     """A dataclass field that is read from the key of its name. One with an `about` is printed with the rulebook."""
-    return field(default=default, metadata={"read": reader, "about": about, "unit": unit})
+    metadata = {"read": reader, "about": about, "unit": unit}
+    return field(default_factory=dict, metadata=metadata) if default == {} else field(default=default, metadata=metadata)
 
 
 def metres(about: str, default: Any = MISSING) -> Any:
@@ -118,7 +119,7 @@ def section(kind: Callable[..., Section]) -> Callable[[Any, str], Section]:
                 raise _unknown(prefix, own, list(known))
             values[own] = known[own].metadata["read"](each, prefix + own)
         for own, one in known.items():
-            if one.default is MISSING and own not in values:
+            if one.default is MISSING and one.default_factory is MISSING and own not in values:
                 raise absent(prefix + own)
         return kind(**values)
 

@@ -118,7 +118,7 @@ def _rulebook_keys() -> Entries:
 def _keys(owner: str, section: type) -> Entries:
     names = []
     for key in (one for one in fields(section) if one.metadata):
-        names.append(_starred(key.name, key.default is MISSING))
+        names.append(_starred(key.name, key.default is MISSING and key.default_factory is MISSING))
         # A key's reader holds its choices or its own section, perhaps inside the reader of a list or a table.
         held = {"reader": key.metadata["read"]}
         while "reader" in held:

@@ -181,7 +181,8 @@ def _signal(case: _Case) -> _Hidden:
     if (extent := case.extents.of(row)) and (direction := row.values.get("direction")):
         faced = (facing(Position(span.track, max(span.low, 0.0)), direction) for span in extent)
         extent = [span._replace(way=at.way if at else 0) for span, at in zip(extent, faced, strict=True)]
-    return _Hidden(kinds, extent)
+    has_a_known_head = kinds and "height" in row.values  # which may hide another lamp
+    return _Hidden(kinds | {VIEW} if has_a_known_head else kinds, extent)
 
 
 def _kinds(row: InputRow, vocabulary: Vocabulary) -> tuple[set[str], bool]:
