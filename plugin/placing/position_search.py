@@ -85,7 +85,7 @@ class PositionSearch:
         for side in ("left", "right"):
             beside = over._replace(signal=replace(signal, side=side))
             found = nearest(self.trials, beside, judge, base, min(base + _FOR_A_SIDE, within), self.progress)
-            if found.metres is None:
+            if found.metres is None or self.trials.checker.sharing_its_place(beside.at(found.metres)):
                 continue
             warned = [one.rule for one in self._findings(beside.at(found.metres)) if one.verdict is Verdict.WARNING]
             option = beside, found.metres, [*objections, *found.objections]

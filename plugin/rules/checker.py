@@ -16,7 +16,7 @@ from .assumptions import rests_on
 from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
 from .checks.context import CheckContext, SignalContext
 from .checks.crossing_signals import before_crossing, own_signal
-from .checks.read_across import read_across
+from .checks.read_across import read_across, shares_its_place
 from .conditions.provision import provision
 from .data_flaws import beside_a_near_miss, between_two_tracks, doubted
 from .derogations import Derogation, derogated
@@ -110,6 +110,9 @@ class Checker:
         checks = [(_OF_THE_LAYOUT[type(rule)], rule) for rule in asked if type(rule) in _OF_THE_LAYOUT]
         found = (one for check, rule in checks for one in layout_in_doubt(gaps, rule, check(self._shared, rule)))
         return [derogated(finding, self._derogations.get(finding.subject or "", ())) for finding in found]
+
+    def sharing_its_place(self, signal: Signal) -> Signal | None:
+        return shares_its_place(self._shared, signal)
 
     def aspects(self, signal: Signal) -> list[Aspect]:
         return aspects_of(SignalContext(self._shared, signal))

@@ -16,7 +16,7 @@ from .verdict import Verdict
 
 Paths = Callable[[SignalContext, SignalRule, list[Finding]], Iterable[TrackPath]]
 
-_OF_EVERY_RULE = frozenset({TRACK, KM})
+_OF_EVERY_RULE = frozenset({TRACK, KM, "out_of_service"})
 _OF_A_ROLE = frozenset({*_OF_EVERY_RULE, *STOP_KINDS, *SWITCH_POINTS, STATION, "shunting_limit", "buffer_stop"})
 
 
@@ -73,7 +73,7 @@ def _in_view(subject: SignalContext, _: SignalRule, findings: list[Finding]) -> 
 _NEXT = (*HOLDING_KINDS, "function")
 _READS: dict[type, _Reads] = {
     rule_types.Sighting: _Reads(_in_view, (VIEW, TUNNEL), (TUNNEL, "repeater", "attention")),
-    rule_types.ReadAcross: _Reads(_here),
+    rule_types.ReadAcross: _Reads(_here, (*MAIN_KINDS, "distant")),
     rule_types.WarningDistance: _Reads(_ahead, _NEXT),
     rule_types.Attention: _Reads(_both_ways, STOP_KINDS, ("attention",)),
     rule_types.SpeedLimit: _Reads(_here),

@@ -22,7 +22,9 @@ class Mistake(Exception):
 def key(reader: Reader, about: str = "", default: Any = MISSING, unit: str = "") -> Any:
     """A dataclass field that is read from the key of its name. One with an `about` is printed with the rulebook."""
     metadata = {"read": reader, "about": about, "unit": unit}
-    return field(default_factory=dict, metadata=metadata) if default == {} else field(default=default, metadata=metadata)
+    return (
+        field(default_factory=dict, metadata=metadata) if default == {} else field(default=default, metadata=metadata)
+    )
 
 
 def metres(about: str, default: Any = MISSING) -> Any:

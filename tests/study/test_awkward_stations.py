@@ -1,5 +1,7 @@
 """Stations that are drawn in a way which could hide a missing or misplaced signal."""
 
+from itertools import combinations
+
 import pandas as pd
 import pytest
 
@@ -104,3 +106,15 @@ def test_an_entry_with_no_home_signal_can_have_a_derogation():
     allowed = pd.DataFrame([{"signal": "t1", "rule": "home_signal", "reference": "D/7"}])
     layers = check(**line(10_000, LOOP), signals=signals(FAR_OFF), points=points(*TOES), derogations=allowed)
     assert entries(layers) == ["fail", "warning"] and list(layers["derogations"].state) == ["applied"]
+
+
+def test_the_signals_of_two_tracks_are_not_put_in_one_place_and_are_warned_of_there():
+    second = straight(0, 10_000, -4), {"speed": 140, "track": "2"}
+    outer = [(x, -4 - y) for x, y in loop(4800, 5600, 6, 60)], {"speed": 60, "track": "4"}
+    inputs = line(10_000, second, station(4800, 5600, 6, "3"), outer)
+    proposed = place(**inputs)["signals"].query("kind in ('main', 'combined') and direction == 'increasing'")
+    assert min(one.distance(other) for one, other in combinations(proposed.geometry, 2)) >= 1
+    rows = signals(
+        ("A", "main", 5500, {"track": "1"}), ("B", "main", 5500, {"track": "3", "side": "right", "offset": 3.3})
+    )
+    assert "same place" in found(check(**inputs, signals=rows), "A", "read_across").message

@@ -124,3 +124,8 @@ def test_on_one_axis_a_route_from_the_line_to_a_stations_track_cannot_fail():
     )
     spacing = found(check(**bare(speed=100), signals=rows, settings={"gradient": 0}), "H", "main_spacing")
     assert (spacing.verdict, spacing.missing) == ("not_assessed", "a centreline for each track")
+
+
+def test_a_distant_that_may_be_out_of_service_announces_nothing_for_sure():
+    rows = signals(("Ad", "distant", 1000, {"out_of_service": "perhaps"}), PAIR[1])
+    assert found(check(**line(6000), signals=rows), "A", "announcement").verdict == "not_assessed"

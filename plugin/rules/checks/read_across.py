@@ -1,5 +1,6 @@
 """Could a driver take the signal of another track for this one?"""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,13 +16,14 @@ from ...track.polyline import cross, dot, unit
 from ...track.trackside import Signal, called
 from ..finding import Finding
 from ..rule_types import ReadAcross
-from .context import SignalContext
+from .context import CheckContext, SignalContext
 
 _STEP = 5.0
 _PARALLEL = 0.9  # the cosine between two tracks that a driver takes for one way
 _LEAST_RANGE = 20.0  # a signal nearer the eye than this is plainly beside the train
 _CLEARLY_NEARER = 0.8  # of the own signal's angle, for one on the same side
 _ACROSS_NEARER = 0.5  # of its distance from the line, for one on the side where this driver does not look for it
+_ONE_PLACE = 1.0  # lamps nearer each other than this look like one signal
 _CLEARLY_FIRST = 20.0  # metres of travel
 
 
@@ -38,7 +40,7 @@ def read_across(subject: SignalContext, rule: ReadAcross) -> Iterator[Finding]:
     if signal.side is None or signal.lamp_unknown or not (rivals := _rivals(subject, rule, reach)):
         return
     back = straight_on(signal.position.reversed(), 2 * reach)
-    for risk in (_nearer_the_line, _seen_first):
+    for risk in (_in_one_place, _nearer_the_line, _seen_first):
         for rival in rivals:
             if (found := risk(subject, rival, back)) and not _is_on_a_route(subject, rival.signal):
                 told, rests_on = found
@@ -77,6 +79,27 @@ def _rivals(subject: SignalContext, rule: ReadAcross, reach: float) -> list[_Riv
 def _is_on_a_route(subject: SignalContext, other: Signal) -> bool:
     """Then it is the driver's own next signal, or the last one."""
     return any(route.signal and route.signal.id == other.id for route in (*subject.onward, *subject.earlier))
+
+
+def shares_its_place(shared: CheckContext, signal: Signal) -> Signal | None:
+    """A signal for another track, facing the same way, whose head is where this one's would be."""
+    if signal.side == "above":
+        return None
+    reach, mast = _ONE_PLACE + 1, signal.mast(shared.settings)
+    abreast = straight_on(straight_on(signal.position.reversed(), reach).position(reach).reversed(), 2 * reach)
+    for other in shared.signals_alongside(abreast):
+        is_alike = other.side and other.position.track is not signal.position.track and other.kind != "shunting"
+        is_near = is_alike and math.dist(mast, other.mast(shared.settings)) < _ONE_PLACE
+        if is_near and dot(signal.position.heading(), other.position.heading()) > _PARALLEL:
+            return other
+    return None
+
+
+def _in_one_place(subject: SignalContext, rival: _Rival, back: TrackPath) -> tuple[str, tuple[str, ...]] | None:
+    if math.dist(subject.signal.mast(subject.settings), rival.lamp) >= _ONE_PLACE:
+        return None
+    told = tr("{other} of another track stands in the same place.", other=called(rival.signal))
+    return told, ("lamp_offset",) * (subject.signal.offset is None or rival.signal.offset is None)
 
 
 def _nearer_the_line(subject: SignalContext, rival: _Rival, back: TrackPath) -> tuple[str, tuple[str, ...]] | None:
