@@ -71,6 +71,11 @@ class Terrain:
     def heights(self, xy: np.ndarray) -> np.ndarray:
         return self._sample(*self._pixels(xy).T)
 
+    def across(self, starts: np.ndarray, ends: np.ndarray, count: int) -> np.ndarray:
+        """[line, sample]: heights at even steps on short lines, of which only the ends need be projected."""
+        first, last = np.split(self._pixels(np.vstack((starts, ends))), 2)
+        return self._sample(*np.linspace(first, last, count, axis=1).reshape(-1, 2).T).reshape(-1, count)
+
     def along(
         self, origin: np.ndarray, ends: np.ndarray, start: np.ndarray, stop: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

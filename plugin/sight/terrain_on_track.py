@@ -11,7 +11,7 @@ from ..track.paths import TrackPath
 from ..track.polyline import left_of
 from .terrain import Terrain
 
-_BLOCK = 1000.0  # of a track, worked out at once and kept
+_BLOCK = 400.0  # of a track, worked out at once and kept
 _ERROR_PIXELS = 10  # an error counts for this many pixels along the track, each way
 _LEAST_ERROR_REACH = 10.0
 _RAISED = 1.0  # above the rail. Lines of sight over the formation are higher, so anything lower need not be tested
@@ -25,7 +25,7 @@ class TerrainError(NamedTuple):
 
     too_high: np.ndarray  # the most that it is above the rail near there
     too_low: np.ndarray
-    raised: np.ndarray  # positive where a fine raster stands well above the rail, anywhere across the formation
+    raised: np.ndarray  # positive where it stands well above the rail, anywhere across the formation
 
 
 class TerrainOnTrack:
@@ -66,13 +66,12 @@ class TerrainOnTrack:
         centres, rail, tunnel = track.points(s), track.profile.elevation(s), track.has("tunnel", s)
         spread = math.ceil(PORTAL_PIXELS * terrain.pixel / self.step)
         carried = _most_around(np.pad(tunnel | track.has("bridge", s), spread), spread)
-        above = np.where(carried, 0, np.nan_to_num(terrain.heights(centres) - rail))
-        own, raised = slice(reach, -reach), np.zeros(count, bool)
-        if terrain.may_be_a_surface:
-            offsets = np.linspace(-self._formation, self._formation, math.ceil(2 * self._formation / self.step) + 1)
-            across = centres[own, None] + left_of(track.headings(s[own]))[:, None] * offsets[:, None]
-            heights = terrain.heights(across.reshape(-1, 2)).reshape(count, -1)
-            raised = (heights > rail[own, None] + _RAISED).any(axis=1) & ~tunnel[own]
+        # An odd number across, so that the middle one is on the centreline.
+        half = math.ceil(self._formation / self.step) if terrain.may_be_a_surface else 0
+        aside = left_of(track.headings(s)) * self._formation * bool(half)
+        above = terrain.across(centres - aside, centres + aside, 2 * half + 1) - rail[:, None]
+        raised = ((above > _RAISED).any(axis=1) & ~tunnel)[reach:-reach]
+        above = np.where(carried, 0, np.nan_to_num(above[:, half]))
         errors = (np.maximum(_most_around(sign * above, reach), 0) for sign in (1, -1))
         return np.column_stack((*errors, raised))
 
