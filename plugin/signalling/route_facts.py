@@ -22,13 +22,14 @@ class RouteFacts(NamedTuple):
 def route_facts(layout: Layout, path: TrackPath) -> RouteFacts:
     marks = [mark for _, mark in layout.marks_on(path, SWITCH_POINTS) if mark.at_node]
     toes = {mark.node: mark for way in (path.reversed(), path) for _, mark in layout.marks_on(way, ("toe",))}
-    switches = list(dict.fromkeys(toes[mark.node].id for mark in marks if mark.node in toes))
+    switches = list(dict.fromkeys(toes[mark.node].name or toes[mark.node].id for mark in marks if mark.node in toes))
     turnouts = _turnouts(path, [toe for toe in toes.values() if toe.at_node])
     limits = [toe.speed for toe in turnouts if toe.speed]
     # A crossover is no more than its two turnouts, so theirs is its speed.
     speeds = [one.speed for one in path.traits() if one.speed or not (limits and one.service == "crossover")]
     known = [speed for speed in speeds if speed]
-    return RouteFacts(switches, bool(turnouts), min(known + limits) if len(known) == len(speeds) else None)
+    is_known = len(known) == len(speeds) and not (turnouts and layout.gaps.first([path], frozenset({"toe"})))
+    return RouteFacts(switches, bool(turnouts), min(known + limits) if is_known else None)
 
 
 def _turnouts(path: TrackPath, toes: list[Mark]) -> list[Mark]:
