@@ -10,6 +10,7 @@ from ..track.paths import TrackPath, straight_on, walk
 from ..track.trackside import HOLDING_ENDS, HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS
 from . import rule_types
 from .checks.context import SignalContext
+from .conditions.vocabulary import FACTS_FROM_OTHER_SIGNALS, TRAIN_SIGNALS
 from .finding import Finding
 from .rule_types import Rule, SignalRule
 from .verdict import Verdict
@@ -113,7 +114,7 @@ def in_doubt(subject: SignalContext, rule: SignalRule, findings: list[Finding]) 
     """The findings of a rule that applies. A kind of rule that `_READS` does not list is taken to read everything."""
     gaps = subject.layout.gaps
     reads = _READS.get(type(rule)) or _Reads(_within_a_station, gaps.hidden, gaps.hidden)
-    own = frozenset((*reads.worse, *(rule.points if isinstance(rule, rule_types.Protection) else ())))
+    own = frozenset((*reads.worse, *_named_by(rule)))
     if gaps.hidden.isdisjoint((*own, *_OF_EVERY_RULE, *reads.better, *rule.unless)):
         return findings
     paths = list(reads.paths(subject, rule, findings))
@@ -122,6 +123,14 @@ def in_doubt(subject: SignalContext, rule: SignalRule, findings: list[Finding]) 
     if worse and not findings:
         return [subject.lacking(rule, worse.need)]
     return [_doubted(one, worse, better) for one in findings]
+
+
+def _named_by(rule: SignalRule) -> Iterable[str]:
+    """What it reads because of its own keys."""
+    if isinstance(rule, rule_types.Provision):
+        facts = {*rule.when, *rule.when_not, *rule.requires, *rule.forbids}
+        return () if facts.isdisjoint(FACTS_FROM_OTHER_SIGNALS) else TRAIN_SIGNALS
+    return rule.points if isinstance(rule, rule_types.Protection) else ()
 
 
 def might_apply(subject: SignalContext, rule: SignalRule) -> DataGap | None:

@@ -31,6 +31,10 @@ FACTS_OF_SIGNALS = (
     *("semaphore", "serves_through_track", "short_run_too_short", "side_departure", "simple_station"),
     *("standing_start", "track_between", "track_fixes_direction"),
 )
+FACTS_FROM_OTHER_SIGNALS = (
+    *("after_distant", "among_lights", "announced", "at_entry", "before_common", "before_departure", "before_home"),
+    *("before_second_category", "combined", "common", "inner", "outer", "repeated", "short_run_too_short"),
+)
 FACTS_OF_ROUTES = ("dead_end", "limited", "short", "short_track")
 # Only what a board is measured from knows these.
 FACTS_OF_SUBJECTS = ("barriers", "close", "first", "last", "one_place", "short_gap", "spur", "trap")
