@@ -24,13 +24,13 @@ _PAGE = _ROOT / "docs/performance.md"
 _HEAD = ("| Work | Signal Siting | Compared with | Target | |", "|---|---|---|---|---|")
 
 
-def _parts(sources: Sources) -> dict[str, Callable[[Path], Iterable[Row]]]:
+def _parts(sources: Sources, km: float = networks.NATIONAL_KM) -> dict[str, Callable[[Path], Iterable[Row]]]:
     return {
         "real": partial(real_networks.rows, sources=sources),
         "throats": partial(dense_throats.rows, sources=sources),
         "failing": partial(failing_line.rows, sources=sources),
-        "national": partial(networks.national_rows, sources=sources),
-        "cancel": networks.cancel_rows,
+        "national": partial(networks.national_rows, sources=sources, km=km),
+        "cancel": partial(networks.cancel_rows, km=km),
         "growth": networks.growth_rows,
         "referencing": referencing.rows,
         "sighting": sighting.rows,
@@ -42,7 +42,7 @@ def _parts(sources: Sources) -> dict[str, Callable[[Path], Iterable[Row]]]:
 
 def main() -> int:
     options = _options()
-    parts = _parts(Sources(options.first_release, options.data if options.data.is_dir() else None))
+    parts = _parts(Sources(options.first_release, options.data if options.data.is_dir() else None), options.km)
     print(_machine())
     missed = False
     for part in options.parts or parts:
@@ -70,6 +70,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument(
         "--data", type=Path, metavar="DIR", default=_ROOT.parent / "shared/data", help="The real networks."
     )
+    parser.add_argument("--km", type=float, default=networks.NATIONAL_KM, help="The size of the national network.")
     options = parser.parse_args()
     if not set(options.parts) <= set(names):
         parser.error(f"the parts are {', '.join(names)}")

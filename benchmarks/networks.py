@@ -10,25 +10,29 @@ from statistics import fmean
 from .railways import Plan, Railway
 from .timing import Row, Run, Sources, against_the_release, command_line, in_own_process
 
-NATIONAL = Plan(20_000)
+NATIONAL_KM = 20_000
 _OF_THE_RELEASE, _MEGABYTES = 1.25, 2000
 _GROWTH = 12
 _CANCEL = 1.0
 
 
-def national_rows(folder: Path, sources: Sources) -> Iterator[Row]:
-    railway = Railway(NATIONAL)
+def national_rows(folder: Path, sources: Sources, km: float) -> Iterator[Row]:
+    railway = Railway(Plan(km))
     files, output = railway.write(folder / "national"), folder / "checked.gpkg"
     run = _check(files, folder)
     first = sources.first_release and command_line("check", files, output, release=sources.first_release)
     work = f"`check` of {_size(railway)}, of which {_failing(run)} fail"
     yield against_the_release(work, run, first, f"at most {_OF_THE_RELEASE} times as long", _OF_THE_RELEASE)
     theirs = f"first release {first.memory:.0f} MB" if first else ""
-    yield Row("Its memory", f"{run.memory:.0f} MB", theirs, "2 GB", run.memory <= _MEGABYTES)
+    yield Row(
+        "Its memory", f"{run.memory:.0f} MB", theirs, "2 GB", run.memory <= _MEGABYTES if km >= NATIONAL_KM else None
+    )
 
 
-def cancel_rows(folder: Path) -> Iterator[Row]:
-    files = Railway(NATIONAL).write(folder / "national")
+def cancel_rows(folder: Path, km: float) -> Iterator[Row]:
+    railway = Railway(Plan(km))
+    files = railway.write(folder / "national")
+    yield Row(f"`check` of {_size(railway)}", "")
     code = "from signal_siting.benchmarks.cancelling import main; main(*sys.argv[1:])"
     waits, freeing = in_own_process(code, json.dumps(files), folder / "cancelled.gpkg").answer()
     for stage, seconds in waits.items():

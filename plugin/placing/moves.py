@@ -83,8 +83,10 @@ class MoveJudge:
         trials, (name, rules) = self._trials, question.part
         after = before = [one for one in trials.kept.of(name) if one.rule in rules]
         if moved is not self._signal or checker:
+            # Another signal stays where it is, so the checker that gave its findings still has its views.
+            checker = checker or (trials.quick_checker if name == moved.id else trials.kept.checker)
             with trials.placed(moved):
-                after = (checker or trials.quick_checker).check(trials.layout.signals[name], rules)
+                after = checker.check(trials.layout.signals[name], rules)
         objecting = [one for one in after if moved.id in (one.signal, one.other) and self._also(one)]
         objections = list(map(Objection.of, [*objecting, *made_worse(before, after)]))
         if moved.position != self._signal.position:

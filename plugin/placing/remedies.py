@@ -122,7 +122,7 @@ class _RemedySearch:
     def height(self, fails: list[Finding]) -> Remedy | None:
         signal, settings = self._signal, self._settings
         now = signal.lamp_height(settings)
-        lowest = max(settings.lowest_lamp, settings.train_height if signal.side == "above" else 0)
+        lowest = max(min(settings.lowest_lamp, now), settings.train_height if signal.side == "above" else 0)
         highest = min(settings.highest_lamp, settings.tunnel_height if self._is_in_a_tunnel else math.inf)
         if not (changed := self._least(fails, now, lowest, highest, lambda value: replace(signal, height=value))):
             return None

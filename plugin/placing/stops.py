@@ -43,9 +43,10 @@ class SlideStops:
     def of_rules(self, owner: str, rules: Set[str], looks: Sequence[Look] = ()) -> Stops:
         trials, is_own = self._trials, owner == self._signal.id
         if rules <= trials.visual:
-            if is_own and rules <= trials.sighting:
-                return self._for_its_view
-            return partial(_every, _VIEW_STRIDE if rules <= trials.sighting else _RIVAL_STRIDE, self._within(looks))
+            stride = _VIEW_STRIDE if rules <= trials.sighting else _RIVAL_STRIDE
+            is_its_view = is_own and rules <= trials.sighting
+            stops = self._for_its_view if is_its_view else partial(_every, stride, self._within(looks))
+            return lambda at, answer: min(stops(at, answer), self.from_home(at, answer))
         # The stretch from another signal to this one only grows or shrinks, whatever lies on it.
         fixed = self._along_the_track if is_own else [self._home]
         fixed = sorted({*fixed, *self._beside}) if rules <= trials.sideways else fixed

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..placing.sliding import free_slide
 from ..placing.trials import Trials
 from ..placing.windows import Window, windows_of
 from ..progress import Progress
@@ -83,7 +84,7 @@ class MovePreviewer:
         trials = self._trials
         before = {(one.rule, one.other): one.verdict for one in trials.kept.of(part.signal)}
         with trials.placed(signal):
-            after = trials.checker.check(trials.layout.signals[part.signal], part.rules)
+            after = trials.kept.checker.check(trials.layout.signals[part.signal], part.rules)
         return [
             one
             for one in after
@@ -99,4 +100,11 @@ def find_windows(study: Study, signal: Signal, progress: Progress) -> list[Windo
     signalling = Signalling(layout, study.signalling.infrastructure)
     signalling.infer_functions([signal])
     trials = Trials(signalling, study.survey.scene, study.rulebook, study.derogations, study.trials.masts)
-    return windows_of(trials, layout.signals[signal.id], progress) if trials.checker.checks(signal) else []
+    if not trials.checker.checks(signal):
+        return []
+    # The study knows which signals of other tracks see this one, which the routes alone do not tell.
+    slides = (free_slide(signalling, signal, back, study.settings.move_search) for back in (True, False))
+    for part in study.kept.looking_at([look for slide in slides for look in slide.places()]):
+        progress.stop_if_cancelled()
+        trials.kept.of(part.signal)
+    return windows_of(trials, layout.signals[signal.id], progress)

@@ -13,7 +13,7 @@ from .background.time_slicing import SLICE_GAP, TimeSlicer
 from .move_preview import MovePreview, MovePreviewer, find_windows
 from .state import ProjectState
 
-_AT_ONCE, _LATER = 0.02, 0.01  # s spent on a preview before it is shown, and then between two events
+_AT_ONCE, _LATER = 0.008, 0.01  # s spent on a preview before it is shown, and then between two events
 
 
 class PreviewUpdater(QObject):

@@ -47,6 +47,11 @@ def test_a_lamp_over_the_track_is_not_lowered_into_the_trains():
     assert "height" not in remedies(low_deck, side="above", height=7, settings={"lowest_lamp": 4.6})
 
 
+def test_a_lamp_that_is_already_below_the_lowest_is_raised_no_more_than_it_needs():
+    # For the eye at 139 m, as below: h - (h - 2.5) x 39 / 139 = 1.9 gives h = 1.67; for that at 200 m, 1.75.
+    assert remedies(HUT | {"height": 1.9}, offset=2.5, height=1.0)["height"].value == approx(1.8, abs=0.051)
+
+
 def test_each_way_round_a_hut_is_the_least_that_works():
     rows = remedies(HUT, offset=2.5)
     # The line from 2.5 m out passes the hut's inner face, at 1.8 m, for eyes beyond 39 / (1 - 1.8 / 2.5) = 139 m.

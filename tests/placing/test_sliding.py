@@ -129,3 +129,13 @@ def test_a_distance_is_met_with_a_handful_of_trials():
     bench.layout.listeners.append(lambda old, new: places.add(new.position.s))
     assert {one.fix_shift for one in with_fixes(trials, findings, UNWATCHED)} == {None, -450}
     assert len(places) <= 8
+
+
+def test_a_window_ends_where_its_signal_would_hide_another():
+    """Both lamps are 2.5 m out and as high as the eye. From 200 m, a head within 28 m of S hides it."""
+    railway, lamp = line(), {"offset": 2.5, "height": 2.5}
+    bench = Bench(railway, railway.signal("R", "repeater", -150, **lamp), railway.signal("S", "main", 0, **lamp))
+    trials = trials_of(bench)
+    trials.kept.all(UNWATCHED)
+    first, *_ = windows_of(trials, bench.layout.signals["R"], UNWATCHED)
+    assert (first.closed_by, first.shifts[1]) == ("sighting", pytest.approx(150 - 28, abs=2))

@@ -1,9 +1,11 @@
 """A signal under examination: what lies around it, worked out once for all the rules."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any
+from weakref import WeakValueDictionary
 
 from ...i18n import figure, tr
 from ...problems import DataNeed
@@ -41,16 +43,17 @@ class CheckContext:
         self.beside: Callable[[Position, float], list[Neighbour]] = lru_cache(_PLACES_KEPT)(
             lambda at, radius: neighbours(layout.network, at, radius)
         )
-        self._views: dict[tuple, View] = {}
+        # A view is found again for as long as a finding holds it, or it is one of the latest.
+        self._views: WeakValueDictionary[tuple, View] = WeakValueDictionary()
+        self._latest: deque[View] = deque(maxlen=_VIEWS_KEPT)
 
     def view(self, signal: Signal, approach: TrackPath, required: float, heads: tuple[Head, ...] = ()) -> View:
         """`heads` are those of other signals. Since they move, a view is kept only together with them."""
         lamp = signal.position, signal.side, signal.offset, signal.height, signal.dwarf, signal.lamp_unknown
         key = *lamp, *approach.legs, approach.ending, required, heads
-        view = self._views.pop(key, None) or look(self.scene, signal, approach, required, heads)
-        self._views[key] = view
-        if len(self._views) > _VIEWS_KEPT:
-            del self._views[next(iter(self._views))]  # the one unused for longest
+        if not (view := self._views.get(key)):
+            view = self._views[key] = look(self.scene, signal, approach, required, heads)
+            self._latest.append(view)
         return view if view.signal is signal else replace(view, signal=signal)
 
     def signals_alongside(self, path: TrackPath) -> list[Signal]:

@@ -133,7 +133,7 @@ def _seen_first(subject: SignalContext, rival: _Rival, back: TrackPath) -> tuple
     scene = subject.shared.scene
     if not (scene.terrain or scene.obstacles or any(traits.tunnel for traits in back.traits())):
         return None
-    own = subject.shared.view(subject.signal, back, back.length)
+    own = subject.shared.view(subject.signal, back, back.length / 2)  # most often the one that `sighting` has
     first = max(own.possible, own.glimpse, _LEAST_RANGE - rival.beyond) + _CLEARLY_FIRST
     if first > back.length:
         return None
