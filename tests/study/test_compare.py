@@ -48,6 +48,11 @@ def test_another_crs_is_no_change(old, tmp_path):
     assert changes(old, checked(tmp_path / "new.gpkg", D, M, W, tracks=lambda tracks: tracks.to_crs(4326))) == []
 
 
+def test_a_schedule_that_is_checked_again_has_not_changed(old, tmp_path):
+    study.check(Inputs(**line(4000), signals=old)).write(tmp_path / "new.gpkg")
+    assert changes(old, tmp_path / "new.gpkg") == []
+
+
 def test_the_other_side_is_no_move(old, tmp_path):
     found = changes(old, checked(tmp_path / "new.gpkg", D, M, (*W[:3], W[3] | {"side": "right"})))
     assert [one for one in found if one[1] != "verdict"] == [("W", "altered", "side", "left", "right")]

@@ -21,7 +21,7 @@ from .cad_labels import CadLabels
 from .dxf import LETTERS, DxfAttribute, DxfWriter, name_of
 from .plan.figure import CAPITALS, shortened, text_width
 from .symbols import BOARD, LENGTH, Symbol, symbol_of
-from .wording import equipment_text, in_words, vocabulary
+from .wording import equipment_text, in_words, is_drawn, vocabulary
 
 _RED, _GREEN, _CYAN, _BLUE, _MAGENTA, _PLAIN, _GREY = 1, 3, 4, 5, 6, 7, 8
 _AHEAD = 1e-5  # degrees
@@ -58,6 +58,13 @@ def write_drawing(schedule: Schedule, path: Path, progress: Progress) -> list[st
         drawing.keep_clear_of(block)
     for block in progress.part(0.2, 0.8).each(blocks):
         drawing.insert(block)
+    carried = defaultdict(list)
+    for row, _ in schedule.drawn("equipment"):
+        if row["need"] == "required" and is_drawn(row):
+            carried[row["signal"]].append(equipment_text(row))
+    for block in blocks:
+        if block.symbol is not BOARD and (texts := carried[block.hidden["id"]]):
+            drawing.text("EQUIPMENT", _BLUE, ", ".join(dict.fromkeys(texts)), block.pose)
     for row, shape in progress.part(0.8, 1).each(schedule.drawn("findings")):
         if row["verdict"] == "fail":
             drawing.line("FAILING", _RED, shape)
@@ -71,7 +78,7 @@ def write_drawing(schedule: Schedule, path: Path, progress: Progress) -> list[st
             "REMEDIES", _MAGENTA, f"{row['signal']}: {value_title('kind', row['kind'], 'remedies')}{value}", shape
         )
     for row, shape in schedule.drawn("data_needs"):
-        drawing.note("DATA_NEEDED", _BLUE, in_words(row["message"]), shape)
+        drawing.note("DATA_NEEDED", _BLUE, tr("Lacking: {what}", what=in_words(row["missing"] or "")), shape)
     notes = [schedule.headline(), drawing.about_crs, schedule.facts.get("assumptions"), schedule.facts["not_checked"]]
     lines = [line for note in notes if note for line in textwrap.wrap(in_words(note), 120)]
     drawing.notes(lines + (schedule.facts.get("checksums") or "").splitlines())
@@ -84,7 +91,7 @@ def _signals(schedule: Schedule, drawing: "_Drawing") -> Iterator[_Block]:
     for row, _ in schedule.drawn("equipment"):
         carried[row["signal"]].append(equipment_text(row))
     for row, shape in schedule.drawn("signals"):
-        equipment = " ".join(dict.fromkeys(carried[row["id"]]))
+        equipment = ", ".join(dict.fromkeys(carried[row["id"]]))
         hidden = {name: row.get(name) for name in _SIGNAL_FIELDS}
         hidden |= {"station": row.get(stored_name("station", row)), "elevation": row.get("z"), "equipment": equipment}
         yield _Block(
@@ -94,7 +101,7 @@ def _signals(schedule: Schedule, drawing: "_Drawing") -> Iterator[_Block]:
             drawing.pose(row, shape),
             {"name": row.get("name") or row["id"], "km": row["km"]},
             hidden,
-            [("VERDICTS", verdicts.get(row["verdict"], row["verdict"])), ("EQUIPMENT", equipment)],
+            [("VERDICTS", verdicts.get(row["verdict"], row["verdict"]))],
         )
 
 
@@ -159,13 +166,16 @@ class _Drawing:
 
     def note(self, layer: str, colour: int, text: str, shape: BaseGeometry) -> None:
         """Beside the middle of a line, or at a point."""
-        self.dxf.layers[layer] = colour
         if shape.length:
             middle, ahead = self._projected(shape.interpolate(at, normalized=True).coords[0] for at in (0.5, 0.51))
             pose = _Pose(middle, math.atan2(*(ahead - middle)[::-1]), -1)
         else:
             pose = _Pose(self._projected(shape.centroid.coords)[0], 0.0)
             self.dxf.polyline(layer, pose.xy + np.array(((0, 1), (1, 0), (0, -1), (-1, 0), (0, 1))) * self._metre / 2)
+        self.text(layer, colour, text, pose)
+
+    def text(self, layer: str, colour: int, text: str, pose: _Pose) -> None:
+        self.dxf.layers[layer] = colour
         text = shortened(text, _WIDEST_TEXT, LETTERS / CAPITALS)
         (place,), turn = self._lettering(layer, [text], pose, 0.0)
         self.dxf.text(layer, text, place, self._letters, turn)

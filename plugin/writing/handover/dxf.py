@@ -17,6 +17,7 @@ Tags = list[tuple[int, object]]
 XY = Sequence[float] | np.ndarray  # x, y and perhaps z
 
 LETTERS = 2.0  # the height of a block's attributes, in its own units
+_HIDDEN_LAYER = "ATTRIBUTES"
 _INVISIBLE, _HAS_ATTRIBUTES = 1, 2
 _LONGEST_NAME, _LONGEST_TEXT = 31, 250
 # A space disarms %%d, %<field>% and \U+0041 in every program, which their official escapes do not.
@@ -74,7 +75,10 @@ class DxfWriter:
         self._entities += [(0, "INSERT"), (8, layer), (66, 1), (2, layer), *_point(10, at), (41, scale), (42, scale)]
         self._entities += [(43, scale), (50, angle % 360)]
         for one in attributes:
-            self._entities += _attribute("ATTRIB", layer, one, at, LETTERS * scale)
+            # GDAL reads a hidden attribute as a text too, so it has a layer that can be left out.
+            own_layer = layer if one.at is not None else _HIDDEN_LAYER
+            self.layers.setdefault(own_layer, 8)
+            self._entities += _attribute("ATTRIB", own_layer, one, at, LETTERS * scale)
         self._entities += [(0, "SEQEND"), (8, layer)]
 
     def text(self, layer: str, text: str, at: XY, height: float, angle: float = 0.0, colour: int | None = None) -> None:

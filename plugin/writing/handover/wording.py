@@ -156,6 +156,11 @@ def in_words(text: str) -> str:
     return re.sub(rf"{pattern}|(?<![\w./\\'=-])(?P<id>[a-z]+(?:_[a-z]+)+)(?![\w/\\'=]|\.\w)", named, text)
 
 
+def is_drawn(equipment: Row) -> bool:
+    """A drawing has no room for a signal's finish and its paperwork."""
+    return equipment["kind"] not in ("mast_paint", "screen", "countdown_finish", "timetable_entry", "letter_control")
+
+
 def is_plate(equipment: Row) -> bool:
     """Whether its text alone tells what it is."""
     return bool(equipment["text"]) and equipment["kind"] in ("plate", "name_plate", "number_plate")

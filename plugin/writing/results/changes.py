@@ -91,6 +91,9 @@ def _differences(old: Row, new: Row, columns: list[str], distance: float) -> Ite
     name, differing = new["id"], [column for column in columns if _text(old[column]) != _text(new[column])]
     if old.get("function_inferred") and new.get("function_inferred"):
         differing = [column for column in differing if column != "function"]
+    if distance <= _SAME_PLACE and None in (old.get("offset"), new.get("offset")):
+        # A schedule that is checked again gets its offsets from where its masts were drawn.
+        differing = [column for column in differing if column != "offset"]
     # A mast that goes to the other side stays at its km, and new km posts give another km to one that has not moved.
     is_sideways = bool({"side", "offset", "direction"}.intersection(differing))
     has_address = new["km"] is not None or is_sideways

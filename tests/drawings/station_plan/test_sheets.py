@@ -108,3 +108,10 @@ def test_a_strip_shows_the_switch_at_which_its_two_tracks_meet():
     strips = [one for one in drawings(railway.signalling()) if not one.schematic.straight.scope.station]
     double = next(one for one in strips if len(one.schematic.courses) > 1)
     assert [text.text for text in double.figure.texts if text.layer == "SWITCH_TEXT"] == ["SW1"]
+
+
+def test_a_ramp_passes_the_dead_ends_that_lie_inside_its_loop():
+    outer = [(1000, 0), (1100, 25), (1900, 25), (2000, 0)]
+    stubs = [[(1010 + 4 * y, y), (1850 - 20 * y, y), (1900 - 20 * y, y - 5)] for y in (5, 10, 15, 20)]
+    railway = Railway(track(straight(0, 3000)), track(outer), *(track(stub, service="yard") for stub in stubs))
+    assert added_crossings(drawings(railway.signalling())[0].schematic) == []

@@ -12,9 +12,7 @@ from ....signalling.stations import Station
 from ....track.km import Km
 from ....track.trackside import SWITCH_POINTS
 from ...output_layer import Output, fields_of
-from ..wording import equipment_name, is_plate
-
-_NOT_ON_A_PLAN = ("mast_paint", "screen", "countdown_finish", "timetable_entry", "letter_control")
+from ..wording import equipment_name, is_drawn, is_plate
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +48,10 @@ class PlanContent:
 
     @cached_property
     def carried(self) -> dict[str, list[Row]]:
-        """Each signal's equipment, but for its finish and its paperwork."""
+        """The equipment to draw at each signal."""
         found: dict[str, list[Row]] = {}
         for row in self.equipment:
-            if row["kind"] not in _NOT_ON_A_PLAN:
+            if is_drawn(row):
                 found.setdefault(row["signal"], []).append(row)
         return found
 

@@ -76,5 +76,6 @@ def _svg_line(line: PlanLine) -> str:
 
 def _svg_text(text: PlanText) -> str:
     place = f'x="{text.x:.2f}" y="{text.y + CAPITALS * text.size / 2:.2f}"'
+    place += f' textLength="{text.box.width:.2f}" lengthAdjust="spacingAndGlyphs"'  # whatever font stands in for Arial
     bold = ' font-weight="bold"' * text.bold
     return f'<text {place} font-size="{text.size:g}" fill="{text.colour}"{bold}>{escape(text.text)}</text>'
