@@ -228,3 +228,46 @@ def test_a_spoilt_drawing_is_read_or_refused_and_never_crashes(tmp_path):
         except InputError:
             continue
         assert all(np.isfinite(shape.bounds).all() for shape in shapes if shape is not None)
+
+
+@pytest.mark.parametrize(
+    ("entity", "tops"),
+    [
+        ("0 LWPOLYLINE 8 a 38 102 39 7 10 0 20 0 10 9 20 0", {109}),
+        ("0 LWPOLYLINE 8 a 38 102 39 -7 10 0 20 0 10 9 20 0", {102}),
+        ("0 CIRCLE 8 a 10 0 20 0 30 -102 39 -7 40 1 230 -1", {109}),
+        ("0 POINT 8 a 10 0 20 0 30 102 39 7", {109}),
+        ("0 INSERT 8 a 2 B 10 0 20 0 30 102 43 2", {116}),
+        (f"{line('a')} 39 7", set()),
+    ],
+)
+def test_an_obstacle_with_a_thickness_is_drawn_at_its_top(tmp_path, entity, tops):
+    (shape,) = Read(drawing(tmp_path, entity, f"0 BLOCK 2 B {line('0')} 39 7 0 ENDBLK"), "obstacles").shapes
+    assert {vertex[2] for vertex in shape.coords if shape.has_z} == tops
+
+
+def test_an_elevation_with_a_thickness_covers_the_ground_that_it_is_drawn_over(tmp_path):
+    gable = "0 LWPOLYLINE 8 a 39 12 10 0 20 100 10 4 20 108 10 8 20 100 210 1 220 0 230 0"
+    (shape,) = Read(drawing(tmp_path, gable), "obstacles").shapes
+    assert shape.bounds == approx((0, 0, 12, 8))
+
+
+@pytest.mark.parametrize(
+    "entity",
+    [
+        "0 LWPOLYLINE 8 asse_muro 43 3 10 0 20 0 10 50 20 0",
+        "0 LWPOLYLINE 8 asse_muro 10 0 20 0 40 1 41 3 10 50 20 0",
+        "0 POLYLINE 8 asse_muro 40 3 41 3 0 VERTEX 10 0 20 0 0 VERTEX 10 50 20 0 0 SEQEND",
+    ],
+)
+def test_a_wide_polyline_is_as_wide_as_drawn_only_as_an_obstacle(tmp_path, entity):
+    path = drawing(tmp_path, entity)
+    assert Read(path, "obstacles").shapes[0].bounds == approx((0, -1.5, 50, 1.5))
+    assert Read(path, "tracks").shapes == [LineString([(0, 0), (50, 0)])]
+
+
+def test_a_symbol_of_a_font_is_an_obstacle_if_it_has_a_height_and_else_is_reported(tmp_path):
+    block, insert = "0 BLOCK 2 T 0 TEXT 8 0 10 0 20 0 1 T 0 ENDBLK", "0 INSERT 8 Alberi 2 T 10 5 20 6"
+    found = Read(drawing(tmp_path, f"{insert} 0 ATTRIB 2 ALTEZZA 1 9 0 SEQEND", block), "obstacles")
+    assert (found.shapes, column(found.layer, "height")) == ([Point(5, 6)], [9])
+    assert "left out: 1" in Read(drawing(tmp_path, f"{insert} {line('Muri')}", block), "obstacles").remarks

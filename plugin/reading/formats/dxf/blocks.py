@@ -33,14 +33,15 @@ class PlacedEntity:
     fault: str | None = None  # why a block cannot be opened
     external_file: str | None = None
 
-    def runs(self, tolerance: float) -> list[np.ndarray]:
+    def runs(self, tolerance: float, as_body: bool = False) -> list[np.ndarray]:
         """What it draws, in the drawing's coordinates. A block that was not opened is its insertion point."""
         if self.fault:
             raise BadEntity(self.fault)
         if self.entity.kind == "INSERT":
             return [self.origin[None]]
         scale = max(float(np.abs(self.axes).max()), 1e-9)
-        return [run @ self.axes + self.origin for run in runs_of(self.entity, tolerance / scale) if len(run)]
+        runs = runs_of(self.entity, tolerance / scale, as_body, bool(self.origin[2]))
+        return [run @ self.axes + self.origin for run in runs if len(run)]
 
     def centre(self) -> np.ndarray:
         return np.array([self.entity.point()]) @ own_axes(self.entity) @ self.axes + self.origin
@@ -49,7 +50,9 @@ class PlacedEntity:
 class BlockOpener:
     """Goes through a model space. A block for which `is_symbol` holds stays one entity, at its insertion point."""
 
-    def __init__(self, path: Path, document: CadDocument, is_symbol: Callable[[PlacedEntity], bool]) -> None:
+    def __init__(
+        self, path: Path, document: CadDocument, is_symbol: Callable[[PlacedEntity, list[CadEntity]], bool]
+    ) -> None:
         self.path, self.document, self.is_symbol = path, document, is_symbol
         self.count = 0
 
@@ -90,7 +93,7 @@ class BlockOpener:
         placed.attributes = placed.attributes | _attributes(insert, block)
         parts = [part for part in block.entities if part.kind != "ATTDEF"] if block else []
         holds_symbols = any(part.kind == "INSERT" and part.members for part in parts)
-        is_symbol = not holds_symbols and self.is_symbol(placed)
+        is_symbol = not holds_symbols and self.is_symbol(placed, parts)
         if block is None and not is_symbol:
             raise BadEntity(tr("the drawing does not define its block {block}", block=name))
         base = np.array([block.header.number(code) for code in (10, 20, 30)]) if block else np.zeros(3)

@@ -23,7 +23,7 @@ from ..choosing import choose_layer, name_words, report_passed_over
 from ..raw_layer import RawLayer, listed, table_of
 from ..wkb import ARC_TOLERANCE
 from .blocks import BlockOpener, PlacedEntity
-from .document import BadEntity, read_document
+from .document import BadEntity, CadEntity, read_document
 from .shapes import is_planar
 from .units import scale_to_crs
 
@@ -82,11 +82,12 @@ class _DrawingReader:
         self.wants_points = self.kinds == ("point",)
         self.raw = RawLayer(path.name, table_of({}, 0), [], is_drawing=True)
 
-    def is_symbol(self, insert: PlacedEntity) -> bool:
-        """An obstacle is as wide as its block is drawn, unless an attribute gives its radius."""
+    def is_symbol(self, insert: PlacedEntity, parts: list[CadEntity]) -> bool:
+        """An obstacle is as wide as its block is drawn, unless it has a radius, or has a height and draws only text."""
         if self.role == "obstacles":
-            column = match_columns(self.role, insert.attributes).get("radius")
-            return bool(column and insert.attributes[column])
+            columns = match_columns(self.role, insert.attributes)
+            given = {field for field, column in columns.items() if insert.attributes[column]}
+            return "radius" in given or ("height" in given and all(part.kind in _ANNOTATIONS for part in parts))
         return "point" in self.kinds
 
     def chosen(self, everything: list[PlacedEntity], wanted: str | CadSelection | None) -> list[PlacedEntity]:
@@ -113,9 +114,12 @@ class _DrawingReader:
             )
             self._remark(text)
         shown = [placed for placed in drawn if not placed.is_hidden or placed.layer in forced]
-        self._report_references(shown, names, takes_all=self.role == "obstacles" and not isinstance(wanted, str))
+        takes_all = self.role == "obstacles" and not isinstance(wanted, str)
+        self._report_references(shown, names, takes_all)
         kept = set(names)
-        if count := sum(self._is_annotation(placed) and placed.layer in kept for placed in everything):
+        # A layer of nothing but text may be the trees, drawn as symbols of a font.
+        counted = kept | (set(spelled.values()) - set(_layers_of(drawn)) if takes_all else set())
+        if count := sum(self._is_annotation(placed) and placed.layer in counted for placed in everything):
             self._remark(tr("Texts, dimensions and pictures that are left out: {count}.", count=count))
         found = [placed for placed in shown if placed.layer in kept and not placed.external_file]
         return self._selected(found, wanted.handles) if isinstance(wanted, CadSelection) else found
@@ -179,7 +183,7 @@ class _DrawingReader:
         for placed in progress.part(0, 0.6).each(entities):
             try:
                 is_marker = self.wants_points and placed.entity.kind == "CIRCLE"
-                runs = [placed.centre()] if is_marker else placed.runs(tolerance / 2 / scale)
+                runs = [placed.centre()] if is_marker else placed.runs(tolerance / 2 / scale, self.role == "obstacles")
             except BadEntity as fault:
                 self._report_lost(placed, str(fault))
                 continue

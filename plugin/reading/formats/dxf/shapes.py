@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
+from shapely.geometry import CAP_STYLE, JOIN_STYLE, LineString
 
 from ....i18n import tr
 from . import curves
@@ -17,15 +18,48 @@ _WORLD = np.eye(3)
 _FRAME_VERTEX = 16  # it steers a fitted curve, and does not lie on it
 
 
-def runs_of(entity: CadEntity, tolerance: float) -> Runs:
+def runs_of(entity: CadEntity, tolerance: float, as_body: bool = False, is_raised: bool = False) -> Runs:
+    """With `as_body`, a line has its width and its thickness. `is_raised` is whether its block has an elevation."""
     if entity.kind not in _SHAPES:
         raise BadEntity(tr("this kind of entity cannot be read; explode it into lines"))
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
             axes = own_axes(entity) if is_planar(entity) else _WORLD
-            return [run @ axes for run in _SHAPES[entity.kind](entity, tolerance)]
+            runs = _SHAPES[entity.kind](entity, tolerance)
+            if as_body and (width := _width(entity)) > 2 * tolerance:
+                runs = [side for run in runs for side in _outline(run, width)]
+            runs = [run @ axes for run in runs]
+            return _extruded(entity, runs, is_raised) if as_body and entity.number(39) else runs
     except (LookupError, ValueError, ArithmeticError):
         raise BadEntity(tr("its geometry is damaged, or has too few vertices")) from None
+
+
+def _width(entity: CadEntity) -> float:
+    """The greatest, where a polyline tapers."""
+    if entity.kind not in ("LWPOLYLINE", "POLYLINE") or not is_planar(entity):
+        return 0.0
+    tags = (tag for each in (entity, *entity.members) for tag in each.tags())
+    return max((to_number(value) for code, value in tags if code in (40, 41, 43)), default=0.0)
+
+
+def _outline(run: np.ndarray, width: float) -> Runs:
+    """The edges of a wide line. CAD gives no width to one that slopes."""
+    line = LineString(run)
+    band = line.buffer(width / 2, cap_style=CAP_STYLE.flat, join_style=JOIN_STYLE.mitre, mitre_limit=2)
+    if band.is_empty or np.ptp(run[:, 2]):
+        return [run]
+    rings = [ring for area in getattr(band, "geoms", [band]) for ring in (area.exterior, *area.interiors)]
+    return [np.insert(np.array(ring.coords)[:, :2], 2, run[0, 2], axis=1) for ring in rings]
+
+
+def _extruded(entity: CadEntity, runs: Runs, is_raised: bool) -> Runs:
+    """CAD's thickness draws a line out of its plane, into a wall. Of an upright wall, only the top is needed."""
+    step = entity.number(39) * own_axes(entity)[2]
+    if step[:2].any():
+        joins = [np.array((vertex, vertex + step)) for run in runs for vertex in run]
+        return [*runs, *(run + step for run in runs), *joins]
+    # In a flat drawing the top would be no elevation either.
+    return [_raised(run, max(step[2], 0.0)) if is_raised or run[:, 2].any() else run for run in runs]
 
 
 def is_planar(entity: CadEntity) -> bool:
