@@ -145,17 +145,27 @@ def _of_archive(path: Path, layer: str | None, request: _Request) -> RawLayer:
         if not data:
             names = listed(list(files)) or tr("none")
             raise InputError(tr("{file} holds no table or layer; its files are: {names}.", file=path.name, names=names))
+        inner = [name for name, file in files.items() if file.suffix.lower() in ARCHIVES]
         if len(data) == 1:
             is_its_name = layer in (data[0].name, data[0].stem) and data[0].suffix.lower() not in _DATABASES
-            return _of_file(data[0], None if is_its_name else layer, request)
-        stems = Counter(file.stem for file in data)
-        paths = {file: name for name, file in files.items()}
-        by_name = {file.stem if stems[file.stem] == 1 else paths.get(file, file.name): file for file in data}
-        layer = next((name for name, file in by_name.items() if layer == file.name), layer)
-        name = choose_layer(path.name, list(by_name), request.role, layer)
-        raw = _of_file(by_name[name], None, request)
+            raw, others = _of_file(data[0], None if is_its_name else layer, request), []
+        else:
+            stems = Counter(file.stem for file in data)
+            paths = {file: name for name, file in files.items()}
+            by_name = {file.stem if stems[file.stem] == 1 else paths.get(file, file.name): file for file in data}
+            layer = next((name for name, file in by_name.items() if layer == file.name), layer)
+            name = choose_layer(path.name, list(by_name), request.role, layer)
+            raw, others = _of_file(by_name[name], None, request), [other for other in by_name if other != name]
     if layer is None:
-        report_passed_over(raw, path.name, request.role, [other for other in by_name if other != name])
+        report_passed_over(raw, path.name, request.role, others)
+        if inner:
+            message = tr(
+                "{file} holds other archives, which are not read: {names}. "
+                "Unpack them, or name the layer to use with FILE|layername=NAME.",
+                file=path.name,
+                names=listed(inner),
+            )
+            raw.losses.append(message)
     return raw
 
 

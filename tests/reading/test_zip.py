@@ -60,3 +60,10 @@ def test_a_damaged_or_useless_archive_is_refused_with_the_cause(tmp_path):
     path.write_bytes(path.read_bytes()[:-30])
     with pytest.raises(InputError, match="cannot be unpacked"):
         read(path, "signals")
+
+
+def test_an_archive_within_an_archive_is_a_loss_until_the_user_chooses(tmp_path):
+    inner = zipped(tmp_path / "inner.zip", {"s.csv": SIGNALS})
+    path = zipped(tmp_path / "all.zip", {"north.csv": SIGNALS, "south.zip": inner.read_bytes()})
+    assert ["south.zip" in loss for loss in losses(path, "signals")] == [True]
+    assert losses(f"{path}|layername=north", "signals") == []

@@ -112,7 +112,7 @@ def _measured_line(match: re.Match[str]) -> bytes:
 
 def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -> RowShapes:
     own = _own_crs(raw)
-    shapes = _decoded(raw, own or (users_crs(crs) if crs else None), progress)
+    shapes = _decoded(raw, role, own or (users_crs(crs) if crs else None), progress)
     count = sum(shape is not None for shape in shapes.geometries)
     if not count:
         return shapes
@@ -121,7 +121,7 @@ def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -
     is_grid = 2 * len(shapes.off_globe) > count
     if is_grid and own and own.is_geographic:
         # GDAL says WGS 84 of any GeoJSON that names no CRS, whatever its coordinates.
-        shapes = _decoded(raw, users_crs(crs) if crs else None, progress)
+        shapes = _decoded(raw, role, users_crs(crs) if crs else None, progress)
         _keep_kinds(raw.name, shapes, role)
         if shapes.crs is None:
             raise InputError(
@@ -159,7 +159,7 @@ def users_crs(text: str) -> CRS:
     return crs
 
 
-def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> RowShapes:
+def _decoded(raw: RawLayer, role: str, crs: CRS | None, progress: Progress) -> RowShapes:
     unit = crs.axis_info[0].unit_conversion_factor * (_EARTH_RADIUS if crs.is_geographic else 1) if crs else 1.0
     tolerance = ARC_TOLERANCE / unit
     shapes = RowShapes([None] * len(raw.table), crs)
@@ -172,6 +172,10 @@ def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> RowShapes:
             shape = decoded.shape
             if at in raw.without_z and shape.has_z:
                 shape = transform(lambda x, y, z=None: (x, y), shape)
+            if raw.zero_is_gap and shape.has_z:
+                shape = _with_gaps(shape, raw, at)
+            if shape.has_z and not raw.is_drawing and role == "obstacles":
+                shape = _poles_as_points(shape)
             _check_valid(shape)
         except ValueError as error:
             shapes.faults[at] = str(error)
@@ -186,6 +190,31 @@ def _decoded(raw: RawLayer, crs: CRS | None, progress: Progress) -> RowShapes:
 
 def _parts(shape: BaseGeometry) -> list[BaseGeometry]:
     return [part for each in shape.geoms for part in _parts(each)] if hasattr(shape, "geoms") else [shape]
+
+
+def _with_gaps(shape: BaseGeometry, raw: RawLayer, at: int) -> BaseGeometry:
+    """Near the sea, a drop to 0 between two distant vertices would pass for a gradient."""
+    is_gap = np.array([vertex[-1] == 0 for part in _parts(shape) for vertex in part.coords])
+    if not is_gap.any() or is_gap.all():
+        return shape
+    message = tr(
+        "{file}, row {row}: vertices whose elevation is missing or 0, and so unknown: {count}.",
+        file=raw.name,
+        row=raw.numbers[at],
+        count=int(is_gap.sum()),
+    )
+    raw.doubts += [] if message in raw.doubts else [message]
+    return transform(lambda x, y, z=None: (x, y) if z is None else (x, y, [each or np.nan for each in z]), shape)
+
+
+def _poles_as_points(shape: BaseGeometry) -> BaseGeometry:
+    """A pole may be drawn as an upright line, which has no length in plan. It becomes the point at its top."""
+    parts = _parts(shape)
+    is_pole = [part.geom_type == "LineString" and part.length == 0 and len(set(part.coords)) > 1 for part in parts]
+    if not any(is_pole):
+        return shape
+    parts = [geometry.Point(max(part.coords)) if pole else part for part, pole in zip(parts, is_pole, strict=True)]
+    return parts[0] if len(parts) == 1 else geometry.GeometryCollection(parts)
 
 
 def _check_valid(shape: BaseGeometry) -> None:

@@ -25,6 +25,7 @@ class RawLayer:
     doubts: list[str] = field(default_factory=list)  # about the whole layer
     losses: list[str] = field(default_factory=list)  # what the file holds, or may hold, and no row gives
     is_drawing: bool = False  # CAD: arcs come finely cut, and a Z of 0 is no elevation
+    zero_is_gap: bool = False  # GPX: a vertex that has no elevation comes with a Z of 0
     without_z: set[int] = field(default_factory=set)  # rows whose Z is no elevation
     hidden_columns: Sequence[str] = ()
 

@@ -48,6 +48,7 @@ def read_vector(path: Path, role: str, wanted: str | None, progress: Progress) -
         raw.losses.append(tr("{file} has no .dbf file beside it, so its rows have no values.", file=path.name))
     if path.suffix.lower() == ".kml":
         _follow_kml_display(raw)
+    raw.zero_is_gap = path.suffix.lower() == ".gpx"
     return raw
 
 
