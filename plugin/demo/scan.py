@@ -12,15 +12,15 @@ _LEAVES = 3000  # points of one crown
 
 
 def point_cloud() -> LasChunk:
-    random = np.random.default_rng(1)
+    generator = np.random.default_rng(1)
     s, left = np.mgrid[slice(*_SCANNED, 0.8), -36:12:0.8].reshape(2, -1)
     ballast = np.abs(left) < 2.2
     parts = [_part(s, left, np.full(len(s), -0.4), np.where(ballast[:, None], (17, 16, 15), (14, 18, 9)), True)]
     for middle in _TREES:
-        aside, radius = random.uniform(-9, -8), random.uniform(2.6, 3.2)
-        way = random.normal(size=(3, _LEAVES))
-        s, left, up = way / np.linalg.norm(way, axis=0) * radius * random.uniform(0.8, 1, _LEAVES)
-        light = 1 + 0.35 * up / radius + random.uniform(-0.15, 0.15, _LEAVES)
+        aside, radius = generator.uniform(-9, -8), generator.uniform(2.6, 3.2)
+        way = generator.normal(size=(3, _LEAVES))
+        s, left, up = way / np.linalg.norm(way, axis=0) * radius * generator.uniform(0.8, 1, _LEAVES)
+        light = 1 + 0.35 * up / radius + generator.uniform(-0.15, 0.15, _LEAVES)
         parts.append(_part(middle + s, aside + left, 5 + 1.2 * up, light[:, None] * (7, 14, 5)))
         turn, up = np.mgrid[0 : 2 * np.pi : 0.7, -0.4:2.5:0.12].reshape(2, -1)
         parts.append(_part(middle + 0.2 * np.cos(turn), aside + 0.2 * np.sin(turn), up, np.array([(10, 7, 4)])))
