@@ -1,7 +1,7 @@
 """The surroundings of an approach as the driver sees them from one place."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -135,6 +135,7 @@ class Perspective:
 
         others = self._other_lamps(in_the_picture, forward)
         # A lamp is painted just after its own head.
+        layers: tuple[Iterable[Patch | Dot | OtherLamp], ...]
         layers = map(Patch, outlines, *columns), self._scanned(in_the_picture, _LARGEST_DOT * height), others
         patches = heapq.merge(*layers, key=lambda one: -one.depth + isinstance(one, OtherLamp))
         return PerspectiveFrame(sight, patches, others, centre[1], projected(lamp), focal / lamp[2], field)
