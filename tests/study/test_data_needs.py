@@ -129,3 +129,26 @@ def test_on_one_axis_a_route_from_the_line_to_a_stations_track_cannot_fail():
 def test_a_distant_that_may_be_out_of_service_announces_nothing_for_sure():
     rows = signals(("Ad", "distant", 1000, {"out_of_service": "perhaps"}), PAIR[1])
     assert found(check(**line(6000), signals=rows), "A", "announcement").verdict == "not_assessed"
+
+
+@pytest.mark.parametrize("flaw", [{"direction": None}, {"height": "4..5", "dwarf": "yes"}])
+def test_a_signal_whose_row_is_spoilt_may_still_hide_another(flaw):
+    lamp = {"offset": 2.5, "height": 4.5}
+    verdicts = [
+        found(
+            check(**line(6000), signals=signals(("A", "main", 2100, lamp), ("B", "main", 2090, other))), "A", "sighting"
+        ).verdict
+        for other in (lamp, lamp | flaw)
+    ]
+    assert verdicts == ["fail", "not_assessed"]
+
+
+def test_a_lamp_height_of_zero_is_an_empty_cell():
+    layers = check(**line(6000), signals=signals(("A", "main", 2100, {"height": 0})))
+    assert "lamp_height" in found(layers, "A", "sighting").rests_on
+
+
+def test_a_run_of_zeros_among_the_elevations_of_a_low_line_is_not_level_track():
+    crest = [(x, 0, 0 if 1800 < x < 2040 else 7 - min(abs(x - 1920), 100) * 0.068) for x in range(0, 3001, 20)]
+    layers = check(tracks((crest, {"speed": 120})), signals(("A", "main", 2000)))
+    assert found(layers, "A", "sighting").missing == "the gradient"

@@ -8,6 +8,7 @@ from pyproj import CRS
 from ...data.input_layer import InputLayer, InputRow, report
 from ...i18n import tr
 from ...problems import Problems
+from ...track.polyline import stretches
 from ..fields.input_fields import ROLES
 
 _LOWEST, _HIGHEST = ROLES["gradients"].field("elevation").limits
@@ -46,6 +47,8 @@ class DrawnElevations:
             return written
         z = written * self.unit
         is_bad = (z < _LOWEST) | (z > _HIGHEST) | (np.trunc(written) == _NO_DATA)
+        for first, end in stretches(written == 0):  # near sea level a missing height makes no step
+            is_bad[first:end] |= end - first > 1 and first > 0 and end < len(z)
         is_bad |= _beside_steps(np.where(is_bad, np.nan, z), np.hypot(*np.diff(points[:, :2], axis=0).T))
         if is_bad.any():
             worst = np.flatnonzero(is_bad)[np.abs(z[is_bad] - np.nanmedian(z)).argmax()]

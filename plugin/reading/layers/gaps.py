@@ -20,6 +20,7 @@ from ..fields.value_synonyms import POINT_KIND, SERVICE, SIGNAL_KIND, Vocabulary
 from .row_extents import Extent, RowExtents
 
 _ACROSS_THE_LINE = 15.0
+_BESIDE = 6.0  # from one track to the next
 _WIDEST_ROAD = 100.0
 _SIGHT_REACH = 500.0  # from an obstacle to the approach of a signal that it could hide
 _ONLY_NAMES = frozenset({"id", "name"})
@@ -74,10 +75,11 @@ def find_gaps(
         rows = [row for row in layer.rows if (layer.role, row.label) in reported]
         extents, alike = RowExtents(layer, rows, line), defaultdict(list)
         for row in rows:
-            kinds, extent = _FOLLOW_UP.get(layer.role, _any_row)(_Case(row, layer.role, extents, line, by_row))
-            if (hides := frozenset(kinds)) and extent != []:
-                problem = reported[layer.role, row.label]
-                alike[cause_of(problem), hides, tuple(extent) if extent else None].append((problem, extents.xy(row)))
+            case, problem = _Case(row, layer.role, extents, line, by_row), reported[layer.role, row.label]
+            for kinds, extent in (follow_up(case) for follow_up in _FOLLOW_UP.get(layer.role, [_any_row])):
+                if (hides := frozenset(kinds)) and extent != []:
+                    key = cause_of(problem), hides, tuple(extent) if extent else None
+                    alike[key].append((problem, extents.xy(row)))
         for (_, hides, spans), found in alike.items():
             gaps.append(DataGap(_need([problem for problem, _ in found], found[0][1], spans), hides, spans))
     return gaps
@@ -104,7 +106,7 @@ def _need(problems: list[Problem], xy: np.ndarray | None, spans: tuple[GapSpan, 
     what = (
         tr("the row {rows} of {layer}", rows=rows, layer=first.layer)
         if rows
-        else tr("a part of {layer} that was not read", layer=first.layer)
+        else tr("a part of {layer}", layer=first.layer)
     )
     place = first.xy or (None if xy is None else (float(xy[0]), float(xy[1])))
     return DataNeed(what, first.layer, rows, place, detail=first.message)
@@ -181,8 +183,18 @@ def _signal(case: _Case) -> _Hidden:
     if (extent := case.extents.of(row)) and (direction := row.values.get("direction")):
         faced = (facing(Position(span.track, max(span.low, 0.0)), direction) for span in extent)
         extent = [span._replace(way=at.way if at else 0) for span, at in zip(extent, faced, strict=True)]
-    has_a_known_head = kinds and "height" in row.values  # which may hide another lamp
-    return _Hidden(kinds | {VIEW} if has_a_known_head else kinds, extent)
+    return _Hidden(kinds, extent)
+
+
+def _head(case: _Case) -> _Hidden:
+    """A signal's head can hide another lamp, whichever way it faces. That is proven only where its height is given."""
+    row, signal = case.row, case.signals.get(case.row.index)
+    is_lost = signal.lamp_unknown if signal else bool(_kinds(row, SIGNAL_KIND)[0])
+    if not is_lost or "height" not in {*row.values, *row.unreadable}:
+        return _Hidden((), [])
+    if signal:
+        return _Hidden({VIEW}, case.extents.around(signal.position.point(), _BESIDE))
+    return _Hidden({VIEW}, case.extents.of(row, _BESIDE))
 
 
 def _kinds(row: InputRow, vocabulary: Vocabulary) -> tuple[set[str], bool]:
@@ -194,11 +206,11 @@ def _kinds(row: InputRow, vocabulary: Vocabulary) -> tuple[set[str], bool]:
     return set(vocabulary.all_resembling(kind)), False
 
 
-_FOLLOW_UP: dict[str, Callable[[_Case], _Hidden]] = {
-    "tracks": _track,
-    "km_posts": _post,
-    "signals": _signal,
-    "points": _point,
-    "obstacles": _obstacle,
-    "cant": _cant,
+_FOLLOW_UP: dict[str, list[Callable[[_Case], _Hidden]]] = {
+    "tracks": [_track],
+    "km_posts": [_post],
+    "signals": [_signal, _head],
+    "points": [_point],
+    "obstacles": [_obstacle],
+    "cant": [_cant],
 }

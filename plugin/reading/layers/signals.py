@@ -21,7 +21,6 @@ _RIVAL = 3.0  # a track this little further off than the nearest could be the on
 _TOO_CLOSE_TO_CALL = 1.0
 _AS_GIVEN = (
     "name",
-    "height",
     "overlap",
     "coded_length",
     "semaphore",
@@ -78,6 +77,7 @@ def read_signals(
                 offset=offset,
                 lamp_unknown=bool(unreadable & {"side", "offset", "height"}),
                 axis_track=None if at.traits.track or at.reversed().traits.track else values.get("track"),
+                height=values.get("height") or None,  # a shapefile saves an empty cell as 0
                 row=row.index,
                 **{name: values[name] for name in _AS_GIVEN if name in values},
             )
