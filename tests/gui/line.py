@@ -21,6 +21,8 @@ def load(me, distant=1000, **others):
     layers = {role: QgsVectorLayer(source, f"survey — {role}") for role, source in sources.items()}
     me.project.addMapLayers(list(layers.values()))
     me.menu("panel")
+    # QGIS 3.22 can read a GeoPackage's layer as empty for a moment, if an edit begins while it is being drawn.
+    me.wait_for(lambda: not me.canvas.isDrawing())
     return layers
 
 
