@@ -30,7 +30,7 @@ class AlgorithmDialogs(QObject):
 
     def __init__(self, iface: QgisInterface, provider: QgsProcessingProvider) -> None:
         super().__init__(iface.mainWindow())
-        self._iface = iface
+        self._iface, self._provider_type = iface, type(provider)
         self._algorithm_types = tuple(type(algorithm) for algorithm in provider.algorithms())
         QgsApplication.taskManager().taskAdded.connect(self._protect_run)
         QgsProject.instance().cleared.connect(self._close_all)
@@ -58,6 +58,9 @@ class AlgorithmDialogs(QObject):
 
     def close(self) -> None:
         """Call it before the provider is removed: dialogs and runs point to it."""
+        for dialog in self._ours():
+            # QGIS handles events as it starts a run, so a dialog may be halfway through that, and will go on.
+            dialog.algorithm().setProvider(self._provider_type(dialog))
         for task in self._close_all():
             if not sip.isdeleted(task):
                 task.waitForFinished()
@@ -80,6 +83,10 @@ class AlgorithmDialogs(QObject):
             task = _task_of(dialog)
             _discard(dialog)
             dialog.cancelButton().click()
+            if (feedback := getattr(dialog, "feedback", None)) is not None:  # the button is not enabled at first
+                feedback.cancel()
+                close_again = QTimer(dialog, singleShot=True, timeout=dialog.close)
+                dialog.algorithmFinished.connect(partial(_start, close_again))
             if task is not None:
                 task.executed.connect(dialog.close)  # QGIS shows it again after a run that did not succeed
                 task.cancel()
@@ -165,6 +172,10 @@ def _discard(dialog: QDialog) -> None:
     if lifetime := dialog.findChild(_Lifetime):
         lifetime.then = None
     dialog.close()
+
+
+def _start(timer: QTimer, *_: object) -> None:
+    timer.start(0)
 
 
 def _bring_forward(dialog: QDialog) -> None:

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QApplication, QMessageBox
 
 from ..project.samples import point
 from .designer import LEFT
-from .dialogs import close, dialogs, run, wait_until_gone
+from .dialogs import close, dialogs, is_running, run, wait_until_gone
 from .line import check, load, metres_of, row
 from .window import by_hand
 
@@ -127,3 +127,16 @@ def test_closing_the_project_or_unloading_the_plugin_ends_every_dialog(me):
         wait_until_gone(me)
         assert len(me.project.mapLayers()) == count <= len(layers)
         assert QApplication.activeModalWidget() is None
+
+
+@by_hand
+def test_the_plugin_can_be_reloaded_just_as_a_run_starts(me):
+    load(me)
+    me.controller.commands["place"].trigger()
+    (dialog,) = dialogs()
+    dialog.clearProgress = partial(qgis.utils.reloadPlugin, "signal_siting")  # the dialog calls it before its task
+    QTest.mouseClick(dialog.runButton(), LEFT)
+    me.wait_for(lambda: not is_running())
+    me.pause(300)
+    assert not Path("work/proposal.gpkg").exists()
+    assert not [one for one in dialogs() if one.isVisible()]
