@@ -171,6 +171,4 @@ def _points() -> list[dict]:
         *rows,
         {"id": "PL 1", "kind": "level_crossing", "width": 8.0, "barriers": True, "geometry": Point(MAIN.point(2830))},
         {"id": "Quarry", "kind": "buffer_stop", "geometry": Point(BRANCH.xy[-1])},
-        {"id": "Valle", "kind": "station", "geometry": Point(MAIN.point(3400))},
-        {"id": "Rocca", "kind": "station", "geometry": Point(MAIN.point(14_900))},
     ]

@@ -114,4 +114,6 @@ def test_a_ramp_passes_the_dead_ends_that_lie_inside_its_loop():
     outer = [(1000, 0), (1100, 25), (1900, 25), (2000, 0)]
     stubs = [[(1010 + 4 * y, y), (1850 - 20 * y, y), (1900 - 20 * y, y - 5)] for y in (5, 10, 15, 20)]
     railway = Railway(track(straight(0, 3000)), track(outer), *(track(stub, service="yard") for stub in stubs))
-    assert added_crossings(drawings(railway.signalling())[0].schematic) == []
+    # The signals take up all the length that the sheet has to spare.
+    signals = [railway.signal(f"Signal {x}", "shunting", x, 5) for x in range(1100, 1700, 50)]
+    assert added_crossings(drawings(railway.signalling(*signals))[0].schematic) == []
