@@ -17,7 +17,7 @@ def add_shunting_signals(draft: ProposalDraft) -> None:
 
 
 def _add_dwarf(draft: ProposalDraft, link: Link, switch: str) -> None:
-    """At the fouling point, or as little before it as the next track allows; on the left if there is room."""
+    """As near the fouling point as the next track allows; on the right only if the left has no room anywhere."""
     near, far = link.clear_span
     start = max(near, far - draft.settings.track_end)
     given = draft.layout.signals_on(link.path.cut(start, link.path.length))
@@ -26,8 +26,8 @@ def _add_dwarf(draft: ProposalDraft, link: Link, switch: str) -> None:
     back = link.path.cut(start, far).reversed()
     reason = tr("It keeps shunting clear of the fouling point of {name}.", name=switch)
     dwarf = replace(draft.new(f"{switch}-M", "shunting", back, None), dwarf=True, reason=reason)
-    for metres in range(1, int(back.length) + 1):
-        for side in ("left", "right"):
+    for side in ("left", "right"):
+        for metres in range(1, int(back.length) + 1):
             signal = replace(dwarf, position=back.position(metres).reversed(), side=side)
             if not draft.trials.masts.objection(signal):
                 draft.put(signal, draft.signalling.stations.at(signal.position))

@@ -5,10 +5,11 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from ..i18n import tr
-from ..track.trackside import MAIN_KINDS, Signal
+from ..track.trackside import Signal
 from .aspects import CLEAR, STOP
 from .conditions.circumstances import Circumstances, RailwayFacts
-from .conditions.signal_profile import SignalledRoute, SignalProfile, fastest
+from .conditions.signal_profile import SignalProfile
+from .conditions.signalled_route import SignalledRoute, fastest
 from .equipment_types import RouteAspectRow, RouteAspects
 
 
@@ -40,7 +41,7 @@ def route_aspect(railway: RailwayFacts, signal: Signal, own: SignalledRoute) -> 
     )
     values = {
         "onward": _onward(railway, aspects, profile, own) if shows and "{onward}" in shows[1] else None,
-        "table": _from_table(railway, own, semaphore) if announced and "{table}" in announced[1] else None,
+        "table": _from_table(own, semaphore) if announced and "{table}" in announced[1] else None,
     }
     here = Circumstances(railway, signal.position, signal, own, values)
     texts = [(here.written(one[1]) or None) if one else None for one in (shows, before_stop, announced)]
@@ -60,11 +61,11 @@ def _first(
     return None
 
 
-def _from_table(railway: RailwayFacts, route: SignalledRoute, semaphore: bool) -> str | None:
+def _from_table(route: SignalledRoute, semaphore: bool) -> str | None:
     """With the signal at its end as clear as its own routes allow."""
     shows = STOP if route.is_dead_end else CLEAR
-    if route.end and route.end.kind in MAIN_KINDS:
-        shows = fastest(railway.profile(route.end).routes).limit
+    if route.onward:
+        shows = fastest(route.onward).limit
     return route.table(semaphore).get((route.limit, shows))
 
 
@@ -72,9 +73,9 @@ def _onward(railway: RailwayFacts, aspects: RouteAspects, profile: SignalProfile
     """What the signal shows as the distant of the next one."""
     if not (tables := railway.rulebook.aspects):
         return None
-    if not (route.end and route.end.kind in MAIN_KINDS):
+    if not route.onward:
         return tables.order[0]
-    found = _from_table(railway, fastest(railway.profile(route.end).routes), bool(profile.signal.semaphore))
+    found = _from_table(fastest(route.onward), bool(profile.signal.semaphore))
     return found.removesuffix("*") if found and found == aspects.short_aspect else found
 
 
@@ -85,4 +86,6 @@ def _doubt(route: SignalledRoute) -> str | None:
         return tr("The speed of its turnouts is unknown, so the lowest is signalled.")
     if route.allowed_speed < route.speed:
         return tr("It allows only {speed:g} km/h, which no aspect can show.", speed=route.allowed_speed)
+    if route.end and (lower := route.speed_before_stop) and lower < route.speed:
+        return tr("If the signal at its end is at stop, only {speed:g} km/h is signalled.", speed=lower)
     return None

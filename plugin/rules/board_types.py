@@ -67,6 +67,7 @@ class Measured(BoardRule):
     only_above: float | None = keys.speed(translatable("Only above this line speed"), None)
     signal_beyond: float | None = keys.metres(translatable("Only if the last main signal is further off"), None)
     outside: str | None = key(keys.text, translatable("Not between this board and what it announces"), None)
+    within: str | None = key(keys.text, translatable("Only between this board and what it announces"), None)
     seen_from: float | None = keys.metres(translatable("It must be in view from this far"), None)
     sees_signal: bool = key(keys.flag, translatable("The signal must be in view from it"), False)
     closest: float | None = keys.metres(
@@ -255,7 +256,7 @@ def _examine_measured(board: Measured, name: str, earlier: list[str]) -> None:
 
     if (board.subject is None) == (board.before is None):
         raise Mistake(tr("the table '{key}' needs either the key subject or the key before.", key=name))
-    for own in ("before", "outside"):
+    for own in ("before", "outside", "within"):
         if (other := getattr(board, own)) and other not in earlier:
             raise keys.wrong(f"{name}.{own}", other, tr("the name of a board further up"))
     if board.subject == "signal" and not board.kinds:

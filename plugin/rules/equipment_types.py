@@ -56,6 +56,10 @@ def _speeds(value: Any, name: str) -> tuple[float, ...]:
     return speeds
 
 
+def _announced(value: Any, name: str) -> dict[str, float]:
+    return keys.named(keys.number(1, 1000))(value, name)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RouteAspects:
     """The speeds that the signals can give a diverging route, and the rows that name the aspects."""
@@ -64,6 +68,7 @@ class RouteAspects:
     speeds_system_n: tuple[float, ...] = key(_speeds, translatable("The same, in system N"), ())
     short_track_speed: float | None = keys.speed(translatable("Speed into a short dead-end track"), None)
     short_aspect: str | None = key(keys.text, translatable("The aspect of the table that marks a short route"), None)
+    announces: dict[str, float] | None = key(_announced, translatable("The speed that each aspect announces"), None)
     announced_by: tuple[str, ...] = key(vocabulary.signal_kinds, translatable("Kinds that can warn"))
     note: str | None = key(keys.text, default=None)
     rows: dict[str, RouteAspectRow] = key(rows_of(RouteAspectRow))

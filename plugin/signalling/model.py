@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from ..progress import UNWATCHED, Progress
 from ..settings import Settings
@@ -103,7 +104,22 @@ class Signalling:
         is_near = link.path.length - along <= self.settings.station_length
         if signal.kind in HOLDING_KINDS and is_near and (signal.function == "home" or self.standing(signal).entry):
             return self.stations.ahead_of(link) or self.stations.at(signal.position)
-        return self.stations.near(signal.position, self.settings.station_gap * (signal.function == "departure"))
+        near = self.stations.near(signal.position, self.settings.station_gap * (signal.function == "departure"))
+        return near or self._station_of_an_outer(signal, link, along)
+
+    def _station_of_an_outer(self, signal: Signal, link: Link, along: float) -> Station | None:
+        """A declared home or departure signal may stand far out, if only its like stand between it and the switches."""
+        if signal.function_inferred or signal.kind not in MAIN_KINDS or signal.function not in ("home", "departure"):
+            return None
+        is_home = signal.function == "home"
+        path = link.path.cut(along, link.path.length) if is_home else link.path.cut(0, along)
+        between = [(gap, one) for gap, one in self.layout.signals_on(path) if one.kind in MAIN_KINDS]
+        steps = pairwise((0.0, *(gap for gap, _ in between), path.length))
+        station = self.stations.ahead_of(link if is_home else link.reverse)
+        is_in_a_row = all(one.function == signal.function for _, one in between) and all(
+            far - near <= self.settings.station_length for near, far in steps
+        )
+        return station if is_in_a_row and station and (is_home or station.tracks) else None
 
     def station_titles(self, progress: Progress = UNWATCHED) -> dict[str, str]:
         """By the id of each signal that has a station."""

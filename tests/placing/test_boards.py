@@ -95,7 +95,7 @@ def test_seven_masts_are_painted_on_an_electrified_line(electrified, masts, repo
 def test_an_open_crossing(way, speed, whistle):
     line = single(speed=speed)
     found = Boards(line, marks=[line.mark("X", "level_crossing", 5000, width=10, barriers=False)])
-    assert found.texts("crossing_km", way) == {5000 - way * 55: "5+000"}
+    assert found.texts("crossing_km", way) == {5000 - way * 55: "PL 5+000"}
     assert found.xs("crossing_whistle", way) == [5000 - way * (5 + whistle)]
     assert ("longer distance" in found.of("crossing_whistle")[0].message) == (speed is None)
 
@@ -103,7 +103,7 @@ def test_an_open_crossing(way, speed, whistle):
 def test_a_road_drawn_as_two_points_is_one_crossing():
     line = single()
     found = Boards(line, marks=[line.mark(str(x), "level_crossing", x) for x in (5000, 5012)])
-    assert found.texts("crossing_km", 1) | found.texts("crossing_km", -1) == {4950: "5+000", 5062: "5+000"}
+    assert found.texts("crossing_km", 1) | found.texts("crossing_km", -1) == {4950: "PL 5+000", 5062: "PL 5+000"}
     assert not found.of("crossing_whistle")
     assert "barriers" in found.messages[0]
 

@@ -1,8 +1,11 @@
 """Boards at points, zones and the parts of a station. Each case gives the eastbound boards of one row."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
+from signal_siting.plugin.rules.board_types import KINDS
 from signal_siting.plugin.sight.obstacles import Obstacle, edges_of
 from signal_siting.plugin.track.spans import NamedSpan
 
@@ -81,6 +84,27 @@ def points(book):
     return Boards(line, marks=marks, rows=[row(line, 4650, 4800, 30)], book=book, **BRAKES)
 
 
+def far_crossings(book, system="axle_counter", signal=2000):
+    line = single(block_system=system)
+    marks = [line.mark(f"P{x}", "level_crossing", x, barriers=True) for x in (4500, 5300)]
+    return Boards(line, line.signal("B", "main", signal, function="block"), marks=marks, book=book, **BRAKES)
+
+
+def stops(book):
+    """Only the second lies between the warning of the restriction and its start."""
+    line = single()
+    stopping = ((4000, 50), (4500, 150), (5200, 250))
+    marks = [line.mark(f"S{x}", "stopping_point", x, length=length) for x, length in stopping]
+    return Boards(line, marks=marks, rows=[row(line, 4800, 5000, 30)], book=book, **BRAKES)
+
+
+def ranks(book):
+    slow = track(straight(4000, 6000), speed=60, speed_b=70, speed_c=75)
+    tracks = track(straight(0, 4000), speed=100), slow, track(straight(6000, 10_000), speed=100)
+    line = Railway(*tracks, posts=[post(0, 0), post(10, 10_000)], grades=[grade(0, 10_000, 0)])
+    return Boards(line, book=book, **BRAKES)
+
+
 def zone(book, kind, is_double=False):
     line = double() if is_double else single()
     return Boards(line, rows=[row(line, 5000, 5400, kind=kind)], book=book)
@@ -133,7 +157,11 @@ CASES = {
         ("crossing_km", crossings, {}, {}),
         ("crossing_count", crossings, {"barriers": False}, {2700: "2"}),
         ("crossing_stop", crossings, {"zone": "freight_only"}, {6996: "7+000"}),
-        ("stopping", points, {}, {4600: "200", 4700: "300"}),
+        ("crossing_km", far_crossings, {}, {4450: "PL 2 4+500", 5250: "PL 1 5+300"}),
+        ("crossing_km", far_crossings, {"system": None}, {4450: "PL 4+500", 5250: "PL 5+300"}),
+        ("crossing_far", far_crossings, {}, {round(4450 - braking(100)): "PL 2"}),
+        ("crossing_far", far_crossings, {"signal": 2600}, {}),  # the first is within 2,000 m
+        ("stopping", points, {}, at(4600, 4700)),
         ("stopping_warning", points, {}, at(4500)),
         ("whistle_tunnel", tunnel, {}, {3000: "F"}),
         ("portal_1", points, {}, {3850: "I"}),
@@ -190,7 +218,16 @@ CASES = {
         ("tramway_end", zone, kind("tramway"), at(5400)),
         ("group_stop", common, {}, at(5000 - CLEAR)),
         ("speed_threshold", homes, ALL, at(1800)),
-        ("stopping", points, {}, {4600: "200", 4700: "300"}),
+        ("stopping", points, {}, {4600: "2", 4700: "3"}),
+        ("stopping", stops, {}, {4000: "05", 4500: "15", 5200: "25"}),
+        ("speed_warning_repeater", stops, {}, at(4500)),
+        ("crossing_number_lights", crossings, {"barriers": False}, {2996: "P3000", 3296: "P3300"}),
+        ("crossing_number_lights", crossings, {}, {}),
+        ("lower_speed", continuous, {}, {}),
+        ("continuous_lower_speed", continuous, {}, {4000: "50"}),
+        ("lower_speed", ranks, {}, {round(4000 - braking(100, 60)): "60/70"}),
+        ("lower_speed_start", ranks, {}, at(4000)),
+        ("lower_speed_end", ranks, {}, at(6000)),
         ("cab_start", coded, {}, at(1000, 4500, text="CAB")),
         ("cab_end", coded, {}, at(4000, 9000, text="CAB")),
         ("maintenance_sector", zone, kind("maintenance_sector"), {5000: "R5000"}),
@@ -342,3 +379,8 @@ def test_an_older_rulebooks_own_board_may_have_the_name_of_a_new_one(tmp_path):
     )
     line = single()
     assert Boards(line, marks=[line.mark("H", "halt", 3000)], book=book).texts("stopping") == {2970: "{H}"}
+
+
+def test_the_manual_lists_every_kind_of_board():
+    page = (Path(__file__).parents[2] / "docs/boards.md").read_text(encoding="utf-8")
+    assert [kind for kind in KINDS if f"`{kind}`" not in page] == []

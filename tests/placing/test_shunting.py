@@ -58,3 +58,10 @@ def test_the_circumvesuviana_gets_one_signal_each_way_for_a_group_of_crossings()
     assert sorted(of_kind(layers, kind="crossing").chainage.round(-2)) == [2000, 2300, 4000, 4000]
     findings = layers["findings"]
     assert set(findings[findings.rule.isin(["own_signal", "crossing_signal"])].verdict) == {"pass"}
+
+
+def test_a_dwarf_stands_further_back_on_the_left_rather_than_on_the_right():
+    """17.1.1.2. The main line lies on the left of this yard track, which draws away from it at 1 in 10."""
+    yard = [(2500, -12), (2880, -12), (3000, 0)], YARD[1]
+    (dwarf,) = of_kind(place(**line(6000, yard), settings={"shunting_signals": True}), kind="shunting").itertuples()
+    assert dwarf.side == "left" and 2900 < dwarf.chainage < 2960

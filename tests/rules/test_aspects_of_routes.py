@@ -130,7 +130,7 @@ def test_the_circumvesuvianas_home_is_green_only_for_a_straight_run_through():
 def test_swiss_speed_aspects(system, loop, speed):
     found = into_the_loop(loop, SWISS, signal_system=system)
     assert (found["X2"].aspect, found["X2"].announced_as) == (
-        f"esecuzione di velocità {speed}",
+        f"esecuzione di velocità {speed}" + f", avviso di velocità {speed}" * (system == "L"),  # as the exit is
         f"avviso di velocità {speed}",
     )
     assert (found["X1"].aspect, found["X1"].announced_as) == (
@@ -157,3 +157,36 @@ def test_swiss_dead_ends_and_dwarfs():
     assert (
         aspects(Bench(railway, railway.signal("A", "main", 0, dwarf=True), book=SWISS), "A")[0].aspect == "avvertimento"
     )
+
+
+@pytest.mark.parametrize("system", ["L", "N"])
+def test_a_swiss_combined_signal_announces_the_lower_speed_of_the_next(system):
+    """5.2.1. The only way on from B is over a turnout at 40."""
+    railway = Railway(
+        graded([(-3000, 0), (2000, 0), (5000, 0)], speed=100), graded([(0, 4.5), (1955, 4.5), (2000, 0)], speed=40)
+    )
+    signals = railway.signal("A", "combined", 500, 4.5), railway.signal("B", "main", 1900, 4.5)
+    found = aspects(Bench(railway, *signals, book=SWISS, signal_system=system), "A")["B"]
+    assert found.aspect == "avviso di velocità 40"
+
+
+def test_a_signal_of_system_n_warns_of_stop_without_a_speed():
+    assert into_the_loop(60, SWISS, signal_system="N", **BRAKES)["X2"].aspect_before_stop == "avvertimento"
+    assert bay(400, book=SWISS, signal_system="N")[:4] == (60, "avvertimento", None, "avviso di velocità 60")
+
+
+def test_the_signalled_speed_is_the_one_that_is_announced():
+    """4.1.1.5. Between d and c, table 3A announces a turnout for 60 as 30 if the train must stop, or go on at 30."""
+    assert bay(400, home=-300)[:4] == (30, "R/G", None, "G/V")
+    railway = line(graded([(0, 0), (45, 4.5), (600, 4.5)], speed=60), graded([(600, 4.5), (645, 0)], speed=30))
+    signals = [railway.signal("H", "combined", -450), railway.signal("X", "main", 250, 4.5)]
+    found = aspects(Bench(railway, railway.signal("D", "distant", -1700), *signals), "H")["X"]
+    assert (found.signalled_speed, found.announced_as) == (30, "G/V")
+
+
+def test_two_yellows_under_a_red_confirm_only_30():
+    """4.2.1.16. With the next signal clear, the same route is signalled at 100."""
+    railway = line(graded(loop(0, 400), speed=100))
+    found = aspects(Bench(railway, railway.signal("H", "combined", -150), railway.signal("X", "main", 300, 4.5)), "H")
+    assert (found["X"].signalled_speed, found["X"].aspect_before_stop) == (100, "R/G/G")
+    assert "at stop, only 30 km/h" in found["X"].message

@@ -46,16 +46,16 @@ def signalled(railway, *more, home="combined"):
     )
 
 
-def branch(start=1100, y=0.0, to=-900):
-    return graded([(start, y), (start + 5000, to)], line="B", speed=60)
+def branch(start=1100, y=0.0, to=-900, speed=60):
+    return graded([(start, y), (start + 5000, to)], line="B", speed=speed)
 
 
 def plain(book, loop_speed=60, **traits):
     return facts_of(Bench(railway := station(loop_speed=loop_speed, **traits), *signalled(railway), book=book))
 
 
-def branching(book):
-    return facts_of(Bench(railway := station(branch()), *signalled(railway), book=book))
+def branching(book, speed=60):
+    return facts_of(Bench(railway := station(branch(speed=speed)), *signalled(railway), book=book))
 
 
 def track_fixes_the_line(book):
@@ -76,6 +76,20 @@ def several(book, count):
     homes = [railway.signal(f"H{n}", "combined", -200 - 600 * n, function="home") for n in range(count)]
     outer = [railway.signal(f"E{n}", "combined", 800 + 400 * n, function="departure") for n in range(1, count)]
     return facts_of(Bench(railway, *homes, *signalled(railway)[2:], *outer, book=book))
+
+
+def far_out(book, block_between=False):
+    """The first home signal is 2,100 m before the switches, and the last departure signal 800 m beyond them."""
+    railway = station()
+    signals = [railway.signal(f"H{n}", "combined", x, function="home") for n, x in enumerate((-200, -1000, -2100))]
+    signals += [railway.signal("B", "main", 1400, function="block")] * block_between
+    outer = railway.signal("E", "main", 1800, function="departure")
+    return facts_of(Bench(railway, *signals, *signalled(railway)[2:], outer, book=book))
+
+
+def unnamed(book):
+    railway = line(graded(loop(0, 1000), speed=60))
+    return facts_of(Bench(railway, railway.signal("C", "main", 1020, function="departure"), book=book))
 
 
 def common(book, side="left", **more):
@@ -177,7 +191,13 @@ CASES = {
         ("timetable_right", sides, {}, {"Right": None}),
         ("timetable_right", sides, {"double": True}, {}),
         ("timetable_right_semaphore", sides, {}, {"Arm": None}),
+        ("timetable_right_semaphore_common", common, {"side": "right", "semaphore": True}, {"C": None}),
         ("outer_home", several, {"count": 1}, {}),
+        ("outer_home", far_out, {}, {"H2": "EST."}),
+        ("inner_homes", far_out, {}, {"H1": "INT. N° 2", "H0": "INT. N° 1"}),
+        ("outer_departure", far_out, {}, {"E": "EST."}),
+        ("inner_departure", far_out, {}, {"X1": "INT.", "X2": "INT."}),
+        ("outer_departure", far_out, {"block_between": True}, {}),
         ("outer_home", several, {"count": 3}, {"H2": "EST."}),
         ("inner_home", several, {"count": 2}, {"H0": "INT."}),
         ("inner_homes", several, {"count": 3}, {"H1": "INT. N° 2", "H0": "INT. N° 1"}),
@@ -191,11 +211,15 @@ CASES = {
         ("triangle_30", plain, {"loop_speed": 59}, {"X2": None}),
         ("triangle_60", plain, {}, {"X2": "60"}),
         ("triangle_60", branching, {}, {"X2": "60"}),
+        ("triangle_60", plain, {"loop_speed": 100}, {}),
+        ("triangle_30", branching, {"speed": 30}, {}),  # from X2 the main line allows 60
+        ("triangle_60", branching, {"speed": 30}, {}),
         ("rappel", plain, {}, {"H": "60", "X2": "60"}),
         ("rappel", plain, {"loop_speed": 100}, {"H": "100", "X2": "100"}),
         ("rappel", plain, {"loop_speed": 30}, {}),
         ("high_departure_indicator", hidden, {}, {"X1": None}),
         ("low_departure_indicator", common, {}, {"C": "1, 2"}),
+        ("low_departure_indicator", unnamed, {}, {"C": None}),
         ("low_departure_indicator", several, {"count": 2}, {}),
         ("route_continuation", several, {"count": 2}, without_text("X1 X2")),
         ("repeater", repeaters, {}, {"R1": "RIP.", "R2": "RIP."}),
@@ -359,6 +383,6 @@ def test_a_mistake_names_the_key(tmp_path, text, key):
 
 def test_every_fact_and_value_is_worked_out_and_is_in_the_manual():
     names = {*vocabulary.FACTS, *vocabulary.NUMBERS, *vocabulary.TEXTS}
-    assert names == {*OF_PLACES, *OF_SIGNALS, *OF_ROUTES, *vocabulary.FACTS_OF_SUBJECTS}
+    assert names == {*OF_PLACES, *OF_SIGNALS, *OF_ROUTES, *vocabulary.FACTS_OF_SUBJECTS, *vocabulary.VALUES_OF_SUBJECTS}
     page = (Path(__file__).parents[2] / "docs/equipment.md").read_text(encoding="utf-8")
     assert [name for name in sorted(names) if f"`{name}`" not in page] == []

@@ -70,12 +70,27 @@ def test_all_of_several_signals_but_the_outer_departure_are_combined():
         railway.signal("E", "main", 1300, function="departure"),
     )
     bench = Bench(railway, *signalled(railway, *more)[1:])
-    warned = {
+    failed = {
         name
         for name in bench.layout.signals
-        if any(one.verdict == "warning" for one in bench.all(name, "several_signals"))
+        if any(one.verdict == "fail" for one in bench.all(name, "several_signals"))
     }
-    assert warned == {"Outer", "X1", "X2"}
+    assert failed == {"Outer", "X1", "X2"}
+
+
+@pytest.mark.parametrize(("function", "verdict"), [("home", "fail"), (None, "not_assessed")])
+def test_an_inner_signal_does_not_fail_by_the_inferred_function_of_the_outer(function, verdict):
+    railway = station()
+    bench = Bench(railway, *signalled(railway, railway.signal("Outer", "main", -800, function=function), home="main"))
+    assert bench.one("H", "several_signals").verdict == verdict
+
+
+@pytest.mark.parametrize(("train", "verdict"), [(920, "pass"), (935, "warning")])
+def test_trains_wait_for_a_common_signal_on_the_tracks_that_it_serves(train, verdict):
+    """The loop is 1,000 m between its toes, and 36 m less at each end between its fouling points."""
+    railway = station()
+    bench = Bench(railway, railway.signal("C", "main", 1020, function="departure"), longest_train=train)
+    assert bench.one("C", "train_fits").verdict == verdict
 
 
 @pytest.mark.parametrize(
@@ -96,7 +111,9 @@ def test_a_circumvesuviana_departure_signal_stands_beyond_the_stopping_point(x, 
     assert bench.one("X", "departure").verdict == verdict
 
 
-@pytest.mark.parametrize(("gap", "system", "expected"), [(145, "L", ["fail"]), (146, "L", []), (145, "N", [])])
+@pytest.mark.parametrize(
+    ("gap", "system", "expected"), [(145, "L", ["fail"]), (146, "L", []), (145, "N", ["warning"]), (146, "N", [])]
+)
 def test_a_swiss_short_run_leaves_room_to_stop_from_40(gap, system, expected):
     """22.2 m of reaction and 123.5 m of braking."""
     bench = pair(line(), "combined", "main", gap, book=SWISS, signal_system=system, **BRAKES)

@@ -61,9 +61,11 @@ def _measured(
     else:
         anchors = PERMANENT[rule.subject](site, rule) if rule.subject in PERMANENT else temporary.anchors(rule)
     announced = measuring.announced_stretches(placed.get(rule.outside or "", []))
+    required = measuring.announced_stretches(placed.get(rule.within or "", []))
     for anchor in anchors:
         site.progress.stop_if_cancelled()
-        if anchor.at.way not in announced.owners(anchor.at):
+        is_within = not rule.within or anchor.at.way in required.owners(anchor.at)
+        if is_within and anchor.at.way not in announced.owners(anchor.at):
             yield from measuring.measured(site, rule, anchor)
 
 

@@ -46,6 +46,7 @@ class BoardAnchor:
     adjust: Callable[[Spot], Spot | None] | None = None
     called: str | None = None  # in messages, if not by what it serves
     cover: Cover | None = None  # the stretch that it is the start of
+    covered_by: Signal | None = None  # of a level crossing: the signal whose count it shows
 
     @property
     def name(self) -> str:
@@ -64,6 +65,7 @@ class Board:
     message: str
     anchor: BoardAnchor | None = None
     spot: Spot | None = None
+    offset: float | None = None  # from the centreline, if not that of a signal
 
 
 def each_once(boards: Iterable[Board]) -> list[Board]:

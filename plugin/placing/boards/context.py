@@ -1,5 +1,6 @@
 """The railway as the boards see it: on which side they stand, and where they may not."""
 
+import math
 from collections.abc import Iterable
 from functools import cached_property
 
@@ -8,11 +9,12 @@ from ...rules.conditions.circumstances import Circumstances, RailwayFacts
 from ...rules.conditions.place_facts import WARNING_KINDS, last_signals, lines_beside
 from ...rules.rule_types import Side
 from ...signalling.stations import Station
-from ...track.network import Position
+from ...track.network import Position, Track
 from ...track.paths import TrackPath
 from ...track.spans import NamedSpan
 from ...track.trackside import OPPOSITE, STOP_KINDS, Signal
 from .board import BoardAnchor, Omissions
+from .crossing_counts import CrossingCount, count_crossings
 from .keeping_clear import TakenGround
 
 
@@ -32,6 +34,16 @@ class BoardContext:
     @cached_property
     def stations(self) -> list[Station]:
         return [station for station in self.signalling.stations.all if station.tracks]
+
+    @cached_property
+    def crossing_counts(self) -> dict[tuple[str, Track, int], CrossingCount]:
+        return count_crossings(self.railway)
+
+    def midway(self, at: Position, side: str) -> float | None:
+        """Half the distance to the next track on that side, if a board at the usual offset would be nearer to that."""
+        beside = self.railway.shared.beside(at, max(self.settings.track_spacing, 2 * self.settings.lamp_offset))
+        half = min((abs(left) / 2 for left, _ in beside if (left > 0) == (side == "left")), default=math.inf)
+        return half if half < self.settings.lamp_offset else None
 
     def side(self, at: Position, signal: Signal | None = None) -> str:
         """That of the signal which it serves; else the rulebook's, but outside a double line where that is allowed."""

@@ -25,6 +25,8 @@ def measured(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterato
     here = site.circumstances(anchor)
     if (doubt := _wanted(site, rule, anchor, here)) is None:
         return
+    if signal := anchor.signal or anchor.covered_by:
+        doubt = f"{doubt} {site.railway.doubt(signal, rule, rule.text) or ''}".strip()
     for own in _turned(site, rule, anchor):
         for spot in _clear_spots(site, rule, own):
             at = spot.back.position(spot.distance).reversed()
@@ -33,7 +35,7 @@ def measured(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterato
             text = own.text if spot.text is None else spot.text
             text = text if rule.text is None else here.written(rule.text)
             side, message = rule.side or site.side(at, own.signal), f"{spot.why} {doubt}".strip()
-            yield Board(rule, at, side, text or None, (own.serves,), message, own, spot)
+            yield Board(rule, at, side, text or None, (own.serves,), message, own, spot, site.midway(at, side))
 
 
 def _turned(site: BoardContext, rule: Measured, anchor: BoardAnchor) -> Iterator[BoardAnchor]:
@@ -107,6 +109,7 @@ def as_anchor(board: Board) -> BoardAnchor:
         origin=first.origin or first.at,
         called=name,
         cover=first.cover,
+        covered_by=first.covered_by,
     )
 
 

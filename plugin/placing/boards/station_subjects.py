@@ -7,7 +7,7 @@ from itertools import combinations
 from ...i18n import tr
 from ...rules.board_types import Measured
 from ...rules.conditions.place_facts import is_home, last_signals
-from ...rules.conditions.signal_profile import fastest
+from ...rules.conditions.signalled_route import fastest
 from ...rules.unknowns import unknown
 from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position

@@ -40,6 +40,7 @@ def points(site: BoardContext, rule: Measured, kind: str | None = None) -> Itera
                 behind = site.layout.marks_on(link.path.cut(along - _LONGEST_PLATFORM, along), (kind,))
                 ahead = site.layout.marks_on(link.path.cut(along, along + _LONGEST_PLATFORM), (kind,))
                 facts: dict[str, Answer] = {"name": mark.name or mark.id, "length": mark.length}
+                facts["length_code"] = f"{round(mark.length, -1) / 100:g}".replace(".", "") if mark.length else ""
                 for name, near in (("first", behind), ("last", ahead)):
                     facts[name] = all(other.id == mark.id for _, other in near)
                 yield BoardAnchor(at, mark.id, facts=facts)
@@ -56,7 +57,9 @@ def covered_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAncho
         for path, marks in site.railway.profile(signal).crossings if signal.kind == "crossing" else ():
             for number, mark in enumerate(marks, 1):
                 at = path.position(path.distance_to(mark.position))
-                yield BoardAnchor(at, mark.id, setback=mark.setback, facts={"number": number, "crossings": len(marks)})
+                facts: dict[str, Answer] = {"number": number, "crossings": len(marks), "barriers": mark.barriers}
+                facts["name"] = mark.name or mark.id
+                yield BoardAnchor(at, mark.id, setback=mark.setback, facts=facts, covered_by=signal)
 
 
 def signalled_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
@@ -89,7 +92,10 @@ def level_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]
             # All its boards show one km: that on the line's reference track.
             places = [one for _, other, _ in group for one in on_tracks[other.id] if one.line == at.line]
             km = min(places, key=lambda one: (one.track.scale.rank if one.track.scale else 0, one.s)).km
-            yield BoardAnchor(at, mark.id, km and km.text(0), mark.setback, facts=facts)
+            text = km.text(0) if km else None
+            count = site.crossing_counts.get((mark.id, at.track, at.way))
+            facts |= {"km": text, "first": True, **(count.facts if count else {})}
+            yield BoardAnchor(at, mark.id, text, mark.setback, facts=facts, covered_by=count.signal if count else None)
 
 
 def platform_ends(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
@@ -122,8 +128,9 @@ def speed_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:
             if falls:
                 site.omissions.lacking(unknown("speed"), rule, place_name(at), at)
         elif (after.speed < before.speed) == falls:
-            text = "/".join(f"{speed:g}" for speed in (after.speed, after.speed_b, after.speed_c) if speed)
-            yield BoardAnchor(at, place_name(at), text, speed=after.speed)
+            ranks = [f"{speed:g}" for speed in (after.speed, after.speed_b, after.speed_c) if speed]
+            facts = {"two_speeds": "/".join(list(dict.fromkeys(ranks))[:2])}
+            yield BoardAnchor(at, place_name(at), "/".join(ranks), speed=after.speed, facts=facts)
 
 
 def cab_changes(site: BoardContext, rule: Measured) -> Iterator[BoardAnchor]:

@@ -89,8 +89,10 @@ BLOCK_SYSTEM = Vocabulary(
 SIGNAL_SYSTEM = Vocabulary({name: f"system {name}, sistema {name}, Typ {name}" for name in ("L", "N")})
 
 _FUNCTIONS = {
-    "home": "entry, entrance, protezione, ingresso, Einfahrt, Einfahrsignal, entrée, signal d'entrée",
-    "departure": "exit, starter, starting, partenza, Ausfahrt, Ausfahrsignal, sortie, départ",
+    "home": "entry, entrance, protezione, ingresso, Einfahrt, Einfahrsignal, entrée, signal d'entrée,"
+    "protezione esterna, protezione interna, protezione esterno, protezione interno",
+    "departure": "exit, starter, starting, partenza, Ausfahrt, Ausfahrsignal, sortie, départ,"
+    "partenza esterna, partenza interna, partenza esterno, partenza interno",
     "intermediate": "intermedio, Zwischensignal, Gleisabschnittsignal, intermédiaire",
     "block": "blocco, Blocksignal, bloc, cantonnement",
 }

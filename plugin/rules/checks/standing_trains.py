@@ -7,6 +7,7 @@ from ...problems import DataNeed
 from ...signalling.danger_points import Foul
 from ...track.paths import TrackPath, straight_on, walk
 from ...track.trackside import NEAR_MISS, SWITCH_POINTS, called
+from ..conditions.circumstances import RailwayFacts
 from ..data_flaws import fouling_point_doubt, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance
@@ -69,6 +70,15 @@ def _foul(subject: SignalContext, rule: Fouling, foul: Foul) -> Finding:
 def train_fits(subject: SignalContext, rule: TrainFits) -> Iterator[Finding]:
     """A train may stand over the switch of a siding, but not over one that another train needs."""
     if (length := subject.train_length) is None:
+        return
+    if served := RailwayFacts(subject.shared).profile(subject.signal).served_tracks:
+        shortest = min(served, key=lambda track: track.length)
+        told = tr(
+            "Trains wait on the tracks that it serves, of which the shortest has {distance} m clear.",
+            distance=figure(shortest.length),
+        )
+        need = RequiredDistance(length, length, tr("the longest train"))
+        yield subject.measured(rule, need, shortest.length, told, stretch=shortest.from_far_end.reversed(), margin=None)
         return
     back = straight_on(subject.signal.position.reversed(), max(length, subject.settings.station_length))
     marks = subject.layout.marks_on(back, SWITCH_POINTS)

@@ -14,8 +14,9 @@ from ..checks.context import CheckContext
 from ..unknowns import unknown
 from .place_facts import OF_PLACES
 from .signal_facts import OF_ROUTES, OF_SIGNALS
-from .signal_profile import SignalledRoute, SignalProfile
-from .vocabulary import FACTS, NUMBERS, PLACEHOLDER, TEXTS, ConditionalRow
+from .signal_profile import SignalProfile
+from .signalled_route import SignalledRoute
+from .vocabulary import FACTS, FROM_CROSSINGS, FROM_ROUTES, NUMBERS, PLACEHOLDER, TEXTS, TRAIN_SIGNALS, ConditionalRow
 
 Answer = bool | float | str | None  # None if the data do not say
 
@@ -78,6 +79,20 @@ class RailwayFacts:
             self._at_signals[signal] = Circumstances(self, signal.position, signal)
         return self._at_signals[signal]
 
+    def doubt(self, signal: Signal, row: ConditionalRow, text: str | None) -> str | None:
+        """A sentence, if the row reads a level crossing or a signal that a gap in the data may hide."""
+        if not (gaps := self.layout.gaps):
+            return None
+        names = {*row.only, *row.unless, *(row.at_least or ()), *(row.at_most or ()), *PLACEHOLDER.findall(text or "")}
+        if names.isdisjoint(FROM_ROUTES):
+            return None
+        subject = self.profile(signal).subject
+        ahead, behind = [one.path for one in subject.onward], [one.path for one in subject.earlier]
+        gap = gaps.first(ahead + behind, frozenset(TRAIN_SIGNALS))
+        if not names.isdisjoint(FROM_CROSSINGS):
+            gap = gaps.first(ahead, frozenset({"level_crossing"})) or gap
+        return tr("But {what} could not be used, and may change that.", what=gap.need.what) if gap else None
+
 
 class Circumstances:
     """The facts and values at one place, with those of its signal and its route if it has them."""
@@ -100,11 +115,15 @@ class Circumstances:
             self._answers[name] = self._work_out(name)
         return self._answers[name]
 
-    def meets(self, row: ConditionalRow) -> RowAnswer:
+    def is_about(self, row: ConditionalRow) -> bool:
+        """Whether the row is for a signal of this kind and function."""
         signal = self.signal
         if row.kinds and not (signal and signal.kind in row.kinds):
-            return _FAILS
-        if row.functions and not (signal and self.railway.profile(signal).functions.intersection(row.functions)):
+            return False
+        return not row.functions or bool(signal and self.railway.profile(signal).functions.intersection(row.functions))
+
+    def meets(self, row: ConditionalRow) -> RowAnswer:
+        if not self.is_about(row):
             return _FAILS
         lacks_speed = False
         for limits, sign in ((row.at_least, 1), (row.at_most, -1)):

@@ -1,5 +1,6 @@
 """The facts and values that a signal has, and those of one of its routes."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -11,7 +12,8 @@ from ...track.paths import straight_on
 from ...track.polyline import cross
 from ...track.trackside import OPPOSITE, STOP_KINDS
 from .place_facts import is_side_track, lines_beside
-from .signal_profile import SignalledRoute, SignalProfile, fastest
+from .signal_profile import SignalProfile
+from .signalled_route import SignalledRoute, fastest
 
 if TYPE_CHECKING:
     from .circumstances import Answer, RailwayFacts
@@ -147,7 +149,9 @@ def _short_run_too_short(own: SignalProfile, railway: "RailwayFacts") -> bool:
 
 
 def _tracks(own: SignalProfile, railway: "RailwayFacts") -> str:
-    return ", ".join(sorted({one.link.middle.traits.track or "?" for one in own.served_tracks}))
+    """Nothing if one has no name, since a part of the list would mislead."""
+    names = {one.link.middle.traits.track or "" for one in own.served_tracks}
+    return ", ".join(sorted(names)) if all(names) else ""
 
 
 OF_SIGNALS: dict[str, Callable[[SignalProfile, "RailwayFacts"], "Answer"]] = {
@@ -208,6 +212,8 @@ OF_ROUTES: dict[str, Callable[[SignalledRoute], "Answer"]] = {
     "limited": lambda route: route.speed is not None,
     "short": lambda route: route.is_short,
     "short_track": lambda route: route.is_short_track,
+    "slower_beyond": lambda route: (route.next_speed or math.inf) < (route.speed or math.inf),
+    "next_speed": lambda route: route.next_speed,
     "length": lambda route: round(route.path.length),
     "speed": lambda route: route.speed,
 }

@@ -6,120 +6,14 @@ from functools import cached_property
 
 from ...signalling.links import Link
 from ...signalling.roles import BLOCK, DEPARTURE, HOME, INTERMEDIATE
-from ...signalling.route_facts import RouteFacts, route_facts
-from ...signalling.routes import Route
 from ...signalling.stations import Station, StationTrack
-from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath
-from ...track.trackside import HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS, Mark, Signal
-from ..aspects import CLEAR, STOP, table_of_route
-from ..braking import braking_need, missing_settings
+from ...track.paths import Ending, TrackPath
+from ...track.trackside import HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, Mark, Signal
 from ..checks.context import CheckContext, SignalContext
 from ..checks.crossing_signals import covered_crossings
-from ..verdict import Verdict
+from .signalled_route import SignalledRoute
 
 _ABREAST = 100.0  # the two tracks of a line may part this far; a branch goes further
-
-
-class SignalledRoute:
-    """A route from a main signal, with the speed that the signals give a train on it."""
-
-    def __init__(self, subject: SignalContext, route: Route) -> None:
-        self._subject, self._aspects = subject, subject.rulebook.route_aspects
-        self.path, self.end, self.ending = route
-        self.is_dead_end = self.ending in NO_TRAIN_BEYOND or bool(self.end and self.end.kind == "stop")
-
-    @cached_property
-    def switches(self) -> list[tuple[float, Mark]]:
-        """Each with the distance to where its tracks meet."""
-        marks = self._subject.layout.marks_on(self.path, SWITCH_POINTS)
-        return sorted(((gap + mark.setback, mark) for gap, mark in marks), key=lambda one: one[0])
-
-    @cached_property
-    def facts(self) -> RouteFacts:
-        return route_facts(self._subject.layout, self.path)
-
-    @cached_property
-    def _turnouts(self) -> tuple[bool, float | None]:
-        """Whether it diverges, and at what speed. A slow stretch far beyond the switches is for the boards to show."""
-        if not self.switches:
-            return False, None
-        near = self.path.cut(0, self.switches[-1][0] + self._subject.settings.station_gap)
-        facts = self.facts if near is self.path else route_facts(self._subject.layout, near)
-        is_assumed = any(one.speed == facts.speed and "speed" in one.assumed for one in near.traits())
-        return facts.diverging, None if is_assumed else facts.speed  # the setting is the line's speed, not a turnout's
-
-    @property
-    def is_diverging(self) -> bool:
-        return self._turnouts[0]
-
-    @property
-    def allowed_speed(self) -> float | None:
-        """Over its turnouts."""
-        return self._turnouts[1]
-
-    @cached_property
-    def _step(self) -> float | None:
-        if not (self._aspects and self.is_diverging):
-            return None
-        signal, allowed = self._subject.signal, self.allowed_speed
-        steps = self._aspects.steps(signal.signal_system or self._subject.settings.signal_system)
-        if allowed is None:
-            return min(self._aspects.speeds)
-        return max((step for step in steps if step <= allowed), default=min(steps))
-
-    @cached_property
-    def speed(self) -> float | None:
-        """None if the signals set it no limit."""
-        if self._step and self._aspects and self._aspects.short_track_speed and self.is_short_track:
-            return min(self._step, self._aspects.short_track_speed)
-        return self._step
-
-    @property
-    def limit(self) -> str:
-        """As the tables of aspects name it."""
-        return _named(self.speed)
-
-    @cached_property
-    def is_short(self) -> bool | None:
-        """Too short to stop in at the usual warning: by the table of aspects, or else by the braking distance."""
-        subject = self._subject
-        if not (self.end or self.is_dead_end):
-            return False
-        if self._aspects and self._aspects.short_aspect:
-            return self.table(False).get((_named(self._step), STOP)) == self._aspects.short_aspect
-        if missing_settings(subject.settings):
-            return None
-        need = braking_need(self.path.position(self.path.length), subject.settings, self.path)
-        return need.verdict(self.path.length, Verdict.FAIL) is not Verdict.PASS
-
-    @cached_property
-    def is_short_track(self) -> bool:
-        if not self.is_dead_end:
-            return False
-        link, along = self._subject.signalling.links.at(self.path.position(self.path.length))
-        is_short = bool(link.reverse.node) and along - link.clear_span[0] < self._subject.settings.short_track
-        return is_short or bool(self.is_short)
-
-    def table(self, semaphore: bool) -> dict[tuple[str, str], str]:
-        """What announces it, by its limit and by what the signal at its end shows."""
-        return self._semaphore_table if semaphore else self._light_table
-
-    @cached_property
-    def _light_table(self) -> dict[tuple[str, str], str]:
-        return table_of_route(self._subject.rulebook, False, self._subject.signal, self.path, self.end)
-
-    @cached_property
-    def _semaphore_table(self) -> dict[tuple[str, str], str]:
-        return table_of_route(self._subject.rulebook, True, self._subject.signal, self.path, self.end)
-
-
-def _named(speed: float | None) -> str:
-    return CLEAR if speed is None else f"{speed:g}"
-
-
-def fastest(routes: list[SignalledRoute]) -> SignalledRoute:
-    """One that goes on, if any does."""
-    return max(routes, key=lambda one: (not one.is_dead_end, one.speed or math.inf))
 
 
 class SignalProfile:
@@ -152,7 +46,8 @@ class SignalProfile:
 
     @cached_property
     def routes(self) -> list[SignalledRoute]:
-        return [SignalledRoute(self.subject, one) for one in self.subject.onward if one.ending is not Ending.MERGED]
+        onward = (one for one in self.subject.onward if one.ending is not Ending.MERGED)
+        return [SignalledRoute(self.subject, one, lambda signal: self._of(signal).routes) for one in onward]
 
     @cached_property
     def following(self) -> list["SignalProfile"]:
@@ -196,15 +91,30 @@ class SignalProfile:
         return self._in_a_row(-1, frozenset()), self._in_a_row(1, frozenset())
 
     def _in_a_row(self, way: int, passed: frozenset[Signal]) -> int:
+        alike = (one for one in self._next_in_row(way) if one.signal not in passed)
+        return max((1 + one._in_a_row(way, passed | {self.signal}) for one in alike), default=0)
+
+    @property
+    def is_surely_in_a_row(self) -> bool:
+        """It and a neighbour can have no other function, and the schedule gives that of at least one."""
+        function = self._plural_function or ""
+        ways = (1, -1) if function == HOME else (1,) if self.row[1] else (-1,)
+        return self.subject.role.must_be([function]) and any(
+            one.subject.role.must_be([function])
+            and not (one.signal.function_inferred and self.signal.function_inferred)
+            for way in ways
+            for one in self._next_in_row(way)
+        )
+
+    def _next_in_row(self, way: int) -> list["SignalProfile"]:
         if not (function := self._plural_function):
-            return 0
+            return []
         routes = self.subject.onward if way > 0 else self.subject.earlier
         if way < 0 and any(one.signal and one.signal.kind not in STOP_KINDS for one in routes):  # look past the distant
             routes = self._signalling.routes.to_place(self.signal.position, STOP_KINDS, self._settings.station_length)
-        near = {one.signal for one in routes if one.path.length <= self._settings.station_length} - passed
+        near = {one.signal for one in routes if one.path.length <= self._settings.station_length}
         others = (self._of(signal) for signal in near if signal)
-        alike = [one for one in others if one._plural_function == function and one.station is self.station]
-        return max((1 + one._in_a_row(way, passed | {self.signal}) for one in alike), default=0)
+        return [one for one in others if one._plural_function == function and one.station is self.station]
 
     @property
     def _plural_function(self) -> str | None:

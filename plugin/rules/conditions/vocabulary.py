@@ -35,16 +35,31 @@ FACTS_FROM_OTHER_SIGNALS = (
     *("after_distant", "among_lights", "announced", "at_entry", "before_common", "before_departure", "before_home"),
     *("before_second_category", "combined", "common", "inner", "outer", "repeated", "short_run_too_short"),
 )
-FACTS_OF_ROUTES = ("dead_end", "limited", "short", "short_track")
+FACTS_OF_ROUTES = ("dead_end", "limited", "short", "short_track", "slower_beyond")
 # Only what a board is measured from knows these.
 FACTS_OF_SUBJECTS = ("barriers", "close", "first", "last", "one_place", "short_gap", "spur", "trap")
+VALUES_OF_SUBJECTS = ("crossings_left", "length_code", "two_speeds")
 FACTS = tuple(sorted((*FACTS_OF_ZONES, *FACTS_OF_PLACES, *FACTS_OF_SIGNALS, *FACTS_OF_ROUTES, *FACTS_OF_SUBJECTS)))
 
 NUMBERS = (
-    *("crossings", "directions", "fastest_turnout", "inner_signals", "length", "line_speed", "next_distance"),
-    *("number", "slowest_turnout", "speed", "switch_distance", "top_speed"),
+    *("crossings", "crossings_left", "directions", "fastest_turnout", "inner_signals", "length", "line_speed"),
+    *("next_distance", "next_speed", "number", "slowest_turnout", "speed", "switch_distance", "top_speed"),
 )
-TEXTS = ("direction", "heads", "higher_speeds", "km", "name", "several_crossings", "station", "track", "tracks")
+TEXTS = (
+    *("direction", "heads", "higher_speeds", "km", "length_code", "name", "several_crossings", "station", "track"),
+    *("tracks", "two_speeds"),
+)
+FROM_CROSSINGS = frozenset({"crossings", "crossings_left", "several_crossings"})
+# What another signal on a route would change, since the route would end there.
+FROM_ROUTES = frozenset(
+    (
+        *FACTS_FROM_OTHER_SIGNALS,
+        *FROM_CROSSINGS,
+        *("always_diverging", "before_rockfall", "directions", "fastest_turnout", "heads", "higher_speeds"),
+        *("inner_signals", "next_distance", "number", "protects_switch", "reached_straight", "slowest_turnout"),
+        *("switch_distance", "tracks"),
+    )
+)
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 signal_kinds = keys.list_of(keys.one_of(SIGNAL_KINDS))

@@ -19,7 +19,7 @@ from .row_geometry import Rows, address, drawn
 def boards_layer(
     boards: Iterable[Board], plane: Plane, settings: Settings, progress: Progress = UNWATCHED
 ) -> PackedLayer:
-    """In the order of line and km. They are drawn as far from the centreline as a signal is."""
+    """In the order of line and km. They are drawn as far from the centreline as a signal is, where there is room."""
     by_track = defaultdict(list)
     for board in boards:
         by_track[board.at.track].append(board)
@@ -37,7 +37,7 @@ def boards_layer(
 def _rows(track: Track, boards: list[Board], offset: float) -> Rows:
     s = np.array([board.at.s for board in boards])
     headings = track.headings(s) * np.array([[board.at.way] for board in boards])
-    left = np.array([[offset if board.side == "left" else -offset] for board in boards])
+    left = np.array([[(board.offset or offset) * (1 if board.side == "left" else -1)] for board in boards])
     rows = []
     for board, point, heading in zip(boards, track.points(s) + left * left_of(headings), headings, strict=True):
         rule, row = board.rule, address(board.at)

@@ -9,7 +9,7 @@ from shapely.geometry import MultiLineString, MultiPolygon, Polygon
 from ...progress import Progress
 from ...rules.aspects_of_routes import route_aspect
 from ...rules.conditions.circumstances import RailwayFacts
-from ...rules.conditions.signal_profile import SignalledRoute
+from ...rules.conditions.signalled_route import SignalledRoute
 from ...signalling.model import Signalling
 from ...signalling.stations import Station
 from ...track.network import Position
