@@ -16,7 +16,6 @@ from .icons import icon
 
 if TYPE_CHECKING:
     from ..project.move_preview import MovePreview
-    from ..signalling.stations import Station
     from ..study import Study
     from ..track.network import Position
 
@@ -69,10 +68,6 @@ def value_text(name: str, value: bool | float | str | None) -> str:
     if isinstance(value, str):
         return value_title(name, value)
     return "—" if value is None else decimal(f"{value:g}")
-
-
-def station_title(station: "Station") -> str:
-    return station.name or f"{value_title('kind', station.kind, 'stations')} {station.id}"
 
 
 def track_title(at: "Position") -> str:

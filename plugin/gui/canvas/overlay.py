@@ -202,7 +202,9 @@ class Overlay(QgsMapCanvasItem):
         mast = self._mast(signal)
         if canvas.rect.contains(*mast.pixel.tolist()):
             along = mast.pixel + np.array([0, *range(-240, 241, 15)])[:, None] * mast.ahead
-            symbols.tag(canvas, title, lines, COLOURS[preview.verdict], along)
+            # Beside a remedy the signal still has its label on the map.
+            gap = (3.8 if preview is self.remedy_updater.preview else 1.6) * canvas.em
+            symbols.tag(canvas, title, lines, COLOURS[preview.verdict], along, gap)
 
     def _of_interest(self, preview: MovePreview) -> Finding | None:
         """What to quote where everything passes: the finding that a remedy is for, else the view."""

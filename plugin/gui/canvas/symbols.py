@@ -100,7 +100,9 @@ def beside(canvas: Canvas, text: str, pixel: np.ndarray, way: np.ndarray, gap: f
     return pixel + way * (gap + np.array((canvas.width(text), canvas.em)) / 2)
 
 
-def tag(canvas: Canvas, title: str, lines: list[tuple[Verdict | None, str]], colour: str, clear_of: np.ndarray) -> None:
+def tag(
+    canvas: Canvas, title: str, lines: list[tuple[Verdict | None, str]], colour: str, clear_of: np.ndarray, gap: float
+) -> None:
     """A note by the first of some points, in the corner that covers the fewest of them."""
     em, whole = canvas.em, canvas.rect
     letters = max(int(min(_WIDEST_TAG * em, whole.width() - 3 * em) / canvas.width("n")), 10)
@@ -111,7 +113,7 @@ def tag(canvas: Canvas, title: str, lines: list[tuple[Verdict | None, str]], col
     ]
     width = max([canvas.width(title, True), *(canvas.width(text) + 1.2 * em for _, text in lines)]) + em
     height = (len(lines) + 1) * 1.1 * em + 0.5 * em
-    (x, y), gap = clear_of[0].tolist(), 1.6 * em
+    x, y = clear_of[0].tolist()
     boxes = [
         QRectF(
             max(min(left, whole.right() - width - 2), 2), max(min(top, whole.bottom() - height - 2), 2), width, height

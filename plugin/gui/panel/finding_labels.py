@@ -8,7 +8,7 @@ from ...project.background.check_run import CheckOutcome
 from ...rules.finding import Finding
 from ...titles import rule_titles
 from ...track.km import Km
-from ..wording import station_title, track_title
+from ..wording import track_title
 
 if TYPE_CHECKING:
     from ...study import Study
@@ -18,6 +18,8 @@ class FindingLabels:
     """The words for the findings of one check. Make it while the study is still as it was checked."""
 
     def __init__(self, checked: CheckOutcome, study: "Study") -> None:
+        from ...writing.handover.plan.content import station_title  # the panel must open without numpy
+
         self.checked = checked
         self._rules = rule_titles(study.rulebook)
         self._stations = study.signalling.station_titles()
