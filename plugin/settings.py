@@ -102,7 +102,7 @@ class Settings:
         "m",
         100,
         100_000,
-        translatable("No distant is expected beyond an edge of the data that is this far off"),
+        translatable("If the data reach this far back with no distant, there is taken to be none"),
     )
     fouling_spacing: float = _number(3.555, "m", 1, 10, translatable("Distance between centrelines at a fouling point"))
     crossing_width: float = _number(20.0, "m", 0, 200, translatable("Greatest width of a level crossing that has none"))

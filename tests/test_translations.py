@@ -118,7 +118,7 @@ def test_only_a_number_gets_the_decimal_comma():
     set_language("it")
     text = "Fix: move {signal} {metres:g} m back, to km {km}."
     told = tr(text, signal="S1.2", metres=12.5, km="3+100.5")
-    assert told == "Correzione: spostare S1.2 di 12,5 m a monte, al km 3+100.5."
+    assert told == "Correzione: spostare S1.2 di 12,5 m verso monte, al km 3+100.5."
 
 
 @pytest.mark.parametrize("language", ["en", "it"])

@@ -27,9 +27,9 @@ def cause_name(cause: str) -> str:
 
 def caption(sight: SightLine) -> str:
     if sight.state is Visibility.SEEN:
-        return tr("Seen from {distance:.0f} m", distance=sight.eye)
+        return tr("Visible at {distance:.0f} m", distance=sight.eye)
     if sight.state is Visibility.HIDDEN:
-        return tr("Hidden from {distance:.0f} m: {cause}", distance=sight.eye, cause=cause_name(sight.cause or ""))
+        return tr("Not visible at {distance:.0f} m: {cause}", distance=sight.eye, cause=cause_name(sight.cause or ""))
     what = tr(UNKNOWNS[sight.cause or "ground"])
     return tr("From {distance:.0f} m the view depends on {what}", distance=sight.eye, what=what)
 

@@ -59,7 +59,7 @@ def test_the_report_has_a_summary_a_plan_and_forms_and_text_stays_text(run):
     assert all(
         text in diagram for text in ("km 10+000 to 14+000", name, "11+000.0", "12+000.0", "130", "Gradient (‰) 0")
     )
-    assert all(text in distant for text in (f"Sighting form of {name} Fail", "Seen from 200 m", "eye height 2.5 m"))
+    assert all(text in distant for text in (f"Sighting form of {name} Fail", "Visible at 200 m", "eye height 2.5 m"))
     assert "Sighting form of M" in main
 
 

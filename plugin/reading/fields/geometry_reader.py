@@ -136,7 +136,7 @@ def read_shapes(raw: RawLayer, role: str, crs: str | None, progress: Progress) -
         if is_grid:
             raise InputError(tr("{file} has coordinates that are not degrees, but {crs} is.", file=raw.name, crs=crs))
         for at in shapes.off_globe:
-            _reject(shapes, at, tr("its coordinates are not degrees, as those of the layer are"))
+            _reject(shapes, at, tr("its coordinates are not degrees, unlike those of the layer"))
     return shapes
 
 

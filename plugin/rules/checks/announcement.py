@@ -148,7 +148,9 @@ def _announced_by(subject: SignalContext, rule: Announcement, earlier: Signal, p
         note = (
             tr("The station is taken to have spring points, which the data do not show.")
             if warns
-            else tr("It could only before the home signal of a single line's crossing station with departure signals.")
+            else tr(
+                "It could do so only before the home signal of a single line's crossing station with departure signals."
+            )
         )
     if kind == "distant" and path.length > subject.settings.furthest_distant and subject.signal.kind in MAIN_KINDS:
         # So far off, it is the distant of the level crossing's signal between them.

@@ -94,7 +94,7 @@ def mast(subject: SignalContext, rule: Mast) -> Iterator[Finding]:
         )
         yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(gap, 1))
     elif signal.offset < gauge and not is_overhead:
-        note = tr("That is within the gauge of {gauge} m.", gauge=figure(gauge))
+        note = tr("It fouls the gauge, which reaches {gauge} m from the centreline.", gauge=figure(gauge))
         yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(signal.offset, 1))
     elif signal.offset > furthest and not signal.standing_start:  # such a one may serve a whole fan of tracks
         note = tr("Beyond {furthest:g} m, the setting furthest_mast, it is not next to its track.", furthest=furthest)

@@ -119,7 +119,7 @@ def route_ends() -> dict[str, str]:
 
 def vocabulary(layer: str = "signals") -> dict[str, dict[str | None, str]]:
     """For each field of a layer that holds a code, the words for its values."""
-    shown = {"clear": tr("clear"), "stop": tr("stop")}
+    shown = {"clear": tr("clear"), "stop": tr("at stop")}
     words = {field.name: value_titles(field.name, layer) for field in LAYERS[layer].fields}
     words |= {"route": shown, "second_shows": shown, "ends_at": route_ends()}
     words |= {"layer": {name: layer_title(name) for name in (*ABOUT, *LAYERS)} | {"proposal": tr("Proposal")}}

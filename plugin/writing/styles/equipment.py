@@ -9,7 +9,7 @@ from .strokes import CLOSE, GREY, INK, STATION, WHITE, marker, title_in
 def equipment() -> str:
     required, optional = """"need" = 'required'""", """"need" IS NOT 'required'"""
     rules = [
-        StyleRule(tr("Required"), required, (marker("square", INK, 1.6),), within=STATION),
+        StyleRule(tr("Mandatory"), required, (marker("square", INK, 1.6),), within=STATION),
         StyleRule(tr("Optional"), optional, (marker("square", WHITE, 1.6, INK),), within=STATION),
     ]
     text = f"""concat({title_in("kind", value_titles("kind", "equipment"))}, ': ' || nullif("text", ''))"""

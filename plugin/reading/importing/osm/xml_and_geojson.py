@@ -147,7 +147,9 @@ def read_geojson(file: Path, problems: Problems, progress: Progress) -> list[Osm
             continue
         west, south, east, north = geometry.bounds
         if not (-180 <= west <= east <= 180 and -90 <= south <= north <= 90):
-            raise InputError(tr("{file} is not in longitude and latitude, as OpenStreetMap is.", file=file.name))
+            raise InputError(
+                tr("{file} is not in longitude and latitude, which OpenStreetMap data must be.", file=file.name)
+            )
         elements[name] = shaped(name, tags, geometry)
     return list(elements.values())
 
