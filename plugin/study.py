@@ -34,13 +34,13 @@ from .rules.braking import missing_settings
 from .rules.checker import Checker
 from .rules.checks.context import CheckContext
 from .rules.conditions.circumstances import RailwayFacts
-from .rules.contradictions import report_contradictions
-from .rules.data_needs import data_needs
 from .rules.equipment import list_equipment
 from .rules.finding import Finding
 from .rules.partial import KeptFindings
 from .rules.rulebook import load_rulebook
-from .rules.unchecked import unchecked_notes
+from .rules.uncertainty.contradictions import report_contradictions
+from .rules.uncertainty.data_needs import data_needs
+from .rules.uncertainty.unchecked import unchecked_notes
 from .rules.verdict import Verdict
 from .settings import Settings
 from .signalling.model import Infrastructure, Signalling
@@ -50,7 +50,7 @@ from .writing.geopackage import write_layers
 from .writing.handover import WRITERS
 from .writing.handover.control import checksum_lines
 from .writing.output_layer import Output, PackedLayer, as_frame, fields_of
-from .writing.results import referencing, schedule, sighting
+from .writing.results import referencing, sighting, signals_and_findings
 from .writing.results.boards import boards_layer
 from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
@@ -164,7 +164,7 @@ class Study:
             "stations": stations_layer(self.signalling, progress.part(0.6, 0.63)),
             "routes": routes_layer(railway, progress.part(0.63, 0.7)),
             "equipment": equipment_layer(equipment, self.plane, self.settings, progress.unseen()),
-            "aspects": schedule.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
+            "aspects": signals_and_findings.aspects_layer(self.checker, self.layout, progress.part(0.7, 0.8)),
             "boards": self.boards(railway, progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
@@ -189,8 +189,10 @@ class Study:
     def schedule(self, findings: list[Finding], progress: Progress) -> dict[str, Output]:
         stations = self.signalling.station_titles(progress.unseen())
         return {
-            "signals": schedule.signals_layer(self.survey, findings, stations, progress.part(0, 0.2)),
-            "findings": schedule.findings_layer(findings, stations, self.layout.network, progress.part(0.2, 0.7)),
+            "signals": signals_and_findings.signals_layer(self.survey, findings, stations, progress.part(0, 0.2)),
+            "findings": signals_and_findings.findings_layer(
+                findings, stations, self.layout.network, progress.part(0.2, 0.7)
+            ),
             **sighting.sight_layers(findings, self.layout.network, progress.part(0.7, 0.9)),
             "centrelines": centrelines_layer(self.survey.network, progress.part(0.9, 1)),
         }

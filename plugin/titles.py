@@ -186,7 +186,7 @@ _VALUES = {
         "given": translatable("Given"),
     },
     "need": {
-        "required": translatable("Required"),
+        "required": translatable("Mandatory"),
         "optional": translatable("Optional"),
     },
     "approaches.state": {

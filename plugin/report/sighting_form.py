@@ -15,7 +15,7 @@ from ..drawings.symbols import draw_badge
 from ..drawings.wording import cause_name, is_lower_bound
 from ..i18n import figure, tr
 from ..rules.finding import Finding, sighting_among
-from ..rules.unchecked import unchecked_notes
+from ..rules.uncertainty.unchecked import unchecked_notes
 from ..rules.verdict import Verdict, worst
 from ..sight.long_section import LongSection
 from ..study import Study

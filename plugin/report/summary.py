@@ -13,12 +13,12 @@ from ..drawings.canvas import Canvas
 from ..drawings.symbols import draw_badge
 from ..i18n import decimal, tr
 from ..problems import grouped, labels
-from ..rules.data_needs import data_needs
 from ..rules.finding import Finding
 from ..rules.rulebook import Rulebook
 from ..rules.terms import fix_text
-from ..rules.unchecked import unchecked_notes
-from ..rules.unknowns import advice
+from ..rules.uncertainty.data_needs import data_needs
+from ..rules.uncertainty.missing_facts import advice
+from ..rules.uncertainty.unchecked import unchecked_notes
 from ..rules.verdict import Verdict
 from ..settings import Settings
 from ..study import Study

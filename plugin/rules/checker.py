@@ -12,19 +12,29 @@ from ..signalling.model import Signalling
 from ..track.trackside import MAIN_KINDS, NEAR_MISS, Signal
 from . import rule_types
 from .aspects import Aspect, aspects_of
-from .assumptions import rests_on
-from .checks import announcement, entries, protection, sides, sighting, spacing, standing_trains, stations, trackwork
+from .checks import (
+    announcement,
+    home_signals,
+    nearby_points,
+    protection,
+    sides,
+    sighting,
+    spacing,
+    standing_trains,
+    track_ends_and_joints,
+)
 from .checks.context import CheckContext, SignalContext
 from .checks.crossing_signals import before_crossing, own_signal
 from .checks.read_across import read_across, shares_its_place
 from .conditions.provision import provision
-from .data_flaws import beside_a_near_miss, between_two_tracks, doubted
 from .derogations import Derogation, derogated
-from .doubts import in_doubt, layout_in_doubt, might_apply, only_misses
 from .finding import Finding
 from .rulebook import Rulebook
 from .terms import term
-from .unknowns import unknown
+from .uncertainty.drawing_flaws import beside_a_near_miss, between_two_tracks, doubted
+from .uncertainty.lost_rows import in_doubt, layout_in_doubt, might_apply, only_misses
+from .uncertainty.missing_facts import unknown
+from .uncertainty.rests_on import rests_on
 from .verdict import Verdict
 
 # The worst finding so far, by rule id and other object. Several tables of a rulebook may share an id.
@@ -43,11 +53,11 @@ _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Protection: protection.protection,
     rule_types.TrainLength: protection.train_length,
     rule_types.CrossingGroup: protection.crossing_group,
-    rule_types.Portal: stations.portal,
-    rule_types.StoppingPoint: stations.stopping_point,
-    rule_types.DeadEnd: stations.dead_end,
-    rule_types.BlockCabin: stations.block_cabin,
-    rule_types.BlockJoint: stations.block_joint,
+    rule_types.Portal: nearby_points.portal,
+    rule_types.StoppingPoint: nearby_points.stopping_point,
+    rule_types.DeadEnd: nearby_points.dead_end,
+    rule_types.BlockCabin: nearby_points.block_cabin,
+    rule_types.BlockJoint: nearby_points.block_joint,
     rule_types.Side: sides.side,
     rule_types.SameSide: sides.same_side,
     rule_types.DoubleTrack: sides.double_track,
@@ -60,10 +70,10 @@ _OF_SIGNALS: dict[type, Callable[[SignalContext, Any], Iterator[Finding]]] = {
     rule_types.Provision: provision,
 }
 _OF_THE_LAYOUT: dict[type, Callable[[CheckContext, Any], Iterator[Finding]]] = {
-    rule_types.HomeSignal: entries.home_signal,
+    rule_types.HomeSignal: home_signals.home_signal,
     rule_types.OwnSignal: own_signal,
-    rule_types.Terminus: trackwork.terminus,
-    rule_types.InsulatedJoint: trackwork.insulated_joint,
+    rule_types.Terminus: track_ends_and_joints.terminus,
+    rule_types.InsulatedJoint: track_ends_and_joints.insulated_joint,
 }
 
 

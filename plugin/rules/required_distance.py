@@ -13,7 +13,7 @@ from ..track.polyline import within
 from .rule_types import ByRows
 from .rulebook import Rulebook
 from .rulebook_tables import Conditions, DistanceRow, Group, Groups
-from .unknowns import unknown
+from .uncertainty.missing_facts import unknown
 from .verdict import Verdict
 
 AnyRow = TypeVar("AnyRow", bound=Conditions)

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from signal_siting.plugin.rules.unchecked import unchecked_notes
+from signal_siting.plugin.rules.uncertainty.unchecked import unchecked_notes
 
 from ..lines import loop
 from .bench import BRAKES, FS32, FS54, RFI, Bench, around, buffer_stop, graded, line, pair

@@ -2,7 +2,7 @@
 
 import pytest
 
-from signal_siting.plugin.rules.unchecked import unchecked_notes
+from signal_siting.plugin.rules.uncertainty.unchecked import unchecked_notes
 
 from ..lines import loop
 from .bench import BRAKES, CIRCUM, RFI, SWISS, Bench, graded, line, pair, parallel, screen

@@ -11,7 +11,8 @@ from signal_siting.plugin.inputs import ABOUT, Inputs
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.reading.layers import gaps
-from signal_siting.plugin.rules import doubts, rule_types
+from signal_siting.plugin.rules import rule_types
+from signal_siting.plugin.rules.uncertainty import lost_rows
 
 from ..layers import points, signals, station, tracks
 from ..lines import arc, straight
@@ -98,4 +99,4 @@ def test_a_spoilt_cell_or_row_lets_no_miss_pass_or_vanish(role):
 
 def test_each_input_and_each_kind_of_rule_says_what_it_bears_on():
     assert set(ABOUT) <= set(gaps._HIDDEN_BY)
-    assert set(rule_types.CHECKS.values()) <= {*doubts._READS, *doubts._OF_THE_LAYOUT}
+    assert set(rule_types.CHECKS.values()) <= {*lost_rows._READS, *lost_rows._OF_THE_LAYOUT}

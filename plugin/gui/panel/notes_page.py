@@ -85,7 +85,7 @@ class NeedsPage(_DataPage):
     """The panel's page of what to supply or mend, with what most findings wait for first."""
 
     def _paragraphs(self, checked: CheckOutcome) -> Iterator[str]:
-        from ...rules.unknowns import advice  # it needs numpy, and the panel must open without
+        from ...rules.uncertainty.missing_facts import advice
 
         waiting = Counter(one.missing for one in checked.findings if one.verdict is Verdict.NOT_ASSESSED)
         groups: dict[str, list[tuple[DataNeed, int]]] = defaultdict(list)

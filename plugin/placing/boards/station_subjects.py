@@ -8,7 +8,7 @@ from ...i18n import tr
 from ...rules.board_types import Measured
 from ...rules.conditions.place_facts import is_home, last_signals
 from ...rules.conditions.signalled_route import fastest
-from ...rules.unknowns import unknown
+from ...rules.uncertainty.missing_facts import unknown
 from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position
 from ...track.paths import Ending, straight_on, walk

@@ -13,7 +13,7 @@ from ..braking import braking_need, missing_settings
 from ..finding import Finding
 from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_groups, by_rows, finite, speed_text
 from ..rule_types import Announcement, Attention, Spacing, SpeedLimit, WarningDistance
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext, stands_before
 

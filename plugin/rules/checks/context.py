@@ -26,7 +26,7 @@ from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import Rule
 from ..rulebook import Rulebook
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 
 _EARLIER = STOP_KINDS | {"distant", "attention"}

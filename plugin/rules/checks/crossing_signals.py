@@ -12,7 +12,7 @@ from ..braking import braking_need
 from ..finding import Finding
 from ..required_distance import finite
 from ..rule_types import BeforeCrossing, CrossingGroup, OwnSignal
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import CheckContext, SignalContext, stands_before
 

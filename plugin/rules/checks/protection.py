@@ -8,11 +8,11 @@ from ...i18n import figure, tr, translatable
 from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
 from ..braking import braking_need
-from ..data_flaws import fouling_point_doubt, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance, setting
 from ..rule_types import Clearance, CrossingGroup, Protection, TrainLength
-from ..unknowns import unknown
+from ..uncertainty.drawing_flaws import fouling_point_doubt, near_miss_doubt
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 

@@ -8,7 +8,7 @@ from ...track.neighbours import mast_gap, second_lines
 from ...track.trackside import OPPOSITE, called
 from ..finding import Finding
 from ..rule_types import DoubleTrack, Mast, Naming, SameSide, Side
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 

@@ -11,7 +11,7 @@ from ..finding import Finding
 from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, group_cases, of_groups
 from ..rule_types import CodedLength, Coupling, Spacing
 from ..rulebook_keys import COLUMNS
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext, is_station_pair, stands_before
 

@@ -8,11 +8,11 @@ from ...signalling.danger_points import Foul
 from ...track.paths import TrackPath, straight_on, walk
 from ...track.trackside import NEAR_MISS, SWITCH_POINTS, called
 from ..conditions.circumstances import RailwayFacts
-from ..data_flaws import fouling_point_doubt, near_miss_doubt
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import Fouling, StoppingPlace, TrainFits
-from ..unknowns import unknown
+from ..uncertainty.drawing_flaws import fouling_point_doubt, near_miss_doubt
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 

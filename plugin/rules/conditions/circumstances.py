@@ -11,7 +11,7 @@ from ...track.network import Position
 from ...track.spans import NamedSpan, SpanIndex
 from ...track.trackside import Signal
 from ..checks.context import CheckContext
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from .place_facts import OF_PLACES
 from .signal_facts import OF_ROUTES, OF_SIGNALS
 from .signal_profile import SignalProfile

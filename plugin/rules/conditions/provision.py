@@ -9,7 +9,7 @@ from ...i18n import tr
 from ..checks.context import SignalContext
 from ..finding import Finding
 from ..rule_types import Provision
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .circumstances import Circumstances, RailwayFacts
 from .signal_profile import SignalProfile

@@ -13,7 +13,7 @@ from ...data.result_fields import FORMAT_VERSION
 from ...i18n import decimal, tr
 from ...inputs import Inputs
 from ...problems import DataNeed, Problems
-from ...rules.unknowns import advice
+from ...rules.uncertainty.missing_facts import advice
 from ...settings import Settings
 from ...track.plane import Plane
 from ..output_layer import Output, layer_of

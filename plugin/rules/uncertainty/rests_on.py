@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..track.paths import TrackPath
-from . import rule_types
-from .finding import Finding
+from ...track.paths import TrackPath
+from .. import rule_types
+from ..finding import Finding
 
 _BY_THE_LINE = (rule_types.ByRows, rule_types.Spacing, rule_types.Attention, rule_types.SpeedLimit)
 

@@ -10,7 +10,7 @@ from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, called
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext, stands_before
 

@@ -10,11 +10,11 @@ from ...signalling.stations import Entry
 from ...track.neighbours import neighbours, second_lines
 from ...track.paths import NO_TRAIN_BEYOND, Ending, TrackPath, straight_on
 from ...track.trackside import NEAR_MISS, STOP_KINDS, called
-from ..data_flaws import near_miss_doubt
 from ..finding import Finding
 from ..required_distance import Facts
 from ..rule_types import HomeSignal
-from ..unknowns import unknown
+from ..uncertainty.drawing_flaws import near_miss_doubt
+from ..uncertainty.missing_facts import unknown
 from ..verdict import RANK, Verdict
 from .context import CheckContext
 

@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from ..i18n import figure, tr
-from ..problems import DataNeed
-from ..track.centreline import FOR_SHUNTING
-from ..track.layout import Layout
-from ..track.neighbours import Neighbour
-from ..track.network import Position
-from ..track.paths import TrackPath, straight_on
-from ..track.trackside import HOLDING_ENDS, NEAR_MISS, Mark, name_other_tracks
-from .finding import Finding
-from .rule_types import Announcement, Rule
-from .unknowns import unknown
-from .verdict import Verdict
+from ...i18n import figure, tr
+from ...problems import DataNeed
+from ...track.centreline import FOR_SHUNTING
+from ...track.layout import Layout
+from ...track.neighbours import Neighbour
+from ...track.network import Position
+from ...track.paths import TrackPath, straight_on
+from ...track.trackside import HOLDING_ENDS, NEAR_MISS, Mark, name_other_tracks
+from ..finding import Finding
+from ..rule_types import Announcement, Rule
+from ..verdict import Verdict
+from .missing_facts import unknown
 
 _LONGEST_LOOP = 3000.0
 

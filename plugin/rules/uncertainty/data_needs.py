@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
 
-from ..i18n import tr
-from ..problems import DataNeed
-from ..settings import Settings
-from ..track.gaps import GRADIENT, SPEED
-from ..track.layout import Layout
-from ..track.network import Position
-from ..track.paths import Ending, Leg, TrackPath, straight_on, walk
-from .assumptions import measured_over
-from .finding import Finding
-from .required_distance import setting
-from .unknowns import UNKNOWNS
-from .verdict import Verdict
+from ...i18n import tr
+from ...problems import DataNeed
+from ...settings import Settings
+from ...track.gaps import GRADIENT, SPEED
+from ...track.layout import Layout
+from ...track.network import Position
+from ...track.paths import Ending, Leg, TrackPath, straight_on, walk
+from ..finding import Finding
+from ..required_distance import setting
+from ..verdict import Verdict
+from .missing_facts import UNKNOWNS
+from .rests_on import measured_over
 
 _Places = Iterator[tuple[str, Position]]  # each with the label of its track feature
 

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..i18n import tr
-from ..track.gaps import KM, STATION, TRACK, TUNNEL, VIEW, DataGap, DataGaps
-from ..track.paths import TrackPath, straight_on, walk
-from ..track.trackside import HOLDING_ENDS, HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS
-from . import rule_types
-from .checks.context import SignalContext
-from .conditions.vocabulary import FACTS_FROM_OTHER_SIGNALS, TRAIN_SIGNALS
-from .finding import Finding
-from .rule_types import Rule, SignalRule
-from .verdict import Verdict
+from ...i18n import tr
+from ...track.gaps import KM, STATION, TRACK, TUNNEL, VIEW, DataGap, DataGaps
+from ...track.paths import TrackPath, straight_on, walk
+from ...track.trackside import HOLDING_ENDS, HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS
+from .. import rule_types
+from ..checks.context import SignalContext
+from ..conditions.vocabulary import FACTS_FROM_OTHER_SIGNALS, TRAIN_SIGNALS
+from ..finding import Finding
+from ..rule_types import Rule, SignalRule
+from ..verdict import Verdict
 
 Paths = Callable[[SignalContext, SignalRule, list[Finding]], Iterable[TrackPath]]
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection
 
-from ..i18n import tr, translatable
-from ..progress import UNWATCHED, Progress
-from ..track.trackside import Signal
-from . import rule_types
-from .checker import Checker
-from .checks.context import longest_train
+from ...i18n import tr, translatable
+from ...progress import UNWATCHED, Progress
+from ...track.trackside import Signal
+from .. import rule_types
+from ..checker import Checker
+from ..checks.context import longest_train
 
 _UNLISTED = {
     "level_crossing": translatable("The data list no level crossings, so no signal was checked against one."),

@@ -1,14 +1,14 @@
 """What the data say twice, and differently: a function against the layout, a category against the speed."""
 
-from ..i18n import tr
-from ..problems import Problems
-from ..progress import Progress
-from ..signalling.model import Signalling
-from ..track.network import Network, Track
-from ..track.trackside import MAIN_KINDS
-from .required_distance import category_by_speed
-from .rulebook import Rulebook
-from .terms import term
+from ...i18n import tr
+from ...problems import Problems
+from ...progress import Progress
+from ...signalling.model import Signalling
+from ...track.network import Network, Track
+from ...track.trackside import MAIN_KINDS
+from ..required_distance import category_by_speed
+from ..rulebook import Rulebook
+from ..terms import term
 
 
 def report_contradictions(signalling: Signalling, rulebook: Rulebook, problems: Problems, progress: Progress) -> None:

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ..i18n import tr, translatable
-from ..problems import DataNeed
+from ...i18n import tr, translatable
+from ...problems import DataNeed
 
 
 class Unknown(NamedTuple):
