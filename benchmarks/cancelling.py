@@ -16,13 +16,13 @@ class Watch:
 
     def __init__(self) -> None:
         self.waits: dict[str, float] = {}
-        self.stage, self.fraction, self.last = "", 0.0, time.perf_counter()
+        self.stage, self.fraction, self.last = "", 0.0, time.process_time()
 
     def show(self, fraction: float, text: str) -> None:
         self.stage, self.fraction = text or self.stage, fraction
 
     def is_cancelled(self) -> bool:
-        now = time.perf_counter()
+        now = time.process_time()
         if self.stage:
             self.waits[self.stage] = max(self.waits.get(self.stage, 0.0), now - self.last)
         self.last = now
@@ -35,7 +35,7 @@ def main(files: str, output: str) -> None:
     try:
         study.check(Inputs(**json.loads(files)), progress.part(0, 0.9)).write(output, progress=progress.part(0.9, 1))
     except Cancelled:
-        watch.waits["Taking back an almost finished file"] = time.perf_counter() - watch.last
-        stopped = time.perf_counter()
+        watch.waits["Taking back an almost finished file"] = time.process_time() - watch.last
+        stopped = time.process_time()
     gc.collect()
-    print(json.dumps((watch.waits, time.perf_counter() - stopped)))
+    print(json.dumps((watch.waits, time.process_time() - stopped)))

@@ -133,7 +133,7 @@ class Study:
     def findings(self, progress: Progress, rules: Collection[str] | None = None) -> list[Finding]:
         if rules:
             return self.checker.check_all(rules, progress)
-        return self.kept.all(progress) + self.checker.check_layout()
+        return self.kept.all(progress) + self.checker.check_layout(None, progress.unseen())
 
     @cached_property
     def no_go(self) -> list[NamedSpan]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..i18n import tr
-from ..progress import Progress
+from ..progress import UNWATCHED, Progress
 from ..sight.scene import Scene
 from ..signalling.model import Signalling
 from ..track.trackside import MAIN_KINDS, NEAR_MISS, Signal
@@ -103,13 +103,17 @@ class Checker:
         """The findings of `check` for each signal in turn."""
         return [finding for one in progress.each(self.layout.signals.values()) for finding in self.check(one, rules)]
 
-    def check_layout(self, rules: Collection[str] | None = None) -> list[Finding]:
+    def check_layout(self, rules: Collection[str] | None = None, progress: Progress = UNWATCHED) -> list[Finding]:
         """The findings that belong to no signal."""
         asked = [rule for rule in self.rulebook.rules.values() if rules is None or rule.id in rules]
         gaps = self.layout.gaps
         checks = [(_OF_THE_LAYOUT[type(rule)], rule) for rule in asked if type(rule) in _OF_THE_LAYOUT]
         found = (one for check, rule in checks for one in layout_in_doubt(gaps, rule, check(self._shared, rule)))
-        return [derogated(finding, self._derogations.get(finding.subject or "", ())) for finding in found]
+        findings = []
+        for finding in found:
+            progress.stop_if_cancelled()
+            findings.append(derogated(finding, self._derogations.get(finding.subject or "", ())))
+        return findings
 
     def sharing_its_place(self, signal: Signal) -> Signal | None:
         return shares_its_place(self._shared, signal)
