@@ -19,6 +19,8 @@ from .trials import Trials
 _FOR_A_SIDE = 300  # metres that it is worth moving to stand beside the track rather than over it
 _HIGHER_LAMPS = (1.0, 2.0, 3.0)
 
+_Option = tuple[Slide, int, list[Objection]]  # a side, the nearest place on it, and what objected on the way
+
 Demand = Callable[[list[Finding]], Objection | None]
 """What the placer itself wants of a signal, given its findings."""
 
@@ -79,9 +81,9 @@ class PositionSearch:
 
     def _options(
         self, over: Slide, signal: Signal, base: int, objections: list[Objection], judge: Judge, within: float
-    ) -> Iterator[tuple[Slide, int, list[Objection]]]:
+    ) -> Iterator[_Option]:
         """Each side on which it can stand, the one with the fewest warnings first; then over the track."""
-        waiting = []
+        waiting: list[tuple[int, _Option]] = []
         for side in ("left", "right"):
             beside = over._replace(signal=replace(signal, side=side))
             found = nearest(self.trials, beside, judge, base, min(base + _FOR_A_SIDE, within), self.progress)
