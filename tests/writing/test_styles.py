@@ -203,3 +203,8 @@ def test_the_signal_form_offers_the_values(opened):
     widget = layer.editorWidgetSetup(layer.fields().indexOf("side"))
     assert widget.type() == "ValueMap"
     assert widget.config()["map"][1:] == [{"Left": "left"}, {"Right": "right"}, {"Above the track": "above"}]
+
+
+def test_a_fouling_marker_is_drawn_on_its_point(opened):
+    rows, columns = np.nonzero(ink(opened("boards", kind="fouling_marker", bearing=90, side="left")))
+    assert np.hypot(columns.mean() - PIXELS / 2, rows.mean() - PIXELS / 2) < 1.5

@@ -85,6 +85,10 @@ def boards() -> str:
         kind: StyleRule(tr(legend), f""""kind" = '{kind}'""", _board(outline, colour, detail))
         for kind, (legend, outline, colour, detail) in _PLATES.items()
     }
+    # It lies between two tracks, so drawn aside it would seem to be beyond one of them.
+    legend, outline, *_ = _PLATES["fouling_marker"]
+    flat = beside_track(picture(path(outline), size=4.2), 0, 0, turn=True)
+    plates["fouling_marker"] = StyleRule(tr(legend), """"kind" = 'fouling_marker'""", (flat,))
     rows = tuple(plates.pop(kind) for kind in _IN_ROWS)
     other = StyleRule(tr("Other board"), "ELSE", _board(_SQUARE, WHITE, ""))
     dot = (marker("square", GREY, 0.9),)
