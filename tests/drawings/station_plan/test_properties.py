@@ -8,6 +8,7 @@ import pytest
 
 from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.study import Study
+from signal_siting.plugin.writing.handover.plan.schematic import Schematic
 
 from .plans import added_crossings, drawings, false_flyovers, overprinted, random_layout, sheets
 
@@ -50,6 +51,7 @@ def test_the_tracks_keep_their_order(seed):
 def test_tracks_cross_only_where_they_do_on_the_ground(seed):
     for drawing in drawn(seed)[1]:
         assert added_crossings(drawing.schematic) == []
+        assert added_crossings(Schematic(drawing.schematic.straight)) == []  # with no symbols to stretch it
         assert false_flyovers(drawing.schematic, 20) == []
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from signal_siting.plugin.track.km import Km
 from signal_siting.plugin.track.profile import Profile
+from signal_siting.plugin.writing.handover.plan.schematic import Schematic
 
 from ...lines import Railway, grade, loop, post, straight, track
 from .plans import added_crossings, drawings, sheets, texts
@@ -114,6 +115,5 @@ def test_a_ramp_passes_the_dead_ends_that_lie_inside_its_loop():
     outer = [(1000, 0), (1100, 25), (1900, 25), (2000, 0)]
     stubs = [[(1010 + 4 * y, y), (1850 - 20 * y, y), (1900 - 20 * y, y - 5)] for y in (5, 10, 15, 20)]
     railway = Railway(track(straight(0, 3000)), track(outer), *(track(stub, service="yard") for stub in stubs))
-    # The signals take up all the length that the sheet has to spare.
-    signals = [railway.signal(f"Signal {x}", "shunting", x, 5) for x in range(1100, 1700, 50)]
-    assert added_crossings(drawings(railway.signalling(*signals))[0].schematic) == []
+    # Without the symbols: a fouling point, which is drawn beyond the ramp, would make the room by itself.
+    assert added_crossings(Schematic(drawings(railway.signalling())[0].schematic.straight)) == []

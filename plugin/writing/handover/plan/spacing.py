@@ -26,7 +26,8 @@ class SheetScale:
         self._x = np.unique([*starts, *(x for need in needs for x in need[:2])])
         gaps = np.diff(self._x) * rates[starts.searchsorted(self._x[:-1], "right") - 1]
         last = len(gaps)
-        spans = [(*self._x.searchsorted(need[:2]).tolist(), need.millimetres) for need in needs]
+        number_of = {x: number for number, x in enumerate(self._x.tolist())}
+        spans = [(number_of[left], number_of[right], millimetres) for left, right, millimetres in needs]
         spans += [(number, number + 1, gap + _NEXT_TO_NOTHING) for number, gap in enumerate(gaps.tolist())]
         # Packed to the left and packed to the right are both as short as can be, and so is the mean of the two.
         leftmost = _packed(spans, last)
