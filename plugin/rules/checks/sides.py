@@ -8,7 +8,7 @@ from ...track.neighbours import mast_gap, second_lines
 from ...track.trackside import OPPOSITE, called
 from ..finding import Finding
 from ..rule_types import DoubleTrack, Mast, Naming, SameSide, Side
-from ..unknowns import unknown
+from ..uncertainty.missing_facts import unknown
 from ..verdict import Verdict
 from .context import SignalContext
 
@@ -94,7 +94,7 @@ def mast(subject: SignalContext, rule: Mast) -> Iterator[Finding]:
         )
         yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(gap, 1))
     elif signal.offset < gauge and not is_overhead:
-        note = tr("That is within the gauge of {gauge} m.", gauge=figure(gauge))
+        note = tr("It fouls the gauge, which reaches {gauge} m from the centreline.", gauge=figure(gauge))
         yield subject.finding(rule, rule.miss, told, note, required=gauge, actual=round(signal.offset, 1))
     elif signal.offset > furthest and not signal.standing_start:  # such a one may serve a whole fan of tracks
         note = tr("Beyond {furthest:g} m, the setting furthest_mast, it is not next to its track.", furthest=furthest)
