@@ -60,7 +60,7 @@ class Trials:
         self.quick_checker = Checker(signalling, replace(scene, to_the_step=True), rulebook, derogations)
         self._derogations, self.kept = derogations, kept or KeptFindings(self.checker)
         self.sighting, self.announcing = self.rules_of(Sighting), self.rules_of(Announcement)
-        self.all_rules, self.visual = self.rules_of(Rule), self.rules_of(*VISUAL_RULES)
+        self.visual = self.rules_of(*VISUAL_RULES)
         linked = (rule for rule in rulebook.rules.values() if isinstance(rule, SignalRule) and not rule.is_alone)
         self.between_signals = frozenset(rule.id for rule in linked) - self.visual
         self.sideways = self.rules_of(Side, SameSide, DoubleTrack, Mast)  # the tracks beside the signal decide them

@@ -1,6 +1,6 @@
 """Where a row that could not be used may lie: as narrow a part of the network as its readable cells allow."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...problems import Problems
 from ...track.addresses import NoSuchPlace
 from ...track.gaps import GapSpan
 from ...track.network import Position
+from ...track.scale import KmScale
 from ..fields.value_synonyms import fold
 from .positions import find_rows
 from .shapes import in_plane
@@ -34,6 +35,9 @@ class RowExtents:
         self._shapes = in_plane(replace(layer, rows=rows), line.network.plane, Problems())
         self._names = Counter(row.values.get("line") for row in layer.rows)
         self._known = {track.scale.line if track.scale else track.line for track in line.network.tracks}
+        self._scales: dict[str | None, list[KmScale]] = defaultdict(list)  # by line
+        for scale in (track.scale for track in line.network.tracks if track.scale):
+            self._scales[scale.line].append(scale)
         self._outside = sum(map(self._is_outside, rows))
 
     def xy(self, row: InputRow) -> np.ndarray | None:
@@ -125,8 +129,7 @@ class RowExtents:
         kms = [row.values[name].chainage for name in ("km", "km_from", "km_to") if name in row.values]
         if not kms or row.index in self._shapes or row.unreadable & {"km", "km_from", "km_to"}:
             return np.inf
-        scales = (one.scale for one in self._line.network.tracks if one.scale and one.scale.line in self._lines(row))
-        extents = [scale.extent() for scale in scales]
+        extents = [scale.extent() for line in self._lines(row) for scale in self._scales.get(line, ())]
         return min((max(low - max(kms), min(kms) - high, 0.0) for low, high in extents), default=np.inf)
 
 
