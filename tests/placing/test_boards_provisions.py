@@ -384,3 +384,12 @@ def test_an_older_rulebooks_own_board_may_have_the_name_of_a_new_one(tmp_path):
 def test_the_manual_lists_every_kind_of_board():
     page = (Path(__file__).parents[2] / "docs/boards.md").read_text(encoding="utf-8")
     assert [kind for kind in KINDS if f"`{kind}`" not in page] == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "book", "name"), [("main", RFI, "crossing_km"), ("crossing", SWISS, "crossing_number_lights")]
+)
+def test_a_crossing_has_its_boards_though_its_signal_stands_on_the_road(kind, book, name):
+    line = single()
+    marks = [line.mark("P", "level_crossing", 3000, width=12, barriers=False)]
+    assert len(facing(Boards(line, line.signal("S", kind, 3002), marks=marks, book=book, **BRAKES), name)) == 1

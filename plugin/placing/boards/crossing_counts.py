@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ...rules.conditions.circumstances import Answer, RailwayFacts
-from ...track.network import Track
-from ...track.trackside import MAIN_KINDS, Signal
+from ...track.network import Position, Track
+from ...track.paths import TrackPath
+from ...track.trackside import MAIN_KINDS, Mark, Signal
 
 
 class CrossingCount(NamedTuple):
@@ -35,7 +36,14 @@ def count_crossings(railway: RailwayFacts) -> dict[tuple[str, Track, int], Cross
             for number, mark in enumerate(marks):
                 is_first = all(one.barriers is False for one in marks[:number])
                 count = CrossingCount(signal, len(marks), len(marks) - number if is_counted else None, is_first)
-                at = path.position(path.distance_to(mark.position))
+                at = as_passed(path, mark)
                 other = found.get(key := (mark.id, at.track, at.way), count)
                 found[key] = max(other, count, key=lambda one: (one.is_first, one.total))
     return found
+
+
+def as_passed(path: TrackPath, crossing: Mark) -> Position:
+    """Its middle, facing the way of the path. That lies just behind a path which starts on the road."""
+    track, s, _ = crossing.position
+    own = (leg for leg in path.legs if leg.track is track and leg.span[0] <= s <= leg.span[1])
+    return Position(track, s, next(own, path.legs[0]).way)

@@ -18,6 +18,7 @@ from ...track.trackside import Mark, Signal
 from . import station_subjects
 from .board import BoardAnchor, place_name
 from .context import BoardContext
+from .crossing_counts import as_passed
 
 _LONGEST_PLATFORM = 600.0
 
@@ -56,7 +57,7 @@ def covered_crossings(site: BoardContext, rule: Measured) -> Iterator[BoardAncho
     for signal in site.layout.signals.values():
         for path, marks in site.railway.profile(signal).crossings if signal.kind == "crossing" else ():
             for number, mark in enumerate(marks, 1):
-                at = path.position(path.distance_to(mark.position))
+                at = as_passed(path, mark)
                 facts: dict[str, Answer] = {"number": number, "crossings": len(marks), "barriers": mark.barriers}
                 facts["name"] = mark.name or mark.id
                 yield BoardAnchor(at, mark.id, setback=mark.setback, facts=facts, covered_by=signal)
