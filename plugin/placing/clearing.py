@@ -24,11 +24,12 @@ _CLEAR = {
 _CLEAR_OBSTACLE = translatable(
     "Clear '{name}', about {before} m before it, which reaches {excess} m above the line of sight."
 )
+_RAISE = translatable("Raise the underside of '{name}', about {before} m before it, by {excess} m.")
 
 
 def how_to_clear(obstruction: Obstruction) -> str:
     words = {"name": obstruction.name, "before": round(obstruction.before), "excess": figure(obstruction.excess)}
-    return tr(_CLEAR.get(obstruction.name, _CLEAR_OBSTACLE), **words)
+    return tr(_RAISE if obstruction.is_overhead else _CLEAR.get(obstruction.name, _CLEAR_OBSTACLE), **words)
 
 
 def what_to_clear(trials: Trials, signal: Signal, fails: list[Finding], progress: Progress) -> list[Obstruction]:

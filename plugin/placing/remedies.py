@@ -161,7 +161,7 @@ class _RemedySearch:
             for offset in dict.fromkeys([*offsets, None if signal.offset is None else settings.lamp_offset])
             if side != signal.side
         ]
-        if signal.side != "above":
+        if signal.side != "above" and not signal.dwarf:
             height = max(signal.lamp_height(settings), settings.gantry_height)
             options.append(replace(signal, side="above", offset=None, height=height))
         for changed in options:

@@ -24,6 +24,8 @@ _SECTION_STEP = 5.0
 _CORNER = 0.01  # radians: a vertex that turns more than this has a cross-section of its own
 _GLANCING = 0.25  # cosine: a line that meets a cross-section more obliquely is crossing a hairpin
 _SHORT = 30.0  # such angles are natural this near the signal
+_SHEER_STEP = 1.5  # the smoothed profile is this far from the raster only beside a step
+_STEP_REACH = 40.0  # smoothing spreads a step this far
 _AROUND = np.array([[-1.0], [0.0], [1.0]])  # a heading is taken from a metre before a place to a metre after
 
 
@@ -81,7 +83,7 @@ class Corridor:
 
     @cached_property
     def bore(self) -> np.ndarray:
-        """At each cross-section: the right wall and the left, looking back from the signal, and the crown."""
+        """[least or most, right wall or left (looking back from the signal) or crown, cross-section]"""
         return bore_along(self.approach, self.sections, self.scene.widened_bores, self.settings)
 
     @cached_property
@@ -96,6 +98,16 @@ class Corridor:
         """Where a fine raster stands above the formation."""
         on_track = self.scene.terrain_on_track
         return on_track.raised_stretch(self.approach) if on_track else None
+
+    @cached_property
+    def near_a_step(self) -> np.ndarray:
+        """The cross-sections whose rail was read off a fine raster, near a sheer step in it such as a deck's edge."""
+        terrain = self.scene.terrain
+        sources = {leg.track.profile.source for leg in self.approach.legs}
+        if not (terrain and terrain.may_be_a_surface and "terrain" in sources):
+            return np.zeros(len(self.sections), bool)
+        steps = self.sections[np.maximum(*self.terrain_error[:2]) > _SHEER_STEP]
+        return steps.searchsorted(self.sections - _STEP_REACH) < steps.searchsorted(self.sections + _STEP_REACH)
 
     def terrain_error_at(self, distances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How much too high, and how much too low, the terrain may be there."""

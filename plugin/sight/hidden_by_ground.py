@@ -19,7 +19,15 @@ def against_profile(corridor: Corridor, rays: Rays, pierced: Piercings, levelled
             rays.assume(pierced.ray[beyond.any(axis=1)], Assumed.GROUND)
         else:
             under &= ~beyond
+        under = _less_false_summits(corridor, rays, pierced, under)
         rays.hide(pierced.rays_of(under), pierced.share[under], -pierced.height[under], "profile")
+
+
+def _less_false_summits(corridor: Corridor, rays: Rays, pierced: Piercings, under: np.ndarray) -> np.ndarray:
+    """A profile from a surface model climbs over a wide deck. What such a summit hides is only in doubt."""
+    doubted = under & corridor.near_a_step
+    rays.doubt(pierced.rays_of(doubted), pierced.share[doubted], "summit")
+    return under & ~doubted
 
 
 def over_rounded_summits(corridor: Corridor, rays: Rays, pierced: Piercings) -> None:
@@ -49,10 +57,10 @@ def _against_other_formations(corridor: Corridor, rays: Rays, pierced: Piercings
     """A line that has left its own formation can still strike another track's, at a crest or on a ramp."""
     if low.any():
         low &= np.isfinite(pierced.offset)
-        ray, share = pierced.rays_of(low), pierced.share[low]
-        depth = formation_under(corridor, rays, ray, share) - corridor.heights(rays, ray, share)
-        struck = depth > 0
-        rays.hide(ray[struck], share[struck], depth[struck], "profile")
+        ray, share, depth = pierced.rays_of(low), pierced.share[low], np.zeros(low.shape)
+        depth[low] = formation_under(corridor, rays, ray, share) - corridor.heights(rays, ray, share)
+        struck = _less_false_summits(corridor, rays, pierced, depth > 0)
+        rays.hide(pierced.rays_of(struck), pierced.share[struck], depth[struck], "profile")
 
 
 def _without_terrain(

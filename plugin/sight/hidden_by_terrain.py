@@ -45,13 +45,14 @@ def against_terrain(corridor: Corridor, rays: Rays, pierced: Piercings, off: np.
         some = some[off_formation(corridor, rays, ray[some], share[some], central)]
         return ray[some], share[some]
 
-    if proves or scene.is_level:
+    is_level = scene.is_level and terrain.trusted  # else the terrain may hold a hill that cannot be placed
+    if proves or is_level:
         rays.doubt(*beyond_the_formation(close[depth[close] > -too_low]), "error" if proves else "coarse")
     if terrain.may_be_a_surface:  # over the formation of another track
         above = close[(depth[close] > 0) & rays.are(Visibility.SEEN)[ray[close]]]
         if len(above):
             _doubt_beneath(corridor, rays, ray[above], share[above], terrain)
-    if scene.is_level:
+    if is_level:
         (assumed,) = (is_unknown | (not proves)).nonzero()
         if len(assumed):
             ray_of, share_of = ray[assumed], share[assumed]

@@ -8,7 +8,18 @@ from .rays import Rays, confirmed
 
 
 def against_tunnel(corridor: Corridor, rays: Rays, pierced: Piercings, levelled: np.ndarray) -> None:
-    half_width, (right, left, crown) = corridor.settings.tunnel_half_width, corridor.bore
+    least, most = corridor.bore
+    rays.hide(*_outside(corridor, rays, pierced, most, levelled), "tunnel")
+    if (least < most).any():
+        ray, share, _ = _outside(corridor, rays, pierced, least, levelled)
+        rays.doubt(ray, share, "bore")
+
+
+def _outside(
+    corridor: Corridor, rays: Rays, pierced: Piercings, bore: np.ndarray, levelled: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where lines leave this bore, through a wall or else the crown: the ray, the share and the excess."""
+    half_width, (right, left, crown) = corridor.settings.tunnel_half_width, bore
     inside = pierced.passes & corridor.tunnel
     beyond = inside & (pierced.offset > np.where(pierced.left > 0, left, right) + 1e-6)
     row, section = beyond.nonzero()
@@ -20,6 +31,10 @@ def against_tunnel(corridor: Corridor, rays: Rays, pierced: Piercings, levelled:
         return np.bincount(near.point[near.tunnel & ~other_level], minlength=len(some)) == 0
 
     wall = confirmed(ray, pierced.offset[beyond], in_no_other_bore)
-    rays.hide(ray[wall], share[wall], (crown - pierced.height)[beyond][wall], "tunnel")
     above = inside & (pierced.height > crown) & levelled[pierced.ray, None]
-    rays.hide(pierced.rays_of(above), pierced.share[above], (pierced.height - crown)[above], "tunnel")
+    above[row[wall]] = False
+    return (
+        np.concatenate((ray[wall], pierced.rays_of(above))),
+        np.concatenate((share[wall], pierced.share[above])),
+        np.concatenate(((crown - pierced.height)[beyond][wall], (pierced.height - crown)[above])),
+    )

@@ -28,6 +28,8 @@ class Obstacle:
     is_roof: bool = False  # it has no walls, so it is not solid down to the ground
     spans_a_track: bool = False  # and has no underside of its own, so it is open at least where trains run
     assumed: int = 0  # flags of Assumed
+    maybe_higher: float = 0.0  # its top may be higher by this much
+    fits_a_tunnel: bool = False  # in plan, so it may stand in the tunnel and not above it
 
 
 def edges_of(lines: Iterable[np.ndarray]) -> np.ndarray:

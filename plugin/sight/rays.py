@@ -40,6 +40,7 @@ class Rays:
     cause: np.ndarray  # what hides it, or what is unknown
     share: np.ndarray  # where it is hidden or in doubt, from the lamp (0) to the eye (1)
     excess: np.ndarray  # by how much
+    overhead: np.ndarray  # that is measured down to an underside, and not up to a top
     feature: np.ndarray  # the obstacle of which something is unknown
     assumed: np.ndarray  # flags of Assumed
 
@@ -48,7 +49,7 @@ class Rays:
         count = len(distance)
         (state, assumed), (cause, feature) = np.zeros((2, count), np.int8), np.empty((2, count), object)
         share, excess = np.zeros((2, count))
-        return Rays(distance, to_eye, climb, state, cause, share, excess, feature, assumed)
+        return Rays(distance, to_eye, climb, state, cause, share, excess, np.zeros(count, bool), feature, assumed)
 
     def are(self, state: Visibility) -> np.ndarray:
         return self.state == int(state)  # numpy is slow to take an enum
@@ -58,7 +59,14 @@ class Rays:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return Rays(*(np.concatenate(pair)[order] for pair in pairs))
 
-    def hide(self, ray: np.ndarray, share: np.ndarray, excess: np.ndarray, cause: str | np.ndarray) -> None:
+    def hide(
+        self,
+        ray: np.ndarray,
+        share: np.ndarray,
+        excess: np.ndarray,
+        cause: str | np.ndarray,
+        overhead: np.ndarray | None = None,
+    ) -> None:
         """Of several entries for one ray the greatest counts. A ray that is already hidden keeps its cause."""
         if not len(ray):
             return
@@ -67,6 +75,8 @@ class Rays:
         ray = ray[worst]
         self.state[ray], self.share[ray], self.excess[ray] = Visibility.HIDDEN, share[worst], excess[worst]
         self.cause[ray] = cause if isinstance(cause, str) else cause[worst]
+        if overhead is not None:
+            self.overhead[ray] = overhead[worst]
 
     def doubt(self, ray: np.ndarray, share: np.ndarray | float, cause: str, feature: np.ndarray | None = None) -> None:
         """Only a ray that is seen so far takes the doubt."""

@@ -118,16 +118,17 @@ def examine_terrain(scene: Scene, problems: Problems, progress: Progress) -> Non
             limit=scene.settings.coarse_pixel,
         )
         problems.add(terrain.cause, terrain.name, message)
-    offsets, covered = [], False
+    offsets, covered = [], []
     for track in progress.each(scene.network.tracks):
         ground = open_ground_offsets(track, track.profile, terrain, 0.0, track.length)
-        covered |= not np.isnan(ground).all() or not len(ground)
+        covered += [not np.isnan(ground).all()] if len(ground) else []
         if track.profile.source in ("table", "z") and not np.isnan(track.profile.datum).all():
             offsets.append(np.nanmedian(track.profile.datum) - ground)
-    if terrain.zero_is_void:
-        message = tr("It drops sheer to exactly 0 m under a track, so every 0 in it is taken as NoData.")
+    for void in terrain.voids:
+        message = tr("It drops sheer to exactly {value:g} m under a track, so that is taken as NoData.", value=void)
         problems.add(terrain.cause, terrain.name, message)
-    if not covered:
+    if covered and not any(covered):
+        terrain.trusted = False
         problems.add(terrain.cause, terrain.name, tr("It has no height under any of the tracks: is its CRS right?"))
     above = np.concatenate([np.empty(0), *offsets])
     if np.isnan(above).all() or abs(usual := float(np.nanmedian(above))) <= _DATUMS_DOUBTED:

@@ -15,7 +15,9 @@ _LONGEST_STEP = 2.0  # metres between samples on a line of sight
 _VOID_STEP, _VOID_SAMPLES = 20.0, 400
 _STEEPEST = 0.07  # no railway comes down to the sea at more than this gradient
 _SURFACE_PIXEL = 5.0  # a raster with larger pixels cannot show a bridge or a canopy
-_SHEER = 15.0  # a drop of this much to exactly 0, and steeper than 45°, is the edge of a void and not a shore
+# A void is written as 0 or as a negative whole number. A drop of this much to one, and steeper than 45°, is its edge.
+_SHEER_TO_ZERO = 10.0  # a lower one may be a sea wall
+_SHEER_BELOW_ZERO = 3.0
 
 
 class Raster(Protocol):
@@ -41,7 +43,7 @@ class Terrain:
     def __init__(self, raster: Raster, plane: Plane) -> None:
         self.name = raster.name
         self.trusted = True  # until its heights prove to be on another datum than the rail's
-        self.zero_is_void = False
+        self.voids: list[float] = []  # values that prove to be NoData, though the file does not say so
         self._raster, self._plane = raster, plane
         x0, dx, rx, y0, ry, dy = raster.transform
         self._origin, self._to_pixels = np.array((x0, y0)), np.linalg.inv(((dx, rx), (ry, dy))).T
@@ -51,22 +53,25 @@ class Terrain:
         self._sides = 1 / np.hypot(*scale)
         self.pixel = float(self._sides.max())
         self.may_be_a_surface = self.pixel <= _SURFACE_PIXEL * 1.01
-        self._sheer = max(_SHEER, self.pixel)
+        self._least_drop = self.pixel
 
     def look_for_voids(self, network: Network) -> None:
-        """A track that runs over a sheer drop onto exactly 0 is not in the sea: the file writes its voids as 0."""
+        """A track that runs over a sheer drop onto one value is not in the sea: the file writes its voids so."""
         for track in network.tracks:
             s = np.linspace(0, track.length, min(int(track.length / _VOID_STEP) + 2, _VOID_SAMPLES))
             s = s[~track.has("tunnel", s) & ~track.has("bridge", s)]
             heights = self.heights(track.points(s))
             s, heights = s[~np.isnan(heights)], heights[~np.isnan(heights)]
-            for first, end in stretches(heights == 0):
-                for zero, beside in ((first, first - 1), (end - 1, end)):
-                    if 0 <= beside < len(s) and heights[beside] > max(
-                        self._sheer, _STEEPEST * abs(s[beside] - s[zero])
+            for first, end in stretches(_may_be_void(heights)):
+                for void, beside in ((first, first - 1), (end - 1, end)):
+                    if 0 <= beside < len(s) and heights[beside] - heights[void] > max(
+                        self._sheer_to(heights[void]), _STEEPEST * abs(s[beside] - s[void])
                     ):
-                        self.zero_is_void, self._window = True, np.empty((0, 0), np.float32)
-                        return
+                        self.voids = sorted({*self.voids, float(heights[void])})
+                        self._window = np.empty((0, 0), np.float32)
+
+    def _sheer_to(self, values: np.ndarray) -> np.ndarray:
+        return np.maximum(np.where(values == 0, _SHEER_TO_ZERO, _SHEER_BELOW_ZERO), self._least_drop)
 
     def heights(self, xy: np.ndarray) -> np.ndarray:
         return self._sample(*self._pixels(xy).T)
@@ -146,13 +151,18 @@ class Terrain:
         self._corner = low
 
     def _read(self, low: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """With NaN along the edge of each void that is written as 0. No line of sight gets into one but over that."""
+        """With NaN along the edge of each undeclared void. No line of sight gets into one but over that."""
         corner = np.maximum(low - 1, 0)
         window = self._raster.read(*corner.tolist(), *(np.minimum(end + 1, self._raster.size) - corner).tolist())
-        if (void := window == 0).any():
-            if not self.zero_is_void:
-                high = np.pad(window > self._sheer, 1)
-                void &= high[:-2, 1:-1] | high[2:, 1:-1] | high[1:-1, :-2] | high[1:-1, 2:]
+        if (void := _may_be_void(window)).any():
+            around = np.pad(window, 1, "edge")
+            highest = np.fmax.reduce((around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]))
+            void &= (highest - window > self._sheer_to(window)) | np.isin(window, self.voids)
             window = np.where(void, np.float32(np.nan), window)
         (left, top), (right, bottom) = low - corner, end - corner
         return np.ascontiguousarray(window[top:bottom, left:right])
+
+
+def _may_be_void(heights: np.ndarray) -> np.ndarray:
+    low = heights <= 0
+    return low & (heights == np.floor(heights)) if low.any() else low

@@ -36,6 +36,8 @@ UNKNOWNS = {
     "cloud_datum": translatable("a profile that agrees with the ground of the point cloud"),
     "underside": translatable("the underside of an obstacle over the track"),
     "obstacle": translatable("the height of an obstacle"),
+    "in_tunnel": translatable("the elevation of an obstacle that may stand in the tunnel or above it"),
+    "bore": translatable("the size of a tunnel that is larger at a signal than assumed"),
     "elevation": translatable("the rail's elevation"),
     "lamp": translatable("the lamp's side, offset or height"),
     "edge": translatable("the track beyond the edge of the data"),
@@ -58,6 +60,7 @@ class Obstruction(NamedTuple):
     xy: np.ndarray
     before: float  # about how far before the signal it is
     excess: float  # how far it reaches into the line of sight
+    is_overhead: bool = False  # it reaches down into it
 
 
 class ViewDoubt(NamedTuple):
@@ -236,4 +239,5 @@ def _obstruction(rays: Rays, first: int, required: float, lamp: np.ndarray) -> O
     worst = first if rays.cause[first] in ("tunnel", "beam") else int(np.argmax(np.where(same, rays.excess, -np.inf)))
     share = float(rays.share[worst])
     xy = lamp + share * rays.to_eye[worst]
-    return Obstruction(rays.cause[first], xy, share * float(rays.distance[worst]), float(rays.excess[worst]))
+    before = share * float(rays.distance[worst])
+    return Obstruction(rays.cause[first], xy, before, float(rays.excess[worst]), bool(rays.overhead[worst]))

@@ -52,7 +52,7 @@ def test_an_unreadable_underside_is_unknown():
     ("z", "ground", "top", "is_elevation", "said"),
     [
         ((112, 112), lambda x, y: 92, 112, True, "as their top"),
-        ((104, 104), None, 104, True, "as their top"),
+        ((104, 104), None, 104, True, "foot or top"),
         ((92.1, 92.1), lambda x, y: 92, 102.1, True, "obstacle_height"),
         ((60, 60), None, 10, False, "obstacle_height"),
         ((103, 103), lambda x, y: 100 + x / 10, 10, False, "obstacle_height"),
@@ -66,9 +66,47 @@ def test_z_is_the_top_only_where_it_is_clearly_above_the_ground(z, ground, top, 
     assert (one.top, one.top_is_elevation) == (approx(top), is_elevation) and said in message
 
 
-def test_a_given_height_comes_before_z():
-    (one,), _ = read(wall(112, 112), height=3)
+def test_on_a_terrain_a_given_height_comes_before_z():
+    (one,), _ = read(wall(112, 112), lambda x, y: 100, height=3)
     assert (one.top, one.top_is_elevation) == (3, False)
+
+
+@pytest.mark.parametrize(
+    ("z", "cells", "sure", "possible"),
+    [(101.5, {}, 101.5, 111.5), (104, {"height": 2}, 106, 106), (102.5, {"height": 2.5}, 102.5, 105)],
+    ids=["foot or top", "on a bank", "just its height above the rail"],
+)
+def test_without_a_terrain_z_may_be_a_foot_on_a_bank(z, cells, sure, possible):
+    (one,), _ = read(wall(z, z), **cells)
+    assert (one.top, one.top + one.maybe_higher, one.top_is_elevation) == (sure, possible, True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "top", "underside"),
+    [
+        ({"top": 8}, True, False),
+        ({"top": -999}, True, False),
+        ({"top": 354, "bottom": 328}, True, True),
+        ({"clearance": 999}, False, True),
+        ({"height": 5, "clearance": 8}, True, True),
+        ({"top": 100, "bottom": 108}, True, True),
+        ({"top": 103, "clearance": 5}, True, True),
+        ({"height": 2, "bottom": 106}, True, True),
+        ({"top": 96}, False, False),
+        ({"top": 108, "bottom": 97, "height": 11}, False, False),
+        ({"height": 8, "bottom": 106}, False, False),
+    ],
+    ids=str,
+)
+def test_levels_that_cannot_be_true_are_unknown(cells, top, underside):
+    (one,), said = read(wall(0, 0), **cells)
+    assert (math.isnan(one.top), math.isnan(one.bottom), "unknown" in said) == (top, underside, top or underside)
+
+
+@pytest.mark.parametrize(("ground", "possible"), [(None, 108), (lambda x, y: 93, 101)])
+def test_a_height_that_reaches_above_the_top_may_be_the_true_one(ground, possible):
+    (one,), _ = read(wall(0, 0), ground, height=8, top=101)
+    assert (one.top, one.top + one.maybe_higher) == (101, possible)
 
 
 def test_a_sloping_top_is_never_lowered_and_raised_by_at_most_25_cm():

@@ -1,6 +1,7 @@
 """What a view rests on, and how each assumption yields to the data."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,12 +9,16 @@ from pytest import approx
 
 from signal_siting.plugin.settings import Settings
 from signal_siting.plugin.sight.basis import settings_relied_on
+from signal_siting.plugin.sight.bores import widenings
+from signal_siting.plugin.sight.in_tunnels import marked_in_tunnels
 from signal_siting.plugin.sight.spanning import opened_over_tracks
 from signal_siting.plugin.sight.terrain import Terrain
+from signal_siting.plugin.sight.view import look
 from signal_siting.plugin.track.cant import Cant
+from signal_siting.plugin.track.paths import straight_on
 
 from ..lines import Railway, arc, grade, straight, track
-from .scenes import Grid, block, mast, view_of, wall
+from .scenes import Grid, block, mast, scene_of, view_of, wall
 from .test_view import LEVEL, R, curve, inside_the_curve, level_line, round_a_wall
 
 
@@ -141,3 +146,45 @@ def test_the_eye_leans_into_the_curve_by_the_cant(mirrored):
     signal = railway.signal("S", "main", *arc(R, 700)[-1] * flip, side="above")
     view = view_of(railway, signal, obstacles=[wall(arc(R, 1000, inset=3) * flip, 8)])
     assert view.possible == approx(R * (math.acos(497 / (R - 2.5 * 150 / 1500)) + math.acos(497 / R)), abs=0.4)
+
+
+def test_a_top_that_may_be_higher_hides_below_it_and_is_in_doubt_above():
+    def view(top):
+        return view_of(*curve(), obstacles=[wall(arc(R, 1000, inset=6), top, maybe_higher=10)], ground="level")
+
+    assert (view(1.5).missing, view(1.5).possible) == ("obstacle", math.inf)
+    assert view(1.5).seen == approx(view(8).possible, abs=0.5) == approx(round_a_wall(6), abs=0.5)
+
+
+@pytest.mark.parametrize(
+    ("obstacle", "missing", "blocked_by"),
+    [
+        (block(880, 1.8, 882, 2.9, 3), "in_tunnel", None),
+        (block(880, 1.8, 882, 2.9, 103, top_is_elevation=True), None, "block"),
+        (block(880, 1.8, 882, 2.9, 133, top_is_elevation=True), None, None),
+        (block(880, 1.8, 890, 9, 3), None, None),
+        (wall([(880, -3), (880, 3)], 3), None, None),
+        (mast((880, 2.3), 0.5, 15), None, None),
+    ],
+    ids=["cabinet", "with an elevation", "on the hill", "house", "fence across", "tree"],
+)
+def test_only_what_would_fit_a_tunnel_may_stand_in_it(obstacle, missing, blocked_by):
+    railway = Railway(track(straight(0, 1000), tunnel=True), grades=LEVEL)
+    marked = marked_in_tunnels([obstacle], railway.network, Settings())
+    view = view_of(railway, railway.signal("S", "main", 900, height=1), obstacles=marked)
+    assert (view.missing, view.blocked_by) == (missing, blocked_by)
+
+
+def test_far_from_the_mast_that_widens_a_tunnel_its_width_is_in_doubt():
+    railway, signal = curve(tunnel=True)
+    far = railway.signal("F", "main", *arc(R, 100)[-1], offset=5)
+    scene = replace(scene_of(railway), widened_bores=widenings([far], Settings()))
+    view = look(scene, signal, straight_on(signal.position.reversed(), 400), 200)
+    assert (view.seen, view.possible) == approx((round_a_wall(3), round_a_wall(5.35)), abs=1)
+    assert view.missing == "bore"
+
+
+@pytest.mark.parametrize(("land", "void"), [(100, -99), (100, -1), (5, -1), (12, 0)])
+def test_a_sheer_drop_to_a_usual_no_data_value_is_a_void(land, void):
+    grid = Grid(lambda x, y: np.where(inside_the_curve(x, y) < 8, land, void))
+    assert view_of(*curve(grades=[grade(0, 1000, 0, land)]), grid).missing == "ground"

@@ -31,7 +31,7 @@ def test_it_gives_what_testing_every_cross_section_gives(monkeypatch):
     monkeypatch.setattr(Corridor, "keeps_within", lambda self, rays: np.zeros(len(rays.distance), bool))
     for rays, (railway, signal, settings) in zip(quick, worlds, strict=True):
         assert list(rays.cause) == list(view_of(railway, signal, **settings).rays.cause)
-    assert {cause for rays in quick for cause in rays.cause} == {None, "profile", "tunnel", "ground"}
+    assert {cause for rays in quick for cause in rays.cause} == {None, "profile", "tunnel", "bore", "ground"}
 
 
 @pytest.mark.parametrize("side", [1, -1])

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +12,16 @@ from ...i18n import tr, translatable
 from ...problems import Problems
 from ...progress import Progress
 from ...settings import Settings
+from ...sight.in_tunnels import marked_in_tunnels
 from ...sight.obstacles import Obstacle, Obstacles, circle, edges_of
 from ...sight.rays import Assumed
 from ...sight.spanning import opened_over_tracks
 from ...sight.terrain import Terrain
 from ...track.network import Network
 from .elevations import metres_per_z
-from .obstacles_in_3d import DrawnLevel, drawn_levels, level_pieces
+from .obstacles_cells import CellExtent, extent_of_cells, has_an_elevation
+from .obstacles_ground import grounds_under
+from .obstacles_in_3d import DrawnLevel, drawn_levels, level_pieces, vertices_of
 from .shapes import ShapePart, in_plane
 
 _AROUND_THE_TRACKS = 2000.0
@@ -30,18 +32,12 @@ _NO_HEIGHT = translatable(
 )
 _ZERO = translatable("{file}: obstacles whose height or top is 0: {count}. That is how an empty cell is often saved.")
 _Z_IS_TOP = translatable("{file}: obstacles drawn clearly above the ground: {count}. Their Z is taken as their top.")
+_Z_IS_EITHER = translatable(
+    "{file}: obstacles drawn above the rail, with no terrain under them: {count}. Their Z may be their foot or top."
+)
 _Z_UNUSED = translatable(
     "{file}: obstacles whose Z is far from the ground: {count}. It is not used: is it NoData, or in another unit?"
 )
-
-
-class _Extent(NamedTuple):
-    """What a row's cells say. The top is None if they give none."""
-
-    top: float | None
-    bottom: float
-    top_is_elevation: bool
-    bottom_is_elevation: bool
 
 
 def read_obstacles(
@@ -56,15 +52,25 @@ def read_obstacles(
     if layer.crs and (unit := metres_per_z(layer.crs)) != 1:
         for line in (line for parts in shapes.values() for part in parts for line in part.lines):
             line[:, 2:] *= unit
-    rows = [(row, _extent(layer, row, problems)) for row in layer.rows if row.index in shapes]
+    if shapes and not _any_near(shapes, network):
+        message = tr("No obstacle of {file} lies near the tracks: is its CRS right?", file=layer.name)
+        problems.add_loss(layer.role, None, message)
+        return []
+    rows = list(_extents(layer, shapes, network, terrain, problems))
     # A deck may be drawn along its underside, so only the Z of what stands on the ground is used.
-    topless = {row.index: shapes[row.index] for row, one in rows if one.top is None and math.isinf(one.bottom)}
-    levels, remarks = drawn_levels(topless, network, terrain), Counter[str]()
+    heights = {
+        row.index: one.top
+        for row, one in rows
+        if math.isinf(one.bottom) and not one.top_is_elevation and not math.isnan(one.top or 0)
+    }
+    levels, remarks = drawn_levels(shapes, heights, network, terrain), Counter[str]()
     found: list[Obstacle] = []
     for row, extent in progress.part(0.5, 1).each(rows):
         level = levels.get(row.index)
+        remarks[_Z_IS_EITHER] += level is DrawnLevel.EITHER
         if extent.top is None:
-            remarks[_Z_IS_TOP if level is DrawnLevel.TOP else _NO_HEIGHT] += 1
+            remarks[_Z_IS_TOP] += level is DrawnLevel.TOP
+            remarks[_NO_HEIGHT] += level not in (DrawnLevel.TOP, DrawnLevel.EITHER)
             remarks[_ZERO] += 0 in (row.values.get("top"), row.values.get("height"))
             remarks[_Z_UNUSED] += level is DrawnLevel.ABSURD
         name = row.values.get("id") or row.values.get("name") or f"{layer.name} {row.label}"
@@ -78,36 +84,38 @@ def read_obstacles(
     return found
 
 
-def indexed(obstacles: list[Obstacle], network: Network, settings: Settings, problems: Problems) -> Obstacles | None:
-    """None if they are of another district: they would pass for a survey that found nothing in the way."""
+def indexed(obstacles: list[Obstacle], network: Network, settings: Settings) -> Obstacles | None:
     if not obstacles:
         return None
-    index = Obstacles(opened_over_tracks(obstacles, network, settings))
+    return Obstacles(marked_in_tunnels(opened_over_tracks(obstacles, network, settings), network, settings))
+
+
+def _any_near(shapes: dict[int, list[ShapePart]], network: Network) -> bool:
+    """A layer of another district would pass for a survey that found nothing in the way."""
     points = np.concatenate([track.xy for track in network.tracks])
-    if index.around(np.array((points.min(axis=0) - _AROUND_THE_TRACKS, points.max(axis=0) + _AROUND_THE_TRACKS))):
-        return index
-    problems.add("obstacles", None, tr("No obstacle lies near the tracks, so they prove no view: is their CRS right?"))
-    return None
+    low, high = points.min(axis=0) - _AROUND_THE_TRACKS, points.max(axis=0) + _AROUND_THE_TRACKS
+    lines = (line[:, :2] for parts in shapes.values() for part in parts for line in part.lines)
+    return any((line.max(axis=0) >= low).all() and (line.min(axis=0) <= high).all() for line in lines)
 
 
-def _extent(layer: InputLayer, row: InputRow, problems: Problems) -> _Extent:
-    """A 0 counts as an empty cell, since that is how a shapefile saves one."""
-    top, height, bottom, clearance = (row.values.get(name) or None for name in ("top", "height", "bottom", "clearance"))
-    no_underside = math.nan if row.unreadable & {"bottom", "clearance"} else -math.inf
-    extent = _Extent(top or height, bottom or clearance or no_underside, top is not None, bottom is not None)
-    if extent.top is None:
-        return extent._replace(top=math.nan) if row.unreadable & {"top", "height"} else extent
-    if extent.top_is_elevation == extent.bottom_is_elevation and extent.top <= extent.bottom:
-        report(problems, layer, row, tr("Its top is not above its underside, so its height counts as unknown."))
-        return extent._replace(top=math.nan)
-    return extent
+def _extents(
+    layer: InputLayer, shapes: dict[int, list[ShapePart]], network: Network, terrain: Terrain | None, problems: Problems
+) -> Iterator[tuple[InputRow, CellExtent]]:
+    rows = [row for row in layer.rows if shapes.get(row.index)]
+    levelled = {row.index: vertices_of(shapes[row.index]) for row in rows if has_an_elevation(row)}
+    grounds = grounds_under(levelled, network, terrain)
+    for row in rows:
+        extent, fault = extent_of_cells(row, grounds.get(row.index))
+        if fault:
+            report(problems, layer, row, fault)
+        yield row, extent
 
 
 def _prisms(
     name: str,
     part: ShapePart,
     radius: float | None,
-    extent: _Extent,
+    extent: CellExtent,
     level: DrawnLevel | None,
     settings: Settings,
 ) -> Iterator[Obstacle]:
@@ -115,18 +123,20 @@ def _prisms(
     if part.kind == "Point":
         lines = [circle(lines[0][0], radius or settings.obstacle_radius)]
         assumed = assumed if radius else Assumed.OBSTACLE_RADIUS
-    top, bottom, fixed_top, fixed_bottom = extent
-    prism = Obstacle(name, edges_of(lines), part.kind != "LineString", top or 0.0, bottom, fixed_top, fixed_bottom)
-    if top is not None:
-        yield replace(prism, assumed=assumed) if assumed else prism
+    top, bottom, fixed_top, fixed_bottom, maybe_higher = extent
+    height = settings.obstacle_height if top is None else top
+    guessed = assumed | Assumed.OBSTACLE_HEIGHT if top is None else assumed
+    edges, solid = edges_of(lines), part.kind != "LineString"
+    prism = Obstacle(
+        name, edges, solid, height, bottom, fixed_top, fixed_bottom, assumed=guessed, maybe_higher=maybe_higher
+    )
+    if level is None or level is DrawnLevel.ABSURD:
+        is_a_deck = top is None and math.isfinite(bottom)
+        yield replace(prism, top=bottom + height, top_is_elevation=fixed_bottom) if is_a_deck else prism
         return
-    guessed = assumed | Assumed.OBSTACLE_HEIGHT
-    if level is DrawnLevel.TOP:
-        for edges, z in level_pieces(part, prism.edges):
-            yield replace(prism, edges=edges, top=z, top_is_elevation=True, assumed=assumed)
-    elif level is DrawnLevel.FOOT:
-        for edges, z in level_pieces(part, prism.edges):
-            yield replace(prism, edges=edges, top=z + settings.obstacle_height, top_is_elevation=True, assumed=guessed)
-    else:
-        top = settings.obstacle_height + (bottom if math.isfinite(bottom) else 0.0)
-        yield replace(prism, top=top, top_is_elevation=fixed_bottom, assumed=guessed)
+    for piece, z in level_pieces(part, edges):
+        drawn = replace(prism, edges=piece, top=z, top_is_elevation=True)
+        if level is DrawnLevel.FOOT:
+            yield replace(drawn, top=z + height)
+        else:
+            yield replace(drawn, assumed=assumed, maybe_higher=height if level is DrawnLevel.EITHER else 0.0)

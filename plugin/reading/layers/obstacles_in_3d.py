@@ -1,4 +1,4 @@
-"""What the Z of an obstacle that has no height means: its top, its foot, or nothing."""
+"""What the Z of an obstacle means: its top, its foot, either, or nothing."""
 
 from collections.abc import Iterator
 from enum import Enum, auto
@@ -8,12 +8,9 @@ import numpy as np
 from ...sight.terrain import Terrain
 from ...track.network import Network
 from ...track.polyline import counted, groups
+from .obstacles_ground import ABSURD, GroundUnder, grounds_under
 from .shapes import ShapePart
 
-_CLEARLY_ABOVE = 1.0  # the ground; more on a terrain with large pixels
-_PER_PIXEL = 0.25
-_ABSURD = 100.0  # this far from the ground, a Z is a NoData or in another unit
-_RAIL_REACH = 300.0  # without a terrain, the nearest rail within this stands for the ground
 _LEVEL_STEP = 0.25  # a sloping top becomes steps that are no more than this above it
 
 
@@ -22,36 +19,41 @@ class DrawnLevel(Enum):
 
     TOP = auto()
     FOOT = auto()
+    EITHER = auto()
     ABSURD = auto()
 
 
 def drawn_levels(
-    shapes: dict[int, list[ShapePart]], network: Network, terrain: Terrain | None
-) -> dict[int, DrawnLevel]:
-    """By row. One is absent if it is drawn flat, lies below the ground, or has no ground to be compared with."""
-    drawn = {row: _highest_vertices(parts) for row, parts in shapes.items() if _has_z(parts)}
-    if not drawn:
-        return {}
-    vertices = np.concatenate(list(drawn.values()))
-    ground = terrain.heights(vertices[:, :2]) if terrain else np.full(len(vertices), np.nan)
-    by_the_rail = np.isnan(ground)
-    ground[by_the_rail] = _nearest_rail(vertices[by_the_rail, :2], network)
-    clearly = max(_CLEARLY_ABOVE, _PER_PIXEL * terrain.pixel if terrain else 0)
-    cuts = np.cumsum([len(one) for one in drawn.values()])[:-1]
-    columns = (np.split(column, cuts) for column in (vertices[:, 2], ground))
-    levels = {}
-    for row, z, under in zip(drawn, *columns, strict=True):
-        above = (z - under)[~np.isnan(under)]
-        if not len(above):
-            continue
-        # A 0 among real elevations is a vertex that was given none.
-        if not (np.abs(above) < _ABSURD).all() or np.isnan(z).any() or ((z == 0).any() and np.ptp(z) > clearly):
-            levels[row] = DrawnLevel.ABSURD
-        elif above.min() > clearly:
-            levels[row] = DrawnLevel.TOP
-        elif above.min() > -clearly:
-            levels[row] = DrawnLevel.FOOT
-    return levels
+    shapes: dict[int, list[ShapePart]], heights: dict[int, float | None], network: Network, terrain: Terrain | None
+) -> dict[int, DrawnLevel | None]:
+    """For the rows of `heights` that have a Z."""
+    drawn = {row: vertices_of(shapes[row], 3) for row in heights if _has_z(shapes[row])}
+    highest = {row: _highest(vertices) for row, vertices in drawn.items()}
+    return {
+        row: _level(highest[row][:, 2], drawn[row][:, 2].min(), heights[row], ground)
+        for row, ground in grounds_under(highest, network, terrain).items()
+    }
+
+
+def vertices_of(parts: list[ShapePart], axes: int = 2) -> np.ndarray:
+    return np.concatenate([line[:, :axes] for part in parts for line in part.lines])
+
+
+def _level(z: np.ndarray, lowest: float, height: float | None, ground: GroundUnder) -> DrawnLevel | None:
+    """None if it lies below the ground, has no ground to be compared with, or has a height and a terrain under it."""
+    above, clearly = (z - ground.level)[~np.isnan(ground.level)], ground.tolerance
+    if not len(above) or (height and not ground.is_by_the_rail):
+        return None
+    # A 0 among real elevations is a vertex that was given none.
+    if not (np.abs(above) < ABSURD).all() or np.isnan(z).any() or ((z == 0).any() and np.ptp(z) > clearly):
+        return DrawnLevel.ABSURD
+    is_a_solid = lowest < z.min() - clearly
+    if above.min() <= clearly:
+        return DrawnLevel.FOOT if above.min() > -clearly and not (height and is_a_solid) else None
+    if is_a_solid or not ground.is_by_the_rail:
+        return DrawnLevel.TOP
+    # It may stand on a bank. If it is drawn just its height above the rail, Z is as likely to be its top.
+    return DrawnLevel.FOOT if height and np.abs(above - height).min() > clearly else DrawnLevel.EITHER
 
 
 def level_pieces(part: ShapePart, edges: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
@@ -74,15 +76,7 @@ def _has_z(parts: list[ShapePart]) -> bool:
     return all(line.shape[1] > 2 for line in lines) and any(np.nan_to_num(line[:, 2]).any() for line in lines)
 
 
-def _highest_vertices(parts: list[ShapePart]) -> np.ndarray:
+def _highest(vertices: np.ndarray) -> np.ndarray:
     """A solid has vertices at its foot and at its top. Of those at one place, only the highest is kept."""
-    vertices = np.concatenate([line[:, :3] for part in parts for line in part.lines])
     vertices = vertices[np.argsort(-vertices[:, 2])]
     return vertices[np.unique(vertices[:, :2].round(2), axis=0, return_index=True)[1]]
-
-
-def _nearest_rail(points: np.ndarray, network: Network) -> np.ndarray:
-    near, elevation = network.index.nearest(points, _RAIL_REACH), np.full(len(points), np.nan)
-    for number, own in groups(near.line):
-        elevation[near.point[own]] = network.tracks[number].profile.elevation(near.along[own])
-    return elevation

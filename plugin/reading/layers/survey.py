@@ -87,7 +87,7 @@ def read_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Surve
         for layer in line.layers.get("obstacles", ())
         for obstacle in read_obstacles(layer, network, terrain, settings, problems, progress.unseen())
     ]
-    scene = Scene(network, settings, terrain, indexed(obstacles, network, settings, problems))
+    scene = Scene(network, settings, terrain, indexed(obstacles, network, settings))
     scene = replace(scene, cloud=cloud, cloud_terrain=cloud_terrain)
     examine_terrain(scene, problems, progress.part(0.7, 0.75))
 

@@ -58,10 +58,10 @@ class CloudGround:
 
 
 class CloudTerrain(Terrain):
-    """The terrain that a cloud's ground makes. What stands on it is in the points, and it has no voids written as 0."""
+    """The terrain that a cloud's ground makes. What stands on it is in the points, and it has no undeclared voids."""
 
     cause = "point_cloud"
 
     def __init__(self, ground: CloudGround, plane: Plane) -> None:
         super().__init__(ground, plane)
-        self.may_be_a_surface, self._sheer = False, math.inf
+        self.may_be_a_surface, self._least_drop = False, math.inf
