@@ -152,3 +152,11 @@ def test_a_run_of_zeros_among_the_elevations_of_a_low_line_is_not_level_track():
     crest = [(x, 0, 0 if 1800 < x < 2040 else 7 - min(abs(x - 1920), 100) * 0.068) for x in range(0, 3001, 20)]
     layers = check(tracks((crest, {"speed": 120})), signals(("A", "main", 2000)))
     assert found(layers, "A", "sighting").missing == "the gradient"
+
+
+def test_an_assumed_offset_stays_assumed_when_the_schedule_is_checked_again_until_the_mast_is_moved():
+    schedule = check(**line(6000), signals=signals(*PAIR))["signals"]
+    again = check(**line(6000), signals=schedule)
+    assert again["signals"].offset.isna().all() and "lamp_offset" in found(again, "A", "sighting").rests_on
+    moved = check(**line(6000), signals=schedule.set_geometry(schedule.translate(0, 0.5)))
+    assert list(moved["signals"].offset) == [3, 3]

@@ -36,6 +36,7 @@ def imported(shared, file):
         "open-cases/survey",
         "open-cases/equipment",
         "open-cases/files",
+        "open-cases/doubt",
     ],
 )
 def test_reference_cases(shared, group):

@@ -1,6 +1,9 @@
 """Put each signal on its track, facing its trains."""
 
+import math
 from collections import Counter
+
+import pandas as pd
 
 from ...data.input_layer import InputLayer, InputRow, report
 from ...data.survey import facing
@@ -17,6 +20,7 @@ from .unchecked_kinds import report_unchecked_kinds
 SIGNAL_REACH = 50.0
 _FAR_OFF = 10.0
 _ON_CENTRELINE = 0.75  # no mast stands this close, so the point marks the place on the track and not the mast
+_SAME_POINT = 1e-7  # a centimetre, even in degrees
 _RIVAL = 3.0  # a track this little further off than the nearest could be the one meant
 _TOO_CLOSE_TO_CALL = 1.0
 _AS_GIVEN = (
@@ -62,7 +66,8 @@ def read_signals(
             at = square_to(_by_point(layer, found, options, problems), found.xy)
             compare_km(layer, found, at, problems)
             left = left_of_train(at, found.xy)
-            if abs(left) > _ON_CENTRELINE and side != "above":
+            is_assumed = side and offset is None and _is_where_a_check_drew_it(layer, row)
+            if abs(left) > _ON_CENTRELINE and side != "above" and not is_assumed:
                 drawn = "left" if left > 0 else "right"
                 if side not in (None, drawn):
                     report(problems, layer, row, tr("It is drawn on the other side. The point decides."), found.xy)
@@ -83,6 +88,14 @@ def read_signals(
             )
         )
     return signals
+
+
+def _is_where_a_check_drew_it(layer: InputLayer, row: InputRow) -> bool:
+    """A schedule shows a mast with no offset at the assumed one, which the next check must not take for a fact."""
+    if row.geometry is None or not {"x", "y", "sight_required", "verdict"} <= set(layer.table.columns):
+        return False
+    written = pd.to_numeric(layer.table[["x", "y"]].iloc[row.index], errors="coerce")
+    return math.dist(written, row.geometry.centroid.coords[0][:2]) < _SAME_POINT
 
 
 def unique_ids(layer: InputLayer, problems: Problems) -> dict[int, str]:
