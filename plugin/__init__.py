@@ -1,3 +1,3 @@
 """The inside of Signal Siting. Nothing here is public: see the API in the package root."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

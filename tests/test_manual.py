@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from signal_siting.plugin.data.result_fields import LAYERS
+
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -34,3 +36,10 @@ def test_every_link_resolves(page):
 
 def test_the_readme_lists_every_page():
     assert set(PAGES[1:]) <= {file for file, _ in links(PAGES[0])}
+
+
+def test_the_manual_lists_every_field_of_every_layer():
+    rows = (ROOT / "docs/geopackage.md").read_text(encoding="utf-8").splitlines()
+    for name, layer in LAYERS.items():
+        row = next(row for row in rows if row.startswith(f"| `{name}` |"))
+        assert [field.name for field in layer.fields if f"`{field.name}`" not in row] == []

@@ -322,3 +322,9 @@ def test_braking_goes_by_the_faster_rank():
     settings = {"deceleration": 0.5, "reaction_time": 2}
     layers = check(**inputs, signals=signals(*PAIR), rulebook="ch-r300", settings=settings)
     assert found(layers, "Ad", "distant_distance").required == 30 * 2 + 30**2 / (2 * 0.5)
+
+
+def test_a_signal_out_of_service_keeps_the_users_flag_and_kind():
+    rows = signals(("A", "main", 2100, {"out_of_service": "yes"}), ("B", "main", 4100))
+    row = schedule(check(**line(6000), signals=rows)).loc["A"]
+    assert (row.kind, row.kind_input, row.out_of_service) == ("out_of_use", "main", "yes")

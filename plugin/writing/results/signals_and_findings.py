@@ -95,7 +95,10 @@ def _signal_row(signal: Signal, findings: list[Finding], survey: Survey) -> dict
 def _own_columns(layer: InputLayer, rows: list[int | None]) -> pd.DataFrame:
     """The user's columns, less those that ours restate. One with a cell that we could not read is kept as it was."""
     unreadable = set().union(*(layer.rows[row].unreadable for row in rows if row is not None))
-    restated = {column for name, column in layer.matched.items() if name not in unreadable}
+    ours = {field.name for field in LAYERS["signals"].fields} - unreadable
+    if any(row.values.get("out_of_service") and row.values.get("kind") != "out_of_use" for row in layer.rows):
+        ours.discard("kind")  # ours no longer says what they were
+    restated = {column for name, column in layer.matched.items() if name in ours}
     if set(layer.table.columns) >= _MARKS_OF_A_SCHEDULE:  # an earlier check's results
         restated |= _of_an_earlier_check(list(layer.table.columns)) - set(layer.matched.values())
     table = layer.table.drop(columns=list(restated), errors="ignore").reset_index(drop=True)
