@@ -20,7 +20,7 @@ from qgis.core import (
 from ..i18n import tr
 from ..problems import InputError
 from ..writing.same_file import is_same_file
-from .layers.origins import Origin
+from .layers.origins import Origin, origin_of
 from .setup import free_name
 from .temporary import file_of
 
@@ -109,7 +109,11 @@ def _resume_edits(layers: Iterable[QgsVectorLayer]) -> None:
 
 
 def _most_telling(layers: list[QgsMapLayer]) -> QgsMapLayer:
-    return min(layers, key=lambda layer: (layer.name() != "tracks", layer.name() != "signals", layer.name()))
+    def rank(layer: QgsMapLayer) -> tuple[bool, bool, str]:
+        table = origin.name if (origin := origin_of(layer)) else None
+        return table != "tracks", table != "signals", layer.name()
+
+    return min(layers, key=rank)
 
 
 def _file_name(layer: QgsMapLayer) -> str:

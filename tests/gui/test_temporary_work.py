@@ -76,7 +76,7 @@ def test_signals_placed_on_an_import_last_and_the_import_can_be_kept(me):
     keep(me, offer(me), QgsProcessingUtils.tempFolder())
     assert any("temporary too" in text for text in me.messages())
     keep(me, me.panel.keep)
-    assert not me.panel.warning.isVisible() and Path("kept/tracks.gpkg").is_file()
+    assert not me.panel.warning.isVisible() and Path("kept/Tracks.gpkg").is_file()
     reopen_without_temporary_files(me)
     check(me)
     assert abs(metres_of(row(me.state.signals_layer, "S1")) - 2050) < 2
