@@ -24,12 +24,10 @@ from ..i18n import tr
 from ..project.layers.origins import open_layers
 from ..project.signal_selection import SignalSelection
 from ..project.state import ProjectState
-from ..signalling.route_facts import route_facts
 from ..signalling.stations import Station
 from ..study import Study
 from ..track.network import Position
-from ..track.paths import TrackPath
-from ..writing.handover.plan.content import PlanContent, stated_jumps, station_title
+from ..writing.handover.plan.content import PlanContent, stated_jumps, station_title, with_paths
 from ..writing.handover.plan.drawing import drawings_of
 from ..writing.handover.plan.figure import Figure
 from ..writing.handover.plan.route_table import route_cells, routes_of
@@ -181,7 +179,7 @@ class StationPlanDock(QgsDockWidget):
         worst_last = sorted(checked.findings, key=lambda one: one.severity, reverse=True)
         verdicts = {one.signal: str(one.verdict) for one in worst_last if one.signal}
         routes, equipment = (self._result(stored_name(name, checked.report.rows)) for name in ("routes", "equipment"))
-        return replace(content, verdicts=verdicts, routes=routes, equipment=equipment)
+        return replace(content, verdicts=verdicts, routes=with_paths(study.signalling, routes), equipment=equipment)
 
     def _result(self, name: str) -> list[Row]:
         """The rows of a layer of the last check; none if the user has removed it from the project."""
@@ -209,24 +207,12 @@ class StationPlanDock(QgsDockWidget):
             self.routes.resizeColumnToContents(column)
 
     def _show_route(self, item: QTreeWidgetItem | None) -> None:
-        path = self._path_of(self._rows[item.data(0, Qt.ItemDataRole.UserRole)]) if item and self._rows else None
+        path = self._rows[item.data(0, Qt.ItemDataRole.UserRole)]["path"] if item and self._rows else None
         self.view.mark_route(path)
         if path and (projection := self._overlay.projection):
             projection.zoom_to(path.polyline(), _AROUND_A_CLICK)
             points = [QgsPointXY(x, y) for x, y in projection.to_map(path.polyline()).tolist()]
             self._canvas.flashGeometries([QgsGeometry.fromPolylineXY(points)])
-
-    def _path_of(self, row: Row) -> TrackPath | None:
-        study = self._study
-        if not (study and (signal := study.layout.signals.get(row["signal"]))):
-            return None
-        paths = (
-            route.path
-            for route in study.signalling.routes_from(signal)
-            if (route.signal and route.signal.id) == row["to"] and round(route.path.length, 1) == row["length"]
-        )
-        switches = row["switches"] or ""
-        return next((path for path in paths if ", ".join(route_facts(study.layout, path).switches) == switches), None)
 
     def _go_to_signal(self, signal_id: str) -> None:
         self._selection.select(signal_id)

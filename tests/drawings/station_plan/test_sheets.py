@@ -5,13 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from shapely.geometry import LineString
 
+from signal_siting.plugin import i18n
+from signal_siting.plugin.documents import CheckedDesign, DocumentOptions
+from signal_siting.plugin.inputs import Inputs
 from signal_siting.plugin.track.km import Km
 from signal_siting.plugin.track.profile import Profile
+from signal_siting.plugin.writing.handover.control import DocumentControl
+from signal_siting.plugin.writing.handover.plan.content import PlanContent
 from signal_siting.plugin.writing.handover.plan.schematic import Schematic
+from signal_siting.plugin.writing.handover.plan.title_block import LEGEND_WIDTH, legend, title_block
+from signal_siting.plugin.writing.handover.plan.trackwork import OTHER, RUNNING
 
+from ... import layers
 from ...lines import Railway, grade, loop, post, straight, track
-from .plans import added_crossings, drawings, sheets, texts
+from .plans import added_crossings, drawings, overprinted, sheets, texts
 
 
 def passing_loop(drawn=1, **more):
@@ -27,11 +36,10 @@ def place_of(sheet, text):
 def test_the_km_grow_to_the_right_and_signals_stand_on_their_own_side(drawn):
     railway = passing_loop(drawn)
     east, west = railway.signal("E", "main", 1800, 4.5), railway.signal("W", "main", 1200, eastward=False)
-    sheet = sheets(railway.signalling(east, west))[0]
+    sheet = drawings(railway.signalling(east, west))[0]
     (east_x, east_y), (west_x, west_y) = place_of(sheet, "E"), place_of(sheet, "W")
-    level = sorted(
-        {y for line in sheet.figure.lines if line.layer == "TRACKS" and line.width > 0.6 for _, y in line.points}
-    )
+    tracks = [line for line in sheet.figure.lines if line.layer == "TRACKS" and line.width in (RUNNING, OTHER)]
+    level = sorted({y for line in tracks for _, y in line.points})
     assert west_x < east_x
     assert east_y < level[0] and west_y > level[-1]  # each is on its driver's left
 
@@ -117,3 +125,60 @@ def test_a_ramp_passes_the_dead_ends_that_lie_inside_its_loop():
     railway = Railway(track(straight(0, 3000)), track(outer), *(track(stub, service="yard") for stub in stubs))
     # Without the symbols: a fouling point, which is drawn beyond the ramp, would make the room by itself.
     assert added_crossings(Schematic(drawings(railway.signalling())[0].schematic.straight)) == []
+
+
+def double_line():
+    tracks = track(straight(0, 3000), track="1"), track(straight(0, 3000, -4), track="2")
+    outer = track([(1000, -4), (1060, -9), (1940, -9), (2000, -4)], track="3")
+    return Railway(*tracks, outer, track([(800, 0), (870, -4)]), posts=[post(0, 0), post(3, 3000)])
+
+
+def test_the_second_line_runs_straight_past_its_loop_and_is_heavier():
+    lines = [line for line in drawings(double_line().signalling())[0].figure.lines if line.layer == "TRACKS"]
+    heavy, light = ([line for line in lines if line.width == width] for width in (RUNNING, OTHER))
+    assert len({y for line in heavy for _, y in line.points}) == 2
+    assert len(light) == 2  # the loop and the crossover
+
+
+def test_a_switch_that_is_only_a_point_is_drawn_and_named():
+    railway = Railway(track(straight(0, 3000)), posts=[post(0, 0), post(3, 3000)])
+    marks = [
+        railway.mark("W1", "toe", 1000),
+        railway.mark("F1", "fouling_point", 1060),
+        railway.mark("W2", "toe", 1600),
+    ]
+    sheet = sheets(railway.signalling(marks=marks))[0]
+    assert {"W1", "1+000.0", "F1", "1+060.0", "W2", "1+600.0"} <= set(texts(sheet, "POINT_TEXT"))
+
+
+def test_a_distance_to_a_fouling_point_is_not_said_to_be_to_the_switch():
+    railway = passing_loop()
+    signalling = railway.signalling(railway.signal("D", "main", 1900))
+    distance = 100 - signalling.settings.fouling_spacing * math.hypot(1, 10)
+    assert f"{distance:.1f} m to f.p. SW2" in texts(sheets(signalling)[0])
+
+
+def test_routes_over_the_same_switches_are_told_apart_by_their_tracks():
+    shapes = [LineString(straight(0, 3000)), LineString(loop(1000, 2000))]
+    given = layers.line(3000)
+    tracks = given["tracks"].iloc[[0, 0]].reset_index(drop=True).assign(track=["1", "2"], geometry=shapes)
+    inputs = Inputs(
+        **given | {"tracks": tracks.set_crs(given["tracks"].crs)}, signals=layers.signals(("H", "main", 800))
+    )
+    said = texts(CheckedDesign(inputs, DocumentOptions()).sheets[0], "ROUTES")
+    assert {"Tracks", "1", "1, 2, 1"} <= set(said) and said.count("SW1, SW2") == 2
+
+
+def test_a_long_project_name_is_set_smaller_before_it_is_cut():
+    name = "Raddoppio della linea Castelnuovo Berardenga – Monte Antico, secondo lotto funzionale, progetto esecutivo"
+    assert name in [one.text for one in title_block(DocumentControl(name), "", 1, 1).texts]
+
+
+def test_the_italian_legend_is_whole_and_fits():
+    i18n.set_language("it")
+    try:
+        figure = legend(PlanContent(passing_loop().signalling(), {"A": "pass"}, changed=["A"]), [])
+    finally:
+        i18n.set_language("en")
+    assert not [one.text for one in figure.texts if one.text.endswith("…")]
+    assert figure.bounds().right <= LEGEND_WIDTH and overprinted(figure) == []

@@ -4,7 +4,7 @@ Edges that carry one another straight on are joined into lanes, the most importa
 order of the tracks. The lanes are then packed on both sides of the reference track.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
@@ -81,9 +81,16 @@ def _straight_through(
         if any(rank(edge) < 2 or room(edge) or edge.slope < _PARALLEL for edge in best):
             yield from best
         return
+    # Of a line and its loop, which both come back to the same offset, the line is the one that passes the switch.
+    at_node = {edge: edge.track.path.legs[-1].track for edge in node.left}
+    at_node |= {edge: edge.track.path.legs[0].track for edge in node.right}
+    legs = Counter(at_node.values())
     for side in (node.left, node.right):
         if side:
-            yield min(side[1:-1] or side, key=lambda edge: _claim(edge, rank))
+            yield min(
+                side[1:-1] or side,
+                key=lambda edge: (rank(edge), round(edge.slope, 2), -legs[at_node[edge]], -edge.length),
+            )
 
 
 def _strays(one: _Lane, other: _Lane) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....signalling.links import Link
-from ....track.trackside import NEAR_MISS, Mark
+from ....track.trackside import NEAR_MISS, SWITCH_POINTS, Mark
 from ...styles.strokes import GREY, INK
 from .figure import Figure, shortened, text_width
 from .labels import LabelPlacer
@@ -14,7 +14,7 @@ from .signals import SMALL
 from .straight_tracks import PlanPlace, StraightTracks
 from .symbols import PLATFORM, draw_point
 
-_NOT_DRAWN = ("toe", "fouling_point", "buffer_stop", "platform", "platform_end", "station", NEAR_MISS)
+_NOT_DRAWN = ("buffer_stop", "platform", "platform_end", "station", NEAR_MISS)
 _WORTH_FOULING_POINTS = 100.0  # m of clear track
 _ONE_ROAD = 8.0  # m
 _WIDEST = 40.0
@@ -36,7 +36,9 @@ class PlanPoint(NamedTuple):
 def plan_points(straight: StraightTracks) -> list[PlanPoint]:
     points: list[PlanPoint] = []
     for mark in straight.signalling.layout.marks:
-        if mark.kind not in _NOT_DRAWN and (place := straight.place(mark.position)):
+        # On a line that is drawn as one axis, a switch is only a point.
+        is_of_drawn_switch = mark.kind in SWITCH_POINTS and mark.at_node
+        if mark.kind not in _NOT_DRAWN and not is_of_drawn_switch and (place := straight.place(mark.position)):
             # A road is often mapped with a point on each track, and each of them concerns both tracks.
             same = (one.place for one in points if one.mark.kind == mark.kind == "level_crossing")
             shared = next((one for one in same if one.edge is place.edge and abs(one.x - place.x) < _ONE_ROAD), None)
@@ -96,13 +98,13 @@ def draw_point_labels(placer: LabelPlacer, schematic: Schematic, points: list[Pl
         kind, name = point.mark.kind, point.mark.name
         if kind == "stopping_point" and name and not schematic.straight.scope.station:
             named[name].append(point)
-        elif kind not in ("fouling_point", "stopping_point"):
+        elif kind != "stopping_point" and not (kind == "fouling_point" and point.mark.at_node):
             named[name if name and kind == "halt" else point.mark.id].append(point)
     for own in named.values():
         mark, label = own[0].mark, Figure()
         at = sorted((schematic.point(*point.place[:2]) for point in own), key=lambda xy: xy[1])
         name = shortened(mark.name or mark.id, _WIDEST, SMALL, bold=True)
-        colour = INK if mark.kind in ("level_crossing", "halt", "stopping_point") else GREY
+        colour = INK if mark.kind in ("level_crossing", "halt", "stopping_point", "toe") else GREY
         label.text("POINT_TEXT", name, (0, 0), SMALL, colour, bold=True, align=0.5)
         label.text("POINT_TEXT", str(mark.position.km or ""), (0, 2), SMALL, colour, align=0.5)
         aside = text_width(name, SMALL, bold=True) / 2 + 2

@@ -95,6 +95,7 @@ def route_cells(content: PlanContent, route: Row) -> dict[str, str]:
         "speed": "?" if route["speed"] is None else figure_text(route["speed"]),
         "aspect": route.get("aspect") or "",
         "announced_as": route.get("announced_as") or "",
+        "tracks": route.get("tracks") or "",
         "switches": route["switches"] or "",
         "variants": str(route.get("variants") or ""),
     }

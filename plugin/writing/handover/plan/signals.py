@@ -119,6 +119,8 @@ def _danger_point(content: PlanContent, signal: Signal) -> str:
         return ""
     distance, mark = min(found, key=lambda one: one[0])
     name = shortened(content.switch_names.get(mark.node) or mark.name or mark.id, _WIDEST_NAME / 2, SMALL)
+    if mark.kind == "fouling_point" and mark.at_node:  # or it would be read as the distance to the toe
+        name = tr("f.p. {switch}", switch=name)
     if round(distance, 1) < 0:
         return tr("{distance} m past {point}", distance=figure_text(-distance), point=name)
     return tr("{distance} m to {point}", distance=figure_text(distance), point=name)

@@ -49,6 +49,8 @@ def draw_point(figure: Figure, kind: str, at: XY) -> None:
     if kind == "level_crossing":
         for side in (-0.8, 0.8):
             figure.line("CROSSINGS", [(x + side, y - 3), (x + side, y + 3)], width=0.35)
+    elif kind == "toe":
+        draw_switch(figure, at)
     elif kind == "fouling_point":
         figure.line("SWITCHES", [(x, y - 0.8), (x, y + 0.8)], width=0.3)
     elif kind in ("stopping_point", "halt"):

@@ -9,12 +9,12 @@ from ....titles import layer_title, value_title, value_titles
 from ...styles.strokes import BLUE, GREY, INK
 from ..control import SHORT_CHECKSUM, DocumentControl, signatories
 from .content import PlanContent
-from .figure import XY, Box, Figure, broken, shortened
+from .figure import XY, Box, Figure, broken, shortened, text_width
 from .symbols import PLATFORM, TUNNEL, draw_change, draw_end, draw_point, draw_signal, draw_switch, draw_verdict
 from .trackwork import OTHER, RUNNING, SHUNTING
 
 BLOCK_WIDTH, LEGEND_WIDTH = 180.0, 205.0  # the block stays in sight when a sheet is folded to A4
-_ROW, _INPUT_ROW, _SMALL = 9.0, 2.8, 2.2
+_ROW, _INPUT_ROW, _SMALL, _SMALLEST = 9.0, 2.8, 2.2, 1.8
 _LEGEND_ROW, _LEGEND_COLUMNS = 3.7, 4
 
 
@@ -41,8 +41,9 @@ def title_block(control: DocumentControl, title: str, number: int, count: int) -
         for width, caption, value in cells:
             figure.frame("TITLE_BLOCK", Box(left, top, left + width, top + height), width=0.25)
             figure.text("TITLE_BLOCK", shortened(caption, width - 3, _SMALL), (left + 1.5, top + 1.9), _SMALL, GREY)
-            text = shortened(value, width - 3, size, True)
-            figure.text("TITLE_BLOCK", text, (left + 1.5, top + height - size), size, bold=True)
+            fitted = max(size * min((width - 3.1) / (text_width(value, size, True) or 1), 1), _SMALLEST)
+            text = shortened(value, width - 3, fitted, True)
+            figure.text("TITLE_BLOCK", text, (left + 1.5, top + height - size), fitted, bold=True)
             left += width
         top += height
     heading = tr(
@@ -59,16 +60,18 @@ def title_block(control: DocumentControl, title: str, number: int, count: int) -
 
 def legend(content: PlanContent, signals: Collection[str]) -> Figure:
     figure, entries = Figure(), list(_entries(content, signals))
-    rows, width = -(-len(entries) // _LEGEND_COLUMNS), LEGEND_WIDTH / _LEGEND_COLUMNS
+    rows = -(-len(entries) // _LEGEND_COLUMNS)
+    columns = [entries[first : first + rows] for first in range(0, len(entries), rows)]
+    widths = [max(text_width(text, _SMALL) for _, text in column) + 14 for column in columns]
     for number, (draw, text) in enumerate(entries):
-        x, y = number // rows * width, number % rows * _LEGEND_ROW
+        x, y = sum(widths[: number // rows]), number % rows * _LEGEND_ROW
         symbol = Figure()
         draw(symbol, (0.0, 0.0))
         box = symbol.bounds()
         squeeze = min(2.8 / max(box.height, 1), 1)
         symbol.lines = [line._replace(points=[(a, b * squeeze) for a, b in line.points]) for line in symbol.lines]
         figure.add(symbol, x + 4 - (box.left + box.right) / 2, y - squeeze * (box.top + box.bottom) / 2)
-        figure.text("LEGEND", shortened(text, width - 11, _SMALL), (x + 10, y), _SMALL)
+        figure.text("LEGEND", text, (x + 10, y), _SMALL)
     notes = tr(
         "A signal's head points the way its trains run. Beside its name is its equipment, in blue: plates are in "
         "square brackets, and what is optional is in round ones. Below are its km and the distance to its nearest "
@@ -107,9 +110,8 @@ def _entries(content: PlanContent, signals: Collection[str]) -> Iterator[tuple[C
     yield track(2.6, PLATFORM), tr("Platform")
     yield draw_switch, tr("Switch")
     point_title = partial(value_title, "kind", layer="points")
-    yield from (
-        (of_kind(draw_point, one), point_title(one)) for one in ("fouling_point", "level_crossing", "stopping_point")
-    )
+    yield of_kind(draw_point, "fouling_point"), tr("Fouling point (f.p.)")
+    yield from ((of_kind(draw_point, one), point_title(one)) for one in ("level_crossing", "stopping_point"))
     yield of_kind(draw_point, ""), tr("Other point")
     yield of_kind(draw_end, "buffer_stop", way=1), point_title("buffer_stop")
     yield of_kind(draw_end, "edge", way=1), tr("Edge of the data")

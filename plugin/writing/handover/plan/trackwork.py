@@ -71,7 +71,8 @@ def draw_tracks(figure: Figure, content: PlanContent, schematic: Schematic) -> N
                 figure.line("STRUCTURES", [(x, y + side) for x, y in course], GREY)
     for edge, course, traits in parts:
         link = edge.track.part.link
-        width = SHUNTING if link.start in content.signalling.routes.barred else OTHER if link.service else RUNNING
+        is_minor = link.service or link.middle.track in content.side_tracks
+        width = SHUNTING if link.start in content.signalling.routes.barred else OTHER if is_minor else RUNNING
         for node, way in ((edge.left, 1), (edge.right, -1)):
             if _passes_under(edge, node) and course[::way][0] == schematic.node_at(node):
                 course = _trimmed(course[::way])[::way]
