@@ -56,7 +56,15 @@ from .writing.results.braking import braking_layer
 from .writing.results.derogations import derogations_layer
 from .writing.results.equipment import equipment_layer
 from .writing.results.remedies import remedies_layer
-from .writing.results.run import assumptions, data_needs_layer, input_facts, problems_layer, run_layer, setting_facts
+from .writing.results.run import (
+    assumptions,
+    data_needs_layer,
+    input_facts,
+    problems_layer,
+    run_layer,
+    setting_facts,
+    title_facts,
+)
 from .writing.results.stations import routes_layer, stations_layer
 from .writing.results.tracks import centrelines_layer, switches_layer
 from .writing.results.windows import windows_layer
@@ -214,6 +222,7 @@ class Study:
         if "signals" in layers:
             untold = unchecked_notes(self.checker, self.layout.signals.values(), progress.unseen()) + self._unlisted
             self.unchecked = untold
+            facts |= title_facts(self.rulebook)
             facts["checksums"] = checksum_lines(self.inputs)
             facts["not_checked"] = " ".join(untold) or None
             lines += untold

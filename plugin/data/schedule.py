@@ -1,8 +1,10 @@
 """A checked schedule, as it is read back from its GeoPackage to be handed over."""
 
+import json
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from shapely.geometry.base import BaseGeometry
@@ -36,6 +38,14 @@ class Schedule:
 
     def input_files(self) -> list[str]:
         return [file for role in ABOUT for file in (self.facts.get(role) or "").split("; ") if file]
+
+    @cached_property
+    def own_titles(self) -> dict[str, str]:
+        """By id, of the rules that a user's rulebook has named."""
+        try:
+            return {rule: str(title) for rule, title in json.loads(self.facts.get("rule_titles") or "{}").items()}
+        except (ValueError, AttributeError):  # it was edited by hand
+            return {}
 
     def headline(self) -> str:
         counts = Counter(row["verdict"] for row in self.tables["signals"].rows)

@@ -207,3 +207,19 @@ def test_a_cancelled_export_leaves_the_old_file(checked, tmp_path):
         )
     assert target.read_text() == "old"
     assert not list(tmp_path.glob("*.part"))
+
+
+def test_a_rule_of_the_users_is_shown_by_its_title(tmp_path):
+    book = tmp_path / "own.toml"
+    book.write_text('format = 1\nextends = "rfi-2005"\ntitle = "Ours"\nrules.distant_distance.title = "Our warning"\n')
+    study.check(replace(inputs(), rulebook=str(book))).write(checked := tmp_path / "checked.gpkg")
+    findings = openpyxl.load_workbook(exported(checked, "out.xlsx"))["Findings"]
+    assert any({"D", "Fail", "Our warning"} <= set(row) for row in findings.values)
+    assert "D: Our warning" in [one.get(1) for one in entities(exported(checked, "out.dxf"))]
+
+
+def test_a_crs_without_a_name_is_not_called_unknown(tmp_path):
+    given = inputs()
+    tracks = given.tracks.to_crs("+proj=tmerc +lat_0=44 +lon_0=8 +ellps=WGS84")
+    study.check(replace(given, tracks=tracks)).write(checked := tmp_path / "checked.gpkg")
+    assert "which has no name" in exported(checked, "out.dxf").read_text("cp1252")

@@ -16,12 +16,12 @@ from ...data.schedule import Row, Schedule
 from ...i18n import figure, tr
 from ...problems import InputError
 from ...progress import Progress
-from ...titles import rule_title, value_title
+from ...titles import value_title
 from .cad_labels import CadLabels
 from .dxf import LETTERS, DxfAttribute, DxfWriter, name_of
 from .plan.figure import CAPITALS, shortened, text_width
 from .symbols import BOARD, LENGTH, Symbol, symbol_of
-from .wording import equipment_text, in_words, is_drawn, vocabulary
+from .wording import equipment_text, in_words, is_drawn, names_of, vocabulary
 
 _RED, _GREEN, _CYAN, _BLUE, _MAGENTA, _PLAIN, _GREY = 1, 3, 4, 5, 6, 7, 8
 _AHEAD = 1e-5  # degrees
@@ -68,7 +68,8 @@ def write_drawing(schedule: Schedule, path: Path, progress: Progress) -> list[st
     for row, shape in progress.part(0.8, 1).each(schedule.drawn("findings")):
         if row["verdict"] == "fail":
             drawing.line("FAILING", _RED, shape)
-            drawing.note("FAILING", _RED, f"{row['signal'] or row['other']}: {rule_title(row['rule'])}", shape)
+            rule = names_of("rule", row["rule"], schedule.own_titles)
+            drawing.note("FAILING", _RED, f"{row['signal'] or row['other']}: {rule}", shape)
     for row, shape in schedule.drawn("stations"):
         drawing.line("STATIONS", _GREEN, shape.boundary)
         drawing.note("STATIONS", _GREEN, row["name"] or row["id"], shape.representative_point())
@@ -119,6 +120,8 @@ class _Drawing:
             raise InputError(tr("The schedule has nothing to draw, or no CRS."))
         crs = CRS.from_user_input(schedule.crs)
         self.about_crs = tr("The coordinates are in {crs}.", crs=_called(crs))
+        if crs.name == "unknown":  # as PROJ calls one that was defined by its parameters
+            self.about_crs = tr("The coordinates are in the schedule's CRS, which has no name.")
         if crs.is_geographic:
             middle = np.median([shape.bounds[:2] for shape in shapes], axis=0)
             grid = utm_zone(*Transformer.from_crs(crs, "EPSG:4326", always_xy=True).transform(*middle))

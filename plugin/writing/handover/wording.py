@@ -1,6 +1,7 @@
 """The words of the documents."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import fields
 
 from ...data.result_fields import LAYERS
@@ -75,6 +76,7 @@ _TITLES = {
     "ends_at": translatable("Ends at"),
     "length": translatable("Length (m)"),
     "diverging": translatable("Diverging"),
+    "tracks": translatable("Tracks"),
     "switches": translatable("Switches"),
     "announced_as": translatable("Announced as"),
     "need": translatable("Need"),
@@ -131,10 +133,10 @@ def vocabulary(layer: str = "signals") -> dict[str, dict[str | None, str]]:
     return found
 
 
-def names_of(field: str, ids: str) -> str:
+def names_of(field: str, ids: str, own_titles: Mapping[str, str]) -> str:
     """A field that lists rules or settings, by their names. Any other is left as it is."""
     if field in ("rule", "rules"):
-        return "; ".join(map(rule_title, ids.split(", ")))
+        return "; ".join(own_titles.get(rule) or rule_title(rule) for rule in ids.split(", "))
     return "; ".join(map(setting_title, ids.split(", "))) if field in ("setting", "rests_on") else ids
 
 

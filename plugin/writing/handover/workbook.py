@@ -72,7 +72,13 @@ def write_workbook(schedule: Schedule, path: Path, progress: Progress) -> list[s
         if len(tables[name].rows) > _MOST_ROWS:
             raise InputError(tr("The layer {name} has more rows than a sheet can hold.", name=name))
         sheet = book.create_sheet(tr(_SHEETS[name]))
-        _fill(sheet, name, tables[name], progress.part(number / len(names), (number + 1) / len(names)))
+        _fill(
+            sheet,
+            name,
+            tables[name],
+            schedule.own_titles,
+            progress.part(number / len(names), (number + 1) / len(names)),
+        )
     with path.open("wb") as file:
         book.save(file)
     return [tr("Sheets: {names}.", names=", ".join(book.sheetnames))]
@@ -95,6 +101,7 @@ def _installation_advice() -> str:
 def _run(schedule: Schedule) -> ScheduleTable:
     """The last column has each fact's name in the GeoPackage, under which a setting is also given."""
     facts = {"summary": schedule.headline()} | schedule.facts
+    facts.pop("rule_titles", None)
     meaning, key, rows = tr("Meaning"), tr("Name in the files"), []
     for name in sorted(facts, key=lambda name: name not in _FIRST_FACTS):
         title = tr(_FACTS[name]) if name in _FACTS else layer_title(name) if name in ABOUT else setting_title(name)
@@ -107,21 +114,21 @@ def _run(schedule: Schedule) -> ScheduleTable:
     return ScheduleTable(["name", "value", meaning, key], rows, [])
 
 
-def _shown(field: str | None, value: Any, words: dict[str, dict[str | None, str]]) -> Any:
+def _shown(field: str | None, value: Any, words: dict[str, dict[str | None, str]], own_titles: dict[str, str]) -> Any:
     """`field` is None for a column of the user's, which stays as it is."""
     if field and isinstance(value, str):
-        value = in_words(value) if field in _MESSAGES else names_of(field, value)
+        value = in_words(value) if field in _MESSAGES else names_of(field, value, own_titles)
     return _value(words.get(field or "", {}), value)
 
 
-def _fill(sheet: Any, name: str, table: ScheduleTable, progress: Progress) -> None:
+def _fill(sheet: Any, name: str, table: ScheduleTable, own_titles: dict[str, str], progress: Progress) -> None:
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
     from openpyxl.utils import get_column_letter
 
     ours = {stored_name(field.name, table.columns): field.name for field in LAYERS[name].fields}
     columns, words = _columns(table, set(ours)), vocabulary(name)
     titles = [title_of(ours[column], name) if column in ours else column for column in columns]
-    rows = [[_shown(ours.get(key), row[key], words) for key in columns] for row in table.rows]
+    rows = [[_shown(ours.get(key), row[key], words, own_titles) for key in columns] for row in table.rows]
     widths = [_width(title, [row[at] for row in rows]) for at, title in enumerate(titles)]
     formats = [_number_format([row[at] for row in rows]) for at in range(len(columns))]
 

@@ -1,5 +1,6 @@
 """The layers `run`, `input_problems` and `data_needs`: the facts of the run, and what its data lack."""
 
+import json
 import os
 from dataclasses import fields
 
@@ -13,8 +14,10 @@ from ...data.result_fields import FORMAT_VERSION
 from ...i18n import decimal, tr
 from ...inputs import Inputs
 from ...problems import DataNeed, Problems
+from ...rules.rulebook import Rulebook
 from ...rules.uncertainty.missing_facts import advice
 from ...settings import Settings
+from ...titles import rule_title, rule_titles
 from ...track.plane import Plane
 from ..output_layer import Output, layer_of
 from .row_geometry import drawn
@@ -58,6 +61,12 @@ def setting_facts(settings: Settings) -> dict[str, object]:
     return {setting.name: getattr(settings, setting.name) for setting in fields(settings)} | {
         "assumptions": assumptions(settings)
     }
+
+
+def title_facts(rulebook: Rulebook) -> dict[str, object]:
+    """The titles that only the rulebook's file knows, for the documents that are made without it."""
+    own = {rule: title for rule, title in rule_titles(rulebook).items() if title != rule_title(rule)}
+    return {"rule_titles": json.dumps(own, ensure_ascii=False)} if own else {}
 
 
 def assumptions(settings: Settings) -> str:
