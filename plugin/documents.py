@@ -80,9 +80,11 @@ class CheckedDesign:
         return [source for source in sources if isinstance(source, str | os.PathLike)]
 
     def _schedule(self) -> Schedule:
-        signals = self.layers["signals"]
-        table = ScheduleTable(list(fields_of(signals).columns), list(map(dict, rows_of(signals))), [])
-        return Schedule({"signals": table}, {}, self.study.plane.crs)
+        tables = {
+            name: ScheduleTable(list(fields_of(self.layers[name])), list(map(dict, rows_of(self.layers[name]))), [])
+            for name in ("signals", "findings")
+        }
+        return Schedule(tables, {}, self.study.plane.crs)
 
 
 def write_plan(

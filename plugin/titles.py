@@ -243,6 +243,7 @@ _VALUES = {
         "moved": translatable("Moved"),
         "altered": translatable("Altered"),
         "verdict": translatable("Another verdict"),
+        "finding": translatable("Finding"),
     },
     "equipment.kind": {
         "plate": translatable("Plate"),

@@ -96,7 +96,7 @@ class CompareAlgorithm(Algorithm):
     title = translatable("Compare two schedules")
     about = translatable(
         "Lists the signals that were added, removed, moved or altered between two checks, and those whose verdict "
-        "changed. Signals are matched by their id."
+        "changed under any rule. Signals are matched by their id."
     )
     layers = ("changes",)
 

@@ -270,10 +270,12 @@ LAYERS: dict[str, LayerSchema] = {
     "changes": _layer(
         "Point",
         _SIGNAL,
-        ResultField("change", "text", translatable("Kind of change: added, removed, moved, altered or verdict")),
+        ResultField(
+            "change", "text", translatable("Kind of change: added, removed, moved, altered, verdict or finding")
+        ),
         ResultField("before", "text", translatable("The km, the value or the verdict in the earlier schedule")),
         ResultField("after", "text", translatable("The km, the value or the verdict in the later schedule")),
-        ResultField("field", "text", translatable("The field that was altered")),
+        ResultField("field", "text", translatable("The field that was altered, or the rule of the finding")),
         ResultField("distance", "real", translatable("How far the signal was moved, in a straight line (m)")),
     ),
     "braking": _layer(

@@ -10,7 +10,8 @@ from ..documents import CheckedDesign
 from ..drawings import LIGHT
 from ..drawings.canvas import Canvas
 from ..i18n import decimal, figure, tr
-from ..titles import layer_title
+from ..rules.rulebook import Rulebook
+from ..titles import layer_title, rule_title, value_title
 from ..writing.handover.control import DocumentControl, signatories
 from ..writing.handover.wording import title_of, vocabulary
 from ..writing.results.changes import Change
@@ -44,13 +45,14 @@ def add_changes(flow: PageFlow, design: CheckedDesign) -> None:
     flow.heading(tr("Changes since the earlier issue"))
     flow.text(tr("Compared with {file}.", file=os.fspath(earlier)), colour=LIGHT.faint)
     changes = [one for one in design.changes if one.signal in design.signals or one.change == "removed"]
-    rows = [(Cell(design.content.signal_title(one.signal), bold=True), change_text(one)) for one in changes]
+    rulebook = design.study.rulebook
+    rows = [(Cell(design.content.signal_title(one.signal), bold=True), change_text(one, rulebook)) for one in changes]
     flow.table((22, 78), rows, (title_of("signal"), title_of("change")))
     if not rows:
         flow.text(tr("None."))
 
 
-def change_text(change: Change) -> str:
+def change_text(change: Change, rulebook: Rulebook) -> str:
     if change.change == "added":
         return tr("Added at km {km}.", km=change.after or "?")
     if change.change == "removed":
@@ -58,11 +60,15 @@ def change_text(change: Change) -> str:
     if change.change == "moved":
         kms = {"before": change.before or "?", "after": change.after or "?"}
         return tr("Moved {distance} m, from km {before} to {after}.", distance=figure(change.distance or 0), **kms)
+    if change.change == "finding":
+        before, after = (value_title("verdict", one) if one else "–" for one in change[2:4])
+        rule = rule_title(change.field or "", rulebook)
+        return tr("{field}: was {before}, is now {after}.", field=rule, before=before, after=after)
     field = change.field or "verdict"
     words = {"yes": tr("yes"), "no": tr("no"), None: "–"} | vocabulary().get(field, {})
     is_figure = field in ("offset", "height", "overlap", "coded_length")
-    before, after = (words.get(one) or (decimal(one) if is_figure and one else one) for one in change[2:4])
-    return tr("{field}: was {before}, is now {after}.", field=title_of(field), before=before, after=after)
+    was, now = (words.get(one) or (decimal(one) if is_figure and one else one) for one in change[2:4])
+    return tr("{field}: was {before}, is now {after}.", field=title_of(field), before=was, after=now)
 
 
 def _signatures(roles: Sequence[str], box: QRectF, canvas: Canvas) -> None:

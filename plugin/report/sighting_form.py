@@ -52,7 +52,7 @@ class SightingForms:
         flow = PageFlow(title)
         flow.draw(partial(_verdict, str(worst(finding.verdict for finding in findings))))
         flow.text(title, 18, bold=True, width=0.75 * WIDTH)
-        if changes := [change_text(one) for one in self._design.changes if one.signal == signal.id]:
+        if changes := [change_text(one, study.rulebook) for one in self._design.changes if one.signal == signal.id]:
             flow.text(f"{tr('Changed since the earlier issue')}. {' '.join(changes)}", bold=True, colour=PURPLE)
         sighting = sighting_among(findings)
         _figures(flow, study, signal, sighting)
@@ -97,7 +97,7 @@ class SightingForms:
             )
             for row in self._equipment[signal.id]
         ]
-        flow.table((24, 12, 18, 46), equipment, (tr("Equipment"), title_of("need"), title_of("clause"), ""))
+        flow.table((24, 16, 18, 42), equipment, (tr("Equipment"), title_of("need"), title_of("clause"), ""))
         routes = [route_cells(self._design.content, row) for row in main_routes(self._routes[signal.id])]
         names = [name for name in _ROUTE_COLUMNS if any(row[name] for row in routes)]
         titles = [tr("Route to") if name == "to" else title_of(name) for name in names]

@@ -1,6 +1,6 @@
 """The `changes` layer: how the signals of one schedule differ from those of an earlier one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from shapely.geometry import Point
 from ...data.layer_names import second_name
 from ...data.schedule import Row, Schedule
 from ...i18n import tr
+from ...rules.verdict import Verdict, worst
 from ..output_layer import Output, layer_of
 
 CHANGES = ("added", "removed", "moved", "altered", "verdict")
@@ -42,7 +43,7 @@ class Change(NamedTuple):
     change: str
     before: str | None
     after: str | None
-    field: str | None = None  # that was altered
+    field: str | None = None  # that was altered, or the rule of a finding
     distance: float | None = None  # that it was moved
 
 
@@ -52,11 +53,13 @@ def changes_between(old: Schedule, new: Schedule) -> list[Change]:
     in_old = set(old.tables["signals"].columns) - _WORKED_OUT
     columns = [name for name in new.tables["signals"].columns if name in in_old]
     old_places, new_places = _places(old, "EPSG:4326"), _places(new, "EPSG:4326")
+    old_verdicts, new_verdicts = _verdicts_by_rule(old), _verdicts_by_rule(new)
     changes: list[Change] = []
     for name, row in after.items():
         if name in before:
             distance = _ELLIPSOID.inv(*old_places[name], *new_places[name])[2]
             changes += _differences(before[name], row, columns, distance)
+            changes += _new_findings(name, old_verdicts[name], new_verdicts[name])
         else:
             changes.append(Change(name, "added", None, row["km"]))
     return changes + [Change(name, "removed", row["km"], None) for name, row in before.items() if name not in after]
@@ -76,6 +79,8 @@ def changes_summary(changes: list[Change], old: Schedule, new: Schedule) -> list
             **{change: counts[change] for change in CHANGES},
         )
     ]
+    if counts["finding"]:
+        lines.append(tr("Signals with a new verdict under some rule: {count}.", count=counts["finding"]))
     books = old.facts.get("rulebook"), new.facts.get("rulebook")
     if books[0] != books[1]:
         lines.append(tr("The rulebook was {before}, and is now {after}.", before=books[0], after=books[1]))
@@ -105,6 +110,25 @@ def _differences(old: Row, new: Row, columns: list[str], distance: float) -> Ite
     yield from (Change(name, "altered", _text(old[column]), _text(new[column]), column) for column in differing)
     if old["verdict"] != new["verdict"]:
         yield Change(name, "verdict", old["verdict"], new["verdict"])
+
+
+def _verdicts_by_rule(schedule: Schedule) -> dict[str, dict[str, str]]:
+    """For each signal, its worst verdict under each rule."""
+    found: dict[tuple[str, str], list[Verdict]] = defaultdict(list)
+    for row in schedule.tables["findings"].rows:
+        if row.get("verdict") in tuple(Verdict):
+            found[row["signal"], row["rule"]].append(Verdict(row["verdict"]))
+    verdicts: dict[str, dict[str, str]] = defaultdict(dict)
+    for (signal, rule), each in found.items():
+        verdicts[signal][rule] = str(worst(each))
+    return verdicts
+
+
+def _new_findings(signal: str, old: dict[str, str], new: dict[str, str]) -> Iterator[Change]:
+    """A rule that comes to apply and passes, or that passed and no longer applies, is no news."""
+    for rule in old | new:
+        if old.get(rule, Verdict.PASS) != new.get(rule, Verdict.PASS):
+            yield Change(signal, "finding", old.get(rule), new.get(rule), rule)
 
 
 def _text(value: object) -> str | None:

@@ -54,6 +54,7 @@ _CHANGE_SIGNS = {
     "moved": (BLUE, "M-4 0H4M1-3l3 3-3 3"),
     "altered": (AMBER, "M-4 1q2-4 4-1t4-1"),
     "verdict": (PURPLE, "M0-4v4.5M0 4v.1"),
+    "finding": (PURPLE, "M0-4v4.5M0 4v.1"),
 }
 
 
