@@ -34,14 +34,19 @@ def off_formation(
 
 
 def within_a_gauge(
-    corridor: Corridor, points: np.ndarray, height: np.ndarray, along: np.ndarray, margin: float = 0.0
+    corridor: Corridor,
+    points: np.ndarray,
+    height: np.ndarray,
+    along: np.ndarray,
+    wider: float = 0.0,
+    higher: float = 0.0,
 ) -> np.ndarray:
     """Whether each point, so high and so far along the approach, lies where the trains of some track run."""
     settings = corridor.settings
-    near = corridor.scene.tracks_near(points, settings.train_width / 2 + margin)
+    near = corridor.scene.tracks_near(points, settings.train_width / 2 + wider)
     level, counts = _as_ground(corridor, near, along[near.point])
     above = height[near.point] - level
-    inside = counts & (above > -HEADROOM) & (above <= settings.train_height + margin)
+    inside = counts & (above > -HEADROOM) & (above <= settings.train_height + higher)
     return np.bincount(near.point[inside], minlength=len(points)) > 0
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..track.polyline import as_complex, counted, firsts
-from .cloud.packing import CloudPoints
+from .cloud.length import is_as_long_as_a_vehicle, ridge_through
+from .cloud.packing import HIGHEST, LOWEST, CloudPoints, PointKind
 from .cloud.point_cloud import ColumnFigure, PointCloud, columns_of, numbered, spread, with_neighbours
 from .cloud.width import has_width
 from .corridor import Corridor
@@ -23,6 +24,8 @@ _SAMPLES_AT_ONCE = 400_000
 _TRIED_FIRST = 6  # points for each line of sight. Nearly always one of them has width
 _WELL_SCANNED = 2.0  # points for each metre of a column's height
 _WELL_COVERED = 4  # points in a column of open ground
+_HIGHEST_WALL = 10.0  # a ridge that is higher above the ground is a wire
+_ALONG = 0.8  # the cosine of the angle to the line of sight
 _MIDDLE = 4  # of 3 by 3 columns
 
 
@@ -119,10 +122,11 @@ class CloudNearby:
         return _Pairs(some[line[is_near]], local.real[is_near], point[is_near])
 
     def _doubt(self, rays: Rays, samples: _Samples) -> None:
-        """A scan from the air shows roofs and crowns, and little or nothing of the walls and the bushes beneath."""
-        samples = self._beneath_unscanned(rays, samples)
+        """A scan from the air shows roofs, crowns and the tops of walls, and little or nothing of what is beneath."""
+        samples, is_unscanned, is_low = self._beneath(rays, samples)
         if not len(samples.ray):
             return
+        corridor = self._corridor
         columns, low, _ = _ranges(samples.column, samples.z, samples.z)
         points = self._cloud.points_in(columns, low, np.full(len(low), np.inf))
         # The highest point of each column stands for what is there.
@@ -130,35 +134,79 @@ class CloudNearby:
         points = points.take(np.lexsort((-points.z, column)))
         points = points.take(firsts(np.sort(column)))
         pairs = _Pairs(samples.ray, samples.share, numbered(columns).searchsorted(numbered(samples.column)))
-        covered = self._with_width(rays, points, pairs, np.ones(len(pairs.ray), bool))
+        above = samples.z - corridor.datum - formation_under(corridor, rays, samples.ray, samples.share)
+        is_open = above <= corridor.settings.train_height  # a formation has room for trains
+        covered = self._with_width(rays, points, pairs, is_unscanned & ~is_open)
         rays.doubt(pairs.ray[covered], pairs.share[covered], "beneath")
+        walls = self._under_a_ridge(rays, points, pairs, is_low & rays.are(Visibility.SEEN)[pairs.ray])
+        walls = walls[~self._has_a_face(samples.take(walls))]
+        rays.doubt(pairs.ray[walls], pairs.share[walls], "beneath")
 
-    def _beneath_unscanned(self, rays: Rays, samples: _Samples) -> _Samples:
-        """Those that pass under a point, where the scanner saw too little to show that the way is open."""
+    def _beneath(self, rays: Rays, samples: _Samples) -> tuple[_Samples, np.ndarray, np.ndarray]:
+        """Those that pass under a point.
+
+        For each, also whether the scanner saw too little to show that the way is open, and whether a wall is so high.
+        """
         corridor, cloud = self._corridor, self._cloud
         along = samples.share * rays.distance[samples.ray]
         top = cloud.figures(samples.column)[ColumnFigure.HIGHEST] - corridor.scene.cleared.get("point_cloud", 0.0)
         is_beneath = (top > samples.z) & (along > 2 * OWN_HEAD)
         if corridor.has_tunnel:
             is_beneath &= ~corridor.near_a_tunnel(along, 1.0)
+        is_beneath[is_beneath] = ~under_a_deck(corridor, samples.column[is_beneath] + 0.5, 1.0)
         samples, height = samples.take(is_beneath), (top - corridor.datum - corridor.rail_at(along))[is_beneath]
+        if not len(height):
+            return samples, is_beneath[:0], is_beneath[:0]
         _, lowest, highest, count = cloud.figures_around(samples.column, 1)
         is_thin = count.max(axis=1) < _WELL_SCANNED * height
         saw_below = lowest < samples.z[:, None]
         # A column without a low point means little where the open ground beside it has few points too.
         is_telling = ((highest < samples.z[:, None]) & (count >= _WELL_COVERED)).any(axis=1)
         is_blind = np.where(is_telling, ~saw_below[:, _MIDDLE], ~saw_below.any(axis=1))
-        samples = samples.take(is_thin | is_blind)
-        above = samples.z - corridor.datum - formation_under(corridor, rays, samples.ray, samples.share)
-        is_open = above <= corridor.settings.train_height  # a formation has room for trains
-        return samples.take(~is_open & ~under_a_deck(corridor, samples.column + 0.5, 1.0))
+        return samples, is_thin | is_blind, top[is_beneath] - np.fmin.reduce(lowest, axis=1) <= _HIGHEST_WALL
+
+    def _under_a_ridge(self, rays: Rays, points: CloudPoints, pairs: _Pairs, counts: np.ndarray) -> np.ndarray:
+        """The pairs whose point may be the top of a wall. From the air that looks just like a wire."""
+        corridor, is_over_a_formation = self._corridor, np.zeros(len(points.z), bool)
+        is_over_a_formation[corridor.scene.tracks_near(points.xy, corridor.settings.formation).point] = True
+        # There, a ridge of no class is one of the overhead line's wires.
+        (some,) = (counts & (~is_over_a_formation | (points.kind == PointKind.STRUCTURE))[pairs.point]).nonzero()
+        if not len(some):
+            return some
+        ray, point = pairs.ray[some], pairs.point[some]
+        tried, which = np.unique(point, return_inverse=True)
+        ways = np.array([ridge_through(self._cloud, _place(points, number)) for number in tried])[which]
+        # And a wall there runs along the track, clear of the trains. What runs across is a gantry.
+        line, along = (
+            as_complex(rays.to_eye[ray]) / np.hypot(*rays.to_eye[ray].T),
+            pairs.share[some] * rays.distance[ray],
+        )
+        is_met = np.abs((as_complex(points.xy[point] - corridor.lamp) / line).imag) <= POINT_RADIUS
+        is_met &= np.abs((ways / line).real) > _ALONG
+        is_met &= ~within_a_gauge(corridor, points.xy[point], corridor.rail_at(along), along, GAUGE_MARGIN)
+        return some[(ways != 0) & (is_met | ~is_over_a_formation[point])]
+
+    def _has_a_face(self, samples: _Samples) -> np.ndarray:
+        """Whether the scan shows something just below the line in its column. Those points then decide."""
+        if not len(samples.ray):
+            return np.zeros(0, bool)
+        columns, low, high = _ranges(samples.column, samples.z, samples.z)
+        points = self._cloud.points_in(columns, low - 2 * POINT_RADIUS, high)
+        points = points.take(points.kind != PointKind.GROUND)
+        # One rising scale for all the columns, so that one search serves them.
+        rank, span = numbered(columns).searchsorted, HIGHEST - LOWEST
+        found = np.sort(rank(numbered(columns_of(points.xy))) * span + points.z)
+        line = rank(numbered(samples.column)) * span + samples.z
+        return found.searchsorted(line - 2 * POINT_RADIUS) < found.searchsorted(line)
 
     def _with_width(self, rays: Rays, points: CloudPoints, pairs: _Pairs, counts: np.ndarray) -> np.ndarray:
         """The pairs of the rays that have some point with width, less those whose point was found to have none.
 
         A point near the lamp lies on many lines, so those are tried first.
         """
-        corridor = self._corridor
+        corridor, cloud = self._corridor, self._cloud
+        settings, network = corridor.settings, corridor.scene.network
+        at_the_gauge, roof = np.zeros(len(points.z), bool), np.zeros(len(points.z))
         (order,) = counts.nonzero()
         order = order[np.lexsort((pairs.share[order], pairs.ray[order]))]
         rank = counted(np.diff(np.append(firsts(pairs.ray[order]).nonzero()[0], len(order))))[1]
@@ -167,16 +215,25 @@ class CloudNearby:
             band = band[~is_settled[pairs.ray[band]]]
             point, first = np.unique(pairs.point[band], return_index=True)
             along = (pairs.share * rays.distance[pairs.ray])[band[first]]
-            is_void[point] |= within_a_gauge(
-                corridor, points.xy[point], points.z[point] - corridor.datum, along, GAUGE_MARGIN
-            )
+            height = points.z[point] - corridor.datum
+            is_void[point] |= within_a_gauge(corridor, points.xy[point], height, along, higher=GAUGE_MARGIN)
+            at_the_gauge[point] = within_a_gauge(corridor, points.xy[point], height, along, GAUGE_MARGIN, GAUGE_MARGIN)
+            roof[point] = corridor.rail_at(along) + settings.train_height - height
             while len(band := band[~is_settled[pairs.ray[band]] & ~is_void[pairs.point[band]]]):
                 number = pairs.point[band[-1]]
-                if has_width(self._cloud, corridor.scene.network, np.append(points.xy[number], points.z[number])):
+                place, reach = _place(points, number), settings.train_width / 2 + GAUGE_MARGIN
+                is_a_train = at_the_gauge[number] and is_as_long_as_a_vehicle(
+                    cloud, network, place, reach, roof[number]
+                )
+                if not is_a_train and has_width(cloud, network, place, points.kind[number]):
                     is_settled[pairs.ray[order[pairs.point[order] == number]]] = True
                 else:
                     is_void[number] = True
         return counts & is_settled[pairs.ray] & ~is_void[pairs.point]
+
+
+def _place(points: CloudPoints, number: int) -> np.ndarray:
+    return np.append(points.xy[number], points.z[number])
 
 
 def _ranges(columns: np.ndarray, low: np.ndarray, high: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -105,3 +105,33 @@ def test_the_search_can_be_switched_off():
     layers = checked(DECK, side="above", height=7, settings={"skip_fixes": True})
     assert found(layers, "S", "sighting").verdict == "fail"
     assert layers["remedies"].empty and layers["findings"].fix_shift.isna().all()
+
+
+def test_a_deck_is_cleared_by_raising_its_underside():
+    # 60 m from the lamp, the line from 200 m is at 7 - 4.5 x 60 / 200 = 5.65 m
+    row = remedies(DECK, side="above", height=7)["clear"]
+    assert row.value == approx(0.7) and row.message.startswith("Raise the underside of 'deck'")
+
+
+def test_a_dwarf_is_not_hung_over_its_track():
+    huts = HUT, block("other hut", 40, -3.0, -1.8, height=4.6)
+    assert "over its track" in remedies(*huts, height=1)["side"].message
+    assert "side" not in remedies(*huts, height=1, dwarf=True)
+
+
+def facing_back(at, height):
+    return [("T", "main", at, {"direction": "decreasing", "side": "above", "height": height})]
+
+
+def test_no_remedy_puts_a_head_in_front_of_another_lamp():
+    assert "over its track" in remedies(HUT, others=facing_back(AT + 10, 5.5), offset=2.5, height=4.5)["side"].message
+    assert "side" not in remedies(HUT, others=facing_back(AT - 10, 5.5), offset=2.5, height=4.5)
+
+
+def test_no_fix_moves_a_head_in_front_of_another_lamp():
+    def shift(other):
+        return remedies(DECK, others=facing_back(other, 7), side="above", height=7)["shift"].value
+
+    assert shift(AT + 300) == 29
+    # It must get behind the deck, or so far on that the lines to the other lamp pass under its head.
+    assert not 20 < shift(AT + 20) < 40

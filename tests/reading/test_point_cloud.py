@@ -1,4 +1,6 @@
+import struct
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -10,7 +12,8 @@ from signal_siting.plugin import libraries
 from signal_siting.plugin.problems import InputError
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.reading.layers import point_cloud
-from signal_siting.plugin.reading.layers.point_cloud import open_cloud, read_cloud
+from signal_siting.plugin.reading.layers.point_cloud import read_cloud
+from signal_siting.plugin.reading.layers.point_cloud_tiles import open_cloud
 
 from ..layers import found, gradients, signals, tracks
 from ..lines import TRUE_GRID, Railway, arc, straight, track
@@ -143,3 +146,46 @@ def test_a_damaged_header_or_chunk_table_is_refused_or_read_and_never_crashes(tm
         except InputError as error:
             refused += file.name in str(error)
     assert refused
+
+
+def losses(source):
+    return [problem.feature for problem in read(source)[1] if problem.is_loss]
+
+
+def test_a_tile_in_a_wrong_crs_is_a_loss_and_one_further_along_is_not(tmp_path):
+    in_utm = np.column_stack(
+        (*Transformer.from_crs(TRUE_GRID, 32632, always_xy=True).transform(*WALL.T[:2]), WALL[:, 2])
+    )
+    in_utm[0, 1] += 1
+    for name, shift, crs in (("a", 0, 32632), ("b", 9000, 32632), ("c", 0, 32633), ("d", 0, 32633), ("e", 4e5, 32632)):
+        write_las(tmp_path / f"{name}.las", in_utm + np.array((shift, 0, 0)), crs=CRS(crs))
+    assert losses(tmp_path) == ["c.las", "d.las", "e.las"]
+
+
+def test_an_archive_is_a_loss_unless_its_tiles_lie_unpacked_beside_it(tmp_path):
+    write_las(tmp_path / "a.las", WALL)
+    for name, member in (("1.zip", "tiles/a.las"), ("2.zip", "b.laz"), ("3.zip", "notes.pdf")):
+        with zipfile.ZipFile(tmp_path / name, "w") as archive:
+            archive.writestr(member, "")
+    for name in ("a.las.gz", "c.las.gz", "d.7z", "a.lax"):
+        (tmp_path / name).touch()
+    assert losses(tmp_path) == ["2.zip", "c.las.gz", "d.7z"]
+
+
+@pytest.mark.parametrize("name", ["a.las", "a.laz"])
+def test_a_header_that_counts_too_few_points_is_a_loss(tmp_path, name):
+    file = write_las(tmp_path / name, WALL)
+    assert losses(file) == []
+    whole = file.read_bytes()
+    file.write_bytes(whole[:247] + struct.pack("<Q", len(WALL) - 1) + whole[255:])
+    assert losses(file) == [name]
+
+
+def test_a_layer_that_is_longer_than_its_chunk_is_refused_before_it_is_unpacked(tmp_path):
+    whole = write_las(tmp_path / "a.laz", WALL).read_bytes()
+    first_layer = int.from_bytes(whole[96:100], "little") + 8 + 36 + 4  # after the table's place, a point and a count
+    (tmp_path / "a.laz").write_bytes(whole[:first_layer] + b"\xff" * 4 + whole[first_layer + 4 :])
+    (tile,) = open_cloud([tmp_path], None).tiles
+    with pytest.raises(InputError, match="is damaged") as refusal:
+        next(tile.chunks())
+    assert type(refusal.value.__cause__) is ValueError

@@ -28,9 +28,9 @@ def bent(points, radius):
     return np.column_stack((inner * np.sin(angle), radius - inner * np.cos(angle), points[:, 2]))
 
 
-def cloud_of(ground, *others):
+def cloud_of(ground, *others, kind=PointKind.OTHER):
     points = np.concatenate([np.empty((0, 3)), ground, *others])
-    kind = np.where(np.arange(len(points)) < len(ground), PointKind.GROUND, PointKind.OTHER)
+    kind = np.where(np.arange(len(points)) < len(ground), PointKind.GROUND, kind)
     keys, store = packed(*points.T, np.zeros(len(points)), kind), TileStore()
     tiles, number = np.unique(points[:, 0] // TILE + 1j * (points[:, 1] // TILE), return_inverse=True)
     for rank, tile in enumerate(tiles):

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from signal_siting.plugin.sight import basis
-from signal_siting.plugin.sight.cloud.packing import TILE, packed, unpacked
+from signal_siting.plugin.sight.cloud.packing import TILE, PointKind, packed, unpacked
 
 from ..lines import Railway, arc, grade, track
 from .clouds import bent, cloud_of, lattice, view_in
@@ -17,8 +17,8 @@ INSIDE_THE_CURVE = lattice((420, 720), (-5, 25), 99.8, 1)
 NO_POINTS = np.empty((0, 3))
 
 
-def in_the_curve(*others, ground=INSIDE_THE_CURVE, **more):
-    return view_in(cloud_of(*(bent(one, R) for one in (ground, *others))), *curve(), **more)
+def in_the_curve(*others, ground=INSIDE_THE_CURVE, kind=PointKind.OTHER, **more):
+    return view_in(cloud_of(*(bent(one, R) for one in (ground, *others)), kind=kind), *curve(), **more)
 
 
 def on_the_straight(*others, ground=BESIDE_THE_STRAIGHT, obstacles=(), **signal):
@@ -103,6 +103,36 @@ def test_nobody_is_taken_to_see_through_a_house_of_which_only_the_roof_was_scann
     ground = INSIDE_THE_CURVE[(np.abs(INSIDE_THE_CURVE[:, 0] - 620) > 8) | (np.abs(INSIDE_THE_CURVE[:, 1] - 11) > 5)]
     view = in_the_curve(lattice((612, 628), (6, 16), 108, step), ground=ground, grid=grid)
     assert (view.missing, view.seen) == ("beneath", approx(round_a_wall(6), abs=12))
+
+
+@pytest.mark.parametrize(
+    ("across", "top", "kind", "is_in_doubt"),
+    [
+        (5, 106, PointKind.OTHER, True),
+        ((5, 5.5), 106, PointKind.OTHER, True),
+        (3.5, 106, PointKind.STRUCTURE, True),
+        (3.5, 106, PointKind.OTHER, False),
+        (5, 115, PointKind.OTHER, False),
+    ],
+    ids=["thin", "thick", "on the formation", "a feeder wire", "a power line"],
+)
+def test_the_top_of_a_wall_that_was_scanned_from_the_air_is_not_taken_for_a_wire(across, top, kind, is_in_doubt):
+    ground = lattice((420, 720), (-5, 25), 99.8, 0.25)
+    view = in_the_curve(lattice((500, 690), across, top, 0.25), ground=ground, kind=kind)
+    assert (view.missing, view.possible) == ("beneath" if is_in_doubt else None, math.inf)
+    assert view.seen <= round_a_wall(np.min(across)) if is_in_doubt else view.seen == approx(260)
+
+
+def test_a_row_of_points_that_are_classed_as_a_building_is_no_wire():
+    row = lattice(620, (4, 20), 103.5, 0.1)
+    assert in_the_curve(row).blocked_by is None
+    assert in_the_curve(row, kind=PointKind.STRUCTURE).blocked_by == "point_cloud"
+
+
+@pytest.mark.parametrize(("length", "blocked_by"), [(1, "point_cloud"), (15, None)], ids=["cabinet", "wagon"])
+def test_just_outside_the_gauge_only_what_is_long_is_a_train(length, blocked_by):
+    thing = lattice((880 - length, 880), (1.7, 1.9), (100, 102), 0.1)
+    assert on_the_straight(thing, offset=2, height=0.8).blocked_by == blocked_by
 
 
 @pytest.mark.parametrize("shift", [-48, 48, 2])

@@ -14,6 +14,7 @@ from ...i18n import tr
 from ...libraries import require_from_pip
 from ...problems import InputError
 from ...sight.cloud.packing import PointKind
+from .las_chunks import LazChunks
 
 if TYPE_CHECKING:
     import laspy
@@ -53,6 +54,7 @@ class LasFile:
         """`crs` serves a file that has none."""
         require_from_pip(*LIBRARIES)
         self.path, self.name, self._in_parallel = path, path.name, False
+        self._laz: LazChunks | None = None
         with self._opened() as reader:
             header = reader.header
         self.count = int(header.point_count)
@@ -61,7 +63,7 @@ class LasFile:
         if not is_scaled or header.point_format.size > _LONGEST_RECORD:
             raise self._damaged()
         with self._refusing():
-            self._check_length(header)
+            self.has_uncounted_points = self._count_held(header) > self.count
         try:
             self.crs = header.parse_crs() or CRS.from_user_input(crs)
         except (CRSError, ValueError):
@@ -71,6 +73,9 @@ class LasFile:
     def chunks(self) -> Iterator[LasChunk]:
         """Less noise, wires and the points that are marked as withheld."""
         done = 0
+        if self._laz:
+            with self._refusing(), self.path.open("rb") as file:
+                self._laz.check_layers(file)
         with self._opened() as reader:
             for points in reader.chunk_iterator(_CHUNK):
                 done += len(points)
@@ -100,6 +105,8 @@ class LasFile:
             yield
         except (InputError, GeneratorExit, KeyboardInterrupt, SystemExit):
             raise
+        except EOFError as error:
+            raise self._cut_off() from error
         except OSError as error:
             cause = error.strerror or error
             raise InputError(tr("{file} cannot be opened: {cause}.", file=self.path, cause=cause)) from error
@@ -122,31 +129,24 @@ class LasFile:
         if records * _VLR_HEADER > first_point or extended * _VLR_HEADER > size - first_extended:
             raise self._damaged()
 
-    def _check_length(self, header: "laspy.LasHeader") -> None:
-        """A LAZ file ends with a table of its chunks. lazrs would ask for as much memory as that table says."""
-        import lazrs
-
+    def _count_held(self, header: "laspy.LasHeader") -> int:
+        """The least number of points that the file holds, whatever its header says."""
         size, start = self.path.stat().st_size, header.offset_to_point_data
-        if not (header.are_points_compressed and self.count):
+        if not header.are_points_compressed:
+            after = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
+            end = min(place for place in (*after, size) if place >= start)
             if start + self.count * header.point_format.size > size:
                 raise self._cut_off()
-            return
+            return int(end - start) // int(header.point_format.size)
+        if not self.count and size < start + header.point_format.size:
+            return 0
+        record = header.vlrs.get("LasZipVlr")[0].record_data
         with self.path.open("rb") as file:
-            file.seek(start)
-            table = int.from_bytes(file.read(8), "little", signed=True)
-            if table == -1:  # written to a stream: its place is in the last bytes
-                file.seek(size - 8)
-                table = int.from_bytes(file.read(8), "little", signed=True)
-            if not start < table <= size - 8:
-                raise self._cut_off()
-            file.seek(table + 4)
-            if int.from_bytes(file.read(4), "little") > table - start:
+            self._laz = LazChunks(file, start, record, header.point_format.size)
+            if sum(self._laz.points) < self.count:
                 raise self._damaged()
-            file.seek(start)
-            chunks = lazrs.read_chunk_table(file, lazrs.LazVlr(header.vlrs.get("LasZipVlr")[0].record_data))
-        if sum(length for _, length in chunks) > table - start or sum(points for points, _ in chunks) < self.count:
-            raise self._damaged()
-        self._in_parallel = all(points <= _LARGEST_LAZ_CHUNK for points, _ in chunks)  # it holds whole chunks
+            self._in_parallel = max(self._laz.points, default=0) <= _LARGEST_LAZ_CHUNK  # it holds whole chunks
+            return self._laz.least_count(file)
 
     def _given(self, crs: str | None) -> CRS:
         try:

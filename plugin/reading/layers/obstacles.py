@@ -48,14 +48,17 @@ def read_obstacles(
     problems: Problems,
     progress: Progress,
 ) -> list[Obstacle]:
-    shapes = in_plane(layer, network.plane, problems, progress.part(0, 0.5))
-    if layer.crs and (unit := metres_per_z(layer.crs)) != 1:
-        for line in (line for parts in shapes.values() for part in parts for line in part.lines):
-            line[:, 2:] *= unit
-    if shapes and not _any_near(shapes, network):
+    out_of_reach = Problems()
+    shapes = in_plane(layer, network.plane, out_of_reach, progress.part(0, 0.5))
+    if (shapes or out_of_reach) and not _any_near(shapes, network):  # said once, and not for each row
         message = tr("No obstacle of {file} lies near the tracks: is its CRS right?", file=layer.name)
         problems.add_loss(layer.role, None, message)
         return []
+    for problem in out_of_reach:
+        problems.add(problem.layer, problem.feature, problem.message)
+    if layer.crs and (unit := metres_per_z(layer.crs)) != 1:
+        for line in (line for parts in shapes.values() for part in parts for line in part.lines):
+            line[:, 2:] *= unit
     rows = list(_extents(layer, shapes, network, terrain, problems))
     # A deck may be drawn along its underside, so only the Z of what stands on the ground is used.
     heights = {

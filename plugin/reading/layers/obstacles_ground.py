@@ -44,4 +44,4 @@ def grounds_under(vertices: dict[int, np.ndarray], network: Network, terrain: Te
     tolerance = max(_CLEARLY, _PER_PIXEL * terrain.pixel if terrain else 0)
     cuts = np.cumsum([len(one) for one in vertices.values()])[:-1]
     columns = zip(*(np.split(column, cuts) for column in (heights, rail, bridge)), strict=True)
-    return {row: GroundUnder(*own, tolerance) for row, own in zip(vertices, columns, strict=True)}
+    return {row: GroundUnder._make((*own, tolerance)) for row, own in zip(vertices, columns, strict=True)}

@@ -1,9 +1,6 @@
 """The files of a point cloud, cut down to the corridor along the tracks."""
 
 import hashlib
-import os
-from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +17,8 @@ from ...track.network import Network
 from ...track.plane import Plane
 from ...track.polyline import groups
 from ..formats.las import LasChunk, LasFile
-from ..formats.suffixes import POINT_CLOUDS
+from .point_cloud_tiles import CORRIDOR, CloudFiles, losses_of, may_be_near
 
-CORRIDOR = 100.0  # a tile is kept if its middle is this near a track
 MOST_POINTS = 1_000_000_000  # within the corridor; they take 8 GB of temporary file
 MOST_TILES = 50_000  # about 250 km of line, whose columns take 1 GB of memory
 _FIT = 0.005  # how far the quick projection may be from the true one
@@ -39,27 +35,12 @@ class ScannedCorridor(NamedTuple):
 _last_read: dict[tuple, ScannedCorridor | None] = {}
 
 
-def open_cloud(sources: Sequence[str | os.PathLike[str]], crs: str | None) -> list[LasFile]:
-    """The headers alone, so that a bad file is refused before any long work. A folder gives all that it holds."""
-    paths: list[Path] = []
-    for source in map(Path, sources):
-        if source.is_dir():
-            found = (path for path in source.rglob("*") if path.suffix.lower() in POINT_CLOUDS and path.is_file())
-            if not (tiles := sorted(path for path in found if not path.name.startswith("._"))):
-                raise InputError(tr("The folder {folder} holds no LAS or LAZ file.", folder=source))
-            paths += tiles
-        elif source.exists():
-            paths.append(source)
-        else:
-            raise InputError(tr("{file} does not exist.", file=source))
-    return [LasFile(path, crs) for path in dict.fromkeys(path.resolve() for path in paths)]
-
-
-def read_cloud(
-    files: list[LasFile], network: Network, problems: Problems, progress: Progress
-) -> ScannedCorridor | None:
+def read_cloud(given: CloudFiles, network: Network, problems: Problems, progress: Progress) -> ScannedCorridor | None:
     """None if no point lies near the tracks."""
-    name = files[0].name if len(files) == 1 else files[0].path.parent.name
+    name = given.tiles[0].name if len(given.tiles) == 1 else given.tiles[0].path.parent.name
+    files = [file for file in given.tiles if may_be_near(file, network)]
+    for lost, message in losses_of(given, files, network):
+        problems.add_loss("point_cloud", lost, message)
     tracks = hashlib.sha256(network.index.start.tobytes() + network.index.step.tobytes()).digest()
     origin = network.plane.unproject(np.zeros((2, 2))).tobytes()
     stamps = [(file.path, file.path.stat().st_size, file.path.stat().st_mtime_ns, file.crs.srs) for file in files]
@@ -80,7 +61,7 @@ def forget_cloud() -> None:
 
 
 def _read(name: str, files: list[LasFile], network: Network, progress: Progress) -> ScannedCorridor | None:
-    files = [file for file in files if file.count and _may_be_near(file, network)]
+    files = [file for file in files if file.count]
     total, done, reading = sum(file.count for file in files), 0, progress.part(0, 0.8)
     is_near: dict[Tile, bool] = {}
     try:
@@ -99,18 +80,6 @@ def _read(name: str, files: list[LasFile], network: Network, progress: Progress)
         message = tr("{file} does not fit in the temporary folder: {cause}.", file=name, cause=error.strerror)
         raise InputError(message) from error
     return ScannedCorridor(cloud, CloudGround(cloud))
-
-
-def _may_be_near(file: LasFile, network: Network) -> bool:
-    """By the bounds in its header. Some programs leave those empty."""
-    (west, south), (east, north) = file.bounds
-    if not (west < east and south < north):
-        return True
-    corners = network.plane.project(np.array([(west, south), (east, south), (west, north), (east, north)]), file.crs)
-    if np.isnan(corners).any():
-        return True
-    middle = corners.mean(axis=0)
-    return bool(len(network.index.nearest(middle[None], np.hypot(*(corners - middle).T).max() + CORRIDOR).point))
 
 
 def _keep(chunk: LasChunk, crs: CRS, network: Network, is_near: dict[Tile, bool], store: TileStore) -> None:

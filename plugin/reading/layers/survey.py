@@ -30,7 +30,8 @@ from . import track_layers
 from .cant import apply_cant
 from .gaps import find_gaps, gaps_of_losses
 from .obstacles import indexed, read_obstacles
-from .point_cloud import open_cloud, read_cloud
+from .point_cloud import read_cloud
+from .point_cloud_tiles import open_cloud
 from .points import read_marks, slips
 from .signals import read_signals
 from .stand_ins import forget_speeds, settle_profiles

@@ -1,5 +1,6 @@
 """A point cloud along the tracks: its points, and a summary of each column of 1 m."""
 
+import math
 from collections.abc import Iterator
 from enum import IntEnum
 
@@ -30,6 +31,7 @@ class PointCloud:
         self.name, self._store = name, store
         self.summaries = {tile: self._summarise(tile) for tile in progress.each(store.tiles)}
         self.with_width: dict[tuple[float, ...], bool] = {}  # the points that have been tested
+        self.ridges: dict[tuple[float, ...], complex] = {}
 
     def window(self, figure: ColumnFigure, corner: np.ndarray, size: np.ndarray) -> np.ndarray:
         """[row, column], from the south-west corner."""
@@ -66,6 +68,12 @@ class PointCloud:
             column, rank = counted(np.maximum(end - start, 0))
             parts.append(unpacked(keys[start[column] + rank], tile))
         return CloudPoints.joined(parts)
+
+    def around(self, point: np.ndarray, reach: float, below: float, above: float) -> np.ndarray:
+        """At least those within the reach in plan, and so far below and above a point, with that as their origin."""
+        columns = with_neighbours(columns_of(point[None, :2]), math.ceil(reach))
+        found = self.points_in(columns, *(np.full(len(columns), point[2] + rise) for rise in (-below, above)))
+        return np.column_stack((found.xy, found.z)) - point
 
     def sample(self, tile: Tile, most: int) -> CloudPoints:
         """Of a tile's points that are not ground, for a drawing."""

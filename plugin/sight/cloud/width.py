@@ -6,7 +6,8 @@ import numpy as np
 
 from ...track.network import Network
 from ...track.polyline import cross
-from .point_cloud import PointCloud, columns_of, with_neighbours
+from .packing import PointKind
+from .point_cloud import PointCloud
 
 _NEIGHBOURS = 24
 _REACH = (1.0, 4.0)  # within which they are sought: the least, and the most in a sparse cloud
@@ -22,12 +23,14 @@ _OVERHEAD_LINE = 0.8  # from the centreline
 _SAME_PLACE = 0.3
 
 
-def has_width(cloud: PointCloud, network: Network, point: np.ndarray) -> bool:
-    """Whether a point of the cloud, given as x, y and z, is part of a surface, a plant or a post."""
+def has_width(cloud: PointCloud, network: Network, point: np.ndarray, kind: int) -> bool:
+    """Whether a point of the cloud, given as x, y and z, is part of a surface, a plant, a post or a structure."""
     key = tuple(point.tolist())
     if key not in cloud.with_width:
         near = _neighbours(cloud, point)
-        cloud.with_width[key] = not _is_stray(near) and _is_wide(_less_the_overhead_line(near, point, network))
+        cloud.with_width[key] = not _is_stray(near) and (
+            kind == PointKind.STRUCTURE or _is_wide(_less_the_overhead_line(near, point, network))
+        )
     return cloud.with_width[key]
 
 
@@ -59,13 +62,16 @@ def _is_stray(near: np.ndarray) -> bool:
     return bool(nearest[0] > max(_STRAY * np.median(nearest), _SAME_PLACE))
 
 
+def reach_at(cloud: PointCloud, point: np.ndarray) -> float:
+    """Within which a point has neighbours, at the density there."""
+    spacing = 1 / math.sqrt(max(float(cloud.density(point[None, :2])[0]), 0.01))
+    return min(max(_SPACINGS * spacing, _REACH[0]), _REACH[1])
+
+
 def _neighbours(cloud: PointCloud, point: np.ndarray) -> np.ndarray:
     """With the point as their origin, the nearest first."""
-    spacing = 1 / math.sqrt(max(float(cloud.density(point[None, :2])[0]), 0.01))
-    reach = min(max(_SPACINGS * spacing, _REACH[0]), _REACH[1])
-    columns = with_neighbours(columns_of(point[None, :2]), math.ceil(reach))
-    found = cloud.points_in(columns, *(np.full(len(columns), point[2] + way * reach) for way in (-1, 1)))
-    near = np.column_stack((found.xy, found.z)) - point
+    reach = reach_at(cloud, point)
+    near = cloud.around(point, reach, reach, reach)
     distance = np.linalg.norm(near, axis=1)
     order = distance.argsort()[: _NEIGHBOURS + 1]
     return near[order[distance[order] <= reach]]
