@@ -8,7 +8,8 @@ import numpy as np
 from ..i18n import tr
 from ..settings import Settings
 from ..track.network import Position
-from ..track.paths import Ending, Leg, Range, TrackPath, walk
+from ..track.paths import Ending, Leg, Range, TrackPath
+from ..track.walking import walk
 from .required_distance import RequiredDistance, finite, gradient_text, setting, speed_text, unknown
 
 _GRAVITY = 9.81

@@ -12,8 +12,9 @@ from typing import NamedTuple
 from ..track.layout import Layout
 from ..track.layout_looks import Look, LookIndex
 from ..track.network import Position
-from ..track.paths import Ending, Leg, TrackPath, joined, walk
+from ..track.paths import Ending, Leg, TrackPath, joined
 from ..track.trackside import Signal, name_other_tracks
+from ..track.walking import walk
 from .links import Link, Links
 
 ONE_MAST = 2.0  # signals this near each other share a mast

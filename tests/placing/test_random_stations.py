@@ -15,7 +15,8 @@ from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
 from signal_siting.plugin.rules import BUILT_IN
 from signal_siting.plugin.rules.verdict import RANK
-from signal_siting.plugin.track.paths import straight_on, walk
+from signal_siting.plugin.track.paths import straight_on
+from signal_siting.plugin.track.walking import walk
 
 from ..random_stations import random_station
 from ..rules.bench import BRAKES, RFI, Bench

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from signal_siting.plugin.track.paths import Ending, every_path, walk
+from signal_siting.plugin.track.paths import Ending
 from signal_siting.plugin.track.switches import switch_points
+from signal_siting.plugin.track.walking import every_path, walk
 
 from ..lines import Railway, arc, grade, loop, straight, track
 

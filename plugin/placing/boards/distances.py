@@ -12,7 +12,8 @@ from ...rules.rulebook_tables import DistanceRow
 from ...settings import Settings
 from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position
-from ...track.paths import Ending, Leg, Range, TrackPath, walk
+from ...track.paths import Ending, Leg, Range, TrackPath
+from ...track.walking import walk
 from .board import BoardAnchor, Spot
 from .context import BoardContext
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from ...track.layout import Layout
 from ...track.network import Position
-from ...track.paths import Ending, Leg, TrackPath, straight_on, walk
+from ...track.paths import Ending, Leg, TrackPath, straight_on
 from ...track.spans import NamedSpan, SpanIndex
+from ...track.walking import walk
 
 _BESIDE = 1.0  # a board that is moved keeps this far from what it was moved off
 _EDGE = 0.05  # one on the very limit is clear

@@ -10,8 +10,9 @@ from ...rules.conditions.place_facts import last_signals
 from ...rules.required_distance import unknown
 from ...sight.view import UNKNOWNS, look
 from ...track.neighbours import second_lines
-from ...track.paths import Ending, TrackPath, straight_on, walk
+from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import STOP_KINDS, Signal
+from ...track.walking import walk
 from .board import Board, BoardAnchor, Spot
 from .context import BoardContext
 from .distances import spots

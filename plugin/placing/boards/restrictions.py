@@ -14,7 +14,8 @@ from ...rules.conditions.place_facts import is_side_track
 from ...rules.required_distance import unknown
 from ...track.neighbours import neighbours, second_lines
 from ...track.network import Position, Track
-from ...track.paths import Ending, walk
+from ...track.paths import Ending
+from ...track.walking import walk
 from .board import BoardAnchor, Spot
 from .context import BoardContext
 from .stretches import TOUCHING, Cover, CoveredPiece, Met

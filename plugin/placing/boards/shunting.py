@@ -6,8 +6,9 @@ from ...i18n import figure, tr
 from ...rules.board_types import InsideHome
 from ...rules.conditions.place_facts import in_station, is_home
 from ...rules.required_distance import setting, unknown
-from ...track.paths import Ending, straight_on, walk
+from ...track.paths import Ending, straight_on
 from ...track.trackside import OPPOSITE, STOP_KINDS, SWITCH_POINTS, Signal
+from ...track.walking import walk
 from .board import Board
 from .context import BoardContext
 

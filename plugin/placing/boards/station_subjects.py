@@ -11,9 +11,10 @@ from ...rules.conditions.signalled_route import fastest
 from ...rules.uncertainty.missing_facts import unknown
 from ...track.centreline import FOR_SHUNTING
 from ...track.network import Position
-from ...track.paths import Ending, straight_on, walk
+from ...track.paths import Ending, straight_on
 from ...track.polyline import cross
 from ...track.trackside import MAIN_KINDS, STOP_KINDS, SWITCH_POINTS, Mark
+from ...track.walking import walk
 from .board import BoardAnchor, place_name
 from .context import BoardContext
 

@@ -13,8 +13,9 @@ from ...rules.conditions.circumstances import Answer
 from ...rules.required_distance import unknown
 from ...track.centreline import Traits
 from ...track.network import Position
-from ...track.paths import Ending, TrackPath, straight_on, walk
+from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import Mark, Signal
+from ...track.walking import walk
 from . import station_subjects
 from .board import BoardAnchor, place_name
 from .context import BoardContext

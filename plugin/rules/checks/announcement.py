@@ -7,8 +7,9 @@ from ...i18n import figure, tr
 from ...signalling.roles import DEPARTURE, HOME
 from ...signalling.routes import Route
 from ...track.centreline import Traits
-from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath, walk
+from ...track.paths import NO_TRAIN_BEYOND, Ending, Range, TrackPath
 from ...track.trackside import MAIN_KINDS, Signal, called
+from ...track.walking import walk
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
 from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_groups, by_rows, finite, speed_text

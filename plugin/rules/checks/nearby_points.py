@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...i18n import figure, tr
-from ...track.paths import Ending, TrackPath, straight_on, walk
+from ...track.paths import Ending, TrackPath, straight_on
 from ...track.trackside import MAIN_KINDS, SWITCH_POINTS, Mark, called
+from ...track.walking import walk
 from ..finding import Finding
 from ..required_distance import RequiredDistance
 from ..rule_types import BlockCabin, BlockJoint, DeadEnd, Portal, Rule, StoppingPoint

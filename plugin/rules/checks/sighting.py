@@ -10,8 +10,9 @@ from ...problems import DataNeed
 from ...sight.basis import settings_relied_on, tested_against
 from ...sight.heads import Head, heads_in_the_way, is_surveyed
 from ...sight.view import UNKNOWNS, View, ViewDoubt
-from ...track.paths import Ending, Range, TrackPath, every_path, walk
+from ...track.paths import Ending, Range, TrackPath
 from ...track.trackside import STOP_KINDS, Signal, called
+from ...track.walking import every_path, walk
 from ..braking import braking_need, missing_settings
 from ..finding import Finding
 from ..required_distance import ANY_GRADIENT, Facts, RequiredDistance, by_rows, finite, setting, speed_text, unknown

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from ...i18n import figure, tr
 from ...problems import DataNeed
 from ...signalling.danger_points import Foul
-from ...track.paths import TrackPath, straight_on, walk
+from ...track.paths import TrackPath, straight_on
 from ...track.trackside import NEAR_MISS, SWITCH_POINTS, called
+from ...track.walking import walk
 from ..conditions.circumstances import RailwayFacts
 from ..finding import Finding
 from ..required_distance import RequiredDistance

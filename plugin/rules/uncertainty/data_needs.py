@@ -10,7 +10,8 @@ from ...settings import Settings
 from ...track.gaps import GRADIENT, SPEED
 from ...track.layout import Layout
 from ...track.network import Position
-from ...track.paths import Ending, Leg, TrackPath, straight_on, walk
+from ...track.paths import Ending, Leg, TrackPath, straight_on
+from ...track.walking import walk
 from ..finding import Finding
 from ..required_distance import setting
 from ..verdict import Verdict

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...i18n import tr
 from ...track.gaps import KM, STATION, TRACK, TUNNEL, VIEW, DataGap, DataGaps
-from ...track.paths import TrackPath, straight_on, walk
+from ...track.paths import TrackPath, straight_on
 from ...track.trackside import HOLDING_ENDS, HOLDING_KINDS, MAIN_KINDS, STOP_KINDS, SWITCH_POINTS
+from ...track.walking import walk
 from .. import rule_types
 from ..checks.context import SignalContext
 from ..conditions.vocabulary import FACTS_FROM_OTHER_SIGNALS, TRAIN_SIGNALS
