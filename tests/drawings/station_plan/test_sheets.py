@@ -182,3 +182,9 @@ def test_the_italian_legend_is_whole_and_fits():
         i18n.set_language("en")
     assert not [one.text for one in figure.texts if one.text.endswith("…")]
     assert figure.bounds().right <= LEGEND_WIDTH and overprinted(figure) == []
+
+
+def test_a_junction_of_one_switch_shows_the_other_track_of_its_line():
+    branch = track([(1500, 0), (1600, 10), (3000, 300)], line="B")
+    railway = Railway(track(straight(0, 3000)), branch, track(straight(0, 3000, -4), track="Down"))
+    assert "Down" in texts(sheets(railway.signalling())[0])

@@ -164,8 +164,10 @@ def _add_neighbours(signalling: Signalling, hull: _Hull) -> None:
             link, along = signalling.links.at(Position(at.track, at.s))
             if not link.service:
                 beside[link].append(along)
+    across = float(np.hypot(*np.ptp(np.concatenate(points), axis=0)))  # a junction's drawing is short
     for link, places in beside.items():
-        if hull.holds(link) or max(places) - min(places) > min(_WORTH_A_STRIP, max(0.8 * link.path.length, _STUB)):
+        enough = min(_WORTH_A_STRIP, max(0.8 * min(link.path.length, across), _STUB))
+        if hull.holds(link) or max(places) - min(places) > enough:
             hull.add(
                 link,
                 min(places) - _STEP * (min(places) < _STEP),
