@@ -25,6 +25,9 @@ _TRIED_FIRST = 6  # points for each line of sight. Nearly always one of them has
 _WELL_SCANNED = 2.0  # points for each metre of a column's height
 _WELL_COVERED = 4  # points in a column of open ground
 _HIGHEST_WALL = 10.0  # a ridge that is higher above the ground is a wire
+_HIGHEST_BARRIER = 6.5  # above the rail. On a formation, what is higher is a wire of the overhead line
+_SHOWS_FACES = 100.0  # points to the square metre. Such a scan is from the track or from a drone
+_SAME_TOP, _UNDER_A_RIDGE = 1.0, 7  # of 3 by 3 columns, a ridge gives no more than these their top
 _ALONG = 0.8  # the cosine of the angle to the line of sight
 _MIDDLE = 4  # of 3 by 3 columns
 
@@ -123,7 +126,7 @@ class CloudNearby:
 
     def _doubt(self, rays: Rays, samples: _Samples) -> None:
         """A scan from the air shows roofs, crowns and the tops of walls, and little or nothing of what is beneath."""
-        samples, is_unscanned, is_low = self._beneath(rays, samples)
+        samples, is_unscanned, is_like_a_wall = self._beneath(rays, samples)
         if not len(samples.ray):
             return
         corridor = self._corridor
@@ -138,14 +141,14 @@ class CloudNearby:
         is_open = above <= corridor.settings.train_height  # a formation has room for trains
         covered = self._with_width(rays, points, pairs, is_unscanned & ~is_open)
         rays.doubt(pairs.ray[covered], pairs.share[covered], "beneath")
-        walls = self._under_a_ridge(rays, points, pairs, is_low & rays.are(Visibility.SEEN)[pairs.ray])
+        walls = self._under_a_ridge(rays, points, pairs, is_like_a_wall & rays.are(Visibility.SEEN)[pairs.ray])
         walls = walls[~self._has_a_face(samples.take(walls))]
         rays.doubt(pairs.ray[walls], pairs.share[walls], "beneath")
 
     def _beneath(self, rays: Rays, samples: _Samples) -> tuple[_Samples, np.ndarray, np.ndarray]:
         """Those that pass under a point.
 
-        For each, also whether the scanner saw too little to show that the way is open, and whether a wall is so high.
+        For each, also whether the scanner saw too little to show that the way is open, and whether it may be a wall.
         """
         corridor, cloud = self._corridor, self._cloud
         along = samples.share * rays.distance[samples.ray]
@@ -163,20 +166,24 @@ class CloudNearby:
         # A column without a low point means little where the open ground beside it has few points too.
         is_telling = ((highest < samples.z[:, None]) & (count >= _WELL_COVERED)).any(axis=1)
         is_blind = np.where(is_telling, ~saw_below[:, _MIDDLE], ~saw_below.any(axis=1))
-        return samples, is_thin | is_blind, top[is_beneath] - np.fmin.reduce(lowest, axis=1) <= _HIGHEST_WALL
+        top = top[is_beneath]
+        is_narrow = (np.abs(highest - top[:, None]) <= _SAME_TOP).sum(axis=1) <= _UNDER_A_RIDGE
+        return samples, is_thin | is_blind, is_narrow & (top - np.fmin.reduce(lowest, axis=1) <= _HIGHEST_WALL)
 
     def _under_a_ridge(self, rays: Rays, points: CloudPoints, pairs: _Pairs, counts: np.ndarray) -> np.ndarray:
         """The pairs whose point may be the top of a wall. From the air that looks just like a wire."""
         corridor, is_over_a_formation = self._corridor, np.zeros(len(points.z), bool)
         is_over_a_formation[corridor.scene.tracks_near(points.xy, corridor.settings.formation).point] = True
-        # There, a ridge of no class is one of the overhead line's wires.
-        (some,) = (counts & (~is_over_a_formation | (points.kind == PointKind.STRUCTURE))[pairs.point]).nonzero()
+        height = points.z[pairs.point] - corridor.datum - corridor.rail_at(pairs.share * rays.distance[pairs.ray])
+        is_dense = self._cloud.density(points.xy) >= _SHOWS_FACES
+        is_a_wire = (is_over_a_formation & (points.kind != PointKind.STRUCTURE))[pairs.point]
+        (some,) = (counts & ~(is_a_wire & ((height > _HIGHEST_BARRIER) | is_dense[pairs.point]))).nonzero()
         if not len(some):
             return some
         ray, point = pairs.ray[some], pairs.point[some]
         tried, which = np.unique(point, return_inverse=True)
         ways = np.array([ridge_through(self._cloud, _place(points, number)) for number in tried])[which]
-        # And a wall there runs along the track, clear of the trains. What runs across is a gantry.
+        # A wall on a formation runs along the track, clear of the trains. What runs across is a gantry.
         line, along = (
             as_complex(rays.to_eye[ray]) / np.hypot(*rays.to_eye[ray].T),
             pairs.share[some] * rays.distance[ray],

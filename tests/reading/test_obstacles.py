@@ -8,7 +8,9 @@ from pytest import approx
 from shapely.geometry import LineString, MultiPolygon, Polygon
 
 from signal_siting.plugin.data.input_layer import InputLayer, InputRow
+from signal_siting.plugin.problems import Problems
 from signal_siting.plugin.progress import UNWATCHED
+from signal_siting.plugin.reading.input_reader import read_layer
 from signal_siting.plugin.reading.layers.obstacles import read_obstacles
 from signal_siting.plugin.settings import Settings
 from signal_siting.plugin.sight.rays import Assumed
@@ -125,3 +127,11 @@ def test_z_is_in_the_unit_of_the_crs():
     feet = CRS.from_proj4("+proj=sterea +lat_0=45 +lon_0=10 +ellps=GRS80 +units=ft")
     (one,), _ = read(wall(104 / 0.3048, 104 / 0.3048), crs=feet)
     assert (one.top, one.top_is_elevation) == (approx(104), True)
+
+
+def test_wkt_that_is_not_ascii_prints_nothing_and_may_have_a_no_break_space(capfd):
+    table = pd.DataFrame({"wkt": ["POINT(5\u00a07)", "caffè"], "height": [3, 3]})
+    problems = Problems()
+    layer = read_layer(table, "obstacles", problems, crs="EPSG:32632")
+    assert [row.geometry and row.geometry.coords[0] for row in layer.rows] == [(5, 7), None]
+    assert any("caffè" in one.message for one in problems) and not capfd.readouterr().err

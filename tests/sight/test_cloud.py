@@ -110,11 +110,12 @@ def test_nobody_is_taken_to_see_through_a_house_of_which_only_the_roof_was_scann
     [
         (5, 106, PointKind.OTHER, True),
         ((5, 5.5), 106, PointKind.OTHER, True),
-        (3.5, 106, PointKind.STRUCTURE, True),
-        (3.5, 106, PointKind.OTHER, False),
+        (3.5, 106, PointKind.OTHER, True),
+        (3.5, 107, PointKind.STRUCTURE, True),
+        (3.5, 107, PointKind.OTHER, False),
         (5, 115, PointKind.OTHER, False),
     ],
-    ids=["thin", "thick", "on the formation", "a feeder wire", "a power line"],
+    ids=["thin", "thick", "on the formation", "high and classed", "a feeder wire", "a power line"],
 )
 def test_the_top_of_a_wall_that_was_scanned_from_the_air_is_not_taken_for_a_wire(across, top, kind, is_in_doubt):
     ground = lattice((420, 720), (-5, 25), 99.8, 0.25)

@@ -95,7 +95,8 @@ def _wkb_of(cells: tuple[Any, ...], mark: str | None) -> bytes:
     try:
         if measured := _MEASURED_LINE.fullmatch(text.strip()):
             return _measured_line(measured)
-        return wkt.loads(text).wkb
+        # Older versions of shapely print a traceback for what is not ASCII.
+        return wkt.loads(" ".join(text.split()).encode("ascii", "replace").decode()).wkb
     except (ShapelyError, ValueError, NotImplementedError):
         raise ValueError(tr("'{text}' is not a point, line or polygon in WKT", text=shown(text))) from None
 
