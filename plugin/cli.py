@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 REFUSED, INTERRUPTED = 2, 130
 _BAR_WIDTH = 30
-_RARE_COLLECTIONS = (700, 1_000_000, 1_000_000)  # the youngest objects as usual, while they are still in the cache
+_RARE_COLLECTIONS = (700, 50, 1_000_000)  # young objects are still collected, since the checks leave some garbage
 # Python ships no translation of argparse. These are the words of it that our users meet.
 _ARGPARSE_TEXTS = (
     translatable("usage: "),
@@ -44,7 +44,7 @@ class _Parser(argparse.ArgumentParser):
 
 @contextmanager
 def _collecting_rarely() -> Iterator[None]:
-    """A network is millions of objects and no garbage. Each full collection would stop the run for a second.
+    """A network is millions of objects that stay. Each full collection would stop the run for a second.
 
     The setting holds for the whole process, which only the command line has to itself.
     """

@@ -156,7 +156,11 @@ class Study:
     def checked(self, progress: Progress) -> tuple[dict[str, Output], list[Finding]]:
         """The whole check of the signals as they now stand."""
         findings = self.judged(progress.part(0, 0.7))
-        progress = progress.part(0.7, 1, tr("Drawing the results"))
+        return self.drawn(findings, progress.part(0.7, 1)), findings
+
+    def drawn(self, findings: list[Finding], progress: Progress) -> dict[str, Output]:
+        """The layers of a check."""
+        progress = progress.part(0, 1, tr("Drawing the results"))
         railway = self.railway_facts()
         equipment, self._unlisted = list_equipment(railway, progress.unseen())
         return self.schedule(findings, progress.part(0, 0.6)) | {
@@ -168,7 +172,7 @@ class Study:
             "boards": self.boards(railway, progress.part(0.8, 0.95)),
             "switches": switches_layer(self.layout, progress.part(0.95, 1)),
             "derogations": derogations_layer(self.derogations, findings, self.survey.problems),
-        }, findings
+        }
 
     def railway_facts(self) -> RailwayFacts:
         """With the signals as they now stand."""
@@ -226,7 +230,9 @@ class Study:
 
 def check(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:
     study = Study(_needing("signals", inputs), progress.part(0, 0.3))
-    return study.result("check", *study.checked(progress.part(0.3, 1)), progress=progress)
+    findings = study.judged(progress.part(0.3, 0.8))
+    study.kept.clear()  # no signal will be moved, and on a large network the layers need the memory
+    return study.result("check", study.drawn(findings, progress.part(0.8, 1)), findings, progress=progress)
 
 
 def place(inputs: Inputs, progress: Progress = UNWATCHED) -> Result:

@@ -50,6 +50,10 @@ class KeptFindings:
         self._due.clear()
         return found
 
+    def clear(self) -> None:
+        self._work.clear()
+        self.is_whole = False
+
     def parts(self, signal: Signal) -> list[CheckPart]:
         if signal.kind not in self._groups:
             self._groups[signal.kind] = _groups(self.checker.rulebook, signal.kind)

@@ -1,21 +1,21 @@
 """The stretches of track that run beside a path, and the signals on them."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ..track.layout import Layout
 from ..track.network import Network, Track
 from ..track.paths import Leg, TrackPath
-from ..track.polyline import groups
+from ..track.polyline import floats, groups
 from ..track.trackside import Signal
 
 _STEP = 25.0
 _REACH = 25.0  # from each step, and so at least 21 m to each side
 
 # For a track: each other one that comes near it, with the places on both at which it does.
-TracksAlongside = dict[Track, list[tuple[Track, list[float], list[float]]]]
+TracksAlongside = dict[Track, list[tuple[Track, Sequence[float], Sequence[float]]]]
 
 
 def signals_alongside(layout: Layout, path: TrackPath, known: TracksAlongside) -> list[Signal]:
@@ -36,9 +36,9 @@ def signals_alongside(layout: Layout, path: TrackPath, known: TracksAlongside) -
     return [found[name] for name in sorted(found)]
 
 
-def _tracks_near(network: Network, track: Track) -> Iterator[tuple[Track, list[float], list[float]]]:
+def _tracks_near(network: Network, track: Track) -> Iterator[tuple[Track, Sequence[float], Sequence[float]]]:
     s = np.linspace(0, track.length, int(track.length / _STEP) + 2)
     near = network.index.lines_within(track.points(s), _REACH)
     for number, own in groups(near.line):
         if number != track.index:
-            yield network.tracks[number], s[near.point[own]].tolist(), near.along[own].tolist()
+            yield network.tracks[number], floats(s[near.point[own]]), floats(near.along[own])

@@ -41,6 +41,9 @@ class KeptWork(Generic[Key, Result]):
         self.catch_up()
         return self._looked.meeting(places)
 
+    def clear(self) -> None:
+        self._results, self._looked = {}, LookIndex()
+
     def catch_up(self) -> None:
         while self._was:
             name, old = self._was.popitem()
