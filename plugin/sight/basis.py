@@ -18,7 +18,7 @@ def settings_relied_on(view: View) -> list[str]:
     signal, near = view.signal, view.approach.cut(0, min(view.required, view.possible + _PAST_THE_LIMIT))
     names = [str(flag.name).lower() for flag in view.assumed]
     if signal.height is None:
-        names.append("dwarf_height" if signal.dwarf else "lamp_height")
+        names.append("dwarf_height" if signal.is_low else "lamp_height")
     if signal.offset is None and signal.side != "above":
         names.append("lamp_offset")
     if any(traits.tunnel for traits in near.traits()):

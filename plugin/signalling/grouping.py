@@ -135,9 +135,15 @@ def _is_loop_or_platform(layout: Layout, link: Link, settings: Settings) -> bool
 
 def _is_bypassed(link: Link, reach: float) -> bool:
     """Whether its track leaves another and comes back to it. A chord from one line to a second is no loop."""
-    (first, behind), (last, ahead) = _to_the_join(link.reverse, reach), _to_the_join(link, reach)
-    if not (first and last) or (length := behind + ahead - link.path.length) > reach:
-        return False
+    return any(
+        (length := behind + ahead - link.path.length) <= reach and _has_another_way(first, last, length)
+        for first, behind in _joins(link.reverse, reach)
+        for last, ahead in _joins(link, reach)
+    )
+
+
+def _has_another_way(first: Link, last: Link, length: float) -> bool:
+    """From the switch that `first` leads back to, to the one that `last` leads to."""
     waiting = [(0.0, other) for before in first.onward for other in before.reverse.onward if other is not first.reverse]
     shortest: dict[Link, float] = {}
     while waiting:
@@ -150,14 +156,17 @@ def _is_bypassed(link: Link, reach: float) -> bool:
     return False
 
 
-def _to_the_join(link: Link, reach: float) -> tuple[Link | None, float]:
-    """Straight on to the link with which its track ends in a switch, and how far that is from its start."""
+def _joins(link: Link, reach: float) -> Iterator[tuple[Link, float]]:
+    """Straight on, each link with which its track comes to a slip or ends in a switch, and how far off that is."""
     length = link.path.length
     while length <= reach and link.onward:
-        if not (on := next((one for one in link.onward if one.start == link.end), None)):
-            return link, length
+        on = next((one for one in link.onward if one.start == link.end), None)
+        is_a_slip = on and len(link.onward) > 1 and len(on.reverse.onward) > 1
+        if not on or is_a_slip:
+            yield link, length
+        if not on:
+            return
         link, length = on, length + on.path.length
-    return None, length
 
 
 def _between_crossovers(

@@ -56,6 +56,11 @@ class Signal:
         """Whether it is known to be no dwarf."""
         return (self.height or 0) > _HIGHEST_DWARF if self.dwarf is None else not self.dwarf
 
+    @property
+    def is_low(self) -> bool:
+        """A shunting signal is taken for a dwarf unless it is known to be high."""
+        return bool(self.dwarf) or (self.kind == "shunting" and not self.high)
+
     def left(self, settings: Settings) -> float:
         """How far the lamp is to the driver's left. With no side given it is taken to be on the left."""
         if self.side == "above":
@@ -69,7 +74,7 @@ class Signal:
     def lamp_height(self, settings: Settings) -> float:
         if self.height is not None:
             return self.height
-        return settings.dwarf_height if self.dwarf else settings.lamp_height
+        return settings.dwarf_height if self.is_low else settings.lamp_height
 
 
 class Mark(NamedTuple):

@@ -165,7 +165,7 @@ def test_a_braking_distance_is_never_guessed(line, settings, cause):
     line = single(**line)
     found = Boards(line, marks=[line.mark(str(x), "halt", x) for x in (3000, 6000)], book="ch-r300", **settings)
     assert not found.of("halt_warning")
-    (message,) = [message for message in found.messages if "halt_warning" in message]
+    (message,) = [message for message in found.messages if "5.5.1" in message]
     assert cause in message and "3000, 6000" in message
 
 

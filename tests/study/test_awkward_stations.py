@@ -4,6 +4,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
+from shapely.geometry import LineString
 
 from signal_siting import check, place
 
@@ -118,3 +119,14 @@ def test_the_signals_of_two_tracks_are_not_put_in_one_place_and_are_warned_of_th
         ("A", "main", 5500, {"track": "1"}), ("B", "main", 5500, {"track": "3", "side": "right", "offset": 3.3})
     )
     assert "same place" in found(check(**inputs, signals=rows), "A", "read_across").message
+
+
+def test_a_loop_that_is_entered_through_a_slip_makes_a_station():
+    second = straight(0, 10_000, -4), {"speed": 140, "track": "2"}
+    through_the_slip = [(4700, -4), (4760, 0), (4835, 5), (5500, 5), (5560, 0)], {"speed": 60, "track": "3"}
+    rows = drawn(("H", (4400, 0)), ("X1", (5480, 0)), ("X3", (5480, 5)))
+    inputs = line(10_000, second, through_the_slip)
+    inputs["tracks"].loc[0, "geometry"] = LineString([(0, 0), (4760, 0), (10_000, 0)])
+    layers = check(**inputs, signals=rows, points=points(((4760, 0), {"kind": "slip"})))
+    assert list(layers["stations"].kind) == ["station"]
+    assert dict(layers["signals"][["id", "function"]].values) == {"H": "home", "X1": "departure", "X3": "departure"}

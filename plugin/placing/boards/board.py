@@ -105,7 +105,7 @@ class Omissions:
 
     def add(self, cause: str, rule: BoardRule, serves: str, at: Position) -> None:
         _, boards, served = self._found.setdefault(cause, (at, {}, {}))
-        boards[f"{rule.name} ({rule.clause})"] = served[serves] = None
+        boards[rule.clause] = served[serves] = None
 
     def lacking(self, missing: str, rule: BoardRule, serves: str, at: Position) -> None:
         self.add(tr("Some boards are not placed, for want of {missing}.", missing=missing), rule, serves, at)
@@ -115,7 +115,7 @@ class Omissions:
             names = ", ".join(list(served)[:_NAMED])
             if len(served) > _NAMED:
                 names = tr("{names} and {count} more", names=names, count=len(served) - _NAMED)
-            concerned = tr("Boards: {boards}. For: {names}.", boards=", ".join(boards), names=names)
+            concerned = tr("Clauses: {clauses}. For: {names}.", clauses="; ".join(boards), names=names)
             problems.add("boards", None, f"{cause} {concerned}", at.point())
 
 

@@ -52,12 +52,12 @@ def ruler(content: PlanContent, schematic: Schematic) -> Figure:
     sections = pairwise(path.distances_of(lambda track: track.section_starts).tolist())
     for speed, group in groupby(sections, lambda span: path.position(sum(span) / 2).traits.speed):
         spans = list(group)
-        cell(spans[0][0], spans[-1][1], 0, [tr("unknown"), "?"] if speed is None else [decimal(f"{speed:g}")])
+        cell(spans[0][0], spans[-1][1], 0, [tr("not known"), "?"] if speed is None else [decimal(f"{speed:g}")])
     for low, high, gradient in grades_of(path, _SHORTEST_GRADE * path.length / scale.width):
         if gradient is None:
             is_estimated = path.position((low + high) / 2).track.profile.source == "terrain"
             estimated = [tr("not surveyed: only estimated from the terrain")] * is_estimated
-            cell(low, high, 1, [*estimated, tr("unknown"), "?"])
+            cell(low, high, 1, [*estimated, tr("not known"), "?"])
         else:
             cell(
                 low,
