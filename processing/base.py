@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputNumber,
     QgsProcessingOutputVectorLayer,
+    QgsProcessingProvider,
     QgsProcessingUtils,
 )
 from qgis.PyQt.QtCore import QThread
@@ -54,6 +55,10 @@ class Algorithm(QgsProcessingAlgorithm):
     layers: ClassVar[tuple[str, ...]] = ()  # each gives the outputs NAME_LAYER and NAME_COUNT
     hidden: ClassVar[frozenset[str]] = NOISY  # loaded unchecked
 
+    def __init__(self, lasting_provider: QgsProcessingProvider | None = None, is_copy: bool = False) -> None:
+        super().__init__()
+        self._lasting_provider, self._is_copy = lasting_provider, is_copy
+
     def own_parameters(self) -> Iterator[Parameter]:
         raise NotImplementedError
 
@@ -62,7 +67,7 @@ class Algorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def createInstance(self) -> "Algorithm":
-        return type(self)()
+        return type(self)(self._lasting_provider, is_copy=True)
 
     def name(self) -> str:
         return self.command
@@ -86,6 +91,13 @@ class Algorithm(QgsProcessingAlgorithm):
         return icon_path(self.picture or self.command)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
+        # A dialog's copy can outlive the plugin: QGIS handles events, an unload too, while it is using the provider.
+        if self._is_copy and self._lasting_provider is not None:
+            self.setProvider(self._lasting_provider)
+        self.define()
+
+    def define(self) -> None:
+        """Add the parameters and the outputs."""
         for parameter in (*self.own_parameters(), *parameters.destination()):
             self.addParameter(parameter)
         for name in self._offered():

@@ -45,7 +45,7 @@ class DocumentAlgorithm(Algorithm):
         """Returns the outputs besides the file."""
         raise NotImplementedError
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def define(self) -> None:
         output = QgsProcessingParameterFileDestination("OUTPUT", tr("Document"), tr(self.formats))
         about = tr("The file to write. One of that name is replaced only once the new one is complete.")
         for parameter in (*self.own_parameters(), with_help(output, about)):
@@ -124,8 +124,8 @@ class ControlledAlgorithm(DocumentAlgorithm, StudyAlgorithm):
     inputs = CHECK_INPUTS
     settings = tuple(setting.name for setting in fields(Settings))
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
-        super().initAlgorithm(configuration)
+    def define(self) -> None:
+        super().define()
         self.addOutput(QgsProcessingOutputNumber("PAGES", tr("Pages")))
 
     def extra_parameters(self) -> Iterator[Parameter]:

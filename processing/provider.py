@@ -1,6 +1,6 @@
 """The Processing provider."""
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..plugin import VERSION
@@ -11,6 +11,8 @@ from .base import Algorithm
 
 class Provider(QgsProcessingProvider):
     """The Processing provider, which lists our algorithms."""
+
+    _lasting: "Provider | None" = None  # a twin that QGIS does not delete when the plugin is unloaded
 
     def id(self) -> str:
         return "signalsiting"
@@ -28,8 +30,10 @@ class Provider(QgsProcessingProvider):
         return icon_path("plugin")
 
     def loadAlgorithms(self) -> None:
+        if self._lasting is None:
+            self._lasting = Provider(QgsApplication.instance())
         for algorithm in ALGORITHMS:
-            self.addAlgorithm(algorithm())
+            self.addAlgorithm(algorithm(self._lasting))
 
     def groups(self) -> list[list[Algorithm]]:
         """The algorithms as the menu lists them."""

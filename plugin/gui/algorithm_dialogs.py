@@ -30,7 +30,7 @@ class AlgorithmDialogs(QObject):
 
     def __init__(self, iface: QgisInterface, provider: QgsProcessingProvider) -> None:
         super().__init__(iface.mainWindow())
-        self._iface, self._provider_type = iface, type(provider)
+        self._iface = iface
         self._algorithm_types = tuple(type(algorithm) for algorithm in provider.algorithms())
         QgsApplication.taskManager().taskAdded.connect(self._protect_run)
         QgsProject.instance().cleared.connect(self._close_all)
@@ -57,10 +57,7 @@ class AlgorithmDialogs(QObject):
         _bring_forward(dialog)
 
     def close(self) -> None:
-        """Call it before the provider is removed: dialogs and runs point to it."""
-        for dialog in self._ours():
-            # QGIS handles events as it starts a run, so a dialog may be halfway through that, and will go on.
-            dialog.algorithm().setProvider(self._provider_type(dialog))
+        """Cancel the runs, and wait until they have ended."""
         for task in self._close_all():
             if not sip.isdeleted(task):
                 task.waitForFinished()

@@ -131,10 +131,19 @@ def test_closing_the_project_or_unloading_the_plugin_ends_every_dialog(me):
 
 @by_hand
 def test_the_plugin_can_be_reloaded_just_as_a_run_starts(me):
+    reload_as_a_run_starts(me, partial(qgis.utils.reloadPlugin, "signal_siting"))
+
+
+@by_hand
+def test_the_plugin_can_be_reloaded_while_qgis_prints_the_versions_of_a_run(me):
+    reload_as_a_run_starts(me, lambda: QTimer.singleShot(0, partial(qgis.utils.reloadPlugin, "signal_siting")))
+
+
+def reload_as_a_run_starts(me, reload):
     load(me)
     me.controller.commands["place"].trigger()
     (dialog,) = dialogs()
-    dialog.clearProgress = partial(qgis.utils.reloadPlugin, "signal_siting")  # the dialog calls it before its task
+    dialog.clearProgress = reload  # the dialog calls it before its task
     QTest.mouseClick(dialog.runButton(), LEFT)
     me.wait_for(lambda: not is_running())
     me.pause(300)
