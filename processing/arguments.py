@@ -117,7 +117,7 @@ class Arguments:
         layer = self._layer(value, QgsProcessingUtils.LayerHint.Raster)
         return terrain_of(layer) if isinstance(layer, QgsRasterLayer) else self._path(role, value)
 
-    def _vector(self, role: str, value: Any, chosen: Collection[str]) -> str | LayerSnapshot:
+    def _vector(self, role: str, value: object, chosen: Collection[str]) -> str | LayerSnapshot:
         definition = value if isinstance(value, QgsProcessingFeatureSourceDefinition) else None
         if definition is not None:
             value = self._evaluated(definition.source)
@@ -140,12 +140,12 @@ class Arguments:
         layers = project.mapLayers().values() if (project := self.context.project()) else ()
         return next((layer for layer in layers if layer.source() == value), None)
 
-    def _path(self, role: str, value: Any) -> str:
+    def _path(self, role: str, value: object) -> str:
         if not isinstance(value, str):
             raise InputError(tr("The input {input} is not a layer of the right kind.", input=tr(ABOUT[role][0])))
         return value
 
-    def _evaluated(self, value: Any) -> Any:
+    def _evaluated(self, value: object) -> Any:
         if isinstance(value, QgsProperty):
             return value.value(self.context.expressionContext())[0]
         return os.fspath(value) if isinstance(value, os.PathLike) else value

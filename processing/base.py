@@ -90,7 +90,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def svgIconPath(self) -> str:
         return icon_path(self.picture or self.command)
 
-    def initAlgorithm(self, configuration: Any = None) -> None:
+    def initAlgorithm(self, configuration: object = None) -> None:
         # A dialog's copy can outlive the plugin: QGIS handles events, an unload too, while it is using the provider.
         if self._is_copy and self._lasting_provider is not None:
             self.setProvider(self._lasting_provider)

@@ -243,7 +243,7 @@ def _schedule_file(name: str, title: str, optional: bool = False) -> Parameter:
     return QgsProcessingParameterFile(name, title, optional=optional, fileFilter="GeoPackage (*.gpkg)")
 
 
-def _layer(value: Any, context: QgsProcessingContext) -> QgsMapLayer:
+def _layer(value: object, context: QgsProcessingContext) -> QgsMapLayer:
     layer = value if isinstance(value, QgsMapLayer) else QgsProcessingUtils.mapLayerFromString(str(value), context)
     if layer is None or not layer.isValid():
         raise InputError(tr("The background layer {name} cannot be opened.", name=layer.name() if layer else value))

@@ -36,7 +36,7 @@ SUBJECTS = (
 )
 
 
-def _text(value: Any, name: str) -> str:
+def _text(value: object, name: str) -> str:
     """An empty one leaves the board blank, where it would show its subject's km or speed."""
     return "" if value == "" else keys.text(value, name)
 
@@ -206,7 +206,7 @@ PLACES: dict[str, type[BoardRule]] = {
 _MOST_IN_A_SERIES = 100
 
 
-def read_boards(value: Any, name: str) -> dict[str, BoardRule]:
+def read_boards(value: object, name: str) -> dict[str, BoardRule]:
     """A board that is measured from one that is switched off goes with it."""
     boards: dict[str, BoardRule] = {}
     earlier: list[str] = []

@@ -37,7 +37,7 @@ class RouteAspectRow(ConditionalRow):
 def rows_of(kind: Callable[..., Row]) -> Callable[[Any, str], dict[str, Row]]:
     """A table of named rows, less those that are switched off."""
 
-    def read(value: Any, name: str) -> dict[str, Row]:
+    def read(value: object, name: str) -> dict[str, Row]:
         rows = {}
         for own, given in keys.named(keys.table)(value, name).items():
             values, where = {**given, "name": own}, f"{name}.{own}"
@@ -50,13 +50,13 @@ def rows_of(kind: Callable[..., Row]) -> Callable[[Any, str], dict[str, Row]]:
     return read
 
 
-def _speeds(value: Any, name: str) -> tuple[float, ...]:
+def _speeds(value: object, name: str) -> tuple[float, ...]:
     if not (speeds := keys.list_of(keys.number(1, 1000))(value, name)):
         raise keys.absent(name)
     return speeds
 
 
-def _announced(value: Any, name: str) -> dict[str, float]:
+def _announced(value: object, name: str) -> dict[str, float]:
     return keys.named(keys.number(1, 1000))(value, name)
 
 

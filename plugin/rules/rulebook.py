@@ -34,7 +34,7 @@ def _settings(value: Any, name: str) -> dict[str, object]:
     return value
 
 
-def _rules(value: Any, name: str) -> dict[str, rule_types.Rule]:
+def _rules(value: object, name: str) -> dict[str, rule_types.Rule]:
     rules = {}
     for own, given in keys.named(keys.table)(value, name).items():
         values, where = {"id": own, **given}, f"{name}.{own}"
@@ -127,7 +127,7 @@ def _read(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _base(name: Any, path: Path, heirs: tuple[Path, ...]) -> Path:
+def _base(name: object, path: Path, heirs: tuple[Path, ...]) -> Path:
     try:
         base = _find(keys.text(name, "extends"), path.parent)
     except InputError:

@@ -19,7 +19,7 @@ class Mistake(Exception):
     """One sentence that names the key. The loader adds the file."""
 
 
-def key(reader: Reader, about: str = "", default: Any = MISSING, unit: str = "") -> Any:
+def key(reader: Reader, about: str = "", default: object = MISSING, unit: str = "") -> Any:
     """A dataclass field that is read from the key of its name. One with an `about` is printed with the rulebook."""
     metadata = {"read": reader, "about": about, "unit": unit}
     return (
@@ -27,20 +27,20 @@ def key(reader: Reader, about: str = "", default: Any = MISSING, unit: str = "")
     )
 
 
-def metres(about: str, default: Any = MISSING) -> Any:
+def metres(about: str, default: object = MISSING) -> Any:
     return key(number(0, _LONGEST), about, default, "m")
 
 
-def speed(about: str, default: Any = MISSING) -> Any:
+def speed(about: str, default: object = MISSING) -> Any:
     return key(number(0, 1000), about, default, "km/h")
 
 
-def gradient(about: str, default: Any = MISSING) -> Any:
+def gradient(about: str, default: object = MISSING) -> Any:
     return key(number(-1000, 1000), about, default, "‰")
 
 
 def number(low: float, high: float) -> Reader:
-    def read(value: Any, name: str) -> float:
+    def read(value: object, name: str) -> float:
         if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise wrong(name, value, tr("a number from {low:g} to {high:g}", low=low, high=high))
         return float(value)
@@ -48,40 +48,40 @@ def number(low: float, high: float) -> Reader:
     return read
 
 
-def count(value: Any, name: str) -> int:
+def count(value: object, name: str) -> int:
     if isinstance(value, bool) or not isinstance(value, int) or value < 1:
         raise wrong(name, value, tr("a whole number from 1"))
     return value
 
 
-def limit(value: Any, name: str) -> float | str:
+def limit(value: object, name: str) -> float | str:
     """Metres, or a column of the table of groups."""
     return one_of(COLUMNS)(value, name) if isinstance(value, str) else number(0, _LONGEST)(value, name)
 
 
-def flag(value: Any, name: str) -> bool:
+def flag(value: object, name: str) -> bool:
     if not isinstance(value, bool):
         raise wrong(name, value, tr("true or false"))
     return value
 
 
-def text(value: Any, name: str) -> str:
+def text(value: object, name: str) -> str:
     if not isinstance(value, str) or not value.strip():
         raise wrong(name, value, tr("a text in quotes"))
     return value
 
 
-def translated(value: Any, name: str) -> str:
+def translated(value: object, name: str) -> str:
     """A title or a clause. A user's own is in no catalogue, and stays as it is."""
     return tr(text(value, name))
 
 
-def miss(value: Any, name: str) -> Verdict:
+def miss(value: object, name: str) -> Verdict:
     return Verdict(one_of((Verdict.FAIL, Verdict.WARNING))(value, name))
 
 
 def one_of(choices: Collection[str]) -> Reader:
-    def read(value: Any, name: str) -> str:
+    def read(value: object, name: str) -> str:
         if not isinstance(value, str) or value not in choices:
             raise wrong(name, value, tr("one of {choices}", choices=", ".join(choices)))
         return value
@@ -90,7 +90,7 @@ def one_of(choices: Collection[str]) -> Reader:
 
 
 def list_of(reader: Reader) -> Reader:
-    def read(value: Any, name: str) -> tuple:
+    def read(value: object, name: str) -> tuple:
         if not isinstance(value, list):
             raise wrong(name, value, tr("a list in square brackets"))
         return tuple(reader(each, name) for each in value)
@@ -98,7 +98,7 @@ def list_of(reader: Reader) -> Reader:
     return read
 
 
-def table(value: Any, name: str) -> dict[str, Any]:
+def table(value: object, name: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise wrong(name, value, tr("a table of keys"))
     return value
@@ -112,7 +112,7 @@ def named(reader: Reader) -> Reader:
 def section(kind: Callable[..., Section]) -> Callable[[Any, str], Section]:
     """A table whose keys are the fields of a dataclass."""
 
-    def read(value: Any, name: str) -> Section:
+    def read(value: object, name: str) -> Section:
         known = {one.name: one for one in fields(kind) if one.metadata}  # type: ignore[arg-type]
         prefix = f"{name}." if name else ""
         values = {}
@@ -128,7 +128,7 @@ def section(kind: Callable[..., Section]) -> Callable[[Any, str], Section]:
     return read
 
 
-def wrong(name: str, value: Any, wanted: str) -> Mistake:
+def wrong(name: str, value: object, wanted: str) -> Mistake:
     return Mistake(tr("the key '{key}' must be {wanted}, not {value!r}.", key=name, wanted=wanted, value=value))
 
 

@@ -3,7 +3,6 @@
 # ruff: noqa: RUF009 - `key` is dataclasses.field
 
 from dataclasses import dataclass
-from typing import Any
 
 from ..i18n import tr, translatable
 from . import rulebook_keys as keys
@@ -91,7 +90,7 @@ class Train:
         return self.factor * (self.vehicle_factor * self.vehicle * axles / 2 + self.locomotives)
 
 
-def _bands(value: Any, name: str) -> Bands:
+def _bands(value: object, name: str) -> Bands:
     bands: Bands = {}
     for own, aspects in keys.named(keys.list_of(keys.text))(value, name).items():
         start = own.removeprefix("from_")

@@ -55,7 +55,7 @@ def read_inputs(given: dict[str, Any], progress: Progress) -> Inputs:
     """Inputs from its arguments, of which any layer may be a LayerSnapshot. Call it in the runner's thread."""
     from ..layers.snapshot_reader import read_features
 
-    def read(value: Any, part: Progress) -> Any:
+    def read(value: object, part: Progress) -> Any:
         if isinstance(value, list):
             return [read(each, part) for each in value]
         return read_features(value, part) if isinstance(value, LayerSnapshot) else value

@@ -71,7 +71,7 @@ class RunQueue(QObject):
             time.sleep(0.05)
         return progress.is_cancelled()
 
-    def _end(self, tell: Callable[[Any], None], outcome: Any) -> None:
+    def _end(self, tell: Callable[[Any], None], outcome: object) -> None:
         if self._task is None:  # closed meanwhile
             return
         self._task = None

@@ -65,7 +65,7 @@ def _unreadable(snapshot: "LayerSnapshot") -> InputError:
     return InputError(tr("The layer {layer} cannot be read: check its data source.", layer=snapshot.name))
 
 
-def plain_value(value: Any) -> Any:
+def plain_value(value: object) -> Any:
     """An attribute without Qt's types. None for NULL."""
     if value is None or isinstance(value, str | int | float):
         return value
@@ -87,6 +87,6 @@ def plain_value(value: Any) -> Any:
     return str(value)
 
 
-def _json_value(value: Any) -> str | None:
+def _json_value(value: object) -> str | None:
     plain = plain_value(value)
     return None if plain is None else str(plain)

@@ -39,18 +39,18 @@ _LONGEST_NUMBER = 60
 _CHAINAGE = InputField("chainage", "number", "", "m", (-HIGHEST_KM * 1000, HIGHEST_KM * 1000))
 
 
-def is_blank(cell: Any) -> bool:
+def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in _BLANKS)
 
 
-def _tidy(cell: Any) -> str:
+def _tidy(cell: object) -> str:
     # Excel keeps a text from turning into a number as ="007" or '007.
     text = str(cell)
     text = " ".join((text if text.isascii() else text.translate(_SIGNS)).lower().split())
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("'")
 
 
-def _is_number(cell: Any) -> bool:
+def _is_number(cell: object) -> bool:
     return not isinstance(cell, str | bool) and isinstance(cell, Real | Decimal)
 
 
@@ -66,7 +66,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
     return "" if len(marks) > 1 else next(iter(marks), None)
 
 
-def read_cell(cell: Any, field: InputField, unit: str | None, mark: str | None) -> Any:
+def read_cell(cell: object, field: InputField, unit: str | None, mark: str | None) -> Any:
     """The value of a cell, or None if it is empty. `unit` is the header's; `mark` the decimal mark, if known."""
     if field.name == "up_down" and isinstance(cell, str) and _tidy(cell) in ("+", "-"):
         return "up" if "+" in cell else "down"
@@ -90,7 +90,7 @@ def read_cell(cell: Any, field: InputField, unit: str | None, mark: str | None) 
     return read_number(cell, field, unit, mark)
 
 
-def _text(cell: Any) -> str:
+def _text(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     text = unicodedata.normalize("NFC", str(cell)).replace("\u200b", "").replace("\xa0", " ").strip()
@@ -99,13 +99,13 @@ def _text(cell: Any) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 
-def _date_error(cell: Any) -> ValueError:
+def _date_error(cell: object) -> ValueError:
     return ValueError(
         tr("'{text}' is a date or a time; format the column as text and type the value again", text=shown(cell))
     )
 
 
-def _word(cell: Any, field: InputField, vocabulary: value_synonyms.Vocabulary) -> str | bool | None:
+def _word(cell: object, field: InputField, vocabulary: value_synonyms.Vocabulary) -> str | bool | None:
     text = _text(cell)
     word = vocabulary.find(_WHOLE.sub(r"\1", text)) if not re.search(r"\?|\d[.,]\d*[1-9]", text) else None
     if field.type == "bool":
@@ -125,7 +125,7 @@ def _word(cell: Any, field: InputField, vocabulary: value_synonyms.Vocabulary) -
     raise ValueError(tr("'{text}' is not one of {choices}", text=shown(cell), choices=", ".join(vocabulary.ours)))
 
 
-def read_km(cell: Any, unit: str | None, mark: str | None) -> Km:
+def read_km(cell: object, unit: str | None, mark: str | None) -> Km:
     if isinstance(cell, str) and cell.find("+") > 0 and "e+" not in cell.lower():
         cell, metres = _tidy(cell), False
     elif _is_number(cell):
@@ -194,7 +194,7 @@ def read_number(cell: Any, field: InputField, unit: str | None, mark: str | None
     return readings[0]
 
 
-def _written(cell: Any, field: InputField, unit: str | None) -> tuple[list[float], str, str | None]:
+def _written(cell: object, field: InputField, unit: str | None) -> tuple[list[float], str, str | None]:
     """The ways to read a number written as text, its digits, and its unit: its own, else the header's."""
     text = _tidy(cell)
     if field.unit == "‰":

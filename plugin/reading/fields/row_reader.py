@@ -66,7 +66,7 @@ class RowReader:
         """Each cell's value, None, or ValueError. Most columns repeat a few texts, so each is read once."""
         both_ways_is_blank = field.name == "direction" and "direction" not in ROLES[self.role].required
 
-        def read(cell: Any) -> Any:
+        def read(cell: object) -> Any:
             if both_ways_is_blank and value_synonyms.fold(str(cell)) in value_synonyms.BOTH:
                 return None
             try:

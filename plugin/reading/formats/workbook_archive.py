@@ -78,7 +78,7 @@ class WorkbookArchive:
                 if not chunk:
                     return
 
-    def put(self, cells: list[Any], column: int, value: Any, count: int = 1) -> None:
+    def put(self, cells: list[Any], column: int, value: object, count: int = 1) -> None:
         if value is not None and str(value).strip():
             limits.check_table(self.name, 1, column + count)
             cells.extend([None] * (column - len(cells)))

@@ -68,7 +68,7 @@ facts = keys.list_of(keys.one_of(FACTS))
 need = keys.one_of(("required", "optional"))
 
 
-def _limits(value: Any, name: str) -> dict[str, float]:
+def _limits(value: object, name: str) -> dict[str, float]:
     for own in keys.table(value, name):
         keys.one_of(NUMBERS)(own, name)
     return keys.named(keys.number(0, 1_000_000))(value, name)

@@ -114,7 +114,9 @@ def _run(schedule: Schedule) -> ScheduleTable:
     return ScheduleTable(["name", "value", meaning, key], rows, [])
 
 
-def _shown(field: str | None, value: Any, words: dict[str, dict[str | None, str]], own_titles: dict[str, str]) -> Any:
+def _shown(
+    field: str | None, value: object, words: dict[str, dict[str | None, str]], own_titles: dict[str, str]
+) -> Any:
     """`field` is None for a column of the user's, which stays as it is."""
     if field and isinstance(value, str):
         value = in_words(value) if field in _MESSAGES else names_of(field, value, own_titles)
@@ -174,7 +176,7 @@ def _columns(table: ScheduleTable, ours: set[str]) -> list[str]:
     return sorted(used, key=lambda column: (column not in _FIRST, column not in ours, column in _LAST))
 
 
-def _value(words: dict[str | None, str], value: Any) -> Any:
+def _value(words: dict[str | None, str], value: object) -> Any:
     if isinstance(value, bool):
         return tr("yes") if value else tr("no")
     if isinstance(value, int | float) and abs(value) < 1e15:  # beyond that Excel drops digits
@@ -205,6 +207,6 @@ def _width(title: str, values: list[Any]) -> float:
     return min(max(longest, max(map(len, title.split()), default=0) * 1.15 + 4), _WIDEST)
 
 
-def _lines(value: Any, width: float) -> int:
+def _lines(value: object, width: float) -> int:
     parts = value.split("\n") if isinstance(value, str) else [""]
     return sum(max(math.ceil(len(part) * 1.05 / width), 1) for part in parts)

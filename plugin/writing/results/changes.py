@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pyproj import Geod, Transformer
 from shapely.geometry import Point
@@ -87,7 +87,7 @@ def changes_summary(changes: list[Change], old: Schedule, new: Schedule) -> list
     return lines
 
 
-def _places(schedule: Schedule, crs: Any) -> dict[str, tuple[float, float]]:
+def _places(schedule: Schedule, crs: object) -> dict[str, tuple[float, float]]:
     transformer = Transformer.from_crs(schedule.crs, crs, always_xy=True)
     return {row["id"]: transformer.transform(row["x"], row["y"]) for row in schedule.tables["signals"].rows}
 

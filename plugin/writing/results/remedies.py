@@ -1,7 +1,6 @@
 """The `remedies` layer."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from ...placing.remedies import Remedy
 from ...settings import Settings
@@ -15,7 +14,7 @@ def remedies_layer(remedies: Iterable[Remedy], plane: Plane, settings: Settings)
     return drawn("remedies", [_row(remedy, settings) for remedy in remedies], plane)
 
 
-def _row(remedy: Remedy, settings: Settings) -> dict[str, Any]:
+def _row(remedy: Remedy, settings: Settings) -> dict[str, object]:
     changed, obstruction = remedy.changed, remedy.obstruction
     km = changed and changed.position.km
     return {

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from operator import attrgetter
-from typing import Any
 
 import pandas as pd
 
@@ -68,7 +67,7 @@ def _along_the_line(signal: Signal) -> tuple:
     return at.line is None, at.line or "", km.order() if (km := at.km) else (0, 0), signal.id
 
 
-def _signal_row(signal: Signal, findings: list[Finding], survey: Survey) -> dict[str, Any]:
+def _signal_row(signal: Signal, findings: list[Finding], survey: Survey) -> dict[str, object]:
     at = signal.position
     row = {name: getattr(signal, name) for name in _AS_THEY_ARE} | address(at)
     row |= {

@@ -1,7 +1,6 @@
 """The layers `stations` and `routes`."""
 
 from collections import Counter
-from typing import Any
 
 import numpy as np
 from shapely.geometry import MultiLineString, MultiPolygon, Polygon
@@ -51,7 +50,7 @@ def routes_layer(railway: RailwayFacts, progress: Progress) -> PackedLayer:
     return drawn_along("routes", rows, signalling.layout.network, progress.part(0.6, 1))
 
 
-def _route_row(signalling: Signalling, signal: Signal, route: SignalledRoute) -> dict[str, Any]:
+def _route_row(signalling: Signalling, signal: Signal, route: SignalledRoute) -> dict[str, object]:
     facts, station = route.facts, signalling.station_of(signal)
     return {
         "signal": signal.id,

@@ -8,7 +8,7 @@ import re
 from functools import reduce
 from itertools import groupby
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from shapely.errors import ShapelyError
 from shapely.geometry import LineString, Point, Polygon, shape
@@ -163,7 +163,7 @@ def _tag_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _geometry(written: Any) -> BaseGeometry | None:
+def _geometry(written: object) -> BaseGeometry | None:
     try:
         geometry = shape(written)
         return geometry if not geometry.is_empty and geometry.length < float("inf") else None
