@@ -76,7 +76,7 @@ def point_columns(name: str, xy: np.ndarray) -> Columns:
     return {"geometry": packed_geometry.points(xy)} | ({"x": xy[:, 0], "y": xy[:, 1]} if has_xy else {})
 
 
-def address(at: Position) -> dict[str, object]:
+def address(at: Position) -> dict[str, Any]:
     km = at.km
     return {"line": at.line, "track": at.traits.track, "km": km and str(km), "chainage": km and round(km.chainage, 2)}
 
