@@ -128,7 +128,9 @@ def test_the_words_of_an_exported_schedule_read_back(language, tmp_path):
     given |= {"kind": "main", "function": "home", "direction": "increasing", "side": "above"}
     given |= dict.fromkeys(("offset", "height", "overlap", "coded_length"), 3)
     given |= dict.fromkeys(("function_inferred", "semaphore", "standing_start", "imperative", "dwarf"), True)
-    assert given.keys() == {field.name for field in ROLES["signals"].fields}
+    given["signal_system"] = "N"
+    # A schedule says that a signal is out of service by its kind.
+    assert given.keys() == {field.name for field in ROLES["signals"].fields} - {"out_of_service"}
     for kind in vocabulary()["kind"]:
         given["kind"] = kind
         cells = [tr("yes") if one is True else vocabulary().get(key, {}).get(one, one) for key, one in given.items()]

@@ -106,13 +106,14 @@ def test_a_cancelled_run_writes_nothing(run, tmp_path):
 
 
 def test_sighting_and_keep_clear_with_several_obstacle_layers(run):
-    wall = f"LINESTRING ({X - 20} {Y + 1899.24}, {X + 20} {Y + 1899.24})"  # across the track, 100 m before M
+    # 10 m before M, and to 2 m from the track: it hides a lamp 2.5 m out from 10 × 2.5 / 0.5 m.
+    wall = f"LINESTRING ({X - 20} {Y + 1989.2}, {X - 2} {Y + 1989.2})"
     obstacles = [
         memory("a", "Point", [], [(point(0, 90),)]),
         memory("b", "LineString", ["id:string"], [(wall, "wall")]),
     ]
     found = {row["signal"]: row for row in rows(run("sighting", line(), OBSTACLES=obstacles)["SIGHT_LINES_LAYER"])}
-    assert (found["M"]["blocked_by"], found["M"]["distance"]) == ("wall", pytest.approx(100, abs=2))
+    assert (found["M"]["blocked_by"], found["M"]["distance"]) == ("wall", pytest.approx(50, abs=2))
     assert {row["signal"] for row in rows(run("keep_clear", line())["KEEP_CLEAR_LAYER"])} == {"D", "M"}
 
 

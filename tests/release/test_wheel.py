@@ -80,7 +80,8 @@ def test_the_dependencies_are_what_it_imports():
                 imported |= {alias.name.split(".")[0] for alias in node.names}
             elif isinstance(node, ast.ImportFrom) and not node.level:
                 imported.add(node.module.split(".")[0])
-    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = project["dependencies"] + project["optional-dependencies"]["point-clouds"]
     assert imported - sys.stdlib_module_names - {"qgis", "osgeo"} == {re.match(r"\w+", one)[0] for one in declared}
 
 

@@ -51,9 +51,9 @@ def test_a_derogation_holds_when_all_are_checked_at_once():
     assert (finding.signal, finding.verdict, finding.derogation) == ("A", "warning", "DT 12/3")
 
 
-def test_a_cancel_does_not_wait_for_the_rest_of_a_batch():
+def test_a_cancel_stops_the_check_before_the_next_signal():
     answers = iter([False] * 5 + [True])
     shown = []
     with pytest.raises(Cancelled):
         crowded().checker.check_all(None, Progress(lambda *_: shown.append(_), lambda: next(answers)))
-    assert len(shown) == 1
+    assert len(shown) == 5

@@ -75,11 +75,11 @@ def test_a_run_spares_the_file_that_another_created_while_it_worked(command, mon
     check = study.check
 
     def overtaken(*arguments):
-        monkeypatch.setattr(study, "check", check)
+        monkeypatch.setitem(study.COMMANDS, "check", check)
         assert command("--rulebook fs-32") == 0
         return check(*arguments)
 
-    monkeypatch.setattr(study, "check", overtaken)
+    monkeypatch.setitem(study.COMMANDS, "check", overtaken)
     assert command() == 2
     assert "Another run created out.gpkg" in capsys.readouterr().err
     with closing(sqlite3.connect("out.gpkg")) as database:

@@ -15,7 +15,7 @@ def frame(*arguments):
 
 @pytest.mark.parametrize("name", LAYERS)
 def test_columns_and_types_do_not_depend_on_the_rows(name):
-    sample = {"text": "a", "real": 1, "boolean": True}
+    sample = {"text": "a", "real": 1, "integer": 1, "boolean": True}
     fields = LAYERS[name].fields
     empty, blank, full = (
         frame(name, rows, 32632) for rows in ([], [{}], [{field.name: sample[field.type] for field in fields}])

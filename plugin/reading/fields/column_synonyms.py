@@ -73,7 +73,7 @@ _FIELDS = {
     "dwarf": "basso, segnale basso, Zwergsignal, nain",
     "screen": "vela, schermo, Schirm, cible",
     "block_system": "sistema di blocco, regime di blocco, tipo di blocco, Blocksystem",
-    "signal_system": "sistema di segnaletica, Signalsystem",
+    "signal_system": "sistema di segnalamento, sistema di segnaletica, Signalsystem",
     "out_of_service": "out of use, fuori servizio, non in servizio, ausser Betrieb, hors service",
     "width": "larghezza, Breite, largeur",
     "length": "lunghezza, Länge, longueur",

@@ -48,7 +48,8 @@ class DrawnElevations:
         z = written * self.unit
         is_bad = (z < _LOWEST) | (z > _HIGHEST) | (np.trunc(written) == _NO_DATA)
         for first, end in stretches(written == 0):  # near sea level a missing height makes no step
-            is_bad[first:end] |= end - first > 1 and first > 0 and end < len(z)
+            is_inside = end - first > 1 and first > 0 and end < len(z)
+            is_bad[first:end] |= is_inside and z[first - 1] * z[end] > 0  # else the line goes down through sea level
         is_bad |= _beside_steps(np.where(is_bad, np.nan, z), np.hypot(*np.diff(points[:, :2], axis=0).T))
         if is_bad.any():
             worst = np.flatnonzero(is_bad)[np.abs(z[is_bad] - np.nanmedian(z)).argmax()]

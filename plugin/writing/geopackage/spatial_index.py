@@ -1,6 +1,7 @@
 """A layer's spatial index: SQLite's R-tree, and the triggers that the standard asks for."""
 
 import sqlite3
+from itertools import islice
 
 from ...progress import Progress
 from ..packed_geometry import Shapes
@@ -23,6 +24,7 @@ _TRIGGERS = {
 }
 # Version 1.4, which the user's own file may be, forbids update1, under which an upsert fails, and renames update3.
 _VERSION_1_4 = 10400
+_BATCH = 2000  # rows between two looks at the cancel button
 _MOVE = """UPDATE {index} SET minx = ST_MinX(NEW.{geom}), maxx = ST_MaxX(NEW.{geom}),
     miny = ST_MinY(NEW.{geom}), maxy = ST_MaxY(NEW.{geom}) WHERE id = NEW.{key};"""
 _REDRAWN = _TRIGGERS["update1"][1]
@@ -38,8 +40,10 @@ def write_index(
 ) -> None:
     index = f"rtree_{name}_{column}"
     database.execute(f"CREATE VIRTUAL TABLE {quoted(index)} USING rtree(id, minx, maxx, miny, maxy)")
-    rows = ((number, *shape.bounds) for number, shape in enumerate(progress.each(shapes), 1) if shape)
-    insert_rows(database, index, ("id", "minx", "maxx", "miny", "maxy"), rows)
+    rows = ((number, *shape.bounds) for number, shape in enumerate(shapes, 1) if shape)
+    for done in range(0, len(shapes), _BATCH):
+        progress.reach(done / len(shapes))
+        insert_rows(database, index, ("id", "minx", "maxx", "miny", "maxy"), islice(rows, _BATCH))
     names = {"index": quoted(index), "key": quoted(key), "geom": quoted(column)}
     (version,) = database.execute("PRAGMA user_version").fetchone()
     for suffix, parts in (_TRIGGERS_1_4 if version >= _VERSION_1_4 else _TRIGGERS).items():

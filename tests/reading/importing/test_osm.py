@@ -361,8 +361,7 @@ def test_each_switch_of_a_crossover_gives_its_own_name_and_speed_to_the_routes(r
     layers, _ = read(osm)
     assert rows(layers["points"], "kind", "name", "speed") == [("toe", "1", 60), ("toe", "2", 40)]
     routes = signal_siting.check(layers["tracks"], layers["signals"], points=layers["points"])["routes"]
-    first, second = layers["points"]["id"]
-    assert sorted(rows(routes, "speed", "switches")) == [(40, f"{first}, {second}"), (100, first)]
+    assert sorted(rows(routes, "speed", "switches")) == [(40, "1, 2"), (100, "1")]
 
 
 def test_a_platform_is_given_to_the_tracks_beside_it(read):
