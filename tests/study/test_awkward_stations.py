@@ -130,3 +130,11 @@ def test_a_loop_that_is_entered_through_a_slip_makes_a_station():
     layers = check(**inputs, signals=rows, points=points(((4760, 0), {"kind": "slip"})))
     assert list(layers["stations"].kind) == ["station"]
     assert dict(layers["signals"][["id", "function"]].values) == {"H": "home", "X1": "departure", "X3": "departure"}
+
+
+def test_a_slip_where_no_tracks_join_puts_in_doubt_only_the_routes_through_it():
+    crossing = [(4000, -100), (6000, 100)], {"line": "C"}
+    rows = drawn(("Before", (4000, 0)), ("Beyond", (5400, 0)), ("Next", (7500, 0)))
+    layers = check(**line(10_000, crossing), signals=rows, points=points(((5000, 0), {"kind": "slip"})))
+    assert found(layers, "Beyond", "main_spacing").verdict == "pass"
+    assert found(layers, "Before", "main_spacing").verdict == "not_assessed"

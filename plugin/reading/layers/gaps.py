@@ -92,8 +92,9 @@ def gaps_of_losses(line: LineSurvey) -> Iterator[DataGap]:
         if problem.is_loss:
             alike[problem.layer, cause_of(problem), problem.xy].append(problem)
     for (role, _, xy), found in alike.items():
-        near = line.network.near(np.array(xy), _SIGHT_REACH) if xy else None
-        spans = near and tuple(GapSpan(at.track, at.s - _SIGHT_REACH, at.s + _SIGHT_REACH) for _, at in near)
+        reach = _ACROSS_THE_LINE if role == "tracks" else _SIGHT_REACH  # a slip bears only on the routes through it
+        near = line.network.near(np.array(xy), reach) if xy else None
+        spans = near and tuple(GapSpan(at.track, at.s - reach, at.s + reach) for _, at in near)
         if hides := _HIDDEN_BY.get(role, _OF_A_LOST_TRACK) if near != [] else None:
             yield DataGap(_need(found, None, None), hides, tuple(spans) if spans else None)
 
