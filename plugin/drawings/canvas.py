@@ -12,6 +12,18 @@ from .palette import Palette
 
 Points = Iterable[Any]  # pairs of x and y
 
+_FAMILIES = ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"]
+
+
+def plain_font(pixels: int, bold: bool) -> QFont:
+    """Without hinting, so that its widths scale with the page."""
+    font = QFont()
+    font.setFamilies(_FAMILIES)
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
 
 def polygon(points: Points) -> QPolygonF:
     return QPolygonF([QPointF(x, y) for x, y in points])

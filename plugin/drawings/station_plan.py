@@ -11,9 +11,8 @@ from ..i18n import tr
 from ..writing.handover.plan.figure import CAPITALS, Box, Figure, PlanLine, PlanText
 from ..writing.handover.plan.files import DASHES
 from ..writing.handover.plan.sheets import PlanSheet
-from .canvas import polygon
+from .canvas import plain_font, polygon
 
-FAMILIES = ["Arial", "Liberation Sans", "Helvetica", "DejaVu Sans"]
 _FONT_PIXELS = 40  # Qt sizes a font in whole pixels, so one size is scaled to all the others
 _LONGEST_PAGE = 5080.0  # mm, the most that a PDF allows
 _DPI = 1200
@@ -25,7 +24,7 @@ def paint_figure(painter: QPainter, figure: Figure, within: Box | None = None) -
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     for line in figure.lines:
         _paint_line(painter, line)
-    fonts = {bold: _font(bold) for bold in (False, True)}
+    fonts = {bold: plain_font(_FONT_PIXELS, bold) for bold in (False, True)}
     for text in figure.texts:
         if within is None or (within.top - text.size < text.y < within.bottom + text.size and text.x < within.right):
             _paint_text(painter, text, fonts[text.bold])
@@ -71,15 +70,6 @@ def require_whole_pdf(path: Path) -> None:
         file.seek(max(path.stat().st_size - 16, 0))
         if b"%%EOF" not in file.read():
             raise OSError(tr("the disk is full or failing"))
-
-
-def _font(bold: bool) -> QFont:
-    font = QFont()
-    font.setFamilies(FAMILIES)
-    font.setPixelSize(_FONT_PIXELS)
-    font.setBold(bold)
-    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return font
 
 
 def _paint_line(painter: QPainter, line: PlanLine) -> None:

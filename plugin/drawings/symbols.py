@@ -22,11 +22,6 @@ def draw_signal(canvas: Canvas, kind: str, x: float, y: float, angle: float, len
         canvas.line(line @ turn + (x, y), colour, 1.3)
 
 
-def draw_crossing(canvas: Canvas, x: float, y: float) -> None:
-    canvas.disc(x, y, 5, canvas.palette.paper, canvas.palette.ink)
-    canvas.cross(x, y, 3.5, canvas.palette.ink, 1.3)
-
-
 def draw_obstruction(canvas: Canvas, x: float, y: float, colour: str) -> None:
     canvas.disc(x, y, 0.42 * canvas.em, canvas.palette.paper, colour)
     canvas.cross(x, y, 0.22 * canvas.em, colour)

@@ -9,8 +9,7 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ..drawings import LIGHT, PlanDrawing
-from ..drawings.canvas import Canvas
-from ..drawings.station_plan import FAMILIES
+from ..drawings.canvas import Canvas, plain_font
 from ..drawings.symbols import draw_badge
 from ..writing.handover.safe_text import printable
 from ..writing.handover.wording import vocabulary
@@ -52,12 +51,7 @@ def verdict_cell(verdict: str | None) -> Cell:
 
 
 def font(size: int = LETTERS, bold: bool = False) -> QFont:
-    made = QFont()
-    made.setFamilies(FAMILIES)
-    made.setPixelSize(size)
-    made.setBold(bold)
-    made.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-    return made
+    return plain_font(size, bold)
 
 
 def lettered(canvas: Canvas, size: int) -> Canvas:

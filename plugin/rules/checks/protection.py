@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ...i18n import figure, tr, translatable
 from ...track.paths import Ending, TrackPath, straight_on
-from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, called
+from ...track.trackside import HOLDING_KINDS, NEAR_MISS, STOP_KINDS, SWITCH_POINTS, Mark, Signal, called
 from ..braking import braking_need
 from ..finding import Finding
 from ..required_distance import RequiredDistance, setting
@@ -91,12 +91,15 @@ def _before(
 def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDistance | None) -> Iterator[Finding]:
     """A home signal inside its station, where no outer one stands before the entry."""
     signal, signalling = subject.signal, subject.signalling
-    is_declared = signal.kind == "second_category" or (signal.function == "home" and not signal.function_inferred)
-    if not is_declared or not (station := signalling.stations.at(signal.position)) or subject.role.entry:
+    if (
+        not _is_a_declared_home(signal)
+        or not (station := signalling.stations.at(signal.position))
+        or subject.role.entry
+    ):
         return
     for path, earlier, _ in signalling.routes.behind(signal, STOP_KINDS):
         outer = earlier if earlier and signalling.standing(earlier).entry else None
-        if outer and (outer.kind == "second_category" or (outer.function == "home" and not outer.function_inferred)):
+        if outer and _is_a_declared_home(outer):
             continue
         # After another signal it may be an inner home, if it has switches of its own to protect.
         may_be_inner = outer and subject.standing.is_in_a_throat
@@ -108,17 +111,21 @@ def _past_its_entry(subject: SignalContext, rule: Protection, need: RequiredDist
                 and not entry.may_be_inside
                 and past <= subject.settings.station_length
             ):
-                yield subject.measured(
+                yield _past(
+                    subject,
                     rule,
-                    need or RequiredDistance(0, math.inf),
-                    -past,
-                    tr(_PAST, distance=figure(past), name=called(mark)),
-                    other=mark,
-                    stretch=path.cut(along, path.length),
+                    need,
+                    path,
+                    along,
+                    mark,
                     verdict=Verdict.NOT_ASSESSED if may_be_inner else rule.miss,
                     missing=unknown("earlier_function"),
                     margin=None,  # a move back over the entry would change what it protects
                 )
+
+
+def _is_a_declared_home(signal: Signal) -> bool:
+    return signal.kind == "second_category" or (signal.function == "home" and not signal.function_inferred)
 
 
 def _inside_the_shunting_limit(
@@ -137,15 +144,24 @@ def _inside_the_shunting_limit(
         past = path.length - along
         is_its_own = past + min(ahead) < min(switch_behind - past, subject.settings.station_length)
         if round(past, 1) > 0 and is_its_own:
-            yield subject.measured(
-                rule,
-                need or RequiredDistance(0, math.inf),
-                -past,
-                tr(_PAST, distance=figure(past), name=called(mark)),
-                other=mark,
-                stretch=path.cut(along, path.length),
-                verdict=rule.miss,
-            )
+            yield _past(subject, rule, need, path, along, mark, verdict=rule.miss)
+
+
+def _past(
+    subject: SignalContext,
+    rule: Protection,
+    need: RequiredDistance | None,
+    path: TrackPath,
+    along: float,
+    mark: Mark,
+    **more: object,
+) -> Finding:
+    """Of a point that lies so far along a path which ends at the signal."""
+    past, stretch = path.length - along, path.cut(along, path.length)
+    told = tr(_PAST, distance=figure(past), name=called(mark))
+    return subject.measured(
+        rule, need or RequiredDistance(0, math.inf), -past, told, other=mark, stretch=stretch, **more
+    )
 
 
 def _before_near_misses(
